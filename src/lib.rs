@@ -1,0 +1,9 @@
+//! Fluid-structure interaction with the added-mass partitioned (AMP) scheme of Serino, Banks,
+//! Henshaw and Schwendeman (SIAM J. Sci. Comput., 2019, doi:10.1137/18M1232358).
+//!
+//! Equation and step numbers throughout the crate are that paper's.
+
+pub mod coupling;
+mod grid;
+mod problem;
+mod snapshot;

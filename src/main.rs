@@ -1,0 +1,3 @@
+//! The `ampfsi` command.
+
+fn main() {}

@@ -1,0 +1,62 @@
+//! The fluid's part of a problem.
+
+use super::{ScalarData, VectorData};
+use crate::grid::GridSpec;
+
+/// Absent data are zero, except the initial pressure, which is then solved for.
+#[derive(Clone)]
+pub(crate) struct FluidSpec<const D: usize> {
+    pub density: f64,
+    /// The dynamic viscosity μ.
+    pub viscosity: f64,
+    pub grids: Vec<FluidGrid<D>>,
+    pub stepper: Stepper,
+    /// C in the added kinematic viscosity C h² |∇v|.
+    pub artificial_viscosity: f64,
+    /// Force per volume.
+    pub force: Option<VectorData<D>>,
+    pub initial_velocity: Option<VectorData<D>>,
+    pub initial_pressure: Option<ScalarData<D>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct FluidGrid<const D: usize> {
+    pub grid: GridSpec<D>,
+    /// Indexed by [`crate::grid::Side::index`].
+    pub sides: Vec<FluidSide<D>>,
+}
+
+/// What holds on one side of a fluid grid.
+#[derive(Clone)]
+pub(crate) enum FluidSide<const D: usize> {
+    Periodic,
+    /// A wall or an inflow.
+    Velocity(Option<VectorData<D>>),
+    /// The pressure and the tangential part of the velocity are given, and ∇·v = 0.
+    Pressure {
+        pressure: Option<ScalarData<D>>,
+        velocity: Option<VectorData<D>>,
+    },
+    /// The pressure is given, the tangential velocity has no normal derivative, and ∇·v = 0.
+    Outflow {
+        pressure: Option<ScalarData<D>>,
+    },
+    /// No flow through the side and no shear on it.
+    Symmetry,
+    /// Named by one [`super::InterfaceSpec`].
+    Interface,
+}
+
+/// How the viscous term advances.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stepper {
+    /// Crank-Nicolson unless the viscous CFL number exceeds [`Stepper::CRANK_NICOLSON_LIMIT`].
+    Auto,
+    CrankNicolson,
+    Bdf2,
+}
+
+impl Stepper {
+    /// Crank-Nicolson turns unstable near δ = 1 at a viscous CFL number between 6 and 9.
+    pub const CRANK_NICOLSON_LIMIT: f64 = 5.0;
+}
