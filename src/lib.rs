@@ -3,7 +3,9 @@
 //!
 //! Equation and step numbers throughout the crate are that paper's.
 
+pub mod cli;
 pub mod coupling;
 mod grid;
+mod output;
 mod problem;
 mod snapshot;

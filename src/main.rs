@@ -1,3 +1,5 @@
 //! The `ampfsi` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    ampfsi::cli::main()
+}

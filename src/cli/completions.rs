@@ -1,0 +1,20 @@
+//! `ampfsi completions`.
+
+use clap::CommandFactory;
+use serde_json::{Value, json};
+
+use super::{Cli, Context, Error};
+
+/// Print a script that completes commands and options in a shell
+#[derive(clap::Args)]
+pub(super) struct Args {
+    shell: clap_complete::Shell,
+}
+
+pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "ampfsi", &mut script);
+    let script = String::from_utf8_lossy(&script);
+    context.say(script.trim_end());
+    Ok(json!({ "script": script }))
+}

@@ -1,0 +1,87 @@
+//! The common options, and the only way that a command prints.
+//!
+//! Results go to standard output: text, or with `--json` one object. All else goes to standard
+//! error. A reader that has gone away, as `head` does, stops no command.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::OnceLock;
+
+use serde_json::Value;
+
+use super::progress::Progress;
+use super::{Common, Error};
+use crate::output::file_name;
+
+pub(super) struct Context {
+    common: Common,
+    /// The first failure to write to standard output, other than a closed pipe.
+    trouble: OnceLock<io::Error>,
+}
+
+impl Context {
+    pub fn new(common: Common) -> Self {
+        Self { common, trouble: OnceLock::new() }
+    }
+
+    /// Prints a line of the report for people, which `--json` replaces.
+    pub fn say(&self, text: impl Display) {
+        if !self.common.json {
+            self.print(text);
+        }
+    }
+
+    /// Prints a line to standard error.
+    pub fn note(&self, text: impl Display) {
+        print_aside(text);
+    }
+
+    pub fn warn(&self, text: impl Display) {
+        self.note(format_args!("warning: {text}"));
+    }
+
+    pub fn progress(&self, label: impl Into<String>) -> Progress {
+        Progress::new(label.into())
+    }
+
+    /// Where results go: `--out`, or else `results/<name>`.
+    pub fn folder(&self, name: &str) -> PathBuf {
+        self.common.out.clone().unwrap_or_else(|| Path::new("results").join(file_name(name)))
+    }
+
+    /// Reports how a command ended, and gives the exit status.
+    pub fn conclude(&self, outcome: Result<Value, Error>) -> ExitCode {
+        let (report, status) = match outcome {
+            Ok(report) => (report, 0),
+            Err(error) => {
+                self.note(error.for_people());
+                (error.to_json(), error.exit_status())
+            }
+        };
+        if self.common.json {
+            self.print(report);
+        }
+        match self.trouble.get() {
+            Some(cause) if status == 0 => {
+                self.note(format_args!("error: cannot write to standard output: {cause}"));
+                ExitCode::FAILURE
+            }
+            _ => ExitCode::from(status),
+        }
+    }
+
+    fn print(&self, text: impl Display) {
+        if let Err(cause) = writeln!(io::stdout(), "{text}")
+            && cause.kind() != io::ErrorKind::BrokenPipe
+        {
+            self.trouble.get_or_init(|| cause);
+        }
+    }
+}
+
+/// Unlike `eprintln!`, this does not panic when standard error is closed.
+pub(super) fn print_aside(text: impl Display) {
+    drop(writeln!(io::stderr(), "{text}"));
+}

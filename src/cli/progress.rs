@@ -1,0 +1,65 @@
+//! Progress on standard error: a bar on a terminal, and plain lines in a log.
+
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::context::print_aside;
+
+/// The bar is cleared when this is dropped.
+pub(super) struct Progress {
+    label: String,
+    bar: ProgressBar,
+    /// When to report next, counted from the start.
+    next: Mutex<Duration>,
+    start: Instant,
+}
+
+impl Progress {
+    const LENGTH: u64 = 10_000;
+
+    pub fn new(label: String) -> Self {
+        let template = "{prefix} [{bar:24}] {percent:>3}% {eta} left  {wide_msg}";
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        let bar = ProgressBar::new(Self::LENGTH).with_style(style.progress_chars("=> "));
+        let bar = bar.with_prefix(label.clone());
+        let next = Mutex::new(Self::pause(&bar, Duration::ZERO));
+        Self { label, bar, next, start: Instant::now() }
+    }
+
+    /// Reports the fraction that is done. Cheap enough to call at every step, from any thread.
+    pub fn update(&self, fraction: f64, detail: impl FnOnce() -> String) {
+        let elapsed = self.start.elapsed();
+        let Some(mut next) = self.next.try_lock().ok().filter(|next| elapsed >= **next) else {
+            return;
+        };
+        *next = elapsed + Self::pause(&self.bar, elapsed);
+        if self.bar.is_hidden() {
+            let (percent, seconds) = (100.0 * fraction, elapsed.as_secs());
+            print_aside(format_args!(
+                "{}: {percent:.0}% after {seconds} s  {}",
+                self.label,
+                detail()
+            ));
+        } else {
+            self.bar.set_message(detail());
+            self.bar.set_position((fraction * Self::LENGTH as f64) as u64);
+        }
+    }
+
+    /// Lines grow sparser as a run goes on, so that a night's log stays short.
+    fn pause(bar: &ProgressBar, elapsed: Duration) -> Duration {
+        if bar.is_hidden() {
+            (elapsed / 4).clamp(Duration::from_secs(2), Duration::from_secs(300))
+        } else {
+            Duration::from_millis(100)
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,4 @@
+//! Tests of the whole program, in one binary with a module for each topic.
+
+mod command_line;
+mod support;
