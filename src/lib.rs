@@ -9,3 +9,4 @@ mod grid;
 mod output;
 mod problem;
 mod snapshot;
+pub mod stability;

@@ -3,8 +3,11 @@
 //! A [`Coupling`] makes every choice in which the partitioned schemes differ. It works on one
 //! node and one direction (the normal or a tangent) at a time, so it holds in any dimension.
 
+mod exact_impedance;
 mod schemes;
 
+pub use exact_impedance::AmpExact;
+pub(crate) use exact_impedance::exact_impedance;
 pub use schemes::{Amp, AntiTraditional, Traditional};
 
 /// One component of the velocity and of the traction σ n on one side of the interface.

@@ -1,4 +1,6 @@
 //! Tests of the whole program, in one binary with a module for each topic.
 
 mod command_line;
+mod model_problem;
+mod model_stepping;
 mod support;

@@ -1,0 +1,69 @@
+//! The zeros of an analytic function in the unit disk, when their number is known.
+//!
+//! Muller's method runs on the function with the zeros found so far divided out. The count from
+//! the argument principle tells when to stop, so no zero is missed.
+
+use super::Complex;
+use super::determinant::sqrt;
+
+const MAX_ITERATIONS: usize = 40;
+
+/// All `count` zeros of `g`, for which g(conj ζ) = conj g(ζ).
+///
+/// The search starts from `guesses`, then from the centre, then along the rays at `angles`.
+pub(super) fn zeros_in_disk(
+    g: &impl Fn(Complex) -> Complex,
+    count: usize,
+    guesses: &[Complex],
+    angles: &[f64],
+) -> Option<Vec<Complex>> {
+    let rays = [1.0, 0.9, 0.5].into_iter().flat_map(|radius| {
+        // Neighbouring rays lead to the same place, so pass over the whole circle eight times.
+        let spread = (0..8).flat_map(|first| angles.iter().skip(first).step_by(8));
+        spread.map(move |&angle| Complex::from_polar(radius, angle))
+    });
+    let central = std::iter::repeat_n(Complex::new(0.01, 0.0), count);
+    let mut starts = guesses.iter().copied().chain(central).chain(rays);
+    let mut zeros: Vec<Complex> = Vec::with_capacity(count);
+    while zeros.len() < count {
+        let deflated = |z: Complex| g(z) / zeros.iter().map(|zero| z - zero).product::<Complex>();
+        let Some(zero) = muller(&deflated, starts.next()?) else { continue };
+        if zero.im.abs() < 1e-7 * zero.norm() {
+            zeros.push(zero.re.into());
+        } else {
+            zeros.extend([zero, zero.conj()]);
+        }
+    }
+    (zeros.len() == count).then_some(zeros)
+}
+
+fn muller(f: &impl Fn(Complex) -> Complex, start: Complex) -> Option<Complex> {
+    let spacing = 1e-2 * (1.0 - start).norm().clamp(1e-9, 1.0);
+    let mut z = [2.0, 1.0, 0.0].map(|steps| start * (1.0 - steps * spacing));
+    let mut values = z.map(f);
+    for _ in 0..MAX_ITERATIONS {
+        let step = step_to_zero(z, values);
+        let next = z[2] + step;
+        if !next.is_finite() {
+            return None;
+        }
+        if step.norm_sqr() <= 1e-22 * next.norm_sqr() {
+            // A step is also small next to a pole. At a zero, f is far larger a little way off.
+            let confirmed = values[2].norm_sqr() < 1e-4 * f(next * (1.0 - 1e-7)).norm_sqr();
+            return (confirmed && next.norm_sqr() < 1.0).then_some(next);
+        }
+        // Outside the disk lie branch cuts and the stable roots.
+        let next = next / next.norm_sqr().sqrt().max(1.0);
+        (z, values) = ([z[1], z[2], next], [values[1], values[2], f(next)]);
+    }
+    None
+}
+
+/// From the last of three points to the nearer zero of the parabola through them.
+fn step_to_zero(z: [Complex; 3], f: [Complex; 3]) -> Complex {
+    let (older, newer) = ((f[1] - f[0]) / (z[1] - z[0]), (f[2] - f[1]) / (z[2] - z[1]));
+    let curvature = (newer - older) / (z[2] - z[0]);
+    let slope = newer + curvature * (z[2] - z[1]);
+    let newton = f[2] / slope;
+    -2.0 * newton / (1.0 + sqrt(1.0 - 4.0 * newton * curvature / slope))
+}
