@@ -22,7 +22,7 @@ pub(super) fn zeros_in_disk(
         let spread = (0..8).flat_map(|first| angles.iter().skip(first).step_by(8));
         spread.map(move |&angle| Complex::from_polar(radius, angle))
     });
-    let central = std::iter::repeat_n(Complex::new(0.01, 0.0), count);
+    let central = (1..=12).flat_map(|k| std::iter::repeat_n(Complex::from(0.01f64.powi(k)), count));
     let mut starts = guesses.iter().copied().chain(central).chain(rays);
     let mut zeros: Vec<Complex> = Vec::with_capacity(count);
     while zeros.len() < count {
@@ -41,15 +41,18 @@ fn muller(f: &impl Fn(Complex) -> Complex, start: Complex) -> Option<Complex> {
     let spacing = 1e-2 * (1.0 - start).norm().clamp(1e-9, 1.0);
     let mut z = [2.0, 1.0, 0.0].map(|steps| start * (1.0 - steps * spacing));
     let mut values = z.map(f);
-    for _ in 0..MAX_ITERATIONS {
+    for iteration in 0..MAX_ITERATIONS {
+        // Rounding leaves a double zero only half its digits.
+        let tolerance = if iteration < MAX_ITERATIONS / 2 { 1e-11 } else { 1e-7 };
         let step = step_to_zero(z, values);
         let next = z[2] + step;
         if !next.is_finite() {
             return None;
         }
-        if step.norm_sqr() <= 1e-22 * next.norm_sqr() {
+        if step.norm_sqr() <= tolerance * tolerance * next.norm_sqr() {
             // A step is also small next to a pole. At a zero, f is far larger a little way off.
-            let confirmed = values[2].norm_sqr() < 1e-4 * f(next * (1.0 - 1e-7)).norm_sqr();
+            let confirmed =
+                values[2].norm_sqr() < 1e-4 * f(next * (1.0 - 1e4 * tolerance)).norm_sqr();
             return (confirmed && next.norm_sqr() < 1.0).then_some(next);
         }
         // Outside the disk lie branch cuts and the stable roots.
