@@ -10,7 +10,8 @@ const MAX_ITERATIONS: usize = 40;
 
 /// All `count` zeros of `g`, for which g(conj ζ) = conj g(ζ).
 ///
-/// The search starts from `guesses`, then from the centre, then along the rays at `angles`.
+/// The search starts from `guesses`, then ever closer to 0 and to 1, where zeros crowd, then
+/// along the rays at `angles`.
 pub(super) fn zeros_in_disk(
     g: &impl Fn(Complex) -> Complex,
     count: usize,
@@ -23,7 +24,8 @@ pub(super) fn zeros_in_disk(
         spread.map(move |&angle| Complex::from_polar(radius, angle))
     });
     let central = (1..=12).flat_map(|k| std::iter::repeat_n(Complex::from(0.01f64.powi(k)), count));
-    let mut starts = guesses.iter().copied().chain(central).chain(rays);
+    let slow = (1..30).map(|k| Complex::from(1.0 - 0.5f64.powi(k)));
+    let mut starts = guesses.iter().copied().chain(central).chain(slow).chain(rays);
     let mut zeros: Vec<Complex> = Vec::with_capacity(count);
     while zeros.len() < count {
         let deflated = |z: Complex| g(z) / zeros.iter().map(|zero| z - zero).product::<Complex>();
