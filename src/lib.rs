@@ -5,8 +5,14 @@
 
 pub mod cli;
 pub mod coupling;
+mod fluid;
 mod grid;
+mod linalg;
 mod output;
 mod problem;
+mod simulation;
 mod snapshot;
+mod solid;
 pub mod stability;
+
+pub use simulation::{Failure, Simulation, Timings};

@@ -1,5 +1,31 @@
 //! Structured grids in `D` dimensions: mappings, fields, metrics and stencils.
+//!
+//! Differences are taken in the grid index r, whose spacing is one along every axis.
 
+mod field;
+mod geometry;
+mod lanes;
+mod layout;
+mod locate;
 mod mapping;
+mod metric;
+pub(crate) mod parallel;
+mod quality;
+#[cfg(test)]
+pub(crate) mod samples;
+mod stencil;
+pub(crate) mod stored;
+mod sweep;
+pub(crate) mod tensor;
+#[cfg(test)]
+mod tests;
 
+pub(crate) use field::{Extrapolation, Field, View};
+pub(crate) use geometry::Geometry;
+pub(crate) use lanes::Real;
+pub(crate) use layout::{Layout, Node};
 pub(crate) use mapping::{GridSpec, Mapping, Side};
+pub(crate) use metric::Metric;
+pub(crate) use quality::{Quality, quality};
+pub(crate) use stencil::Stencil;
+pub(crate) use sweep::{Kernel, Measure, Row, largest, sweep};

@@ -1,0 +1,172 @@
+//! The scalar matrix m − κΔ that multigrid is built from.
+//!
+//! Rows are weighted by their cells' volumes, which makes the matrix nearly symmetric. Ghosts are
+//! folded into the rows of their side nodes.
+
+use super::component::Component;
+use super::face::Face;
+use crate::grid::{Metric, Node, Side};
+use crate::linalg::Csr;
+
+/// Cells whose corners are this close to square are taken as square, for a smaller stencil.
+const NEGLIGIBLE_COSINE: f64 = 0.03;
+
+/// A given value's row outweighs its neighbours', so that it stays a constraint on coarse levels.
+const CONSTRAINT_WEIGHT: f64 = 1e4;
+
+/// A side's condition on a scalar u.
+#[derive(Clone, Copy)]
+pub(super) enum Condition {
+    /// ∂u/∂n + ratio · u = 0.
+    Robin { ratio: f64 },
+    /// u − diffusion · (the Laplacian along the side) = 0.
+    Given { diffusion: f64 },
+}
+
+impl Condition {
+    /// The Robin condition, or its limit for an infinite ratio.
+    pub fn robin(ratio: f64) -> Self {
+        if ratio.is_finite() { Self::Robin { ratio } } else { Self::Given { diffusion: 0.0 } }
+    }
+}
+
+pub(super) struct Scalar<'a, const D: usize> {
+    pub mass: f64,
+    pub diffusion: f64,
+    pub condition: &'a dyn Fn(&Face<D>) -> Condition,
+}
+
+/// The weights of the 3^D nodes around one, with axis 0 running fastest.
+struct Weights<const D: usize>([f64; 27]);
+
+impl<const D: usize> Weights<D> {
+    const CENTRE: usize = 3_usize.pow(D as u32) / 2;
+
+    fn place(steps: &[(usize, isize)]) -> usize {
+        steps.iter().fold(Self::CENTRE, |place, &(axis, by)| {
+            place.wrapping_add_signed(by * [1, 3, 9][axis])
+        })
+    }
+
+    fn add(&mut self, steps: &[(usize, isize)], weight: f64) {
+        self.0[Self::place(steps)] += weight;
+    }
+
+    /// Adds weight · (u₊ − 2u + u₋).
+    fn add_second(&mut self, axis: usize, weight: f64) {
+        self.add(&[(axis, 1)], weight);
+        self.add(&[(axis, -1)], weight);
+        self.add(&[], -2.0 * weight);
+    }
+
+    fn entries(&self) -> impl Iterator<Item = ([isize; D], f64)> {
+        let steps =
+            |place: usize| std::array::from_fn(|axis| (place / [1, 3, 9][axis] % 3) as isize - 1);
+        let all = self.0[..=2 * Self::CENTRE].iter().enumerate();
+        all.filter(|entry| *entry.1 != 0.0).map(move |(place, &weight)| (steps(place), weight))
+    }
+}
+
+/// A first difference with two points, which is one-sided at an end.
+fn first_difference(end: isize) -> [(isize, f64); 2] {
+    if end == 0 { [(1, 0.5), (-1, -0.5)] } else { [(0, end as f64), (-end, -end as f64)] }
+}
+
+fn is_skew<const D: usize>(metric: &Metric<f64, D>, a: usize, b: usize) -> bool {
+    metric.product(a, b).powi(2)
+        > NEGLIGIBLE_COSINE.powi(2) * metric.product(a, a) * metric.product(b, b)
+}
+
+impl<const D: usize> Scalar<'_, D> {
+    /// The unknowns are the nodes of each grid in turn.
+    pub fn assemble(&self, grids: &[Component<D>], matrix: &mut Csr) {
+        let count = grids.iter().map(|grid| grid.geometry.layout.count()).sum();
+        matrix.clear(count, count * (2 * D + 1));
+        let mut first = 0;
+        for grid in grids {
+            let layout = grid.geometry.layout;
+            for node in layout.all() {
+                let index = layout.index(node);
+                for (steps, weight) in self.row(grid, node, index).entries() {
+                    matrix.push(
+                        first + layout.ordinal(std::array::from_fn(|a| index[a] + steps[a])),
+                        weight,
+                    );
+                }
+                matrix.end_row();
+            }
+            first += layout.count();
+        }
+    }
+
+    fn row(&self, grid: &Component<D>, node: Node, index: [isize; D]) -> Weights<D> {
+        let (layout, metric) = (grid.geometry.layout, grid.geometry.metric(node));
+        let ends = layout.ends(index);
+        let mut weights = self.interior(&metric, ends);
+        let (mut scale, mut given) = (metric.volume(), None);
+        for side in
+            (0..D).filter(|&axis| ends[axis] != 0).map(|axis| Side { axis, high: ends[axis] > 0 })
+        {
+            match (self.condition)(&grid.sides[side.index()][layout.side_ordinal(side, index)]) {
+                Condition::Robin { ratio } => fold_ghost(&mut weights, &metric, ends, side, ratio),
+                Condition::Given { diffusion } => given = Some(given.map_or(diffusion, |_| 0.0)),
+            }
+            scale *= 0.5;
+        }
+        if let Some(diffusion) = given {
+            scale *= CONSTRAINT_WEIGHT
+                * (self.mass + 2.0 * self.diffusion * metric.inverse_square_spacing());
+            weights = Weights([0.0; 27]);
+            weights.add(&[], 1.0);
+            (0..D)
+                .filter(|&a| ends[a] == 0)
+                .for_each(|a| weights.add_second(a, -diffusion * metric.product(a, a)));
+        }
+        Weights(weights.0.map(|weight| scale * weight))
+    }
+
+    fn interior(&self, metric: &Metric<f64, D>, ends: [isize; D]) -> Weights<D> {
+        let mut weights = Weights([0.0; 27]);
+        weights.add(&[], self.mass);
+        for a in 0..D {
+            weights.add_second(a, -self.diffusion * metric.product(a, a));
+            // Abrupt stretching must not turn a neighbour's weight positive.
+            let drift = metric.laplacian_r[a]
+                .clamp(-1.9 * metric.product(a, a), 1.9 * metric.product(a, a));
+            first_difference(0)
+                .iter()
+                .for_each(|&(i, w)| weights.add(&[(a, i)], -self.diffusion * drift * w));
+            for b in (0..a).filter(|&b| is_skew(metric, a, b)) {
+                for (i, along_a) in first_difference(ends[a]) {
+                    for (j, along_b) in first_difference(ends[b]) {
+                        weights.add(
+                            &[(a, i), (b, j)],
+                            -2.0 * self.diffusion * metric.product(a, b) * along_a * along_b,
+                        );
+                    }
+                }
+            }
+        }
+        weights
+    }
+}
+
+/// Replaces the ghost by u_inside − 2h ratio u − 2h² Σ_b (∇r_a·∇r_b) ∂u/∂r_b, the sum outward.
+fn fold_ghost<const D: usize>(
+    weights: &mut Weights<D>,
+    metric: &Metric<f64, D>,
+    ends: [isize; D],
+    side: Side,
+    ratio: f64,
+) {
+    let (a, outward) = (side.axis, side.outward());
+    let ghost = std::mem::take(&mut weights.0[Weights::<D>::place(&[(a, outward)])]);
+    weights.add(&[(a, -outward)], ghost);
+    weights.add(&[], -2.0 * metric.spacing(a) * ratio * ghost);
+    for b in (0..D).filter(|&b| b != a && is_skew(metric, a, b)) {
+        let slant = -2.0 * outward as f64 * metric.product(a, b) / metric.product(a, a);
+        first_difference(ends[b])
+            .iter()
+            .for_each(|&(j, w)| weights.add(&[(b, j)], ghost * slant * w));
+    }
+}

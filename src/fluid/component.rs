@@ -1,0 +1,100 @@
+//! One component grid of the fluid, with the faces on its sides.
+
+use super::face::{Face, Kind};
+use super::motion::Motion;
+use crate::grid::tensor::{minus, scaled};
+use crate::grid::{Geometry, Side};
+use crate::problem::FluidSide;
+
+pub(crate) struct Component<const D: usize> {
+    pub geometry: Geometry<D>,
+    /// Absent on a grid that stays still.
+    pub(super) motion: Option<Motion<D>>,
+    /// By [`Side::index`], in the order of [`crate::grid::Layout::side`]; empty for a periodic side.
+    pub sides: Vec<Vec<Face<D>>>,
+    /// The sides in rising order of their claim on a corner, so that its owner comes last.
+    velocity_order: Vec<Side>,
+    pressure_order: Vec<Side>,
+}
+
+impl<const D: usize> Component<D> {
+    pub(super) fn new(geometry: Geometry<D>, conditions: &[FluidSide<D>], moves: bool) -> Self {
+        let kind = |side: Side| Kind::of(&conditions[side.index()]);
+        let mut velocity_order: Vec<Side> =
+            Side::all::<D>().filter(|&side| kind(side).is_some()).collect();
+        velocity_order.sort_by_key(|&side| kind(side));
+        let mut pressure_order = velocity_order.clone();
+        pressure_order.sort_by_key(|&side| kind(side).map(Kind::pressure_claim));
+
+        let faces = |side: Side| {
+            let Some(own_kind) = kind(side) else { return Vec::new() };
+            let face = |node| {
+                let mut face = Face::new(&geometry, side, own_kind, node);
+                let owner = |order: &[Side]| {
+                    order.iter().copied().rfind(|other| face.ends[other.axis] == other.outward())
+                };
+                let (velocity_owner, pressure_owner) =
+                    (owner(&velocity_order), owner(&pressure_order));
+                (face.owns_velocity, face.owns_pressure) =
+                    (velocity_owner == Some(side), pressure_owner == Some(side));
+                face.is_held = velocity_owner.and_then(kind) == Some(Kind::Wall);
+                face
+            };
+            geometry.layout.side(side).map(face).collect()
+        };
+        let sides = Side::all::<D>().map(faces).collect();
+        let motion = if moves { Motion::new(&geometry, conditions) } else { None };
+        Self { geometry, motion, sides, velocity_order, pressure_order }
+    }
+
+    pub(super) fn faces(&self) -> impl Iterator<Item = &Face<D>> {
+        self.velocity_order.iter().flat_map(|side| &self.sides[side.index()])
+    }
+
+    pub(super) fn faces_in_pressure_order(&self) -> impl Iterator<Item = &Face<D>> {
+        self.pressure_order.iter().flat_map(|side| &self.sides[side.index()])
+    }
+
+    pub(super) fn faces_mut(&mut self) -> impl Iterator<Item = &mut Face<D>> {
+        self.sides.iter_mut().flatten()
+    }
+
+    /// Follows a change of the coordinates. Fails with the place where the grid folds.
+    pub(super) fn update_geometry(&mut self) -> Result<(), [f64; D]> {
+        self.geometry.update()?;
+        self.sides.iter_mut().flatten().for_each(|face| face.follow(&self.geometry));
+        Ok(())
+    }
+
+    /// The walls' accelerations at t = 0, by a forward difference of their data.
+    pub(super) fn set_wall_accelerations(&mut self, conditions: &[FluidSide<D>], dt: f64) {
+        for (faces, condition) in self.sides.iter_mut().zip(conditions) {
+            let FluidSide::Velocity(Some(velocity)) = condition else { continue };
+            for face in faces {
+                let later = velocity(self.geometry.x.vector(face.node), dt);
+                face.contact.acceleration = scaled(minus(later, face.contact.velocity), 1.0 / dt);
+            }
+        }
+    }
+
+    /// Evaluates the data of every side but the interfaces.
+    pub(super) fn set_side_data(&mut self, conditions: &[FluidSide<D>], time: f64) {
+        for (faces, condition) in self.sides.iter_mut().zip(conditions) {
+            let (velocity, pressure) = match condition {
+                FluidSide::Velocity(velocity) => (velocity, &None),
+                FluidSide::Pressure { pressure, velocity } => (velocity, pressure),
+                FluidSide::Outflow { pressure } => (&None, pressure),
+                _ => continue,
+            };
+            for face in faces {
+                let x = self.geometry.x.vector(face.node);
+                if let Some(velocity) = velocity {
+                    face.contact.velocity = velocity(x, time);
+                }
+                if let Some(pressure) = pressure {
+                    face.contact.traction = scaled(face.normal(), -pressure(x, time));
+                }
+            }
+        }
+    }
+}

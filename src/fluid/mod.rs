@@ -1,0 +1,209 @@
+//! An incompressible fluid in velocity-pressure form (2.1), on grids that may move.
+//!
+//! A stage of the IMEX fractional step first solves for the velocity, with the viscous term
+//! implicit, and then for the pressure.
+
+mod assembly;
+mod closure;
+mod component;
+mod face;
+mod kernels;
+mod momentum;
+mod motion;
+mod preconditioner;
+mod pressure;
+mod readings;
+mod stages;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+pub(crate) use component::Component;
+pub(crate) use face::{Face, Resistance};
+pub(crate) use stages::Unsolved;
+pub(crate) use weights::Weights;
+
+use crate::grid::stored::{Role, Stored};
+use crate::grid::tensor::{dot, minus, vector};
+use crate::grid::{Extrapolation, Field, Geometry, Layout};
+use crate::linalg::Gcr;
+use crate::linalg::vectors::zeros;
+use crate::problem::FluidSpec;
+use preconditioner::Preconditioner;
+
+/// A quantity on every component grid.
+type Fields<const D: usize> = Vec<Field<D>>;
+
+/// A quantity at the level being computed, and at the last three, latest first.
+struct Levels<const D: usize> {
+    next: Fields<D>,
+    past: [Fields<D>; 3],
+}
+
+pub(crate) struct Fluid<const D: usize> {
+    pub spec: FluidSpec<D>,
+    pub grids: Vec<Component<D>>,
+    linearised: bool,
+    tolerance: f64,
+    velocity: Levels<D>,
+    pressure: Levels<D>,
+    /// The explicit terms Nⁿ and Nⁿ⁻¹.
+    explicit: [Fields<D>; 2],
+    /// The part of the momentum equation's right-hand side that both stages share, and the whole.
+    base: Fields<D>,
+    rhs: Fields<D>,
+    pressure_source: Fields<D>,
+    force: Option<Fields<D>>,
+    /// The uniform source that makes a closed domain's pressure equation solvable, now and next.
+    gauge_source: [f64; 2],
+    /// The square of the domain's diagonal.
+    extent_squared: f64,
+    velocity_solver: Gcr<D>,
+    pressure_solver: Gcr<D>,
+    preconditioner: Preconditioner<D>,
+}
+
+impl<const D: usize> Levels<D> {
+    fn new(layouts: &[Layout<D>], components: usize) -> Self {
+        Self {
+            next: zeros(layouts, components),
+            past: std::array::from_fn(|_| zeros(layouts, components)),
+        }
+    }
+
+    fn now(&self) -> &[Field<D>] {
+        &self.past[0]
+    }
+
+    fn commit(&mut self) {
+        self.past.rotate_right(1);
+        std::mem::swap(&mut self.past[0], &mut self.next);
+    }
+
+    fn stored(&mut self, name: &str, roles: [Role; 3]) -> Vec<Stored<'_, D>> {
+        let levels = self.past.iter_mut().zip(roles).enumerate();
+        levels
+            .flat_map(|(age, (fields, role))| {
+                Stored::fields(&format!("{name}-{age}"), role, fields)
+            })
+            .collect()
+    }
+}
+
+impl<const D: usize> Fluid<D> {
+    pub fn new(
+        spec: FluidSpec<D>,
+        geometries: Vec<Geometry<D>>,
+        linearised: bool,
+        tolerance: f64,
+    ) -> Self {
+        let layouts: Vec<_> = geometries.iter().map(|geometry| geometry.layout).collect();
+        let extent_squared = extent_squared(&geometries);
+        let component = |(geometry, index): (_, usize)| {
+            Component::new(geometry, &spec.grids[index].sides, !linearised)
+        };
+        let grids: Vec<_> = geometries.into_iter().zip(0..).map(component).collect();
+        Self {
+            linearised,
+            tolerance,
+            velocity: Levels::new(&layouts, D),
+            pressure: Levels::new(&layouts, 1),
+            explicit: [zeros(&layouts, D), zeros(&layouts, D)],
+            base: zeros(&layouts, D),
+            rhs: zeros(&layouts, D),
+            pressure_source: zeros(&layouts, 1),
+            force: spec.force.as_ref().map(|_| zeros(&layouts, D)),
+            gauge_source: [0.0; 2],
+            extent_squared,
+            velocity_solver: Gcr::new(&layouts, D),
+            pressure_solver: Gcr::new(&layouts, 1),
+            preconditioner: Preconditioner::new(&grids),
+            spec,
+            grids,
+        }
+    }
+
+    /// Step 2: moves the grids to the displacement of their contacts, and evaluates the data there
+    /// at `time`. Fails with the grid that folds, and the place.
+    pub fn move_to(&mut self, time: f64) -> Result<(), (usize, [f64; D])> {
+        for (index, grid) in self.grids.iter_mut().enumerate() {
+            if let Some(motion) = &mut grid.motion {
+                motion.place(&grid.sides, &mut grid.geometry.x);
+                grid.update_geometry().map_err(|place| (index, place))?;
+            }
+            grid.set_side_data(&self.spec.grids[index].sides, time);
+            if let (Some(fields), Some(force)) = (&mut self.force, &self.spec.force) {
+                grid.geometry.evaluate(&mut fields[index], &|x| force(x, time));
+                fields[index].fill_ghosts(Extrapolation::CUBIC);
+            }
+        }
+        Ok(())
+    }
+
+    /// Step 6: takes the grids' velocity from their contacts.
+    pub fn correct_grid_velocity(&mut self) {
+        for grid in &mut self.grids {
+            if let Some(motion) = &mut grid.motion {
+                motion.set_velocity(&grid.sides, |face| face.contact.velocity);
+            }
+        }
+    }
+
+    /// Sets the next level to the initial data at `time`, plus `noise()` on each velocity component.
+    pub fn load(&mut self, time: f64, noise: &mut dyn FnMut() -> f64) {
+        for ((grid, v), p) in
+            self.grids.iter().zip(&mut self.velocity.next).zip(&mut self.pressure.next)
+        {
+            let (velocity, pressure) = (&self.spec.initial_velocity, &self.spec.initial_pressure);
+            grid.geometry
+                .evaluate(v, &|x| velocity.as_ref().map_or([0.0; D], |velocity| velocity(x, time)));
+            grid.geometry
+                .evaluate(p, &|x| [pressure.as_ref().map_or(0.0, |pressure| pressure(x, time))]);
+            v.layout
+                .all()
+                .for_each(|node| v.set_vector(node, v.vector(node).map(|value| value + noise())));
+            v.fill_ghosts(Extrapolation::CUBIC);
+            p.fill_ghosts(Extrapolation::CUBIC);
+        }
+    }
+
+    /// Makes the next level the current one.
+    pub fn commit(&mut self) {
+        self.velocity.commit();
+        self.pressure.commit();
+        self.explicit.swap(0, 1);
+        self.gauge_source[0] = self.gauge_source[1];
+        self.settle();
+    }
+
+    /// Brings what follows from the current level up to date: periodic ghosts and the grids' velocity.
+    pub fn settle(&mut self) {
+        self.velocity.past[0].iter_mut().chain(&mut self.pressure.past[0]).for_each(Field::wrap);
+        self.gauge_source[1] = self.gauge_source[0];
+        for (grid, v) in self.grids.iter_mut().zip(self.velocity.now()) {
+            if let Some(motion) = &mut grid.motion {
+                motion.set_velocity(&grid.sides, |face| v.vector(face.node));
+            }
+        }
+    }
+
+    pub fn stored(&mut self) -> Vec<Stored<'_, D>> {
+        let mut stored =
+            self.velocity.stored("v", [Role::NodesAndGhosts, Role::Nodes, Role::Solver]);
+        stored
+            .extend(self.pressure.stored("p", [Role::NodesAndGhosts, Role::Solver, Role::Solver]));
+        stored.extend(Stored::fields("explicit", Role::Nodes, &mut self.explicit[1]));
+        stored.push(Stored::solver_list("gauge", &mut self.gauge_source[..1]));
+        stored.extend(self.preconditioner.stored());
+        stored
+    }
+}
+
+fn extent_squared<const D: usize>(grids: &[Geometry<D>]) -> f64 {
+    let points = grids.iter().flat_map(|grid| grid.layout.all().map(|node| grid.x.vector(node)));
+    let (low, high) = points
+        .fold(([f64::INFINITY; D], [f64::NEG_INFINITY; D]), |(low, high), x| {
+            (vector(|k| low[k].min(x[k])), vector(|k| high[k].max(x[k])))
+        });
+    dot(minus(high, low), minus(high, low))
+}

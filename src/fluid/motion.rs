@@ -1,0 +1,110 @@
+//! How a fluid grid follows its interfaces.
+//!
+//! Interface nodes are material points of the solid. Their displacement fades along each grid line
+//! in proportion to its arc length, so thin cells at the interface are not crushed. The grid's
+//! velocity is the same blend of the interface's velocity.
+
+use super::face::Face;
+use crate::grid::tensor::{minus, norm};
+use crate::grid::{Field, Geometry, Side};
+use crate::problem::FluidSide;
+
+pub(super) struct Motion<const D: usize> {
+    pub reference: Field<D>,
+    pub velocity: Field<D>,
+    blends: Vec<Blend<D>>,
+}
+
+struct Blend<const D: usize> {
+    side: Side,
+    /// One on the side and zero opposite.
+    share: Field<D>,
+    /// What the side's nodes still lack, by component.
+    lack: [Vec<f64>; D],
+}
+
+impl<const D: usize> Motion<D> {
+    /// `None` for a grid with no interface.
+    pub fn new(geometry: &Geometry<D>, conditions: &[FluidSide<D>]) -> Option<Self> {
+        let moving = Side::all::<D>()
+            .filter(|side| matches!(conditions[side.index()], FluidSide::Interface));
+        let blends: Vec<_> = moving.map(|side| Blend::new(geometry, side)).collect();
+        let velocity = || Field::new(geometry.layout, D);
+        (!blends.is_empty()).then(|| Self {
+            reference: geometry.x.clone(),
+            velocity: velocity(),
+            blends,
+        })
+    }
+
+    /// Sets `x` from the displacements of the faces' contacts.
+    pub fn place(&mut self, sides: &[Vec<Face<D>>], x: &mut Field<D>) {
+        x.data_mut().copy_from_slice(self.reference.data());
+        for blend in &mut self.blends {
+            blend.spread(sides, x, |face| {
+                crate::grid::tensor::along(
+                    self.reference.vector(face.node),
+                    1.0,
+                    face.contact.displacement,
+                )
+            });
+        }
+    }
+
+    pub fn set_velocity(
+        &mut self,
+        sides: &[Vec<Face<D>>],
+        velocity: impl Fn(&Face<D>) -> [f64; D],
+    ) {
+        self.velocity.data_mut().fill(0.0);
+        for blend in &mut self.blends {
+            blend.spread(sides, &mut self.velocity, &velocity);
+        }
+    }
+}
+
+impl<const D: usize> Blend<D> {
+    fn new(geometry: &Geometry<D>, side: Side) -> Self {
+        let layout = geometry.layout;
+        let mut share = Field::new(layout, 1);
+        for start in layout.side(side) {
+            let line = (0..layout.nodes[side.axis] as isize)
+                .map(|k| layout.shift(start, side.axis, -k * side.outward()));
+            let (mut length, mut last) = (0.0, start);
+            for node in line.clone() {
+                length += norm(minus(geometry.x.vector(node), geometry.x.vector(last)));
+                share.set(node, 0, length);
+                last = node;
+            }
+            line.for_each(|node| share.set(node, 0, 1.0 - share.get(node, 0) / length));
+        }
+        Self { side, share, lack: std::array::from_fn(|_| vec![0.0; layout.side(side).count()]) }
+    }
+
+    /// Brings `field` to `target` on the side. Adding only what is lacking keeps the work of an
+    /// earlier blend, where two interfaces share a corner.
+    fn spread(
+        &mut self,
+        sides: &[Vec<Face<D>>],
+        field: &mut Field<D>,
+        target: impl Fn(&Face<D>) -> [f64; D],
+    ) {
+        for (place, face) in sides[self.side.index()].iter().enumerate() {
+            let lack = minus(target(face), field.vector(face.node));
+            (0..D).for_each(|k| self.lack[k][place] = lack[k]);
+        }
+        let layout = field.layout;
+        for start in layout.row_starts() {
+            let first = layout.side_ordinal(self.side, layout.index(start));
+            for (k, lack) in self.lack.iter().enumerate() {
+                let row = field.row_mut(start, k).iter_mut().zip(self.share.row(start, 0));
+                if self.side.axis == 0 {
+                    row.for_each(|(value, share)| *value += share * lack[first]);
+                } else {
+                    row.zip(&lack[first..])
+                        .for_each(|((value, share), lack)| *value += share * lack);
+                }
+            }
+        }
+    }
+}

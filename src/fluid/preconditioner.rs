@@ -1,0 +1,264 @@
+//! Multigrid for the pressure and for each direction of the velocity.
+//!
+//! A side treats the normal and the tangential velocity differently, so the velocity is split in a
+//! frame that turns with the grid. The hierarchies are kept while the grid and the step change
+//! little; what they were built from is part of the state, so that a restart repeats every bit.
+
+use rayon::prelude::*;
+
+use super::assembly::{Condition, Scalar};
+use super::component::Component;
+use super::face::{Face, Kind, Robin};
+use crate::grid::stored::{Role, Stored};
+use crate::grid::tensor::{along, orthonormal, scaled};
+use crate::grid::{Field, Node, Side};
+use crate::linalg::{Multigrid, Workspace};
+
+/// The hierarchies are rebuilt when cells or the step have changed by this much.
+const GREATEST_DISTORTION: f64 = 0.08;
+const GREATEST_STEP_RATIO: f64 = 1.3;
+
+/// The diffusion along the side that (3.8) holds. The shear condition adds between none and as
+/// much again, by the solid's weight.
+pub(super) fn diffusion_along_side(fluid_share: f64, diffusion: f64) -> f64 {
+    1.5 * fluid_share * diffusion
+}
+
+/// The coefficients of the two systems.
+#[derive(Clone, Copy)]
+pub(super) struct Coefficients {
+    pub viscosity: f64,
+    pub diffusion: f64,
+    pub span_over_density: f64,
+    /// Zero unless the domain is closed.
+    pub gauge_stiffness: f64,
+}
+
+pub(super) struct Preconditioner<const D: usize> {
+    pressure: Multigrid,
+    velocity: [Multigrid; D],
+    /// Component k of direction d at every node, as `[d][k]`.
+    frames: [[Vec<f32>; D]; D],
+    workspace: Workspace,
+    basis: Basis<D>,
+}
+
+/// What the hierarchies were built from.
+struct Basis<const D: usize> {
+    coordinates: Vec<Field<D>>,
+    /// The diffusion and the span over the density; zero before the first build.
+    step: [f64; 2],
+    /// For each face, its resistance's three numbers.
+    resistances: Vec<[f64; 3]>,
+}
+
+impl<const D: usize> Preconditioner<D> {
+    pub fn new(grids: &[Component<D>]) -> Self {
+        let count = grids.iter().map(|grid| grid.geometry.layout.count()).sum();
+        let basis = Basis {
+            coordinates: grids.iter().map(|grid| grid.geometry.x.clone()).collect(),
+            step: [0.0; 2],
+            resistances: grids.iter().flat_map(Component::faces).map(|_| [0.0; 3]).collect(),
+        };
+        Self {
+            pressure: Multigrid::new(),
+            velocity: std::array::from_fn(|_| Multigrid::new()),
+            frames: std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; count])),
+            workspace: Workspace::default(),
+            basis,
+        }
+    }
+
+    pub fn is_stale(&self, grids: &[Component<D>], coefficients: Coefficients) -> bool {
+        let ratio = coefficients.diffusion / self.basis.step[0];
+        let has_moved = |(grid, earlier): (&Component<D>, &Field<D>)| {
+            grid.motion.is_some() && grid.geometry.distortion_since(earlier) > GREATEST_DISTORTION
+        };
+        ratio.max(1.0 / ratio) > GREATEST_STEP_RATIO
+            || grids.iter().zip(&self.basis.coordinates).any(has_moved)
+    }
+
+    pub fn build(&mut self, grids: &[Component<D>], coefficients: Coefficients) {
+        let Coefficients { viscosity, diffusion, span_over_density, gauge_stiffness } =
+            coefficients;
+        let condition = |face: &Face<D>| {
+            let Robin { a, b, .. } = Robin::new(face.resistance, span_over_density, face.spacing);
+            Condition::robin(a / b)
+        };
+        Scalar { mass: gauge_stiffness, diffusion: 1.0, condition: &condition }
+            .assemble(grids, &mut self.workspace.matrix);
+        self.pressure.set_up(&mut self.workspace);
+
+        for (direction, multigrid) in self.velocity.iter_mut().enumerate() {
+            let condition = |face: &Face<D>| match face.kind {
+                _ if direction != face.side.axis => {
+                    Condition::robin(face.resistance.shear / viscosity)
+                }
+                Kind::Pressure | Kind::Outflow => Condition::robin(0.0),
+                _ => Condition::Given {
+                    diffusion: diffusion_along_side(face.resistance.fluid_share, diffusion),
+                },
+            };
+            Scalar { mass: 1.0, diffusion, condition: &condition }
+                .assemble(grids, &mut self.workspace.matrix);
+            multigrid.set_up(&mut self.workspace);
+        }
+        self.set_frames(grids);
+        self.basis.record(grids, coefficients);
+    }
+
+    /// Builds the hierarchies from the stored basis, and puts the grids back as they were.
+    pub fn rebuild(
+        &mut self,
+        grids: &mut [Component<D>],
+        coefficients: Coefficients,
+    ) -> Result<(), [f64; D]> {
+        let [diffusion, span_over_density] = self.basis.step;
+        if diffusion == 0.0 {
+            return Ok(());
+        }
+        let present: Vec<Field<D>> = grids.iter().map(|grid| grid.geometry.x.clone()).collect();
+        let place = |grids: &mut [Component<D>], coordinates: &[Field<D>]| {
+            grids.iter_mut().zip(coordinates).try_for_each(|(grid, x)| {
+                grid.geometry.x.clone_from(x);
+                grid.update_geometry()
+            })
+        };
+        place(grids, &self.basis.coordinates)?;
+        for (face, &[shear, normal, fluid_share]) in
+            grids.iter_mut().flat_map(Component::faces_mut).zip(&self.basis.resistances)
+        {
+            face.resistance = super::Resistance { shear, normal, fluid_share };
+        }
+        self.build(grids, Coefficients { diffusion, span_over_density, ..coefficients });
+        place(grids, &present)
+    }
+
+    fn set_frames(&mut self, grids: &[Component<D>]) {
+        let frames = grids
+            .iter()
+            .flat_map(|grid| grid.geometry.layout.all().map(|node| blended_frame(grid, node)));
+        for (place, frame) in frames.enumerate() {
+            for (d, k) in (0..D).flat_map(|d| (0..D).map(move |k| (d, k))) {
+                self.frames[d][k][place] = frame[d][k] as f32;
+            }
+        }
+    }
+
+    pub fn apply_to_pressure(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]) {
+        let input = self.pressure.input();
+        for_each_row(residual, |field, start, first| {
+            input[first..]
+                .iter_mut()
+                .zip(field.row(start, 0))
+                .for_each(|(input, r)| *input = (scale * r) as f32);
+        });
+        self.pressure.cycle();
+        let output = self.pressure.output();
+        for_each_row(out, |field, start, first| {
+            field
+                .row_mut(start, 0)
+                .iter_mut()
+                .zip(&output[first..])
+                .for_each(|(out, &z)| *out = f64::from(z));
+        });
+    }
+
+    pub fn apply_to_velocity(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]) {
+        let solve = |(multigrid, frame): (&mut Multigrid, &[Vec<f32>; D])| {
+            let input = multigrid.input();
+            input.fill(0.0);
+            for_each_row(residual, |field, start, first| {
+                for k in 0..D {
+                    let terms = field.row(start, k).iter().zip(&frame[k][first..]);
+                    input[first..]
+                        .iter_mut()
+                        .zip(terms)
+                        .for_each(|(input, (r, unit))| *input += unit * (scale * r) as f32);
+                }
+            });
+            multigrid.cycle();
+        };
+        self.velocity
+            .par_iter_mut()
+            .zip(&self.frames)
+            .with_min_len(if self.frames[0][0].len() < 1500 { D } else { 1 })
+            .for_each(solve);
+
+        for_each_row(out, |field, start, first| {
+            for k in 0..D {
+                let row = field.row_mut(start, k);
+                row.fill(0.0);
+                for (multigrid, frame) in self.velocity.iter().zip(&self.frames) {
+                    let terms = multigrid.output()[first..].iter().zip(&frame[k][first..]);
+                    row.iter_mut()
+                        .zip(terms)
+                        .for_each(|(out, (z, unit))| *out += f64::from(z * unit));
+                }
+            }
+        });
+    }
+
+    pub fn stored(&mut self) -> Vec<Stored<'_, D>> {
+        let Basis { coordinates, step, resistances } = &mut self.basis;
+        let mut stored = Stored::fields("multigrid.x", Role::Solver, coordinates);
+        stored.push(Stored::solver_list("multigrid.step", step));
+        stored.push(Stored::solver_list("multigrid.sides", resistances.as_flattened_mut()));
+        stored
+    }
+}
+
+impl<const D: usize> Basis<D> {
+    fn record(&mut self, grids: &[Component<D>], coefficients: Coefficients) {
+        self.step = [coefficients.diffusion, coefficients.span_over_density];
+        for (copy, grid) in self.coordinates.iter_mut().zip(grids) {
+            copy.data_mut().copy_from_slice(grid.geometry.x.data());
+        }
+        for (copy, face) in self
+            .resistances
+            .iter_mut()
+            .zip(grids.iter().flat_map(|grid| grid.sides.iter().flatten()))
+        {
+            *copy = [face.resistance.shear, face.resistance.normal, face.resistance.fluid_share];
+        }
+    }
+}
+
+/// Orthonormal directions that become a side's own as the node nears that side. A wall needs no
+/// frame, since it treats all directions alike.
+fn blended_frame<const D: usize>(grid: &Component<D>, node: Node) -> [[f64; D]; D] {
+    let (layout, metric) = (grid.geometry.layout, grid.geometry.metric(node));
+    let (index, mut frame) = (
+        layout.index(node),
+        metric.frame(Side { axis: D - 1, high: true }).map(|d| scaled(d, 1e-12)),
+    );
+    for side in Side::all::<D>()
+        .filter(|side| grid.sides[side.index()].first().is_some_and(|face| face.kind != Kind::Wall))
+    {
+        let lines = if side.high {
+            layout.nodes[side.axis] as isize - 1 - index[side.axis]
+        } else {
+            index[side.axis]
+        };
+        let nearness = (lines as f64 + 0.1).powi(-2)
+            * if grid.sides[side.index()][0].kind == Kind::Interface { 4.0 } else { 1.0 };
+        let own = metric.frame(Side { high: true, ..side });
+        frame = std::array::from_fn(|d| along(frame[d], nearness, own[d]));
+    }
+    orthonormal(frame, 0)
+}
+
+/// Calls `work(field, a row's first node, that node's place among multigrid's unknowns)`.
+fn for_each_row<F: std::ops::Deref<Target = Field<D>>, const D: usize>(
+    fields: impl IntoIterator<Item = F>,
+    mut work: impl FnMut(&mut F, Node, usize),
+) {
+    let mut first = 0;
+    for mut field in fields {
+        let layout = field.layout;
+        for start in layout.row_starts() {
+            work(&mut field, start, first);
+            first += layout.nodes[0];
+        }
+    }
+}

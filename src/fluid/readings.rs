@@ -1,0 +1,98 @@
+//! What can be read off the fluid without changing it.
+
+use super::{Component, Face, Fluid};
+use crate::grid::tensor::{along, dot, norm, scaled, sum};
+use crate::grid::{Field, Measure, Node, largest};
+
+impl<const D: usize> Fluid<D> {
+    pub fn velocity(&self) -> &[Field<D>] {
+        self.velocity.now()
+    }
+
+    pub fn pressure(&self) -> &[Field<D>] {
+        self.pressure.now()
+    }
+
+    /// Where the nodes of a grid lie in the undeformed geometry.
+    pub fn reference(&self, grid: usize) -> &Field<D> {
+        let grid = &self.grids[grid];
+        grid.motion.as_ref().map_or(&grid.geometry.x, |motion| &motion.reference)
+    }
+
+    pub fn next_velocity(&self, grid: usize, face: &Face<D>) -> [f64; D] {
+        self.velocity.next[grid].vector(face.node)
+    }
+
+    /// The next level's σn at a face.
+    pub fn next_traction(&self, grid: usize, face: &Face<D>) -> [f64; D] {
+        let (v, p) = (&self.velocity.next[grid], &self.pressure.next[grid]);
+        along(self.viscous_traction(v, face), -p.get(face.node, 0), face.normal())
+    }
+
+    /// τn at a face.
+    pub fn viscous_traction(&self, velocity: &Field<D>, face: &Face<D>) -> [f64; D] {
+        scaled(face.strain(face.gradient(velocity.view())), self.spec.viscosity)
+    }
+
+    /// ∂v_i/∂x_k at the current level, from the nodes alone.
+    pub fn velocity_gradient(&self, grid: usize, node: Node) -> [[f64; D]; D] {
+        let geometry = &self.grids[grid].geometry;
+        let ends = geometry.layout.ends(geometry.layout.index(node));
+        geometry.metric(node).vector_gradient_within(self.velocity()[grid].view(), node, ends)
+    }
+
+    pub fn least_spacing(&self) -> f64 {
+        self.grids
+            .iter()
+            .map(|grid| grid.geometry.inverse_square_spacing)
+            .fold(0.0, f64::max)
+            .sqrt()
+            .recip()
+    }
+
+    /// Λ = νΔt/h², for the least spacing.
+    pub fn viscous_cfl(&self, dt: f64) -> f64 {
+        self.spec.viscosity / self.spec.density * dt / self.least_spacing().powi(2)
+    }
+
+    /// The most cells that the flow, or a side's given velocity, crosses in unit time.
+    pub fn advection_rate(&self) -> f64 {
+        if self.linearised {
+            return 0.0;
+        }
+        let on_grid = |(grid, v): (&Component<D>, &Field<D>)| {
+            let given = grid.faces().filter(|face| face.kind == super::face::Kind::Wall);
+            let rate = |face: &Face<D>| {
+                sum::<f64, D>(|a| dot(face.metric.grad_r[a], face.contact.velocity).abs())
+            };
+            given.map(rate).fold(largest(grid.flow(v), &v.layout)[0], f64::max)
+        };
+        self.grids.iter().zip(self.velocity()).map(on_grid).fold(0.0, f64::max)
+    }
+
+    /// Where the flow crosses cells fastest, and its speed there.
+    pub fn fastest_place(&self) -> ([f64; D], f64) {
+        let nodes = self.grids.iter().zip(self.velocity()).flat_map(|(grid, v)| {
+            v.layout.all().map(move |node| {
+                (
+                    grid.flow(v).at::<f64>(node)[0],
+                    grid.geometry.x.vector(node),
+                    norm(v.vector(node)),
+                )
+            })
+        });
+        let (_, place, speed) = nodes
+            .filter(|node| !node.0.is_nan())
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap_or((0.0, [f64::NAN; D], f64::NAN));
+        (place, speed)
+    }
+
+    /// A place where the current level is not finite.
+    pub fn find_not_finite(&self) -> Option<[f64; D]> {
+        let fields = self.grids.iter().cycle().zip(self.velocity().iter().chain(self.pressure()));
+        fields.into_iter().find_map(|(grid, field)| {
+            Some(grid.geometry.x.vector(field.find(|_, value| !value.is_finite())?))
+        })
+    }
+}

@@ -1,0 +1,280 @@
+//! The fluid's stages of Algorithm 3.1. They write the next level and leave the current one alone.
+
+use super::face::{Kind, Robin};
+use super::kernels::{Diffused, ExplicitTerms, Flow, PressureSource};
+use super::momentum::{Momentum, viscous_term};
+use super::preconditioner::Coefficients;
+use super::pressure::{Gauge, Poisson, mean};
+use super::{Component, Fluid, Levels, Weights};
+use crate::grid::tensor::{along, dot, minus, scaled, times};
+use crate::grid::{Field, sweep};
+use crate::linalg::SolveError;
+use crate::linalg::vectors::{combine, magnitude};
+
+/// A linear solve that failed, and the place of its worst row.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Unsolved<const D: usize> {
+    pub quantity: &'static str,
+    pub error: SolveError,
+    pub place: [f64; D],
+}
+
+impl<const D: usize> Levels<D> {
+    /// The guess for the first solve of a step.
+    fn extrapolate(&mut self, weights: &Weights) {
+        let factors = weights.extrapolation();
+        combine(&mut self.next, 0.0, &[0, 1, 2].map(|age| (factors[age], &self.past[age][..])));
+    }
+}
+
+impl<const D: usize> Component<D> {
+    pub(super) fn flow<'a>(&'a self, velocity: &'a Field<D>) -> Flow<'a, D> {
+        let grid_velocity = self.motion.as_ref().map(|motion| motion.velocity.view());
+        Flow { metrics: self.geometry.metrics.view(), velocity: velocity.view(), grid_velocity }
+    }
+}
+
+impl<const D: usize> Fluid<D> {
+    fn kinematic_viscosity(&self) -> f64 {
+        self.spec.viscosity / self.spec.density
+    }
+
+    /// Takes from the current level what the step needs of it, before the grids move.
+    pub fn begin_step(&mut self, weights: &Weights) {
+        let mut explicit = std::mem::take(&mut self.explicit[0]);
+        self.explicit_terms(self.velocity.now(), self.pressure.now(), weights.dt, &mut explicit);
+        self.explicit[0] = explicit;
+
+        if weights.bdf2 {
+            let history = weights.history();
+            return combine(
+                &mut self.base,
+                0.0,
+                &[0, 1].map(|age| (history[age], &self.velocity.past[age][..])),
+            );
+        }
+        let diffusion = self.kinematic_viscosity() * (weights.dt - weights.implicit());
+        for ((grid, v), base) in self.grids.iter().zip(self.velocity.now()).zip(&mut self.base) {
+            sweep(
+                Diffused { metrics: grid.geometry.metrics.view(), velocity: v.view(), diffusion },
+                base,
+                0,
+            );
+            for face in grid.faces().filter(|face| face.owns_velocity) {
+                base.set_vector(
+                    face.node,
+                    along(v.vector(face.node), diffusion, viscous_term(face, v.view())),
+                );
+            }
+        }
+    }
+
+    fn explicit_terms(
+        &self,
+        velocity: &[Field<D>],
+        pressure: &[Field<D>],
+        dt: f64,
+        out: &mut [Field<D>],
+    ) {
+        for (index, (grid, out)) in self.grids.iter().zip(out).enumerate() {
+            let terms = ExplicitTerms {
+                flow: grid.flow(&velocity[index]),
+                pressure: pressure[index].view(),
+                force: self.force.as_ref().map(|force| force[index].view()),
+                inverse_density: 1.0 / self.spec.density,
+                advects: !self.linearised,
+                artificial_viscosity: self.spec.artificial_viscosity,
+                greatest_smoothing: 0.2 / (D as f64 * dt),
+            };
+            sweep(terms, out, 0);
+            // Interface nodes move with the fluid. Their ghosts are of order 1/μ when the boundary
+            // layer is not resolved, so only terms that carry a factor μ may read them.
+            let material = ExplicitTerms { advects: false, artificial_viscosity: 0.0, ..terms };
+            for face in grid.faces().filter(|face| face.kind == Kind::Interface) {
+                out.set_vector(face.node, material.at(face.node));
+            }
+        }
+    }
+
+    /// Rebuilds multigrid if the grids or the step have changed much, and says whether it did.
+    pub fn refresh_multigrid(&mut self, weights: &Weights) -> bool {
+        let coefficients = self.coefficients(weights);
+        let is_stale = self.preconditioner.is_stale(&self.grids, coefficients);
+        if is_stale {
+            self.preconditioner.build(&self.grids, coefficients);
+        }
+        is_stale
+    }
+
+    /// Builds multigrid as it was when the state was stored.
+    pub fn restore_multigrid(&mut self, weights: &Weights) -> Result<(), [f64; D]> {
+        let coefficients = self.coefficients(weights);
+        self.preconditioner.rebuild(&mut self.grids, coefficients)
+    }
+
+    fn coefficients(&self, weights: &Weights) -> Coefficients {
+        let is_closed = self
+            .grids
+            .iter()
+            .flat_map(Component::faces)
+            .all(|face| face.resistance.normal.is_infinite());
+        Coefficients {
+            viscosity: self.spec.viscosity,
+            diffusion: self.kinematic_viscosity() * weights.implicit(),
+            span_over_density: weights.backward_span() / self.spec.density,
+            // Well below the Laplacian's least nonzero eigenvalue, so multigrid may spread it.
+            gauge_stiffness: if is_closed { 0.1 / self.extent_squared } else { 0.0 },
+        }
+    }
+
+    /// Step 3. Like each stage, it returns the count of solver iterations.
+    pub fn predict_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+        let [now, before] = weights.predictor();
+        combine(
+            &mut self.rhs,
+            0.0,
+            &[(1.0, &self.base), (now, &self.explicit[0]), (before, &self.explicit[1])],
+        );
+        self.velocity.extrapolate(weights);
+        self.pressure.extrapolate(weights);
+        self.solve_velocity(weights)
+    }
+
+    /// Step 7.
+    pub fn correct_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+        let mut rhs = std::mem::take(&mut self.rhs);
+        self.explicit_terms(&self.velocity.next, &self.pressure.next, weights.dt, &mut rhs);
+        let [predicted, now] = weights.corrector();
+        combine(&mut rhs, predicted, &[(1.0, &self.base), (now, &self.explicit[0])]);
+        self.rhs = rhs;
+        self.solve_velocity(weights)
+    }
+
+    fn solve_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+        let Coefficients { viscosity, diffusion, .. } = self.coefficients(weights);
+        let preconditioner = &mut self.preconditioner;
+        let mut system =
+            Momentum { grids: &self.grids, rhs: &self.rhs, viscosity, diffusion, preconditioner };
+        let scale = magnitude(&self.velocity.next);
+        let solved =
+            self.velocity_solver.solve(&mut system, &mut self.velocity.next, self.tolerance, scale);
+        solved.map_err(|error| self.unsolved("velocity", error, self.velocity_solver.residual()))
+    }
+
+    /// Steps 4 and 8.
+    pub fn solve_pressure(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+        let history = weights.history();
+        for (index, grid) in self.grids.iter_mut().enumerate() {
+            for face in grid.faces_mut() {
+                let past = |age: usize| self.velocity.past[age][index].vector(face.node);
+                let change = minus(
+                    face.contact.velocity,
+                    along(scaled(past(0), history[0]), history[1], past(1)),
+                );
+                face.contact.acceleration = scaled(change, 1.0 / weights.backward_span());
+            }
+        }
+        self.solve_pressure_for_accelerations(weights, 0.25 * self.spec.density / weights.dt)
+    }
+
+    /// Gives the current level the pressure that goes with its velocity, and with the accelerations
+    /// that the interfaces' contacts hold.
+    pub fn solve_initial_pressure(&mut self, weights: &Weights) -> Result<(), Unsolved<D>> {
+        for (index, grid) in self.grids.iter_mut().enumerate() {
+            grid.set_wall_accelerations(&self.spec.grids[index].sides, weights.dt);
+        }
+        self.refresh_multigrid(weights);
+        combine(&mut self.velocity.next, 0.0, &[(1.0, &self.velocity.past[0])]);
+        self.solve_pressure_for_accelerations(weights, 0.0)?;
+        std::mem::swap(&mut self.pressure.next, &mut self.pressure.past[0]);
+        Ok(())
+    }
+
+    /// The pressure of the next level, for the accelerations that the contacts hold.
+    fn solve_pressure_for_accelerations(
+        &mut self,
+        weights: &Weights,
+        greatest_damping: f64,
+    ) -> Result<usize, Unsolved<D>> {
+        let Coefficients { span_over_density, gauge_stiffness: stiffness, .. } =
+            self.coefficients(weights);
+        for index in 0..self.grids.len() {
+            self.set_pressure_data(index, span_over_density, greatest_damping);
+        }
+        let gauge = (stiffness > 0.0).then_some(Gauge { known: self.gauge_source[1], stiffness });
+        // The pressure that changes the velocity by its own size across one cell in one step.
+        let impulsive =
+            self.spec.density * magnitude(&self.velocity.next) * self.least_spacing() / weights.dt;
+        let scale = magnitude(&self.pressure.next).max(impulsive);
+
+        let preconditioner = &mut self.preconditioner;
+        let mut system =
+            Poisson { grids: &self.grids, source: &self.pressure_source, gauge, preconditioner };
+        let solved =
+            self.pressure_solver.solve(&mut system, &mut self.pressure.next, self.tolerance, scale);
+        let iterations = solved
+            .map_err(|error| self.unsolved("pressure", error, self.pressure_solver.residual()))?;
+        if gauge.is_some() {
+            let level = mean(&self.pressure.next);
+            self.gauge_source[1] += stiffness * level;
+            self.pressure.next.iter_mut().flat_map(Field::data_mut).for_each(|p| *p -= level);
+        }
+        Ok(iterations)
+    }
+
+    /// The Poisson equation's source, and the right-hand side of (3.4) at each face.
+    fn set_pressure_data(&mut self, index: usize, span_over_density: f64, greatest_damping: f64) {
+        let (density, viscosity) = (self.spec.density, self.spec.viscosity);
+        let (Component { geometry, motion, sides, .. }, v) =
+            (&mut self.grids[index], self.velocity.next[index].view());
+        let (metrics, force) =
+            (geometry.metrics.view(), self.force.as_ref().map(|force| force[index].view()));
+        let inertia = if self.linearised { 0.0 } else { density };
+        let source =
+            PressureSource { metrics, velocity: v, force, inertia, viscosity, greatest_damping };
+        sweep(source, &mut self.pressure_source[index], 0);
+
+        let flow = Flow {
+            metrics,
+            velocity: v,
+            grid_velocity: motion.as_ref().map(|motion| motion.velocity.view()),
+        };
+        for face in sides.iter_mut().flatten() {
+            let (normal, gradient) = (face.normal(), face.gradient(v));
+            let mut level = -dot(normal, face.contact.traction);
+            let mut push = scaled(face.contact.acceleration, -density);
+            if face.kind == Kind::Interface {
+                let one_sided = face.metric.vector_gradient_within(v, face.node, face.ends);
+                self.pressure_source[index].set(
+                    face.node,
+                    0,
+                    source.undamped(face.node, &face.metric, one_sided),
+                );
+                level += viscosity * dot(normal, face.strain(gradient));
+            } else {
+                push = along(push, -inertia, times(gradient, flow.relative_velocity(face.node)));
+            }
+            push = force.map_or(push, |force| along(push, 1.0, force.vector(face.node)));
+            let slope = dot(normal, push) - viscosity * face.normal_curl_curl(v);
+            let robin = Robin::new(face.resistance, span_over_density, face.spacing);
+            face.pressure = Robin { data: robin.a * level + robin.b * slope, ..robin };
+        }
+    }
+
+    fn unsolved(
+        &self,
+        quantity: &'static str,
+        error: SolveError,
+        residual: &[Field<D>],
+    ) -> Unsolved<D> {
+        let worst = magnitude(residual);
+        let first = |is_wanted: &dyn Fn(f64) -> bool| {
+            let on_grid = |(grid, field): (&Component<D>, &Field<D>)| {
+                Some(grid.geometry.x.vector(field.find(|_, value| is_wanted(value))?))
+            };
+            self.grids.iter().zip(residual).find_map(on_grid)
+        };
+        let place = first(&f64::is_nan).or_else(|| first(&|value| value.abs() >= worst));
+        Unsolved { quantity, error, place: place.unwrap_or([f64::NAN; D]) }
+    }
+}

@@ -1,0 +1,181 @@
+//! One component grid in space: its coordinates and the metrics that follow from them.
+
+use super::sweep::{for_each_row, largest, sweep};
+use super::tensor::{along, determinant, dot, minus, norm, vector};
+use super::{
+    Extrapolation, Field, GridSpec, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, View,
+};
+
+pub(crate) struct Geometry<const D: usize> {
+    pub layout: Layout<D>,
+    /// After a change to the coordinates, call [`Geometry::update`].
+    pub x: Field<D>,
+    pub metrics: Field<D>,
+    /// The largest 1/h² along any axis.
+    pub inverse_square_spacing: f64,
+    /// What the coordinates gain over one period of each axis.
+    periods: [[f64; D]; D],
+    /// +1 for a right-handed grid and −1 for a left-handed one.
+    handedness: f64,
+}
+
+impl<const D: usize> Geometry<D> {
+    /// Fails with the place where the grid folds.
+    pub fn new(spec: &GridSpec<D>) -> Result<Self, [f64; D]> {
+        let layout = Layout::new(spec.nodes(), spec.periodic);
+        let mut x = Field::new(layout, D);
+        for node in layout.all() {
+            x.set_vector(node, spec.point(layout.index(node).map(|i| i as usize)));
+        }
+        let origin = (spec.mapping)([0.0; D]);
+        let periods = std::array::from_fn(|axis| {
+            minus((spec.mapping)(vector(|a| f64::from(a == axis))), origin)
+        });
+        let metrics = Field::new(layout, Metric::<f64, D>::COMPONENTS);
+        let mut geometry =
+            Self { layout, x, metrics, inverse_square_spacing: 0.0, periods, handedness: 1.0 };
+
+        // The first update only supplies the metrics from which the majority's handedness follows.
+        let _ = geometry.update();
+        let right_handed =
+            layout.all().filter(|&node| determinant(geometry.metric(node).grad_r) > 0.0).count();
+        geometry.handedness = if 2 * right_handed >= layout.count() { 1.0 } else { -1.0 };
+        geometry.update()?;
+        geometry.fold().map_or(Ok(geometry), Err)
+    }
+
+    /// Recomputes the ghost coordinates and the metrics. Fails with the place where the grid folds.
+    pub fn update(&mut self) -> Result<(), [f64; D]> {
+        self.x.fill_ghosts_shifted(Extrapolation::CUBIC, Some(&self.periods));
+        sweep(MetricKernel { x: self.x.view() }, &mut self.metrics, 0);
+        let extremes = Extremes { metrics: self.metrics.view(), handedness: self.handedness };
+        let [inversion, inverse_square_spacing] = largest(extremes, &self.layout);
+        self.inverse_square_spacing = inverse_square_spacing;
+        if inversion < 0.0 && inverse_square_spacing.is_finite() {
+            return Ok(());
+        }
+        self.fold().map_or(Ok(()), Err)
+    }
+
+    /// The first node whose cell is inside out, flat or not finite.
+    fn fold(&self) -> Option<[f64; D]> {
+        let sound = |node| {
+            let orientation = self.handedness * determinant(self.metric(node).grad_r);
+            orientation > 0.0 && orientation.is_finite()
+        };
+        self.layout.all().find(|&node| !sound(node)).map(|node| self.x.vector(node))
+    }
+
+    #[inline]
+    pub fn metric(&self, node: Node) -> Metric<f64, D> {
+        Metric::load(self.metrics.view(), node)
+    }
+
+    /// Sets `out` to a function of position at every node.
+    pub fn evaluate<const N: usize>(
+        &self,
+        out: &mut Field<D>,
+        function: &(dyn Fn([f64; D]) -> [f64; N] + Sync),
+    ) {
+        for_each_row(out, 0, &|row, columns, mut out| {
+            for node in columns.map(|column| Node { row, column }) {
+                function(self.x.vector(node))
+                    .into_iter()
+                    .zip(0..)
+                    .for_each(|(value, k)| out.set(node, k, value));
+            }
+        });
+    }
+
+    /// The periodic axes that return to their start, as an annulus does.
+    pub fn closed_axes(&self) -> [bool; D] {
+        let negligible = |period| dot(period, period) * self.inverse_square_spacing < 1e-6;
+        std::array::from_fn(|axis| self.layout.periodic[axis] && negligible(self.periods[axis]))
+    }
+
+    /// The distance between two points, or between their nearest periodic images.
+    pub fn separation(&self, a: [f64; D], b: [f64; D]) -> f64 {
+        let offset = minus(a, b);
+        let periods =
+            (0..D).filter(|&axis| self.layout.periodic[axis]).map(|axis| self.periods[axis]);
+        let images =
+            periods.flat_map(|period| [-1.0, 1.0].map(|sign| norm(along(offset, sign, period))));
+        images.fold(norm(offset), f64::min)
+    }
+
+    /// The node's weight in the trapezoidal rule over the grid.
+    pub fn volume_weight(&self, node: Node) -> f64 {
+        let ends = self.layout.ends(self.layout.index(node));
+        ends.iter()
+            .filter(|&&end| end != 0)
+            .fold(self.metric(node).volume(), |weight, _| 0.5 * weight)
+    }
+
+    /// The node's weight in the trapezoidal rule over a side.
+    pub fn area_weight(&self, node: Node, side: Side) -> f64 {
+        2.0 * self.volume_weight(node) * norm(self.metric(node).grad_r[side.axis])
+    }
+
+    /// The largest relative change of a cell's edges since the coordinates were `earlier`.
+    pub fn distortion_since(&self, earlier: &Field<D>) -> f64 {
+        largest(Distortion { metrics: self.metrics.view(), earlier: earlier.view() }, &self.layout)
+            [0]
+    }
+}
+
+#[derive(Clone, Copy)]
+struct MetricKernel<'a, const D: usize> {
+    x: View<'a, D>,
+}
+
+impl<const D: usize> Kernel for MetricKernel<'_, D> {
+    #[inline(always)]
+    fn apply<T: Real>(&self, node: Node, out: &mut Row) {
+        Metric::<T, D>::from_coordinates(self.x, node).store(node, out);
+    }
+}
+
+/// The Jacobian, signed to be negative on a sound grid, and the largest 1/h².
+#[derive(Clone, Copy)]
+struct Extremes<'a, const D: usize> {
+    metrics: View<'a, D>,
+    handedness: f64,
+}
+
+impl<const D: usize> Measure<2> for Extremes<'_, D> {
+    #[inline(always)]
+    fn at<T: Real>(&self, node: Node) -> [T; 2] {
+        let metric = Metric::<T, D>::load(self.metrics, node);
+        let mut finest = T::ZERO;
+        for a in 0..D {
+            finest = finest.larger(metric.product(a, a));
+        }
+        [determinant(metric.grad_r) * -self.handedness, finest]
+    }
+}
+
+/// The largest entry of ∂r/∂r_earlier − I, with the shear entries scaled to angles.
+#[derive(Clone, Copy)]
+struct Distortion<'a, const D: usize> {
+    metrics: View<'a, D>,
+    earlier: View<'a, D>,
+}
+
+impl<const D: usize> Measure<1> for Distortion<'_, D> {
+    #[inline(always)]
+    fn at<T: Real>(&self, node: Node) -> [T; 1] {
+        let metric = Metric::<T, D>::load(self.metrics, node);
+        let mut worst = T::ZERO;
+        for b in 0..D {
+            let edge = vector(
+                #[inline(always)]
+                |k| self.earlier.around::<T>(node, k).first(b),
+            );
+            for a in 0..D {
+                let change = dot(metric.grad_r[a], edge) - T::splat(f64::from(a == b));
+                worst = worst.larger(change * change * metric.product(b, b) / metric.product(a, a));
+            }
+        }
+        [worst.sqrt()]
+    }
+}

@@ -1,0 +1,138 @@
+//! Finding a point in a grid, and quadratic interpolation there.
+
+use super::tensor::{inverse, minus, norm, times, vector};
+use super::{Field, Geometry, Layout, Node};
+
+/// Tensor-product quadratic interpolation on the 3^D nodes around `centre`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Interpolant<const D: usize> {
+    pub centre: [isize; D],
+    /// The point's index, relative to `centre`.
+    pub offset: [f64; D],
+}
+
+/// The Lagrange polynomials of the nodes −1, 0 and 1, and their derivatives.
+fn lagrange(s: f64) -> [f64; 3] {
+    [0.5 * s * (s - 1.0), 1.0 - s * s, 0.5 * s * (s + 1.0)]
+}
+
+fn lagrange_slope(s: f64) -> [f64; 3] {
+    [s - 0.5, -2.0 * s, s + 0.5]
+}
+
+impl<const D: usize> Interpolant<D> {
+    /// The index of each node in the stencil, and the product of its `factors`.
+    #[inline]
+    fn terms(&self, factors: [[f64; 3]; D]) -> impl Iterator<Item = ([isize; D], f64)> + use<D> {
+        let centre = self.centre;
+        (0..3_usize.pow(D as u32)).map(move |mut rest| {
+            let (mut index, mut weight) = (centre, 1.0);
+            for axis in 0..D {
+                index[axis] += (rest % 3) as isize - 1;
+                weight *= factors[axis][rest % 3];
+                rest /= 3;
+            }
+            (index, weight)
+        })
+    }
+
+    /// The index and the weight of each node in the stencil.
+    #[inline]
+    pub fn weights(&self) -> impl Iterator<Item = ([isize; D], f64)> + use<D> {
+        self.terms(self.offset.map(lagrange))
+    }
+
+    #[inline]
+    pub fn value(&self, field: &Field<D>, component: usize) -> f64 {
+        self.weights()
+            .map(|(index, weight)| weight * field.get(field.layout.node(index), component))
+            .sum()
+    }
+
+    /// The first `D` components.
+    pub fn vector(&self, field: &Field<D>) -> [f64; D] {
+        vector(|k| self.value(field, k))
+    }
+
+    /// ∂x_k/∂r_a as `[k][a]`.
+    fn jacobian(&self, x: &Field<D>) -> [[f64; D]; D] {
+        let mut jacobian = [[0.0; D]; D];
+        for a in 0..D {
+            let mut factors = self.offset.map(lagrange);
+            factors[a] = lagrange_slope(self.offset[a]);
+            for (index, weight) in self.terms(factors) {
+                let position = x.vector(x.layout.node(index));
+                (0..D).for_each(|k| jacobian[k][a] += weight * position[k]);
+            }
+        }
+        jacobian
+    }
+
+    /// The stencil that is best centred on the fractional index `r` and holds no ghost but periodic
+    /// ones. A closed axis wraps.
+    fn nearest(layout: &Layout<D>, closed: [bool; D], r: [f64; D]) -> Self {
+        let mut nearest = Self { centre: [0; D], offset: [0.0; D] };
+        for axis in 0..D {
+            let (count, rounded) = (layout.nodes[axis] as isize, r[axis].round() as isize);
+            let centre = match layout.periodic[axis] {
+                true if closed[axis] => rounded,
+                true => rounded.clamp(0, count),
+                false => rounded.clamp(1, count - 2),
+            };
+            nearest.offset[axis] = r[axis] - centre as f64;
+            nearest.centre[axis] = if closed[axis] { centre.rem_euclid(count) } else { centre };
+        }
+        nearest
+    }
+
+    /// The point's fractional index.
+    pub fn position(&self) -> [f64; D] {
+        vector(|axis| self.centre[axis] as f64 + self.offset[axis])
+    }
+}
+
+/// A point may lie this many cells outside the grid: a curved side bulges beyond its nodes.
+const SLACK: f64 = 0.02;
+
+impl<const D: usize> Geometry<D> {
+    /// The stencil around a point, if the point lies in the grid.
+    pub fn locate(&self, point: [f64; D]) -> Option<Interpolant<D>> {
+        // A nearby node among a sample is nearly always a good enough start.
+        [5, 1].into_iter().find_map(|stride| {
+            let distance = |node: &Node| norm(minus(self.x.vector(*node), point));
+            let sample = self.layout.row_starts().step_by(stride).flat_map(|start| {
+                (0..self.layout.nodes[0])
+                    .step_by(stride)
+                    .map(move |i| Node { column: start.column + i, ..start })
+            });
+            let nearest = sample.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+            self.locate_from(point, self.layout.index(nearest).map(|i| i as f64))
+        })
+    }
+
+    /// As [`Geometry::locate`], by Newton's method from a fractional index nearby.
+    pub fn locate_from(&self, point: [f64; D], guess: [f64; D]) -> Option<Interpolant<D>> {
+        let closed = self.closed_axes();
+        let mut stencil = Interpolant::nearest(&self.layout, closed, guess);
+        for _ in 0..40 {
+            let step =
+                times(inverse(stencil.jacobian(&self.x)), minus(point, stencil.vector(&self.x)));
+            let length = norm(step);
+            if !length.is_finite() {
+                return None;
+            }
+            let damping = (3.0 / length).min(1.0);
+            stencil.offset = vector(|axis| stencil.offset[axis] + damping * step[axis]);
+            // Neighbouring stencils disagree slightly; moving at exactly a half could cycle.
+            if stencil.offset.iter().any(|offset| offset.abs() > 0.55) {
+                stencil = Interpolant::nearest(&self.layout, closed, stencil.position());
+            }
+            let reach =
+                stencil.offset.iter().fold(0.0, |reach: f64, offset| reach.max(offset.abs()));
+            if length < 1e-7 || reach > 5.0 {
+                return (reach <= 1.0 + SLACK).then_some(stencil);
+            }
+        }
+        None
+    }
+}

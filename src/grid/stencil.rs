@@ -1,0 +1,112 @@
+//! Second-order differences in the grid index, from which every operator is composed.
+
+use std::marker::PhantomData;
+
+use super::Real;
+use super::tensor::{matrix, vector};
+
+/// One component of a field, seen from one node.
+#[derive(Clone, Copy)]
+pub(crate) struct Stencil<'a, T, const D: usize> {
+    data: &'a [f64],
+    centre: usize,
+    step: [usize; D],
+    number: PhantomData<T>,
+}
+
+impl<'a, T: Real, const D: usize> Stencil<'a, T, D> {
+    #[inline(always)]
+    pub(super) fn new(data: &'a [f64], centre: usize, step: [usize; D]) -> Self {
+        Self { data, centre, step, number: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> T {
+        T::load(self.data, self.centre)
+    }
+
+    #[inline(always)]
+    pub fn shifted(self, axis: usize, by: isize) -> Self {
+        let step = if axis == 0 { 1 } else { self.step[axis] as isize };
+        Self { centre: self.centre.wrapping_add_signed(by * step), ..self }
+    }
+
+    #[inline(always)]
+    pub fn neighbour(self, axis: usize, by: isize) -> T {
+        self.shifted(axis, by).value()
+    }
+
+    /// ∂/∂r_a, centred.
+    #[inline(always)]
+    pub fn first(self, a: usize) -> T {
+        (self.neighbour(a, 1) - self.neighbour(a, -1)) * 0.5
+    }
+
+    /// ∂²/∂r_a∂r_b, centred.
+    #[inline(always)]
+    pub fn second(self, a: usize, b: usize) -> T {
+        if a == b {
+            (self.neighbour(a, 1) - self.value()) - (self.value() - self.neighbour(a, -1))
+        } else {
+            (self.shifted(b, 1).first(a) - self.shifted(b, -1).first(a)) * 0.5
+        }
+    }
+
+    #[inline(always)]
+    pub fn firsts(self) -> [T; D] {
+        vector(
+            #[inline(always)]
+            |a| self.first(a),
+        )
+    }
+
+    #[inline(always)]
+    pub fn seconds(self) -> [[T; D]; D] {
+        matrix(
+            #[inline(always)]
+            |a, b| self.second(a.min(b), a.max(b)),
+        )
+    }
+
+    /// Every ∂/∂r_a, leaning away from `ends[a]` as [`difference`] does.
+    #[inline(always)]
+    pub fn firsts_within(self, ends: [isize; D]) -> [T; D] {
+        vector(
+            #[inline(always)]
+            |a| {
+                difference(
+                    ends[a],
+                    #[inline(always)]
+                    |k| self.neighbour(a, k),
+                )
+            },
+        )
+    }
+
+    /// Every ∂²/∂r_a∂r_b. Only the mixed ones lean, so that no other node's ghost is read.
+    #[inline(always)]
+    pub fn seconds_within(self, ends: [isize; D]) -> [[T; D]; D] {
+        let mut result = [[T::ZERO; D]; D];
+        for a in 0..D {
+            result[a][a] = self.second(a, a);
+            for b in 0..a {
+                result[a][b] = difference(ends[a], |i| {
+                    difference(ends[b], |j| self.shifted(a, i).neighbour(b, j))
+                });
+                result[b][a] = result[a][b];
+            }
+        }
+        result
+    }
+}
+
+/// The derivative of `f` at 0: centred if `end` is 0, and otherwise without the value at `end`.
+#[inline(always)]
+pub(crate) fn difference<T: Real>(end: isize, f: impl Fn(isize) -> T) -> T {
+    if end == 0 {
+        (f(1) - f(-1)) * 0.5
+    } else {
+        let nearest = f(-end);
+        ((f(0) - nearest) * 3.0 - (nearest - f(-2 * end))) * (0.5 * end as f64)
+    }
+}

@@ -1,0 +1,123 @@
+//! Runs a stencil over a grid: rows shared among threads, each row in vector registers.
+//!
+//! The instruction set is chosen at run time inside each thread's piece of work.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+use super::lanes::Lanes;
+use super::layout::GHOSTS;
+use super::parallel::Pieces;
+use super::{Field, Layout, Node, Real};
+
+/// Fewer nodes than this are not worth handing to another thread.
+const NODES_PER_PIECE: usize = 4096;
+
+/// A formula for one node of a field. Mark `apply` `#[inline(always)]`.
+pub(crate) trait Kernel: Copy + Sync {
+    fn apply<T: Real>(&self, node: Node, out: &mut Row);
+}
+
+/// `N` quantities at one node, whose largest values are wanted. Mark `at` `#[inline(always)]`.
+pub(crate) trait Measure<const N: usize>: Copy + Sync {
+    fn at<T: Real>(&self, node: Node) -> [T; N];
+}
+
+/// The row of the output that holds the current node.
+pub(crate) struct Row<'a> {
+    data: &'a mut [f64],
+    width: usize,
+}
+
+impl Row<'_> {
+    #[inline(always)]
+    pub fn set<T: Real>(&mut self, node: Node, component: usize, value: T) {
+        value.store(self.data, component * self.width + node.column);
+    }
+}
+
+fn columns<const D: usize>(layout: &Layout<D>, margin: usize) -> Range<usize> {
+    GHOSTS - margin..GHOSTS + layout.nodes[0] + margin
+}
+
+/// Calls `work(row, its columns, its output)` for every row of `out`, and of `margin` ghost lines.
+pub(super) fn for_each_row<const D: usize>(
+    out: &mut Field<D>,
+    margin: usize,
+    work: &(dyn Fn(usize, Range<usize>, Row) + Sync),
+) {
+    let (layout, unit) = (out.layout, out.row_length());
+    let pieces = Pieces { unit, grain: NODES_PER_PIECE * out.components() };
+    pieces.for_each(out.data_mut(), &|rows, start| {
+        for (data, row) in rows.chunks_exact_mut(unit).zip(start / unit..) {
+            if layout.holds_row(row, margin) {
+                work(row, columns(&layout, margin), Row { data, width: layout.width() });
+            }
+        }
+    });
+}
+
+/// Applies a kernel at every node of `out`, and on `margin` ghost lines.
+pub(crate) fn sweep<K: Kernel, const D: usize>(kernel: K, out: &mut Field<D>, margin: usize) {
+    for_each_row(out, margin, &|row, columns, out| {
+        sweep_row(&kernel, row, columns, out.data, out.width)
+    });
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn sweep_row<K: Kernel>(
+    kernel: &K,
+    row: usize,
+    columns: Range<usize>,
+    data: &mut [f64],
+    width: usize,
+) {
+    let (kernel, mut out, mut column) = (*kernel, Row { data, width }, columns.start);
+    while column + Lanes::WIDTH <= columns.end {
+        kernel.apply::<Lanes>(Node { row, column }, &mut out);
+        column += Lanes::WIDTH;
+    }
+    for column in column..columns.end {
+        kernel.apply::<f64>(Node { row, column }, &mut out);
+    }
+}
+
+/// The largest value of each quantity over the grid. NaN is passed over.
+pub(crate) fn largest<M: Measure<N>, const N: usize, const D: usize>(
+    measure: M,
+    layout: &Layout<D>,
+) -> [f64; N] {
+    let pieces = Pieces { unit: 1, grain: 2 * NODES_PER_PIECE / layout.width() };
+    let work = |rows: &mut [()], start: usize| {
+        (start..start + rows.len())
+            .filter(|&row| layout.holds_row(row, 0))
+            .map(|row| largest_in_row(&measure, row, columns(layout, 0)))
+            .fold([f64::NEG_INFINITY; N], larger_each)
+    };
+    // A vector of () has a length and no storage.
+    pieces.reduce(&mut vec![(); layout.rows], &work, larger_each)
+}
+
+#[inline(always)]
+fn larger_each<T: Real, const N: usize>(a: [T; N], b: [T; N]) -> [T; N] {
+    super::tensor::vector(|k| a[k].larger(b[k]))
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn largest_in_row<M: Measure<N>, const N: usize>(
+    measure: &M,
+    row: usize,
+    columns: Range<usize>,
+) -> [f64; N] {
+    let (mut lanes, mut column) = ([Lanes::splat(f64::NEG_INFINITY); N], columns.start);
+    while column + Lanes::WIDTH <= columns.end {
+        lanes = larger_each(lanes, measure.at(Node { row, column }));
+        column += Lanes::WIDTH;
+    }
+    let mut best = lanes.map(|lanes| lanes.0.into_iter().fold(f64::NEG_INFINITY, f64::larger));
+    for column in column..columns.end {
+        best = larger_each(best, measure.at(Node { row, column }));
+    }
+    best
+}

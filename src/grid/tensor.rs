@@ -1,0 +1,105 @@
+//! Small vectors and matrices, whose loops unroll once `D` is known.
+
+use super::Real;
+
+/// The vector with components `f(0)`, `f(1)`, ….
+#[inline(always)]
+pub(crate) fn vector<T: Real, const D: usize>(mut f: impl FnMut(usize) -> T) -> [T; D] {
+    let mut result = [T::ZERO; D];
+    for i in 0..D {
+        result[i] = f(i);
+    }
+    result
+}
+
+/// The matrix with entries `f(row, column)`.
+#[inline(always)]
+pub(crate) fn matrix<T: Real, const D: usize>(mut f: impl FnMut(usize, usize) -> T) -> [[T; D]; D] {
+    let mut result = [[T::ZERO; D]; D];
+    for i in 0..D {
+        for j in 0..D {
+            result[i][j] = f(i, j);
+        }
+    }
+    result
+}
+
+/// Σ f(i) over the axes.
+#[inline(always)]
+pub(crate) fn sum<T: Real, const D: usize>(f: impl FnMut(usize) -> T) -> T {
+    let terms: [T; D] = vector(f);
+    let mut total = terms[0];
+    for i in 1..D {
+        total = total + terms[i];
+    }
+    total
+}
+
+#[inline(always)]
+pub(crate) fn dot<T: Real, const D: usize>(a: [T; D], b: [T; D]) -> T {
+    sum::<T, D>(|i| a[i] * b[i])
+}
+
+#[inline(always)]
+pub(crate) fn norm<T: Real, const D: usize>(a: [T; D]) -> T {
+    dot(a, a).sqrt()
+}
+
+#[inline(always)]
+pub(crate) fn scaled<T: Real, const D: usize>(a: [T; D], factor: T) -> [T; D] {
+    vector(|i| a[i] * factor)
+}
+
+/// a + factor b.
+#[inline(always)]
+pub(crate) fn along<T: Real, const D: usize>(a: [T; D], factor: T, b: [T; D]) -> [T; D] {
+    vector(|i| a[i] + factor * b[i])
+}
+
+#[inline(always)]
+pub(crate) fn minus<T: Real, const D: usize>(a: [T; D], b: [T; D]) -> [T; D] {
+    vector(|i| a[i] - b[i])
+}
+
+#[inline(always)]
+pub(crate) fn times<T: Real, const D: usize>(m: [[T; D]; D], a: [T; D]) -> [T; D] {
+    vector(|i| dot(m[i], a))
+}
+
+#[inline(always)]
+pub(crate) fn trace<T: Real, const D: usize>(m: [[T; D]; D]) -> T {
+    sum::<T, D>(|i| m[i][i])
+}
+
+#[inline(always)]
+fn cofactor<T: Real, const D: usize>(m: [[T; D]; D], i: usize, j: usize) -> T {
+    const { assert!(D == 2 || D == 3) };
+    let entry = |di: usize, dj: usize| m[(i + di) % D][(j + dj) % D];
+    match D {
+        2 if i == j => entry(1, 1),
+        2 => -entry(1, 1),
+        _ => entry(1, 1) * entry(2, 2) - entry(1, 2) * entry(2, 1),
+    }
+}
+
+#[inline(always)]
+pub(crate) fn determinant<T: Real, const D: usize>(m: [[T; D]; D]) -> T {
+    sum::<T, D>(|j| m[0][j] * cofactor(m, 0, j))
+}
+
+#[inline(always)]
+pub(crate) fn inverse<T: Real, const D: usize>(m: [[T; D]; D]) -> [[T; D]; D] {
+    let scale = T::splat(1.0) / determinant(m);
+    matrix(|i, j| cofactor(m, j, i) * scale)
+}
+
+/// Gram-Schmidt on the rows, starting with row `first`.
+#[inline]
+pub(crate) fn orthonormal<const D: usize>(rows: [[f64; D]; D], first: usize) -> [[f64; D]; D] {
+    let mut units = [[0.0; D]; D];
+    for i in (0..D).map(|i| (first + i) % D) {
+        let rest = units.iter().fold(rows[i], |rest, &unit| along(rest, -dot(rest, unit), unit));
+        units[i] = scaled(rest, 1.0 / norm(rest));
+    }
+    units
+}

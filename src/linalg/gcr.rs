@@ -1,0 +1,124 @@
+//! The generalised conjugate residual method, restarted.
+//!
+//! It minimises the residual over the preconditioned directions found so far. It needs no symmetry,
+//! and allows a preconditioner that rounds to single precision.
+
+use super::vectors::{combine, combine_then_dot, inner, magnitude, zeros};
+use crate::grid::{Field, Layout};
+
+/// Directions kept before a restart.
+const DIRECTIONS: usize = 6;
+const MAX_ITERATIONS: usize = 300;
+
+/// A x = b, with rows scaled to a diagonal near one.
+///
+/// Ghost values are affine in the unknowns. `residual` and `apply` fill those of `x`, and leave
+/// those of `out` at zero.
+pub(crate) trait LinearSystem<const D: usize> {
+    /// out = A x − b.
+    fn residual(&mut self, x: &mut [Field<D>], out: &mut [Field<D>]);
+    /// out = A x.
+    fn apply(&mut self, x: &mut [Field<D>], out: &mut [Field<D>]);
+    /// out ≈ A⁻¹ (`scale` · `residual`), where the scaled residual has unit length.
+    fn precondition(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum SolveError {
+    NotFinite,
+    Stalled { iterations: usize, reduction: f64 },
+}
+
+pub(crate) struct Gcr<const D: usize> {
+    residual: Vec<Field<D>>,
+    directions: [Vec<Field<D>>; DIRECTIONS],
+    /// A times each direction, made orthogonal to the ones before.
+    images: [Vec<Field<D>>; DIRECTIONS],
+}
+
+/// The small triangular system that gives the solution from the directions.
+#[derive(Default)]
+struct Coefficients {
+    overlaps: [[f64; DIRECTIONS]; DIRECTIONS],
+    squares: [f64; DIRECTIONS],
+    steps: [f64; DIRECTIONS],
+}
+
+impl<const D: usize> Gcr<D> {
+    pub fn new(layouts: &[Layout<D>], components: usize) -> Self {
+        let vectors = || std::array::from_fn(|_| zeros(layouts, components));
+        Self { residual: zeros(layouts, components), directions: vectors(), images: vectors() }
+    }
+
+    /// The residual that the last solve left, which shows where a failure sits.
+    pub fn residual(&self) -> &[Field<D>] {
+        &self.residual
+    }
+
+    /// Improves the guess `x` until its error is below `tolerance` times the larger of `scale` and
+    /// the guess's error. Returns the number of iterations.
+    ///
+    /// The first correction measures the error of the guess, and the error is taken to fall with
+    /// the residual. The test is thus free of units, and costs no extra iteration.
+    pub fn solve(
+        &mut self,
+        system: &mut dyn LinearSystem<D>,
+        x: &mut [Field<D>],
+        tolerance: f64,
+        scale: f64,
+    ) -> Result<usize, SolveError> {
+        system.residual(x, &mut self.residual);
+        let first = inner(&self.residual, &self.residual).sqrt();
+        let (mut length, mut goal, mut iterations) = (first, f64::MIN_POSITIVE.sqrt(), 0);
+        let mut coefficients = Coefficients::default();
+        while length > goal && length.is_finite() {
+            if iterations == MAX_ITERATIONS {
+                return Err(SolveError::Stalled { iterations, reduction: length / first });
+            }
+            let k = iterations % DIRECTIONS;
+            length = self.iterate(system, k, length, &mut coefficients);
+            if iterations == 0 {
+                let error = first * magnitude(&self.directions[0]);
+                goal = goal.max(first * tolerance * (scale / error).max(1.0));
+            }
+            iterations += 1;
+            if length <= goal || k + 1 == DIRECTIONS {
+                self.update(x, k + 1, &coefficients);
+            }
+        }
+        if length.is_finite() { Ok(iterations) } else { Err(SolveError::NotFinite) }
+    }
+
+    /// Finds direction `k` and returns the length of the new residual.
+    fn iterate(
+        &mut self,
+        system: &mut dyn LinearSystem<D>,
+        k: usize,
+        length: f64,
+        found: &mut Coefficients,
+    ) -> f64 {
+        let (earlier, rest) = self.images.split_at_mut(k);
+        let image = &mut rest[0];
+        system.precondition(&self.residual, 1.0 / length, &mut self.directions[k]);
+        system.apply(&mut self.directions[k], image);
+
+        let mut terms = [(0.0, &self.residual[..]); DIRECTIONS];
+        for (j, other) in earlier.iter().enumerate() {
+            found.overlaps[k][j] = inner(image, other) / found.squares[j];
+            terms[j] = (-found.overlaps[k][j], other);
+        }
+        let [square, projection] =
+            combine_then_dot(image, 1.0, &terms, [None, Some(&self.residual)]);
+        (found.squares[k], found.steps[k]) = (square, -projection / square);
+        combine_then_dot(&mut self.residual, 1.0, &[(found.steps[k], image)], [None])[0].sqrt()
+    }
+
+    fn update(&self, x: &mut [Field<D>], count: usize, found: &Coefficients) {
+        let mut terms = [(0.0, &self.residual[..]); DIRECTIONS];
+        for k in (0..count).rev() {
+            let later: f64 = (k + 1..count).map(|j| found.overlaps[j][k] * terms[j].0).sum();
+            terms[k] = (found.steps[k] - later, &self.directions[k]);
+        }
+        combine(x, 1.0, &terms);
+    }
+}

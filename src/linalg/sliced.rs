@@ -1,0 +1,124 @@
+//! A single-precision sparse matrix that multiplies eight rows at a time (sliced ELLPACK).
+//!
+//! Where the eight rows read eight neighbouring values, as they do inside a structured grid, one
+//! vector load replaces the gather.
+
+use multiversion::multiversion;
+
+use super::csr::make_room;
+use crate::grid::parallel::Pieces;
+
+pub(super) const LANES: usize = 8;
+pub(super) type Pack = [f32; LANES];
+
+const PIECES: Pieces = Pieces { unit: 1, grain: 1024 };
+
+#[derive(Clone, Copy, Debug)]
+struct Slice {
+    first_value: u32,
+    first_column: u32,
+    width: u32,
+    /// One column is stored for each pack of values, in place of eight.
+    contiguous: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Sliced {
+    slices: Vec<Slice>,
+    values: Vec<Pack>,
+    columns: Vec<u32>,
+}
+
+impl Sliced {
+    /// Empties the matrix and makes room for its next contents.
+    pub fn reserve(&mut self, rows: usize, entries: usize) {
+        make_room(&mut self.slices, rows.div_ceil(LANES));
+        make_room(&mut self.values, entries.div_ceil(LANES));
+        make_room(&mut self.columns, entries);
+    }
+
+    /// Replaces the contents. `row(i)` lists the columns and values of row i.
+    pub fn fill<I: Iterator<Item = (usize, f64)>>(
+        &mut self,
+        rows: usize,
+        row: impl Fn(usize) -> I,
+    ) {
+        self.reserve(rows, rows);
+        for first_row in (0..rows).step_by(LANES) {
+            let (first_value, first_column) = (self.values.len(), self.columns.len());
+            for lane in 0..LANES.min(rows - first_row) {
+                for (k, (column, value)) in row(first_row + lane).enumerate() {
+                    if first_value + k == self.values.len() {
+                        self.values.push([0.0; LANES]);
+                        self.columns.extend([column as u32; LANES]);
+                    }
+                    self.values[first_value + k][lane] = value as f32;
+                    self.columns[first_column + k * LANES + lane] = column as u32;
+                }
+            }
+            self.end_slice(first_value, first_column);
+        }
+    }
+
+    fn end_slice(&mut self, first_value: usize, first_column: usize) {
+        let width = self.values.len() - first_value;
+        let columns = &mut self.columns[first_column..];
+        let contiguous =
+            columns.chunks(LANES).all(|pack| pack.windows(2).all(|pair| pair[1] == pair[0] + 1));
+        if contiguous {
+            (0..width).for_each(|k| columns[k] = columns[k * LANES]);
+            self.columns.truncate(first_column + width);
+        }
+        let [first_value, first_column, width] =
+            [first_value, first_column, width].map(|count| count as u32);
+        self.slices.push(Slice { first_value, first_column, width, contiguous });
+    }
+
+    /// Sets each pack of `out` to `finish(its index, its old value, its part of self · x)`.
+    pub fn multiply(
+        &self,
+        x: &[Pack],
+        out: &mut [Pack],
+        finish: impl Fn(usize, Pack, Pack) -> Pack + Sync,
+    ) {
+        PIECES.for_each(out, &|out, start| {
+            multiply_piece(self, x.as_flattened(), out, start, &finish)
+        });
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn multiply_piece<F: Fn(usize, Pack, Pack) -> Pack>(
+    matrix: &Sliced,
+    x: &[f32],
+    out: &mut [Pack],
+    start: usize,
+    finish: &F,
+) {
+    for ((out, slice), index) in out.iter_mut().zip(&matrix.slices[start..]).zip(start..) {
+        let values = &matrix.values[slice.first_value as usize..][..slice.width as usize];
+        let columns = &matrix.columns[slice.first_column as usize..];
+        let mut sum = [0.0; LANES];
+        if slice.contiguous {
+            for (values, &column) in values.iter().zip(columns) {
+                let x = &x[column as usize..][..LANES];
+                sum = pack(|lane| sum[lane] + values[lane] * x[lane]);
+            }
+        } else {
+            for (values, columns) in values.iter().zip(columns.as_chunks::<LANES>().0) {
+                let x = pack(|lane| x[columns[lane] as usize]);
+                sum = pack(|lane| sum[lane] + values[lane] * x[lane]);
+            }
+        }
+        *out = finish(index, *out, sum);
+    }
+}
+
+#[inline(always)]
+pub(super) fn pack(f: impl Fn(usize) -> f32) -> Pack {
+    let mut result = [0.0; LANES];
+    for lane in 0..LANES {
+        result[lane] = f(lane);
+    }
+    result
+}

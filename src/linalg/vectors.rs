@@ -1,0 +1,109 @@
+//! Vector operations on a list of fields, one for each component grid.
+
+use multiversion::multiversion;
+
+use crate::grid::parallel::Pieces;
+use crate::grid::{Field, Layout};
+
+const PIECES: Pieces = Pieces { unit: 8, grain: 16384 };
+
+/// Stays in the first-level cache while several terms are added to it.
+const BLOCK: usize = 1024;
+
+/// A zero field with `components` on each layout.
+pub(crate) fn zeros<const D: usize>(layouts: &[Layout<D>], components: usize) -> Vec<Field<D>> {
+    layouts.iter().map(|&layout| Field::new(layout, components)).collect()
+}
+
+/// out = keep · out + Σ weight · term. A zero weight ignores its term, even where that is NaN.
+pub(crate) fn combine<const D: usize>(
+    out: &mut [Field<D>],
+    keep: f64,
+    terms: &[(f64, &[Field<D>])],
+) {
+    combine_then_dot::<0, D>(out, keep, terms, []);
+}
+
+/// As [`combine`], and returns the new `out`'s inner product with each of `others`, where `None`
+/// stands for `out` itself.
+pub(crate) fn combine_then_dot<const N: usize, const D: usize>(
+    out: &mut [Field<D>],
+    keep: f64,
+    terms: &[(f64, &[Field<D>])],
+    others: [Option<&[Field<D>]>; N],
+) -> [f64; N] {
+    let add = |a: [f64; N], b: [f64; N]| std::array::from_fn(|k| a[k] + b[k]);
+    let on_grid = |(grid, out): (usize, &mut Field<D>)| {
+        let work = |piece: &mut [f64], start: usize| {
+            let on_block = |(block, start): (&mut [f64], usize)| {
+                let mut keep = keep;
+                for &(weight, term) in terms.iter().filter(|(weight, _)| *weight != 0.0) {
+                    scale_and_add(block, keep, weight, &term[grid].data()[start..]);
+                    keep = 1.0;
+                }
+                if keep != 1.0 {
+                    block
+                        .iter_mut()
+                        .for_each(|out| *out = if keep == 0.0 { 0.0 } else { keep * *out });
+                }
+                others.map(|other| {
+                    dot(block, other.map_or(block, |other| &other[grid].data()[start..]))
+                })
+            };
+            piece.chunks_mut(BLOCK).zip((start..).step_by(BLOCK)).map(on_block).fold([0.0; N], add)
+        };
+        PIECES.reduce(out.data_mut(), &work, add)
+    };
+    out.iter_mut().enumerate().map(on_grid).fold([0.0; N], add)
+}
+
+/// The inner product of two vectors.
+pub(crate) fn inner<const D: usize>(a: &[Field<D>], b: &[Field<D>]) -> f64 {
+    let on_grid = |(a, b): (&Field<D>, &Field<D>)| {
+        let work = |piece: &mut [()], start: usize| {
+            dot(&a.data()[start..][..piece.len()], &b.data()[start..])
+        };
+        PIECES.reduce(&mut vec![(); a.data().len()], &work, |a, b| a + b)
+    };
+    a.iter().zip(b).map(on_grid).sum()
+}
+
+/// The largest magnitude of any component, off the ghosts. NaN is passed over.
+pub(crate) fn magnitude<const D: usize>(fields: &[Field<D>]) -> f64 {
+    let mut best = 0.0;
+    for field in fields {
+        for start in field.layout.row_starts() {
+            best = (0..field.components())
+                .map(|k| largest_magnitude(field.row(start, k)))
+                .fold(best, f64::max);
+        }
+    }
+    best
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn scale_and_add(out: &mut [f64], keep: f64, weight: f64, term: &[f64]) {
+    if keep == 0.0 {
+        out.iter_mut().zip(term).for_each(|(out, term)| *out = weight * term);
+    } else {
+        out.iter_mut().zip(term).for_each(|(out, term)| *out = keep * *out + weight * term);
+    }
+}
+
+/// Sixteen running sums let the loop use vector registers, and fix the order of rounding.
+#[multiversion(targets("x86_64+avx2"))]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b[..a.len()].as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    for (a, b) in a.iter().zip(b) {
+        for k in 0..16 {
+            sums[k] += a[k] * b[k];
+        }
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn largest_magnitude(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |best, value| value.abs().max(best))
+}

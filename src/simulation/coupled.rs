@@ -1,0 +1,224 @@
+//! The fluid and the solids together, and their time step: Algorithm 3.1.
+
+use std::sync::Arc;
+
+use super::clock::{Clock, Limits};
+use super::diagnosis::{Symptom, Trouble};
+use super::interface::{Interface, Meeting, Projection};
+use super::timings::Stage;
+use super::{Failure, Timings};
+use crate::coupling::Coupling;
+use crate::fluid::{Fluid, Unsolved, Weights};
+use crate::problem::Stepper;
+use crate::solid::{Level, Solid};
+
+/// The flow has blown up if it allows less than this share of the step that was wanted.
+const LEAST_ADAPTED_SHARE: f64 = 1e-6;
+const LEAST_FIXED_SHARE: f64 = 0.02;
+
+pub(super) struct Coupled<const D: usize> {
+    pub fluid: Option<Fluid<D>>,
+    pub solids: Vec<Solid<D>>,
+    pub interfaces: Vec<Interface<D>>,
+    pub coupling: Arc<dyn Coupling>,
+    pub linearised: bool,
+    pub clock: Clock,
+    /// The step that comes next.
+    pub dt: f64,
+    /// The most cells that the flow crosses in unit time.
+    pub advection_rate: f64,
+    pub timings: Timings,
+}
+
+type Outcome<const D: usize> = Result<(), Trouble<D>>;
+type FluidStage<const D: usize> = fn(&mut Fluid<D>, &Weights) -> Result<usize, Unsolved<D>>;
+
+impl<const D: usize> Coupled<D> {
+    /// Takes one step, or leaves the state as it was.
+    pub fn step(&mut self) -> Result<(), Failure> {
+        let weights = self.weights();
+        self.timings.start();
+        if let Err(trouble) = self.check_step().and_then(|()| self.advance(&weights)) {
+            // The grids go back to where they stood, which they have done before without folding.
+            let _ = self.place_fluid(Level::Now, self.clock.time);
+            self.settle();
+            return Err(self.diagnose(trouble, weights.dt));
+        }
+        self.commit();
+        Ok(())
+    }
+
+    /// Algorithm 3.1.
+    fn advance(&mut self, weights: &Weights) -> Outcome<D> {
+        self.predict_solids(weights)?; // 1
+        self.predict_fluid_grid(weights)?; // 2
+        self.solve_velocity(Fluid::predict_velocity, weights)?; // 3
+        self.solve_pressure(weights)?; // 4
+        self.project(|coupling, z, fluid, solid| coupling.project(z, fluid, solid), weights); // 5
+        self.correct_fluid_grid(); // 6
+        self.solve_velocity(Fluid::correct_velocity, weights)?; // 7
+        self.solve_pressure(weights)?; // 8
+        self.project(|coupling, z, fluid, solid| coupling.finish(z, fluid, solid), weights); // 9
+        self.check_interface_speeds()
+    }
+
+    fn predict_solids(&mut self, weights: &Weights) -> Outcome<D> {
+        self.solids.iter_mut().for_each(|solid| solid.predict(self.clock.time, weights.dt));
+        let checked = self.check_solids();
+        self.timings.charge(Stage::Solid);
+        checked
+    }
+
+    fn predict_fluid_grid(&mut self, weights: &Weights) -> Outcome<D> {
+        self.fluid.iter_mut().for_each(|fluid| fluid.begin_step(weights));
+        self.timings.charge(Stage::Explicit);
+        self.place_fluid(Level::Next, self.clock.time + weights.dt)?;
+        self.set_resistances(weights.dt);
+        self.correct_fluid_grid();
+        let rebuilt = self.fluid.as_mut().is_some_and(|fluid| fluid.refresh_multigrid(weights));
+        self.timings.multigrid_setups += usize::from(rebuilt);
+        self.timings.charge(Stage::Multigrid);
+        Ok(())
+    }
+
+    fn correct_fluid_grid(&mut self) {
+        self.fluid.iter_mut().for_each(Fluid::correct_grid_velocity);
+        self.timings.charge(Stage::Grid);
+    }
+
+    fn solve_velocity(&mut self, stage: FluidStage<D>, weights: &Weights) -> Outcome<D> {
+        self.timings.velocity_iterations +=
+            self.fluid.as_mut().map_or(Ok(0), |fluid| stage(fluid, weights))?;
+        self.timings.charge(Stage::Velocity);
+        Ok(())
+    }
+
+    fn solve_pressure(&mut self, weights: &Weights) -> Outcome<D> {
+        self.timings.pressure_iterations +=
+            self.fluid.as_mut().map_or(Ok(0), |fluid| fluid.solve_pressure(weights))?;
+        self.timings.charge(Stage::Pressure);
+        Ok(())
+    }
+
+    fn project(&mut self, projection: Projection, weights: &Weights) {
+        let Some(fluid) = &mut self.fluid else { return };
+        for interface in &self.interfaces {
+            let solid = &mut self.solids[interface.spec.solid];
+            // An earlier interface may have changed a corner that the two share.
+            interface.offer(solid, Level::Next, fluid);
+            interface.project(
+                &Meeting::new(&*self.coupling, fluid, solid, weights.dt),
+                projection,
+                fluid,
+                solid,
+            );
+        }
+        self.solids
+            .iter_mut()
+            .for_each(|solid| solid.impose_corners(self.clock.time + weights.dt, weights.dt));
+        self.interfaces.iter().for_each(|interface| {
+            interface.offer(&mut self.solids[interface.spec.solid], Level::Next, fluid)
+        });
+        self.timings.charge(Stage::Interface);
+    }
+
+    fn commit(&mut self) {
+        self.solids.iter_mut().for_each(Solid::commit);
+        self.fluid.iter_mut().for_each(Fluid::commit);
+        self.clock.advance(self.dt);
+        self.plan_step();
+        self.timings.steps += 1;
+        self.timings.charge(Stage::Grid);
+    }
+
+    /// Moves the fluid's grids to a level of the solids, and gives the fluid its data at `time`.
+    pub fn place_fluid(&mut self, level: Level, time: f64) -> Outcome<D> {
+        let Some(fluid) = &mut self.fluid else { return Ok(()) };
+        for interface in &mut self.interfaces {
+            let solid = &mut self.solids[interface.spec.solid];
+            interface.set_load(solid, time);
+            interface.offer(solid, level, fluid);
+        }
+        fluid
+            .move_to(time)
+            .map_err(|(grid, place)| Trouble { symptom: Symptom::Folded { grid }, place })
+    }
+
+    pub fn set_resistances(&mut self, dt: f64) {
+        let Some(fluid) = &mut self.fluid else { return };
+        for interface in &self.interfaces {
+            interface.set_resistance(
+                &Meeting::new(&*self.coupling, fluid, &self.solids[interface.spec.solid], dt),
+                fluid,
+            );
+        }
+    }
+
+    /// Brings what follows from the current level up to date, after that was changed from outside.
+    pub fn settle(&mut self) {
+        self.solids.iter_mut().for_each(Solid::wrap);
+        self.fluid.iter_mut().for_each(Fluid::settle);
+        self.plan_step();
+    }
+
+    pub fn weights(&self) -> Weights {
+        Weights {
+            dt: self.dt,
+            bdf2: self.stepper(self.dt) == Stepper::Bdf2,
+            earlier: self.clock.earlier,
+        }
+    }
+
+    pub fn stepper(&self, dt: f64) -> Stepper {
+        match &self.fluid {
+            Some(fluid) if fluid.spec.stepper != Stepper::Auto => fluid.spec.stepper,
+            Some(fluid) if fluid.viscous_cfl(dt) > Stepper::CRANK_NICOLSON_LIMIT => Stepper::Bdf2,
+            _ => Stepper::CrankNicolson,
+        }
+    }
+
+    fn wave_rate(&self) -> f64 {
+        self.solids.iter().map(|solid| solid.wave_rate).fold(0.0, f64::max)
+    }
+
+    /// One over the longest stable step.
+    pub fn limiting_rate(&self) -> f64 {
+        self.wave_rate().max(self.advection_rate)
+    }
+
+    pub fn limits(&self) -> Limits {
+        let (spec, advection_rate) = (self.clock.spec, self.advection_rate);
+        match &self.fluid {
+            // A fluid at rest sets no limit, so the step is tied to the resolution and starts short.
+            Some(fluid) if self.solids.is_empty() => {
+                let cells =
+                    fluid.spec.grids.iter().flat_map(|grid| grid.grid.cells).max().unwrap_or(1);
+                let steady = spec.cfl * spec.end / (2 * cells) as f64;
+                Limits { steady, advection_rate, first: steady / 32.0 }
+            }
+            _ => {
+                Limits { steady: spec.cfl / self.wave_rate(), advection_rate, first: f64::INFINITY }
+            }
+        }
+    }
+
+    fn plan_step(&mut self) {
+        self.advection_rate = self.fluid.as_ref().map_or(0.0, Fluid::advection_rate);
+        self.dt = self.clock.next_step(self.limits());
+    }
+
+    fn check_step(&self) -> Outcome<D> {
+        let least = self
+            .clock
+            .spec
+            .dt
+            .map_or(LEAST_ADAPTED_SHARE * self.limits().steady, |dt| LEAST_FIXED_SHARE * dt);
+        match &self.fluid {
+            Some(fluid) if least * self.advection_rate > 1.0 => {
+                let (place, speed) = fluid.fastest_place();
+                Err(Trouble { symptom: Symptom::TooFastForTheStep { speed }, place })
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! One interface: its pairs of nodes, and the exchange of data between them.
+//!
+//! The fluid's traction on the deformed interface matches the solid's on the undeformed one, with
+//! no factor for the change of area.
+
+use super::SetupError;
+use crate::coupling::{Coupling, FluidScales, Impedances, Trace};
+use crate::fluid::{Face, Fluid, Resistance};
+use crate::grid::tensor::{along, dot, minus, norm, scaled};
+use crate::grid::{Node, Side};
+use crate::problem::{InterfaceSpec, Material, SolidSide};
+use crate::solid::{Level, Solid};
+
+pub(super) struct Interface<const D: usize> {
+    pub spec: InterfaceSpec<D>,
+    /// In the order of the fluid's faces.
+    partners: Vec<Partner<D>>,
+}
+
+/// The solid's end of a pair.
+struct Partner<const D: usize> {
+    node: Node,
+    /// Whether another side of the solid gives this node's motion, so that it cannot yield.
+    is_held: bool,
+    load: [f64; D],
+}
+
+/// Step 5 or step 9.
+pub(super) type Projection = fn(&dyn Coupling, Impedances, Trace, Trace) -> Trace;
+
+impl<const D: usize> Interface<D> {
+    /// Pairs the nodes, which must coincide in the undeformed geometry.
+    pub fn new(
+        spec: InterfaceSpec<D>,
+        fluid: &Fluid<D>,
+        solid: &Solid<D>,
+    ) -> Result<Self, SetupError> {
+        let (grid, solid_grid) =
+            (&solid.grids[spec.solid_grid], &solid.spec.grids[spec.solid_grid]);
+        let faces = &fluid.grids[spec.fluid_grid].sides[spec.fluid_side.index()];
+        let nodes: Vec<Node> = grid.layout.side(spec.solid_side).collect();
+        let mismatch = |problem: String| SetupError::Interface {
+            fluid_side: format!(
+                "{}.{}",
+                fluid.spec.grids[spec.fluid_grid].grid.name,
+                spec.fluid_side.name()
+            ),
+            solid_side: format!("{}.{}", solid_grid.grid.name, spec.solid_side.name()),
+            problem,
+        };
+        if nodes.len() != faces.len() {
+            return Err(mismatch(format!(
+                "the first has {} nodes and the second {}",
+                faces.len(),
+                nodes.len()
+            )));
+        }
+        let (mut partners, mut last) = (Vec::new(), 0);
+        for face in faces {
+            let x = fluid.reference(spec.fluid_grid).vector(face.node);
+            let coincides = |&place: &usize| {
+                grid.separation(grid.x.vector(nodes[place]), x) < 1e-3 * face.spacing
+            };
+            let nearby = [last + 1, last + nodes.len() - 1].map(|place| place % nodes.len());
+            let found = nearby.into_iter().chain(0..nodes.len()).find(coincides);
+            last = found.ok_or_else(|| {
+                mismatch(format!("the solid has no node at {}", super::errors::point(&x)))
+            })?;
+
+            let ends = grid.layout.ends(grid.layout.index(nodes[last]));
+            let mut sides = Side::all::<D>().filter(|side| ends[side.axis] == side.outward());
+            let is_held = sides
+                .any(|side| matches!(solid_grid.sides[side.index()], SolidSide::Displacement(_)));
+            partners.push(Partner { node: nodes[last], is_held, load: [0.0; D] });
+        }
+        Ok(Self { spec, partners })
+    }
+
+    pub fn faces<'a>(&self, fluid: &'a Fluid<D>) -> &'a [Face<D>] {
+        &fluid.grids[self.spec.fluid_grid].sides[self.spec.fluid_side.index()]
+    }
+
+    fn pairs<'a>(
+        &'a self,
+        fluid: &'a mut Fluid<D>,
+    ) -> impl Iterator<Item = (&'a mut Face<D>, &'a Partner<D>)> {
+        fluid.grids[self.spec.fluid_grid].sides[self.spec.fluid_side.index()]
+            .iter_mut()
+            .zip(&self.partners)
+    }
+
+    pub fn set_load(&mut self, solid: &Solid<D>, time: f64) {
+        let Some(load) = &self.spec.load else { return };
+        let grid = &solid.grids[self.spec.solid_grid];
+        for partner in &mut self.partners {
+            let normal = grid.metric(partner.node).outward_normal(self.spec.solid_side);
+            partner.load = load(grid.x.vector(partner.node), normal, time);
+        }
+    }
+
+    /// Gives the fluid the solid's displacement, velocity and traction.
+    pub fn offer(&self, solid: &mut Solid<D>, level: Level, fluid: &mut Fluid<D>) {
+        for (face, partner) in self.pairs(fluid) {
+            let at =
+                solid.side_node(level, self.spec.solid_grid, self.spec.solid_side, partner.node);
+            face.contact.displacement = at.displacement();
+            face.contact.velocity = at.velocity();
+            face.contact.traction = minus(partner.load, at.traction());
+        }
+    }
+
+    /// Gives the fluid the acceleration that the solid's predictor over `dt` implies.
+    pub fn offer_acceleration(&self, solid: &Solid<D>, dt: f64, fluid: &mut Fluid<D>) {
+        for (face, partner) in self.pairs(fluid) {
+            face.contact.acceleration =
+                scaled(solid.velocity_change(self.spec.solid_grid, partner.node), 1.0 / dt);
+        }
+    }
+
+    /// Sets the coefficients of the fluid's conditions.
+    pub fn set_resistance(&self, meeting: &Meeting, fluid: &mut Fluid<D>) {
+        for (face, partner) in self.pairs(fluid) {
+            let [normal, shear] = meeting.impedances(face.spacing);
+            let robin = |z| {
+                if partner.is_held { f64::INFINITY } else { meeting.coupling.robin_coefficient(z) }
+            };
+            let z = robin(normal);
+            let fluid_share = if z == 0.0 { 1.0 } else { normal.fluid / (normal.fluid + z) };
+            face.resistance = Resistance { shear: robin(shear), normal: z, fluid_share };
+        }
+    }
+
+    /// Sets the solid's next level from both media's, one direction at a time.
+    pub fn project(
+        &self,
+        meeting: &Meeting,
+        projection: Projection,
+        fluid: &Fluid<D>,
+        solid: &mut Solid<D>,
+    ) {
+        for (face, partner) in
+            self.faces(fluid).iter().zip(&self.partners).filter(|pair| !pair.1.is_held)
+        {
+            let velocity = fluid.next_velocity(self.spec.fluid_grid, face);
+            let traction = fluid.next_traction(self.spec.fluid_grid, face);
+            let [normal, shear] = meeting.impedances(face.spacing);
+            let (mut velocity_change, mut traction_change) = ([0.0; D], [0.0; D]);
+            for (axis, &direction) in face.frame.iter().enumerate() {
+                let trace = |velocity, traction| Trace {
+                    velocity: dot(direction, velocity),
+                    traction: dot(direction, traction),
+                };
+                let before = trace(face.contact.velocity, face.contact.traction);
+                let z = if axis == self.spec.fluid_side.axis { normal } else { shear };
+                let after = projection(meeting.coupling, z, trace(velocity, traction), before);
+                velocity_change =
+                    along(velocity_change, after.velocity - before.velocity, direction);
+                // The solid's normal points the other way.
+                traction_change =
+                    along(traction_change, before.traction - after.traction, direction);
+            }
+            let mut at = solid.side_node(
+                Level::Next,
+                self.spec.solid_grid,
+                self.spec.solid_side,
+                partner.node,
+            );
+            at.change(velocity_change, traction_change);
+        }
+    }
+
+    /// The greatest speed of the fluid's next level on the interface, and its place.
+    pub fn fastest(&self, fluid: &Fluid<D>) -> (f64, [f64; D]) {
+        let x = &fluid.grids[self.spec.fluid_grid].geometry.x;
+        let speeds = self
+            .faces(fluid)
+            .iter()
+            .map(|face| (norm(fluid.next_velocity(self.spec.fluid_grid, face)), face.node));
+        let (speed, node) = speeds.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a side has nodes");
+        (speed, x.vector(node))
+    }
+}
+
+/// What decides the impedances on one interface in one step.
+pub(super) struct Meeting<'a> {
+    coupling: &'a dyn Coupling,
+    material: Material,
+    density: f64,
+    viscosity: f64,
+    dt: f64,
+}
+
+impl<'a> Meeting<'a> {
+    pub fn new<const D: usize>(
+        coupling: &'a dyn Coupling,
+        fluid: &Fluid<D>,
+        solid: &Solid<D>,
+        dt: f64,
+    ) -> Self {
+        Self {
+            coupling,
+            material: solid.spec.material,
+            density: fluid.spec.density,
+            viscosity: fluid.spec.viscosity,
+            dt,
+        }
+    }
+
+    /// For the normal and for a tangent, at a node with this normal spacing.
+    pub fn impedances(&self, spacing: f64) -> [Impedances; 2] {
+        let Self { density, viscosity, dt, .. } = *self;
+        let shear_impedance = self.material.s_impedance();
+        let fluid = self.coupling.fluid_impedance(FluidScales {
+            density,
+            viscosity,
+            spacing,
+            dt,
+            shear_impedance,
+        });
+        [self.material.p_impedance(), shear_impedance].map(|solid| Impedances { fluid, solid })
+    }
+}

@@ -1,0 +1,89 @@
+//! A run of the finite-difference solver.
+
+mod clock;
+mod copy;
+mod coupled;
+mod diagnosis;
+mod errors;
+mod interface;
+mod measures;
+mod start;
+mod storage;
+mod timings;
+
+pub use errors::Failure;
+pub(crate) use errors::SetupError;
+pub(crate) use measures::{
+    Diagnostics, FluidSample, InterfaceNumbers, Numbers, SideIntegrals, SolidSample,
+};
+pub use timings::Timings;
+
+use crate::problem::Problem;
+use coupled::Coupled;
+
+/// A fluid and its solids, advancing in time.
+///
+/// Steps use the current rayon pool, and give the same bits for any number of threads. They start
+/// faster from inside the pool, as in [`rayon::ThreadPool::install`].
+pub struct Simulation(Coupled<2>);
+
+impl Simulation {
+    pub(crate) fn new(problem: Problem<2>) -> Result<Self, SetupError> {
+        Coupled::new(problem).map(Self)
+    }
+
+    /// Takes one step, also beyond the end time. After an error, the state is that before the step.
+    pub fn step(&mut self) -> Result<(), Failure> {
+        self.0.step()
+    }
+
+    /// Steps to the end time.
+    pub fn run(&mut self) -> Result<(), Failure> {
+        // A scope runs on a thread of the pool.
+        rayon::scope(|_| {
+            while !self.finished() {
+                self.step()?;
+            }
+            Ok(())
+        })
+    }
+
+    /// The time of the current state.
+    pub fn time(&self) -> f64 {
+        self.0.clock.time
+    }
+
+    /// The steps taken since t = 0.
+    pub fn steps(&self) -> u64 {
+        self.0.clock.steps
+    }
+
+    /// The length of the next step; at the end, that of the last.
+    pub fn dt(&self) -> f64 {
+        self.0.dt
+    }
+
+    /// The time at which [`Simulation::run`] stops.
+    pub fn end_time(&self) -> f64 {
+        self.0.clock.spec.end
+    }
+
+    /// Whether the end time has been reached.
+    pub fn finished(&self) -> bool {
+        self.0.clock.finished()
+    }
+
+    /// The nodes of all grids.
+    pub fn nodes(&self) -> usize {
+        let fluid = self.0.fluid.iter().flat_map(|fluid| &fluid.grids).map(|grid| &grid.geometry);
+        fluid
+            .chain(self.0.solids.iter().flat_map(|solid| &solid.grids))
+            .map(|grid| grid.layout.count())
+            .sum()
+    }
+
+    /// Where the time has gone.
+    pub fn timings(&self) -> &Timings {
+        &self.0.timings
+    }
+}

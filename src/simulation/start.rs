@@ -1,0 +1,121 @@
+//! From a problem to the state at t = 0.
+
+use super::clock::Clock;
+use super::coupled::Coupled;
+use super::diagnosis::{Symptom, Trouble};
+use super::interface::Interface;
+use super::{SetupError, Timings};
+use crate::fluid::Fluid;
+use crate::grid::{Geometry, GridSpec};
+use crate::problem::{Noise, Problem};
+use crate::solid::{Level, Solid};
+
+fn build_grids<'a, const D: usize>(
+    specs: impl Iterator<Item = &'a GridSpec<D>>,
+) -> Result<Vec<Geometry<D>>, SetupError> {
+    let folded = |spec: &GridSpec<D>, place: [f64; D]| SetupError::Folded {
+        grid: spec.name.clone(),
+        place: place.to_vec(),
+    };
+    specs.map(|spec| Geometry::new(spec).map_err(|place| folded(spec, place))).collect()
+}
+
+impl<const D: usize> Coupled<D> {
+    pub fn new(problem: Problem<D>) -> Result<Self, SetupError> {
+        let Problem { linearised, solver_tolerance, initial_history, noise, .. } = problem;
+        let mut solids = Vec::new();
+        for spec in problem.solids {
+            let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
+            solids.push(Solid::new(spec, grids));
+        }
+        let (mut fluid, mut interfaces) = (None, Vec::new());
+        if let Some(spec) = problem.fluid {
+            let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
+            let fluid = fluid.insert(Fluid::new(spec, grids, linearised, solver_tolerance));
+            for spec in problem.interfaces {
+                let solid = &solids[spec.solid];
+                interfaces.push(Interface::new(spec, fluid, solid)?);
+            }
+        }
+        let (clock, timings, coupling) =
+            (Clock::new(problem.time), Timings::new(), problem.coupling);
+        let mut coupled = Self {
+            fluid,
+            solids,
+            interfaces,
+            coupling,
+            linearised,
+            clock,
+            dt: 0.0,
+            advection_rate: 0.0,
+            timings,
+        };
+        coupled.start(initial_history, noise)?;
+        Ok(coupled)
+    }
+
+    fn start(&mut self, has_history: bool, noise: Option<Noise>) -> Result<(), SetupError> {
+        // The first step's length follows from the state at t = 0.
+        self.load(0.0, noise)?;
+        let (dt, has_pressure) =
+            (self.dt, self.fluid.iter().all(|fluid| fluid.spec.initial_pressure.is_some()));
+        if has_history && has_pressure {
+            for time in [-2.0 * dt, -dt] {
+                self.load(time, None)?;
+            }
+            let weights = self.weights();
+            self.fluid.iter_mut().for_each(|fluid| fluid.begin_step(&weights));
+            self.clock.earlier = [dt; 2];
+            self.load(0.0, noise)?;
+        } else if !has_pressure {
+            self.solve_initial_pressure()?;
+        }
+        Ok(())
+    }
+
+    /// Makes the initial data at `time` the current level.
+    fn load(&mut self, time: f64, noise: Option<Noise>) -> Result<(), SetupError> {
+        let Noise { amplitude, seed } = noise.unwrap_or(Noise { amplitude: 0.0, seed: 0 });
+        let mut generator = fastrand::Rng::with_seed(seed);
+        let mut noise = || amplitude * (2.0 * generator.f64() - 1.0);
+        let not_finite = |place: Option<[f64; D]>| {
+            place.map_or(Ok(()), |place| Err(SetupError::NotFinite(place.to_vec())))
+        };
+        for solid in &mut self.solids {
+            solid.load(time);
+            solid.perturb(&mut noise);
+            not_finite(solid.find_not_finite())?;
+        }
+        self.place_fluid(Level::Now, time).map_err(|trouble| self.refusal(trouble))?;
+        if let Some(fluid) = &mut self.fluid {
+            fluid.load(time, &mut noise);
+            fluid.commit();
+            not_finite(fluid.find_not_finite())?;
+        }
+        self.settle();
+        Ok(())
+    }
+
+    fn solve_initial_pressure(&mut self) -> Result<(), SetupError> {
+        let weights = self.weights();
+        self.solids.iter_mut().for_each(|solid| solid.predict(0.0, weights.dt));
+        self.set_resistances(weights.dt);
+        let Some(fluid) = &mut self.fluid else { return Ok(()) };
+        for interface in &self.interfaces {
+            interface.offer_acceleration(&self.solids[interface.spec.solid], weights.dt, fluid);
+        }
+        fluid.solve_initial_pressure(&weights).map_err(|unsolved| self.refusal(unsolved.into()))
+    }
+
+    pub fn refusal(&self, trouble: Trouble<D>) -> SetupError {
+        let place = trouble.place.to_vec();
+        match (trouble.symptom, &self.fluid) {
+            (Symptom::Folded { grid }, Some(fluid)) => SetupError::FoldedByDisplacement {
+                grid: fluid.spec.grids[grid].grid.name.clone(),
+                place,
+            },
+            (Symptom::Stalled { .. }, _) => SetupError::InitialPressure(place),
+            _ => SetupError::NotFinite(place),
+        }
+    }
+}

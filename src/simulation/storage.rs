@@ -1,0 +1,97 @@
+//! The whole state as bytes, and back.
+//!
+//! The bytes are a list of records: the length of a name (u64), the name in UTF-8, a count (u64)
+//! and that many f64, all little-endian. A field is stored as it lies in memory: row by row with
+//! two ghost lines all round, each row holding one component after another.
+
+use super::coupled::Coupled;
+use super::{SetupError, Simulation};
+use crate::grid::stored::Stored;
+use crate::solid::Level;
+
+const CLOCK: &str = "clock";
+
+impl<const D: usize> Coupled<D> {
+    fn stored(&mut self) -> Vec<Stored<'_, D>> {
+        let solids = self
+            .solids
+            .iter_mut()
+            .enumerate()
+            .flat_map(|(body, solid)| solid.stored(&format!("solid-{body}")));
+        self.fluid.iter_mut().flat_map(|fluid| fluid.stored()).chain(solids).collect()
+    }
+}
+
+impl Simulation {
+    /// Lends the arrays on which the next step depends, to be read or changed.
+    ///
+    /// Until two steps have been taken, the step has fewer levels to use and is not the usual one.
+    pub(crate) fn with_state<R>(&mut self, visit: impl FnOnce(&mut [Stored<2>]) -> R) -> R {
+        let result = visit(&mut self.0.stored());
+        self.0.settle();
+        result
+    }
+
+    pub(crate) fn save(&mut self) -> Vec<u8> {
+        let (mut bytes, clock) = (Vec::new(), self.0.clock);
+        write_record(
+            &mut bytes,
+            CLOCK,
+            &[clock.time, clock.steps as f64, clock.earlier[0], clock.earlier[1]],
+        );
+        for mut stored in self.0.stored() {
+            write_record(&mut bytes, &stored.name.clone(), stored.data());
+        }
+        bytes
+    }
+
+    /// Takes the state that a simulation of the same problem saved. The end time may differ.
+    pub(crate) fn restore(&mut self, mut bytes: &[u8]) -> Result<(), SetupError> {
+        let (coupled, mut clock) = (&mut self.0, [0.0; 4]);
+        read_record(&mut bytes, CLOCK, &mut clock)?;
+        for mut stored in coupled.stored() {
+            read_record(&mut bytes, &stored.name.clone(), stored.data())?;
+        }
+        if !bytes.is_empty() {
+            return Err(SetupError::State("it holds more grids".into()));
+        }
+        (coupled.clock.time, coupled.clock.steps, coupled.clock.earlier) =
+            (clock[0], clock[1] as u64, [clock[2], clock[3]]);
+
+        let folds = || SetupError::State("its grids fold".into());
+        coupled.place_fluid(Level::Now, clock[0]).map_err(|_| folds())?;
+        coupled.settle();
+        coupled.set_resistances(coupled.dt);
+        let weights = coupled.weights();
+        coupled
+            .fluid
+            .iter_mut()
+            .try_for_each(|fluid| fluid.restore_multigrid(&weights))
+            .map_err(|_| folds())
+    }
+}
+
+fn write_record(bytes: &mut Vec<u8>, name: &str, values: &[f64]) {
+    bytes.extend(header(name, values.len()));
+    bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+}
+
+fn header(name: &str, count: usize) -> Vec<u8> {
+    [&(name.len() as u64).to_le_bytes()[..], name.as_bytes(), &(count as u64).to_le_bytes()]
+        .concat()
+}
+
+fn read_record(bytes: &mut &[u8], name: &str, values: &mut [f64]) -> Result<(), SetupError> {
+    let body = bytes
+        .strip_prefix(&header(name, values.len())[..])
+        .and_then(|rest| rest.split_at_checked(8 * values.len()));
+    let (data, rest) = body.ok_or_else(|| {
+        SetupError::State(format!("it has no array \"{name}\" of {} values", values.len()))
+    })?;
+    values
+        .iter_mut()
+        .zip(data.as_chunks().0)
+        .for_each(|(value, &bytes)| *value = f64::from_le_bytes(bytes));
+    *bytes = rest;
+    Ok(())
+}

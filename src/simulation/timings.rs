@@ -1,0 +1,69 @@
+//! Where a run's time and iterations go.
+
+use std::time::Instant;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Stage {
+    Solid,
+    Grid,
+    Explicit,
+    Multigrid,
+    Velocity,
+    Pressure,
+    Interface,
+}
+
+const STAGE_NAMES: [&str; 7] = [
+    "solid",
+    "grid motion",
+    "explicit terms",
+    "multigrid set-up",
+    "velocity solves",
+    "pressure solves",
+    "interface",
+];
+
+/// Wall-clock time by stage, and counts of work, since a simulation was made or restored.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Timings {
+    /// The steps that were taken.
+    pub steps: u64,
+    /// Krylov iterations in all velocity solves, of which a step has two.
+    pub velocity_iterations: usize,
+    /// Krylov iterations in all pressure solves, of which a step has two.
+    pub pressure_iterations: usize,
+    /// How often the multigrid levels were built.
+    pub multigrid_setups: usize,
+    seconds: [f64; STAGE_NAMES.len()],
+    mark: Instant,
+}
+
+impl Timings {
+    pub(super) fn new() -> Self {
+        let seconds = Default::default();
+        Self {
+            steps: 0,
+            velocity_iterations: 0,
+            pressure_iterations: 0,
+            multigrid_setups: 0,
+            seconds,
+            mark: Instant::now(),
+        }
+    }
+
+    /// The name and the seconds of each stage.
+    pub fn stages(&self) -> impl Iterator<Item = (&'static str, f64)> + use<> {
+        STAGE_NAMES.into_iter().zip(self.seconds)
+    }
+
+    pub(super) fn start(&mut self) {
+        self.mark = Instant::now();
+    }
+
+    /// Charges the time since the last call to a stage.
+    pub(super) fn charge(&mut self, stage: Stage) {
+        let earlier = std::mem::replace(&mut self.mark, Instant::now());
+        self.seconds[stage as usize] += (self.mark - earlier).as_secs_f64();
+    }
+}

@@ -1,0 +1,229 @@
+//! A linear elastic body, as the first-order system (2.2) on its undeformed grids.
+
+mod boundary;
+mod godunov;
+mod state;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use boundary::SideNode;
+pub(crate) use state::State;
+
+use crate::grid::stored::{Role, Stored};
+use crate::grid::tensor::{dot, minus, norm, sum, trace, vector};
+use crate::grid::{Extrapolation, Field, Geometry, Node, Side, sweep};
+use crate::problem::{SolidSpec, VectorData};
+use godunov::{FullStep, HalfStep, Inputs};
+use state::{Waves, displacement_component};
+
+pub(crate) struct Solid<const D: usize> {
+    pub spec: SolidSpec<D>,
+    pub grids: Vec<Geometry<D>>,
+    waves: Waves,
+    /// Velocity, stress and displacement, at the current and at the next time level.
+    now: Vec<Field<D>>,
+    next: Vec<Field<D>>,
+    half: Vec<Field<D>>,
+    force: Vec<Option<Field<D>>>,
+    /// The largest Σ_a c_p/h_a, plus the spring's frequency.
+    pub wave_rate: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    Now,
+    Next,
+}
+
+impl<const D: usize> Solid<D> {
+    pub fn new(spec: SolidSpec<D>, mut grids: Vec<Geometry<D>>) -> Self {
+        let mut lines_per_length = 0.0_f64;
+        for grid in &mut grids {
+            // The half step also runs on the first ghost line.
+            grid.metrics.fill_ghosts(Extrapolation::QUADRATIC);
+            let lines = |node| sum::<f64, D>(|a| norm(grid.metric(node).grad_r[a]));
+            lines_per_length = grid.layout.all().map(lines).fold(lines_per_length, f64::max);
+        }
+        let fields =
+            |components| grids.iter().map(|grid| Field::new(grid.layout, components)).collect();
+        Self {
+            waves: Waves::new(&spec.material),
+            now: fields(displacement_component::<D>(D)),
+            next: fields(displacement_component::<D>(D)),
+            half: fields(displacement_component::<D>(0)),
+            force: grids
+                .iter()
+                .map(|grid| spec.force.as_ref().map(|_| Field::new(grid.layout, D)))
+                .collect(),
+            wave_rate: spec.material.p_speed() * lines_per_length
+                + (spec.spring / spec.material.density).sqrt(),
+            spec,
+            grids,
+        }
+    }
+
+    /// Sets the current level to the initial data at `time`.
+    pub fn load(&mut self, time: f64) {
+        let spec = &self.spec;
+        for (grid, field) in self.grids.iter().zip(&mut self.now) {
+            let given = |data: &Option<VectorData<D>>, node| {
+                data.as_ref().map_or([0.0; D], |f| f(grid.x.vector(node), time))
+            };
+            let mut displacement = Field::new(grid.layout, D);
+            grid.layout.all().for_each(|node| {
+                displacement.set_vector(node, given(&spec.initial_displacement, node))
+            });
+            displacement.fill_ghosts(Extrapolation::CUBIC);
+            for node in grid.layout.all() {
+                let stress = match &spec.initial_stress {
+                    Some(stress) => stress(grid.x.vector(node), time),
+                    None => self
+                        .waves
+                        .hooke(grid.metric(node).vector_gradient(displacement.view(), node)),
+                };
+                State { velocity: given(&spec.initial_velocity, node), stress }
+                    .store(|c, value| field.set(node, c, value));
+                (0..D).for_each(|k| {
+                    field.set(node, displacement_component::<D>(k), displacement.get(node, k))
+                });
+            }
+        }
+    }
+
+    /// Adds `noise()` to each velocity component, and z_p `noise()` to each stress component.
+    pub fn perturb(&mut self, noise: &mut dyn FnMut() -> f64) {
+        for field in &mut self.now {
+            for (node, c) in field
+                .layout
+                .all()
+                .flat_map(|node| (0..displacement_component::<D>(0)).map(move |c| (node, c)))
+            {
+                let scale = if c < D { 1.0 } else { self.spec.material.p_impedance() };
+                field.set(node, c, field.get(node, c) + scale * noise());
+            }
+        }
+    }
+
+    /// Step 1: computes the next level from the current one, which is at `time`.
+    pub fn predict(&mut self, time: f64, dt: f64) {
+        for (index, grid) in self.grids.iter().enumerate() {
+            self.now[index].fill_ghosts(Extrapolation::QUADRATIC);
+            if let (Some(field), Some(force)) = (&mut self.force[index], &self.spec.force) {
+                grid.evaluate(field, &|x| force(x, time + 0.5 * dt));
+                field.fill_ghosts(Extrapolation::QUADRATIC);
+            }
+            let inputs = Inputs {
+                waves: self.waves,
+                spring: self.spec.spring,
+                dt,
+                metrics: grid.metrics.view(),
+                state: self.now[index].view(),
+                force: self.force[index].as_ref().map(Field::view),
+            };
+            sweep(HalfStep(inputs), &mut self.half[index], 1);
+            sweep(FullStep { inputs, half: self.half[index].view() }, &mut self.next[index], 0);
+        }
+        self.impose_sides(time + dt, dt, false);
+    }
+
+    /// Imposes the sides' conditions again where they meet an interface, whose values have changed.
+    pub fn impose_corners(&mut self, time: f64, dt: f64) {
+        self.impose_sides(time, dt, true);
+    }
+
+    fn impose_sides(&mut self, time: f64, dt: f64, only_corners: bool) {
+        for ((spec, geometry), field) in self.spec.grids.iter().zip(&self.grids).zip(&mut self.next)
+        {
+            let sides =
+                boundary::Sides { conditions: &spec.sides, geometry, waves: self.waves, time, dt };
+            sides.impose(field, only_corners);
+        }
+    }
+
+    /// Makes the next level the current one.
+    pub fn commit(&mut self) {
+        std::mem::swap(&mut self.now, &mut self.next);
+        self.wrap();
+    }
+
+    /// Fills the periodic ghosts of the current level.
+    pub fn wrap(&mut self) {
+        self.now.iter_mut().for_each(Field::wrap);
+    }
+
+    pub fn side_node(
+        &mut self,
+        level: Level,
+        grid: usize,
+        side: Side,
+        node: Node,
+    ) -> SideNode<'_, D> {
+        let field = if level == Level::Now { &mut self.now[grid] } else { &mut self.next[grid] };
+        SideNode {
+            field,
+            waves: self.waves,
+            node,
+            normal: self.grids[grid].metric(node).outward_normal(side),
+        }
+    }
+
+    /// The state and the displacement, from a reading of each component of the current level.
+    pub fn read(
+        &self,
+        grid: usize,
+        value: impl Fn(&Field<D>, usize) -> f64,
+    ) -> (State<f64, D>, [f64; D]) {
+        let value = |component| value(&self.now[grid], component);
+        (State::from_components(value), vector(|k| value(displacement_component::<D>(k))))
+    }
+
+    /// The kinetic and the elastic energy per volume, the spring's included.
+    pub fn energy_densities(&self, grid: usize, node: Node) -> [f64; 2] {
+        let (State { velocity, stress }, u) = self.read(grid, |field, c| field.get(node, c));
+        let material = self.spec.material;
+        // σ:ε = (σ:σ − λ (tr σ)²/(Dλ + 2μ)) / 2μ.
+        let bulk = material.lambda / (D as f64 * material.lambda + 2.0 * material.mu);
+        let work = (sum::<f64, D>(|i| dot(stress[i], stress[i])) - bulk * trace(stress).powi(2))
+            / (2.0 * material.mu);
+        [
+            0.5 * material.density * dot(velocity, velocity),
+            0.5 * (work + self.spec.spring * dot(u, u)),
+        ]
+    }
+
+    /// A place where a level's velocity is not finite, or is above `limit`.
+    pub fn find_speed_above(&self, level: Level, limit: f64) -> Option<[f64; D]> {
+        let fields = if level == Level::Now { &self.now } else { &self.next };
+        let is_sound = |value: &f64| value.abs() <= limit;
+        self.grids.iter().zip(fields).find_map(|(grid, field)| {
+            // Counting has no early exit, so it vectorises.
+            let faults = |start| {
+                (0..D)
+                    .map(|k| field.row(start, k).iter().filter(|v| !is_sound(v)).count())
+                    .sum::<usize>()
+            };
+            grid.layout.row_starts().find(|&start| faults(start) > 0)?;
+            grid.layout
+                .all()
+                .find(|&node| !field.vector(node).iter().all(is_sound))
+                .map(|node| grid.x.vector(node))
+        })
+    }
+
+    /// A place where the current level is not finite.
+    pub fn find_not_finite(&self) -> Option<[f64; D]> {
+        let on_grid = |(grid, field): (&Geometry<D>, &Field<D>)| {
+            Some(grid.x.vector(field.find(|_, v| !v.is_finite())?))
+        };
+        self.grids.iter().zip(&self.now).find_map(on_grid)
+    }
+
+    /// The change of the velocity from the current level to the next.
+    pub fn velocity_change(&self, grid: usize, node: Node) -> [f64; D] {
+        minus(self.next[grid].vector(node), self.now[grid].vector(node))
+    }
+
+    pub fn stored(&mut self, name: &str) -> Vec<Stored<'_, D>> {
+        Stored::fields(name, Role::Solid, &mut self.now)
+    }
+}
