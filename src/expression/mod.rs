@@ -1,0 +1,61 @@
+//! Formulas in x, y and t.
+//!
+//! Text is parsed straight into a [`Graph`], which stores equal subexpressions once, folds
+//! constants and differentiates symbolically. A [`Program`] evaluates a few nodes of the graph
+//! together without allocating.
+
+mod derivative;
+mod functions;
+mod graph;
+mod lexer;
+mod operations;
+mod parser;
+mod program;
+mod series;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+pub(crate) use functions::function_names;
+pub(crate) use graph::{Graph, Id, Variable};
+pub(crate) use parser::{Names, RESERVED_NAMES, names_in, parse};
+pub(crate) use program::Program;
+pub(crate) use series::Series;
+
+/// The most bytes in one formula.
+pub(crate) const MAX_LENGTH: usize = 10_000;
+/// The deepest nesting of brackets, calls, signs and powers.
+pub(crate) const MAX_DEPTH: usize = 64;
+/// The most distinct operations in one graph, derivatives included.
+pub(crate) const MAX_NODES: usize = 16_384;
+
+/// What is wrong with a formula, and at which of its bytes.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct SyntaxError {
+    pub span: Range<usize>,
+    pub message: String,
+    pub remedy: String,
+}
+
+impl SyntaxError {
+    fn new(span: Range<usize>, message: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { span, message: message.into(), remedy: remedy.into() }
+    }
+}
+
+/// The remedy for an unknown name: the nearest known one, or else all of them.
+pub(crate) fn suggest<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let unknown: String = unknown.to_lowercase().chars().take(64).collect();
+    let nearest = known
+        .iter()
+        .map(|name| (strsim::osa_distance(&unknown, &name.to_lowercase()), name))
+        .min_by_key(|(distance, _)| *distance)
+        .filter(|(distance, _)| *distance <= (unknown.len() + 1) / 3);
+    match nearest {
+        Some((_, name)) => format!("did you mean `{name}`?"),
+        None if known.is_empty() => "there is none to choose from; remove it".into(),
+        None => format!("use one of: {}", known[..known.len().min(50)].join(", ")),
+    }
+}
