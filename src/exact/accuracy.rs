@@ -1,0 +1,143 @@
+//! Errors in the maximum norm. Vectors are measured by their length and stresses by their largest
+//! principal value, so that turning a problem leaves its errors as they are.
+
+use ndarray::{Array3, Zip};
+use serde::Serialize;
+
+use super::{Exact, ExactFluid};
+use crate::snapshot::{Block, Medium, Snapshot};
+
+/// The largest magnitude of each field over its nodes; zero for a field that the case lacks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Norms {
+    /// The fluid's pressure.
+    pub p: f64,
+    /// The length of the fluid's velocity.
+    pub v: f64,
+    /// The length of the solid's displacement.
+    pub u_solid: f64,
+    /// The length of the solid's velocity.
+    pub v_solid: f64,
+    /// The solid's principal stress of larger magnitude.
+    pub stress_solid: f64,
+}
+
+impl Norms {
+    pub(crate) const NAMES: [&str; 5] = ["p", "v", "u_solid", "v_solid", "stress_solid"];
+
+    /// In the order of [`Norms::NAMES`].
+    pub(crate) fn values(&self) -> [f64; 5] {
+        [self.p, self.v, self.u_solid, self.v_solid, self.stress_solid]
+    }
+
+    /// Takes in the fields of `block` less `weight` times those of `other`.
+    fn include(&mut self, block: &Block, weight: f64, other: &Block) {
+        for ((j, i), _) in block.used.indexed_iter().filter(|(_, used)| **used) {
+            let gap = |a: &Array3<f64>, b: &Array3<f64>, c| a[[j, i, c]] - weight * b[[j, i, c]];
+            let length = |a, b| gap(a, b, 0).hypot(gap(a, b, 1));
+            let speed = length(&block.velocity, &other.velocity);
+            match (&block.medium, &other.medium) {
+                (Medium::Fluid { pressure: p, .. }, Medium::Fluid { pressure: q, .. }) => {
+                    raise(&mut self.p, (p[[j, i]] - weight * q[[j, i]]).abs());
+                    raise(&mut self.v, speed);
+                }
+                (
+                    Medium::Solid { displacement: u, stress: s, .. },
+                    Medium::Solid { displacement: w, stress: r, .. },
+                ) => {
+                    let [xx, xy, yy] = [0, 1, 2].map(|c| gap(s, r, c));
+                    let principal = 0.5 * (xx + yy).abs() + xy.hypot(0.5 * (xx - yy));
+                    raise(&mut self.u_solid, length(u, w));
+                    raise(&mut self.v_solid, speed);
+                    raise(&mut self.stress_solid, principal);
+                }
+                _ => unreachable!("a block is compared with a copy of itself"),
+            }
+        }
+    }
+}
+
+/// A maximum that keeps NaN.
+fn raise(largest: &mut f64, value: f64) {
+    if value > *largest || value.is_nan() {
+        *largest = value;
+    }
+}
+
+/// How far a computed solution is from the exact one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Accuracy {
+    /// The norms of the difference.
+    pub errors: Norms,
+    /// The norms of the exact solution.
+    pub scales: Norms,
+}
+
+impl Exact {
+    pub fn accuracy(&self, computed: &Snapshot) -> Accuracy {
+        let mut accuracy = Accuracy::default();
+        for (exact, computed) in self.snapshot(computed).blocks.iter().zip(&computed.blocks) {
+            accuracy.errors.include(exact, 1.0, computed);
+            accuracy.scales.include(exact, 0.0, exact);
+        }
+        accuracy
+    }
+
+    /// A copy with the exact velocities, pressure, displacements and stresses at the same nodes.
+    pub fn snapshot(&self, computed: &Snapshot) -> Snapshot {
+        let mut exact = computed.clone();
+        let t = exact.time;
+        let level = self.pressure_level(computed);
+        for Block { reference, position, velocity, medium, .. } in &mut exact.blocks {
+            match (medium, &self.fluid) {
+                (Medium::Fluid { pressure, .. }, Some(fluid)) => {
+                    fill(velocity, position, |x| (fluid.velocity)(x, t));
+                    Zip::from(pressure).and(position.rows()).for_each(|p, x| {
+                        *p = (fluid.pressure)([x[0], x[1]], t) + level;
+                    });
+                }
+                (Medium::Fluid { .. }, None) => {}
+                (Medium::Solid { body, displacement, stress }, _) => {
+                    let solid = &self.solids[*body];
+                    fill(displacement, reference, |x| (solid.displacement)(x, t));
+                    fill(velocity, reference, |x| (solid.velocity)(x, t));
+                    fill(stress, reference, |x| {
+                        let [[xx, xy], [_, yy]] = (solid.stress)(x, t);
+                        [xx, xy, yy]
+                    });
+                }
+            }
+        }
+        exact
+    }
+
+    /// The constant that gives a floating exact pressure the mean of the computed one.
+    fn pressure_level(&self, computed: &Snapshot) -> f64 {
+        let (true, Some(ExactFluid { pressure: exact, .. })) =
+            (self.floating_pressure, &self.fluid)
+        else {
+            return 0.0;
+        };
+        let (mut sum, mut count) = (0.0, 0.0);
+        for Block { position, used, medium, .. } in &computed.blocks {
+            let Medium::Fluid { pressure, .. } = medium else { continue };
+            for ((j, i), p) in pressure.indexed_iter().filter(|(node, _)| used[*node]) {
+                sum += p - exact([position[[j, i, 0]], position[[j, i, 1]]], computed.time);
+                count += 1.0;
+            }
+        }
+        sum / count
+    }
+}
+
+fn fill<const N: usize>(
+    field: &mut Array3<f64>,
+    points: &Array3<f64>,
+    value: impl Fn([f64; 2]) -> [f64; N],
+) {
+    Zip::from(field.rows_mut()).and(points.rows()).for_each(|mut components, x| {
+        components.assign(&ndarray::aview1(&value([x[0], x[1]])));
+    });
+}

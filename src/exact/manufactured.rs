@@ -1,0 +1,112 @@
+//! Makes any v, p and u a solution, by deriving the forces that they need:
+//!   fluid:      f = ρ (v_t + v·∇v) + ∇p − μ Δv,
+//!   solid:      f = ρ_s u_tt − ∇·σ_s + c₀ u,
+//!   interface:  load = σ_s N − σ n,
+//! where N is the solid's undeformed normal and n ∝ cof(I + ∇u) N its current one (Nanson's
+//! formula), and σ is taken at X + u. A linearised problem has no v·∇v, n = N and σ at X.
+
+use std::sync::Arc;
+
+use super::{ExactFluid, ExactSolid, Newtonian, traction};
+use crate::expression::{Graph, Id, Program, Variable};
+use crate::problem::{Material, SurfaceLoad, TensorData};
+
+type Vector = [Id; 2];
+type Tensor = [[Id; 2]; 2];
+
+pub(crate) struct Manufactured<'a> {
+    graph: &'a mut Graph,
+    linearised: bool,
+    fluid_stress: Option<TensorData<2>>,
+}
+
+impl<'a> Manufactured<'a> {
+    pub fn new(graph: &'a mut Graph, linearised: bool) -> Self {
+        Self { graph, linearised, fluid_stress: None }
+    }
+
+    /// The fluid's part. Solids added afterwards get an interface load.
+    pub fn fluid(&mut self, fluid: Newtonian, velocity: Vector, pressure: Id) -> ExactFluid {
+        let gradient = self.gradient(velocity);
+        let force = [0, 1].map(|i| {
+            let mut acceleration = self.graph.derivative(velocity[i], Variable::T);
+            for j in (0..2).filter(|_| !self.linearised) {
+                let advection = self.graph.product(velocity[j], gradient[i][j]);
+                acceleration = self.graph.add(acceleration, advection);
+            }
+            let push = self.graph.derivative(pressure, Variable::SPACE[i]);
+            let laplacian = self.divergence(gradient[i]);
+            self.sum([(fluid.density, acceleration), (1.0, push), (-fluid.viscosity, laplacian)])
+        });
+        let tension = self.graph.scale(-1.0, pressure);
+        let stress = self.stress(tension, fluid.viscosity, gradient);
+        self.fluid_stress = Some(self.tensor_data(stress));
+        ExactFluid {
+            velocity: Program::new(self.graph, velocity).shared(),
+            pressure: Program::new(self.graph, [pressure]).shared_scalar(),
+            force: Some(Program::new(self.graph, force).shared()),
+        }
+    }
+
+    pub fn solid(&mut self, material: Material, spring: f64, displacement: Vector) -> ExactSolid {
+        let gradient = self.gradient(displacement);
+        let velocity = displacement.map(|u| self.graph.derivative(u, Variable::T));
+        let tension = self.sum([0, 1].map(|i| (material.lambda, gradient[i][i])));
+        let stress = self.stress(tension, material.mu, gradient);
+        let force = [0, 1].map(|i| {
+            let acceleration = self.graph.derivative(velocity[i], Variable::T);
+            let pull = self.divergence(stress[i]);
+            self.sum([(material.density, acceleration), (-1.0, pull), (spring, displacement[i])])
+        });
+        ExactSolid {
+            displacement: Program::new(self.graph, displacement).shared(),
+            velocity: Program::new(self.graph, velocity).shared(),
+            stress: self.tensor_data(stress),
+            force: Some(Program::new(self.graph, force).shared()),
+            load: self.load(displacement, gradient, stress),
+        }
+    }
+
+    fn load(&self, u: Vector, gradient: Tensor, stress: Tensor) -> Option<SurfaceLoad<2>> {
+        let (fluid_stress, solid_stress) = (self.fluid_stress.clone()?, self.tensor_data(stress));
+        let [[a, b], [c, d]] = gradient;
+        let motion = Program::new(self.graph, [u[0], u[1], a, b, c, d]);
+        let linearised = self.linearised;
+        Some(Arc::new(move |x, normal, t| {
+            let [ux, uy, a, b, c, d] = if linearised { [0.0; 6] } else { motion.evaluate(x, t) };
+            let area = traction([[1.0 + d, -c], [-b, 1.0 + a]], normal);
+            let current = area.map(|component| component / area[0].hypot(area[1]));
+            let solid = traction(solid_stress(x, t), normal);
+            let fluid = traction(fluid_stress([x[0] + ux, x[1] + uy], t), current);
+            [solid[0] - fluid[0], solid[1] - fluid[1]]
+        }))
+    }
+
+    /// `[i][j]` is ∂wᵢ/∂xⱼ.
+    fn gradient(&mut self, w: Vector) -> Tensor {
+        w.map(|component| Variable::SPACE.map(|x| self.graph.derivative(component, x)))
+    }
+
+    fn divergence(&mut self, w: Vector) -> Id {
+        let [first, second] = [0, 1].map(|j| self.graph.derivative(w[j], Variable::SPACE[j]));
+        self.graph.add(first, second)
+    }
+
+    /// `tension` I + `modulus` (G + Gᵀ).
+    fn stress(&mut self, tension: Id, modulus: f64, g: Tensor) -> Tensor {
+        let [xx, yy] = [0, 1].map(|i| self.sum([(1.0, tension), (2.0 * modulus, g[i][i])]));
+        let xy = self.sum([(modulus, g[0][1]), (modulus, g[1][0])]);
+        [[xx, xy], [xy, yy]]
+    }
+
+    fn sum<const N: usize>(&mut self, terms: [(f64, Id); N]) -> Id {
+        terms.into_iter().fold(self.graph.constant(0.0), |sum, (factor, term)| {
+            let term = self.graph.scale(factor, term);
+            self.graph.add(sum, term)
+        })
+    }
+
+    fn tensor_data(&self, [[xx, xy], [_, yy]]: Tensor) -> TensorData<2> {
+        Program::new(self.graph, [xx, xy, yy]).shared_tensor()
+    }
+}

@@ -1,0 +1,96 @@
+//! Exact solutions, which supply a run's data and measure its errors.
+
+mod accuracy;
+mod manufactured;
+mod piston;
+mod shear_frequency;
+#[cfg(test)]
+mod tests;
+
+pub use accuracy::{Accuracy, Norms};
+pub(crate) use manufactured::Manufactured;
+pub(crate) use piston::Piston;
+
+use crate::problem::{ScalarData, SurfaceLoad, TensorData, VectorData};
+
+#[derive(Clone, Default)]
+pub(crate) struct Exact {
+    pub fluid: Option<ExactFluid>,
+    /// One for each solid of the problem.
+    pub solids: Vec<ExactSolid>,
+    /// No side fixes the level of the pressure, so it is compared up to a constant.
+    pub floating_pressure: bool,
+}
+
+impl Exact {
+    /// The same fields, for a problem that they solve without help.
+    pub fn unforced(self) -> Self {
+        let bare = |solid| ExactSolid { force: None, load: None, ..solid };
+        Self {
+            fluid: self.fluid.map(|fluid| ExactFluid { force: None, ..fluid }),
+            solids: self.solids.into_iter().map(bare).collect(),
+            ..self
+        }
+    }
+}
+
+/// Functions of the current position.
+#[derive(Clone)]
+pub(crate) struct ExactFluid {
+    pub velocity: VectorData<2>,
+    pub pressure: ScalarData<2>,
+    /// The force per volume under which this is a solution.
+    pub force: Option<VectorData<2>>,
+}
+
+/// Functions of the undeformed position.
+#[derive(Clone)]
+pub(crate) struct ExactSolid {
+    pub displacement: VectorData<2>,
+    pub velocity: VectorData<2>,
+    pub stress: TensorData<2>,
+    /// The force per volume under which this is a solution.
+    pub force: Option<VectorData<2>>,
+    /// What the solid's and the fluid's tractions leave unbalanced on an interface.
+    pub load: Option<SurfaceLoad<2>>,
+}
+
+/// The constants of a fluid that a solution depends on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Newtonian {
+    pub density: f64,
+    pub viscosity: f64,
+}
+
+/// A counter-clockwise rotation of the plane about the origin.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rotation {
+    sin: f64,
+    cos: f64,
+}
+
+impl Rotation {
+    pub fn by_degrees(angle: f64) -> Self {
+        let (sin, cos) = angle.to_radians().sin_cos();
+        Self { sin, cos }
+    }
+
+    pub fn inverse(self) -> Self {
+        Self { sin: -self.sin, cos: self.cos }
+    }
+
+    pub fn vector(self, [x, y]: [f64; 2]) -> [f64; 2] {
+        [self.cos * x - self.sin * y, self.sin * x + self.cos * y]
+    }
+
+    /// R σ Rᵀ for a symmetric σ.
+    fn tensor(self, tensor: [[f64; 2]; 2]) -> [[f64; 2]; 2] {
+        let [first, second] = tensor.map(|column| self.vector(column));
+        [0, 1].map(|row| self.vector([first[row], second[row]]))
+    }
+}
+
+/// The traction σ n.
+pub(crate) fn traction(stress: [[f64; 2]; 2], normal: [f64; 2]) -> [f64; 2] {
+    stress.map(|row| row[0] * normal[0] + row[1] * normal[1])
+}
