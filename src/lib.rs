@@ -3,8 +3,11 @@
 //!
 //! Equation and step numbers throughout the crate are that paper's.
 
+mod case;
 pub mod cli;
 pub mod coupling;
+mod exact;
+mod expression;
 mod fluid;
 mod grid;
 mod linalg;
@@ -15,4 +18,6 @@ mod snapshot;
 mod solid;
 pub mod stability;
 
+pub use case::{Case, CaseError};
+pub use exact::{Accuracy, Norms};
 pub use simulation::{Failure, Simulation, Timings};

@@ -1,0 +1,165 @@
+//! From the tables of a file to a checked problem.
+
+use std::collections::BTreeMap;
+
+use super::error::{Checked, Key};
+use super::exact::Media;
+use super::file::CaseFile;
+use super::forces::Force;
+use super::grid::{BYTES_PER_NODE, Edge};
+use super::probes::ProbeRequest;
+use super::scope::{Scope, brief};
+use super::settings::{CheckpointSettings, OutputSettings};
+use super::value::Short;
+use super::{consistency, interfaces};
+use crate::exact::Exact;
+use crate::problem::{FluidSide, FluidSpec, InterfaceSpec, Problem, SolidSpec};
+
+/// Everything in a case, evaluated.
+#[derive(Clone)]
+pub(super) struct Built {
+    pub problem: Problem<2>,
+    pub exact: Option<Exact>,
+    pub probes: Vec<ProbeRequest>,
+    pub forces: Vec<Force>,
+    pub output: OutputSettings,
+    pub checkpoint: CheckpointSettings,
+    pub parameters: BTreeMap<String, f64>,
+    pub warnings: Vec<String>,
+    pub memory: u64,
+}
+
+impl CaseFile {
+    pub fn build(&self) -> Checked<Built> {
+        let mut scope = self.scope()?;
+        let mut exact = self.exact(&mut scope)?;
+        let problem = self.problem(exact.as_ref(), &mut scope)?;
+        if let Some(exact) = &mut exact {
+            exact.floating_pressure = problem.fluid.as_ref().is_some_and(is_enclosed);
+            scope.warnings.extend(consistency::doubts(exact, &problem));
+        }
+        let (fluid, end) = (problem.fluid.as_ref(), problem.time.end);
+        self.warn_of_short_series(end, &mut scope)?;
+        Ok(Built {
+            probes: named(&self.probes, "probes", |name, p, key| p.build(name, &mut scope, key))?,
+            forces: named(&self.forces, "forces", |name, f, key| {
+                f.build(name, fluid, &mut scope, key)
+            })?,
+            output: self.output.build(end, &mut scope, &Key::new("output"))?,
+            checkpoint: self.checkpoint.build(&mut scope, &Key::new("checkpoint"))?,
+            problem,
+            exact,
+            memory: (scope.nodes * BYTES_PER_NODE) as u64,
+            parameters: scope.parameters,
+            warnings: scope.warnings,
+        })
+    }
+
+    fn scope(&self) -> Checked<Scope> {
+        let mut scope = Scope::new();
+        named(&self.series, "series", |name, Short(series), key| {
+            scope.add_series(name, series.build(key)?, key)
+        })?;
+        scope.declare(&self.parameters, &self.define).map(|()| scope)
+    }
+
+    fn exact(&self, scope: &mut Scope) -> Checked<Option<Exact>> {
+        let Some(exact) = &self.exact else { return Ok(None) };
+        let fluid = self.fluid.as_ref().map(|fluid| fluid.constants(scope, &Key::new("fluid")));
+        let mut media =
+            Media { fluid: fluid.transpose()?, solids: vec![], linearised: self.linearised };
+        for (_, key, solid) in self.solids() {
+            media.solids.push((solid.material(scope, &key)?, solid.spring(scope, &key)?));
+        }
+        exact.build(&media, scope, &Key::new("exact")).map(Some)
+    }
+
+    fn problem(&self, exact: Option<&Exact>, scope: &mut Scope) -> Checked<Problem<2>> {
+        let exact_fluid = exact.and_then(|exact| exact.fluid.as_ref());
+        let fluid =
+            self.fluid.as_ref().map(|fluid| fluid.build(exact_fluid, scope, &Key::new("fluid")));
+        let fluid = fluid.transpose()?;
+        let solids = self.solid_specs(exact, scope)?;
+        if fluid.is_none() && solids.is_empty() {
+            return Err(
+                Key::new("fluid").fault("and solid are both missing", "add [fluid] or [solid]")
+            );
+        }
+        let own_start = self.fluid.iter().any(|fluid| fluid.has_initial_data())
+            || self.solids().iter().any(|(.., solid)| solid.has_initial_data());
+        Ok(Problem {
+            interfaces: self.interfaces(fluid.as_ref(), &solids, exact, scope)?,
+            fluid,
+            solids,
+            coupling: self.coupling.build(scope, &Key::new("coupling"))?,
+            time: self.time.build(scope, &Key::new("time"))?,
+            linearised: self.linearised,
+            initial_history: exact.is_some() && !own_start,
+            noise: self.noise.build(scope, &Key::new("noise"))?,
+            solver_tolerance: self.solver.tolerance(scope, &Key::new("solver"))?,
+        })
+    }
+
+    fn solid_specs(&self, exact: Option<&Exact>, scope: &mut Scope) -> Checked<Vec<SolidSpec<2>>> {
+        let mut specs: Vec<SolidSpec<2>> = Vec::new();
+        for (body, (name, key, solid)) in self.solids().into_iter().enumerate() {
+            if name.is_empty() || name == "fluid" || specs.iter().any(|other| other.name == name) {
+                return Err(key.fault("needs a name of its own", "rename it"));
+            }
+            specs.push(solid.build(name, exact.map(|exact| &exact.solids[body]), scope, &key)?);
+        }
+        Ok(specs)
+    }
+
+    fn interfaces(
+        &self,
+        fluid: Option<&FluidSpec<2>>,
+        solids: &[SolidSpec<2>],
+        exact: Option<&Exact>,
+        scope: &mut Scope,
+    ) -> Checked<Vec<InterfaceSpec<2>>> {
+        let (keys, tables): (Vec<_>, Vec<_>) =
+            self.solids().into_iter().map(|(_, key, table)| (key, table)).unzip();
+        let mut interfaces = interfaces::pair(fluid, solids, &keys)?;
+        for InterfaceSpec { solid, solid_grid, solid_side, load, .. } in &mut interfaces {
+            let edge = Edge { grid: &solids[*solid].grids[*solid_grid].grid, side: *solid_side };
+            let derived = exact.and_then(|exact| exact.solids[*solid].load.clone());
+            *load = tables[*solid].load(edge, scope, &keys[*solid])?.or(derived);
+        }
+        Ok(interfaces)
+    }
+
+    fn warn_of_short_series(&self, end: f64, scope: &mut Scope) -> Checked<()> {
+        let all = named(&self.series, "series", |_, Short(series), key| series.build(key))?;
+        for (name, series) in self.series.keys().zip(all) {
+            let [first, last] = series.span();
+            if !series.repeat && (first > 0.0 || last < end) {
+                scope.warnings.push(format!(
+                    "the series {name} covers t = {} to {}, and the run 0 to {}; beyond its \
+                     samples it keeps its end values",
+                    brief(first),
+                    brief(last),
+                    brief(end)
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Converts each entry of a table of named tables.
+fn named<A, B>(
+    entries: &BTreeMap<String, A>,
+    table: &str,
+    mut convert: impl FnMut(&str, &A, &Key) -> Checked<B>,
+) -> Checked<Vec<B>> {
+    entries.iter().map(|(name, entry)| convert(name, entry, &Key::new(table).at(name))).collect()
+}
+
+/// Whether no side fixes the level of the pressure.
+fn is_enclosed(fluid: &FluidSpec<2>) -> bool {
+    let mut sides = fluid.grids.iter().flat_map(|grid| &grid.sides);
+    sides.all(|side| {
+        matches!(side, FluidSide::Periodic | FluidSide::Velocity(_) | FluidSide::Symmetry)
+    })
+}

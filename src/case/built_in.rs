@@ -1,0 +1,50 @@
+//! The shipped cases and grids, compiled in so that an installed program has them anywhere.
+
+use super::CaseError;
+use crate::expression::suggest;
+
+/// A shipped file.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BuiltIn {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! shipped {
+    ($folder:literal, $name:literal) => {
+        BuiltIn { name: $name, text: include_str!(concat!("../../", $folder, "/", $name, ".toml")) }
+    };
+}
+
+pub(super) const CASES: &[BuiltIn] = &[
+    shipped!("piston_cases", "longitudinal-piston"),
+    shipped!("piston_cases", "transverse-piston"),
+    shipped!("cases", "manufactured"),
+    shipped!("cases", "pressure-wave"),
+    shipped!("cases", "pressure-wave-moving"),
+    shipped!("cases", "driven-cavity"),
+];
+
+pub(super) const GRIDS: &[BuiltIn] = &[
+    shipped!("grids", "stretched-rectangle"),
+    shipped!("grids", "annulus"),
+    shipped!("grids", "constriction"),
+];
+
+impl BuiltIn {
+    pub fn description(&self) -> String {
+        let table: toml::Table = self.text.parse().unwrap_or_default();
+        table.get("description").and_then(toml::Value::as_str).unwrap_or_default().into()
+    }
+}
+
+pub(crate) fn built_in_cases() -> impl Iterator<Item = BuiltIn> {
+    CASES.iter().copied()
+}
+
+pub(crate) fn built_in_case(name: &str) -> Result<BuiltIn, CaseError> {
+    built_in_cases().find(|case| case.name == name).ok_or_else(|| {
+        let remedy = suggest(name, built_in_cases().map(|case| case.name));
+        CaseError::new(format!("no built-in case is called {name}"), remedy)
+    })
+}

@@ -1,0 +1,109 @@
+//! Checks that an exact solution fits its case, since otherwise the reported errors mean nothing.
+
+use super::grid::{Edge, distance, samples};
+use super::scope::{brief, place};
+use crate::exact::{Exact, ExactFluid};
+use crate::grid::{GridSpec, Side};
+use crate::problem::{FluidSide, Problem, SolidSide, VectorData};
+
+type Point = [f64; 2];
+
+/// A mismatch counts above this fraction of the field's size.
+const TOLERANCE: f64 = 1e-6;
+
+/// A warning for each condition that the exact solution does not meet.
+pub(super) fn doubts(exact: &Exact, problem: &Problem<2>) -> Vec<String> {
+    // No round fraction of the run, at which a periodic mismatch could vanish.
+    let mut audit = Audit { t: 0.618 * problem.time.end, doubts: Vec::new() };
+    for (fluid, spec) in exact.fluid.iter().zip(&problem.fluid) {
+        for part in &spec.grids {
+            audit.divergence(fluid, &part.grid);
+            for side in Side::all::<2>() {
+                if let FluidSide::Velocity(given) = &part.sides[side.index()] {
+                    audit.side("velocity", &fluid.velocity, given, Edge { grid: &part.grid, side });
+                }
+            }
+        }
+        audit.interfaces(fluid, exact, problem);
+    }
+    for (solid, spec) in exact.solids.iter().zip(&problem.solids) {
+        for (part, side) in
+            spec.grids.iter().flat_map(|part| Side::all::<2>().map(move |s| (part, s)))
+        {
+            if let SolidSide::Displacement(given) = &part.sides[side.index()] {
+                audit.side(
+                    "displacement",
+                    &solid.displacement,
+                    given,
+                    Edge { grid: &part.grid, side },
+                );
+            }
+        }
+    }
+    audit.doubts
+}
+
+struct Audit {
+    t: f64,
+    doubts: Vec<String>,
+}
+
+impl Audit {
+    fn side(
+        &mut self,
+        what: &str,
+        exact: &VectorData<2>,
+        given: &Option<VectorData<2>>,
+        edge: Edge,
+    ) {
+        let t = self.t;
+        let gap = |x| distance(exact(x, t), given.as_ref().map_or([0.0; 2], |given| given(x, t)));
+        let claim = format!("{what} differs from that of {}.{}", edge.grid.name, edge.side.name());
+        self.compare(&claim, edge.nodes(), self.size(exact, edge.grid), gap);
+    }
+
+    fn interfaces(&mut self, fluid: &ExactFluid, exact: &Exact, problem: &Problem<2>) {
+        let t = self.t;
+        for interface in &problem.interfaces {
+            let solid = &exact.solids[interface.solid];
+            let grid = &problem.solids[interface.solid].grids[interface.solid_grid].grid;
+            let gap = |x: Point| {
+                let u = if problem.linearised { [0.0; 2] } else { (solid.displacement)(x, t) };
+                distance((fluid.velocity)([x[0] + u[0], x[1] + u[1]], t), (solid.velocity)(x, t))
+            };
+            let nodes = Edge { grid, side: interface.solid_side }.nodes();
+            let size = self.size(&solid.velocity, grid);
+            self.compare("velocity jumps across the interface", nodes, size, gap);
+        }
+    }
+
+    /// Compares |∇·v| with the largest entry of ∇v and with |v| over the grid's size.
+    fn divergence(&mut self, fluid: &ExactFluid, grid: &GridSpec<2>) {
+        let (t, points) = (self.t, samples(grid));
+        let extent = points.iter().map(|&x| distance(x, points[0])).fold(0.0, f64::max);
+        let h = 1e-7 * extent;
+        let slope = |x: Point, axis: usize| {
+            let at =
+                |step: f64| (fluid.velocity)([0, 1].map(|c| x[c] + f64::from(c == axis) * step), t);
+            [0, 1].map(|c| (at(h)[c] - at(-h)[c]) / (2.0 * h))
+        };
+        let slopes = points.iter().flat_map(|&x| [slope(x, 0), slope(x, 1)]).flatten();
+        let size = slopes.map(f64::abs).fold(self.size(&fluid.velocity, grid) / extent, f64::max);
+        let divergence = |x| (slope(x, 0)[0] + slope(x, 1)[1]).abs();
+        self.compare("velocity has a divergence that differs from zero", points, size, divergence);
+    }
+
+    fn size(&self, field: &VectorData<2>, grid: &GridSpec<2>) -> f64 {
+        samples(grid).into_iter().map(|x| distance(field(x, self.t), [0.0; 2])).fold(0.0, f64::max)
+    }
+
+    fn compare(&mut self, claim: &str, points: Vec<Point>, size: f64, gap: impl Fn(Point) -> f64) {
+        let worst = points.into_iter().map(|x| (gap(x), x)).max_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((gap, x)) = worst.filter(|(gap, _)| *gap > TOLERANCE * size) {
+            let (gap, x, t) = (brief(gap), place(x), brief(self.t));
+            self.doubts.push(format!(
+                "the exact {claim} by {gap} at {x} when t = {t}, so the errors will not converge"
+            ));
+        }
+    }
+}

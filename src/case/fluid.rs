@@ -1,0 +1,203 @@
+//! `[fluid]` and its sides.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::error::{Checked, Key};
+use super::grid::{GridTable, samples};
+use super::scope::Scope;
+use super::sides::{SideTable, Sides, bounded_grid, conditions};
+use super::value::{Abbreviated, Formula, Pair, Short, only_keys, required};
+use crate::exact::{ExactFluid, Newtonian};
+use crate::grid::GridSpec;
+use crate::problem::{FluidGrid, FluidSide, FluidSpec, Stepper};
+
+/// An incompressible Newtonian fluid.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct FluidTable {
+    /// Mass per volume.
+    density: Formula,
+    /// The dynamic viscosity.
+    viscosity: Formula,
+    /// The grid, or the name of a grid file.
+    pub grid: Short<GridTable>,
+    /// The condition on the grid's left side.
+    left: Option<Short<FluidSideTable>>,
+    /// The condition on the grid's right side.
+    right: Option<Short<FluidSideTable>>,
+    /// The condition on the grid's bottom side.
+    bottom: Option<Short<FluidSideTable>>,
+    /// The condition on the grid's top side.
+    top: Option<Short<FluidSideTable>>,
+    /// How the viscous term advances.
+    #[serde(default)]
+    stepper: StepperName,
+    /// C in an added kinematic viscosity C h² |∇v|; none by default.
+    artificial_viscosity: Option<Formula>,
+    /// Force per volume.
+    force: Option<Pair>,
+    /// By default the fluid starts at rest.
+    initial_velocity: Option<Pair>,
+    /// By default it is solved for.
+    initial_pressure: Option<Formula>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum StepperName {
+    /// Crank-Nicolson, or BDF2 where the viscous CFL number is too large for it.
+    #[default]
+    Auto,
+    /// The more accurate.
+    CrankNicolson,
+    /// The more stable.
+    Bdf2,
+}
+
+impl FluidTable {
+    pub fn constants(&self, scope: &mut Scope, key: &Key) -> Checked<Newtonian> {
+        Ok(Newtonian {
+            density: scope.positive(&self.density, &key.at("density"))?,
+            viscosity: scope.positive(&self.viscosity, &key.at("viscosity"))?,
+        })
+    }
+
+    pub fn has_initial_data(&self) -> bool {
+        self.initial_velocity.is_some() || self.initial_pressure.is_some()
+    }
+
+    pub fn build(
+        &self,
+        exact: Option<&ExactFluid>,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<FluidSpec<2>> {
+        let Newtonian { density, viscosity } = self.constants(scope, key)?;
+        let grid = bounded_grid(&self.grid.0, self.sides(), "fluid", scope, key)?;
+        let points = samples(&grid);
+        let mut vector = |given, name, exact| scope.vector(given, &key.at(name), &points, exact);
+        let force = vector(&self.force, "force", exact.and_then(|exact| exact.force.as_ref()))?;
+        let (velocity, pressure) = exact.map(|exact| (&exact.velocity, &exact.pressure)).unzip();
+        let initial_velocity = vector(&self.initial_velocity, "initial_velocity", velocity)?;
+        let initial_pressure =
+            scope.scalar(&self.initial_pressure, &key.at("initial_pressure"), &points, pressure)?;
+        let added = self.artificial_viscosity.as_ref().unwrap_or(&Formula::Number(0.0));
+        Ok(FluidSpec {
+            density,
+            viscosity,
+            grids: vec![self.bounded(grid, exact, scope, key)?],
+            stepper: match self.stepper {
+                StepperName::Auto => Stepper::Auto,
+                StepperName::CrankNicolson => Stepper::CrankNicolson,
+                StepperName::Bdf2 => Stepper::Bdf2,
+            },
+            artificial_viscosity: scope.not_negative(added, &key.at("artificial_viscosity"))?,
+            force,
+            initial_velocity,
+            initial_pressure,
+        })
+    }
+
+    fn sides(&self) -> Sides<'_, FluidSideTable> {
+        [&self.left, &self.right, &self.bottom, &self.top]
+    }
+
+    fn bounded(
+        &self,
+        grid: GridSpec<2>,
+        exact: Option<&ExactFluid>,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<FluidGrid<2>> {
+        let sides =
+            conditions(self.sides(), &grid, key, FluidSide::Periodic, |side, edge, key| {
+                side.build(&edge.nodes(), exact, scope, key)
+            })?;
+        Ok(FluidGrid { grid, sides })
+    }
+}
+
+/// The condition on one side of the fluid.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct FluidSideTable {
+    /// The kind of condition.
+    #[serde(rename = "type")]
+    kind: FluidSideKind,
+    /// The velocity of a wall or an inflow; on a "pressure" side, only its tangential part counts.
+    velocity: Option<Pair>,
+    /// The pressure on a "pressure" or an "outflow" side.
+    pressure: Option<Formula>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum FluidSideKind {
+    /// No slip; at rest unless it has a `velocity`.
+    Wall,
+    /// The `velocity` is given.
+    Inflow,
+    /// The `pressure` and the tangential `velocity` are given; both are zero by default.
+    Pressure,
+    /// The `pressure` is given, zero by default, and the tangential velocity is left free.
+    Outflow,
+    /// No flow through the side and no shear on it.
+    Symmetry,
+    /// Joined to the opposite side.
+    Periodic,
+    /// Coupled to the side of a solid that lies along it.
+    Interface,
+}
+
+impl Abbreviated for FluidSideTable {
+    const KEY: &str = "type";
+    type Word = FluidSideKind;
+}
+
+impl SideTable for FluidSideTable {
+    const TYPES: &str = "wall, inflow, pressure, outflow, symmetry, periodic, interface";
+
+    fn is_periodic(&self) -> bool {
+        self.kind == FluidSideKind::Periodic
+    }
+}
+
+impl FluidSideTable {
+    /// `nodes` are the points at which the data must be finite.
+    fn build(
+        &self,
+        nodes: &[[f64; 2]],
+        exact: Option<&ExactFluid>,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<FluidSide<2>> {
+        use FluidSideKind as Kind;
+        let allowed: &[&str] = match self.kind {
+            Kind::Wall | Kind::Inflow => &["velocity"],
+            Kind::Pressure => &["pressure", "velocity"],
+            Kind::Outflow => &["pressure"],
+            Kind::Symmetry | Kind::Periodic | Kind::Interface => &[],
+        };
+        only_keys(self, key, "type", allowed)?;
+        if self.kind == Kind::Inflow && exact.is_none() {
+            required(
+                &self.velocity,
+                &key.at("velocity"),
+                "{ type = \"inflow\", velocity = [1, 0] }",
+            )?;
+        }
+        let exact = exact.filter(|_| self.kind != Kind::Wall);
+        let (velocity, pressure) = exact.map(|exact| (&exact.velocity, &exact.pressure)).unzip();
+        let velocity = scope.vector(&self.velocity, &key.at("velocity"), nodes, velocity)?;
+        let pressure = scope.scalar(&self.pressure, &key.at("pressure"), nodes, pressure)?;
+        Ok(match self.kind {
+            Kind::Wall | Kind::Inflow => FluidSide::Velocity(velocity),
+            Kind::Pressure => FluidSide::Pressure { pressure, velocity },
+            Kind::Outflow => FluidSide::Outflow { pressure },
+            Kind::Symmetry => FluidSide::Symmetry,
+            Kind::Periodic => FluidSide::Periodic,
+            Kind::Interface => FluidSide::Interface,
+        })
+    }
+}

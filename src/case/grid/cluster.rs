@@ -1,0 +1,74 @@
+//! Stretching with given spacings at the ends (Vinokur, J. Comput. Phys. 50, 1983).
+//!
+//! To make the cells at r = 0 and r = 1 thinner by the factors N₀ and N₁,
+//!   u = ½ + ½ tanh Δ(r − ½) / tanh ½Δ,   sinh Δ / Δ = √(N₀N₁),
+//!   ξ = u / (A + (1 − A) u),             A = √(N₀/N₁).
+//! Clustering toward one end takes half of a symmetric curve.
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::case::error::{Checked, Key};
+use crate::case::scope::Scope;
+use crate::case::value::Formula;
+use crate::grid::{Mapping, Side};
+
+/// For each side named, how many times thinner than uniform the cells there are.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ClusterTable {
+    left: Option<Formula>,
+    right: Option<Formula>,
+    bottom: Option<Formula>,
+    top: Option<Formula>,
+}
+
+impl ClusterTable {
+    fn sides(&self) -> [&Option<Formula>; 4] {
+        [&self.left, &self.right, &self.bottom, &self.top]
+    }
+
+    pub fn acts_along(&self, axis: usize) -> bool {
+        self.sides()[2 * axis..][..2].iter().any(|factor| factor.is_some())
+    }
+
+    pub fn apply(&self, shape: Mapping<2>, scope: &mut Scope, key: &Key) -> Checked<Mapping<2>> {
+        let mut factors = [[None; 2]; 2];
+        for side in Side::all::<2>() {
+            let Some(formula) = self.sides()[side.index()] else { continue };
+            let allowed = |factor| (1.0..=1e6).contains(&factor);
+            let factor =
+                scope.such_that(formula, &key.at(side.name()), "from 1 to 1e6", allowed)?;
+            factors[side.axis][usize::from(side.high)] = Some(factor);
+        }
+        let [along, across] = factors.map(stretching);
+        Ok(Arc::new(move |r| shape([along(r[0]), across(r[1])])))
+    }
+}
+
+fn stretching(factors: [Option<f64>; 2]) -> impl Fn(f64) -> f64 {
+    let [low, high] = [0, 1].map(|end| factors[end].or(factors[1 - end]).unwrap_or(1.0));
+    let (delta, skew) = (inverse_sinhc((low * high).sqrt()), (low / high).sqrt());
+    let curve = move |r: f64| {
+        let u = 0.5 + 0.5 * (delta * (r - 0.5)).tanh() / (0.5 * delta).tanh();
+        u / (u + skew * (1.0 - u))
+    };
+    move |r| match factors {
+        _ if low * high == 1.0 => r,
+        [Some(_), None] => 2.0 * curve(0.5 * r),
+        [None, Some(_)] => 2.0 * curve(0.5 + 0.5 * r) - 1.0,
+        _ => curve(r),
+    }
+}
+
+/// The Δ > 0 with sinh Δ / Δ = `value`, by bisection.
+fn inverse_sinhc(value: f64) -> f64 {
+    let (mut low, mut high) = (0.0, 32.0_f64);
+    for _ in 0..64 {
+        let middle = 0.5 * (low + high);
+        *(if middle.sinh() < value * middle { &mut low } else { &mut high }) = middle;
+    }
+    high
+}

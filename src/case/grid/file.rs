@@ -1,0 +1,80 @@
+//! Grid files: a `[grid]` table, with defaults for the parameters that it uses.
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::GridTable;
+use crate::case::document::{Document, Include};
+use crate::case::error::{CaseError, Checked, Key};
+use crate::case::scope::{Declarations, Scope};
+use crate::case::value::entries;
+use crate::case::{origin::Origin, overrides};
+use crate::grid::GridSpec;
+
+/// A grid that cases can share.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::case) struct GridFile {
+    /// The version of the file format: 1.
+    format: u8,
+    /// A line about the grid.
+    description: Option<String>,
+    /// Named numbers. A case's parameters of the same names replace them.
+    #[serde(default)]
+    parameters: Declarations,
+    grid: GridTable,
+}
+
+impl GridFile {
+    /// The grid of a file that is read on its own.
+    pub fn read(
+        name: &str,
+        mut document: Document,
+        mut table: toml::Table,
+        settings: &[String],
+    ) -> Result<GridSpec<2>, CaseError> {
+        let declared = overrides::apply::<Self>(settings, &mut table, &mut document)?;
+        overrides::check_parameters(&document, &declared)?;
+        document.deserialize::<Self>(table)?.build(name).map_err(|fault| document.explain(fault))
+    }
+
+    fn build(&self, name: &str) -> Checked<GridSpec<2>> {
+        self.check_self_contained()?;
+        let mut scope = Scope::new();
+        scope.declare(&self.parameters, &Declarations::new())?;
+        let grid = self.grid.build(name, &mut scope, &Key::new("grid"))?;
+        self.grid.check_periodic(&grid, &Key::new("grid")).map(|()| grid)
+    }
+
+    fn check_self_contained(&self) -> Checked<()> {
+        let Some(_) = self.grid.file else { return Ok(()) };
+        Err(Key::new("grid").at("file").fault("cannot stand in a grid file", "copy its keys here"))
+    }
+}
+
+impl GridTable {
+    /// Copies in the keys of the file that this table names, and returns the file's parameters.
+    pub fn include_file(
+        &mut self,
+        key: &Key,
+        folder: &Path,
+        document: &mut Document,
+    ) -> Result<Declarations, CaseError> {
+        let Some(name) = self.file.take() else { return Ok(Declarations::new()) };
+        let Origin { source, .. } = Origin::grid(&name, folder)
+            .map_err(|error| document.explain(key.at("file").caused(&error)))?;
+        let included = Document::new(source.clone());
+        let file: GridFile = included.deserialize(included.table()?)?;
+        file.check_self_contained().map_err(|fault| included.explain(fault))?;
+        let mut merged = entries(&file.grid);
+        merged.extend(entries(self));
+        *self = merged.try_into().expect("the keys of two grids make a grid");
+        let parameters = Key::new("parameters");
+        for (from, to) in [(Key::new("grid"), key.clone()), (parameters.clone(), parameters)] {
+            document.includes.push(Include { source: source.clone(), from, to });
+        }
+        Ok(file.parameters)
+    }
+}

@@ -1,0 +1,97 @@
+//! Questions about a grid that its mapping answers before any storage exists.
+
+use crate::grid::{GridSpec, Side};
+
+type Point = [f64; 2];
+
+/// Points closer than this fraction of a side's length coincide.
+const COINCIDENCE: f64 = 1e-9;
+
+pub(in crate::case) fn distance(a: Point, b: Point) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
+/// At most 33 × 33 nodes, spread over the grid and its sides.
+pub(in crate::case) fn samples(grid: &GridSpec<2>) -> Vec<Point> {
+    let spread = |cells: usize| (0..=cells.min(32)).map(move |k| k * cells / cells.min(32));
+    spread(grid.cells[1])
+        .flat_map(|j| spread(grid.cells[0]).map(move |i| grid.point([i, j])))
+        .collect()
+}
+
+/// The translation that carries the low side of an axis to the high one, if there is one.
+pub(super) fn period(grid: &GridSpec<2>, axis: usize) -> Option<Point> {
+    let [low, high] = [false, true].map(|high| Edge { grid, side: Side { axis, high } });
+    let shift = |k: u32| {
+        let (a, b) = (low.at(f64::from(k) / 17.0), high.at(f64::from(k) / 17.0));
+        [b[0] - a[0], b[1] - a[1]]
+    };
+    (1..=17).all(|k| distance(shift(k), shift(0)) <= low.tolerance()).then(|| shift(0))
+}
+
+/// Whether the two ends of an axis coincide, as they do round an annulus.
+pub(super) fn is_closed(grid: &GridSpec<2>, axis: usize) -> bool {
+    let tolerance = Edge { grid, side: Side { axis, high: false } }.tolerance();
+    period(grid, axis).is_some_and(|shift| distance(shift, [0.0; 2]) <= tolerance)
+}
+
+/// One side of a grid, as a curve with a parameter s from 0 to 1.
+#[derive(Clone, Copy)]
+pub(in crate::case) struct Edge<'a> {
+    pub grid: &'a GridSpec<2>,
+    pub side: Side,
+}
+
+impl Edge<'_> {
+    pub fn cells(self) -> usize {
+        self.grid.cells[1 - self.side.axis]
+    }
+
+    pub fn at(self, s: f64) -> Point {
+        self.inside(s, 0.0)
+    }
+
+    /// The parameter of each node, with both ends.
+    pub fn parameters(self) -> impl Iterator<Item = f64> {
+        let cells = self.cells();
+        (0..=cells).map(move |k| k as f64 / cells as f64)
+    }
+
+    pub fn nodes(self) -> Vec<Point> {
+        self.parameters().map(|s| self.at(s)).collect()
+    }
+
+    /// The distance within which a point counts as one of this side's.
+    pub fn tolerance(self) -> f64 {
+        let middle = self.at(0.5);
+        COINCIDENCE * (distance(self.at(0.0), middle) + distance(middle, self.at(1.0)))
+    }
+
+    /// The outward unit normal.
+    pub fn normal(self, s: f64) -> Point {
+        const H: f64 = 1e-6;
+        let (a, b) = (self.at((s - H).max(0.0)), self.at((s + H).min(1.0)));
+        let normal = [b[1] - a[1], a[0] - b[0]].map(|component| component / distance(a, b));
+        let (on, within) = (self.at(s), self.inside(s, H));
+        let outward = normal[0] * (on[0] - within[0]) + normal[1] * (on[1] - within[1]);
+        normal.map(|component| component * outward.signum())
+    }
+
+    /// The outward normal at the node nearest to a point.
+    pub fn normal_field(self) -> impl Fn(Point) -> Point + Send + Sync + use<> {
+        let mut nodes: Vec<_> = self.parameters().map(|s| (self.at(s), self.normal(s))).collect();
+        let straight = nodes.iter().all(|node| distance(node.1, nodes[0].1) < 1e-8);
+        nodes.truncate(if straight { 1 } else { nodes.len() });
+        move |x| {
+            let gap = |node: &Point| (node[0] - x[0]).powi(2) + (node[1] - x[1]).powi(2);
+            let nearest = nodes.iter().min_by(|a, b| gap(&a.0).total_cmp(&gap(&b.0)));
+            nearest.map_or([0.0; 2], |node| node.1)
+        }
+    }
+
+    fn inside(self, s: f64, depth: f64) -> Point {
+        let mut r = [s; 2];
+        r[self.side.axis] = if self.side.high { 1.0 - depth } else { depth };
+        (self.grid.mapping)(r)
+    }
+}

@@ -1,0 +1,193 @@
+//! A grid's table. The unit square is clustered, shaped, mapped, rotated and shifted, in that order.
+
+mod cluster;
+mod file;
+mod geometry;
+mod memory;
+mod patch;
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(super) use file::GridFile;
+pub(super) use geometry::{Edge, distance, samples};
+pub(super) use memory::BYTES_PER_NODE;
+
+use super::error::{Checked, Key};
+use super::scope::{Scope, each, place};
+use super::value::{Abbreviated, Formula, Pair, only_keys, required};
+use crate::exact::Rotation;
+use crate::expression::Program;
+use crate::grid::{GridSpec, Mapping};
+use cluster::ClusterTable;
+
+/// A structured grid.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct GridTable {
+    /// A grid file, or the name of a shipped grid. Keys given here replace the file's.
+    file: Option<String>,
+    /// The default is "rectangle".
+    shape: Option<Shape>,
+    /// The number of cells from left to right, and from bottom to top.
+    cells: Option<Pair>,
+    /// A rectangle's extent in x; by default [0, 1].
+    x: Option<Pair>,
+    /// A rectangle's extent in y; by default [0, 1].
+    y: Option<Pair>,
+    /// An annulus's inner and outer radius.
+    radii: Option<Pair>,
+    /// A sector's first and last angle in degrees; by default the whole annulus.
+    angles: Option<Pair>,
+    /// A patch's left side, as x and y in terms of s, from 0 at the bottom to 1 at the top.
+    left: Option<Pair>,
+    /// A patch's right side, from the bottom to the top.
+    right: Option<Pair>,
+    /// A patch's bottom side, from left to right.
+    bottom: Option<Pair>,
+    /// A patch's top side, from left to right.
+    top: Option<Pair>,
+    /// Makes the cells thinner toward some sides.
+    cluster: Option<ClusterTable>,
+    /// Moves each point (x, y) of the shape to the point that these formulas give.
+    map: Option<Pair>,
+    /// Turns the grid counter-clockwise about the origin, by this many degrees.
+    rotate: Option<Formula>,
+    /// Moves the grid by this vector, last of all.
+    shift: Option<Pair>,
+}
+
+impl Abbreviated for GridTable {
+    const KEY: &str = "file";
+    type Word = String;
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Shape {
+    /// Spans `x` and `y`.
+    Rectangle,
+    /// A ring about the origin. Left to right is counter-clockwise; the bottom is the inner circle.
+    Annulus,
+    /// Fills the space between four curves.
+    Patch,
+}
+
+const COMMON_KEYS: [&str; 5] = ["cells", "cluster", "map", "rotate", "shift"];
+
+impl GridTable {
+    /// An axis whose two ends coincide is periodic.
+    pub fn build(&self, name: &str, scope: &mut Scope, key: &Key) -> Checked<GridSpec<2>> {
+        let cells = self.cells(scope, &key.at("cells"))?;
+        let mut grid = GridSpec {
+            name: name.into(),
+            mapping: self.shape(scope, key)?,
+            cells,
+            periodic: [false; 2],
+        };
+        if let Some(cluster) = &self.cluster {
+            grid.mapping = cluster.apply(grid.mapping, scope, &key.at("cluster"))?;
+        }
+        if let Some(map) = &self.map {
+            let ids = scope.field(map, &key.at("map"), &samples(&grid))?;
+            let (shape, map) = (grid.mapping, Program::new(&scope.graph, ids));
+            grid.mapping = Arc::new(move |r| map.evaluate(shape(r), 0.0));
+        }
+        grid.mapping = self.placed(grid.mapping, scope, key)?;
+        if let Some(x) = samples(&grid).into_iter().find(|x| !(x[0] + x[1]).is_finite()) {
+            let remedy = "keep its formulas finite from s = 0 to 1";
+            return Err(key.fault(format!("has a node at {}", place(x)), remedy));
+        }
+        grid.periodic = [0, 1].map(|axis| geometry::is_closed(&grid, axis));
+        Ok(grid)
+    }
+
+    /// Refuses an axis of `grid` that is periodic but does not join smoothly.
+    pub fn check_periodic(&self, grid: &GridSpec<2>, key: &Key) -> Checked<()> {
+        for axis in (0..2).filter(|&axis| grid.periodic[axis]) {
+            if self.cluster.as_ref().is_some_and(|cluster| cluster.acts_along(axis)) {
+                let remedy = "cluster only toward sides that are not periodic";
+                return Err(key.at("cluster").fault("acts along a periodic axis", remedy));
+            }
+            if geometry::period(grid, axis).is_none() {
+                let remedy = "make each of the two sides a shifted copy of the other";
+                return Err(key.fault("has periodic sides that differ in shape", remedy));
+            }
+        }
+        Ok(())
+    }
+
+    fn cells(&self, scope: &mut Scope, key: &Key) -> Checked<[usize; 2]> {
+        let formulas = required(&self.cells, key, "cells = [40, 20]")?;
+        let fewest = GridSpec::<2>::MIN_CELLS;
+        let rule = format!("at least {fewest}");
+        let cells = each(formulas, key, |formula, key| {
+            scope.such_that(formula, key, &rule, |n| n.round() >= fewest as f64).map(f64::round)
+        })?;
+        scope.nodes += (cells[0] + 1.0) * (cells[1] + 1.0);
+        memory::check(scope.nodes, key, &scope.change(formulas))?;
+        Ok(cells.map(|n| n as usize))
+    }
+
+    fn shape(&self, scope: &mut Scope, key: &Key) -> Checked<Mapping<2>> {
+        let shape = self.shape.unwrap_or(Shape::Rectangle);
+        let own: &[&str] = match shape {
+            Shape::Rectangle => &["x", "y"],
+            Shape::Annulus => &["radii", "angles"],
+            Shape::Patch => &["left", "right", "bottom", "top"],
+        };
+        let explicit = Self { shape: Some(shape), ..self.clone() };
+        only_keys(&explicit, key, "shape", &[own, &COMMON_KEYS].concat())?;
+        match shape {
+            Shape::Rectangle => {
+                let x = interval_or(&self.x, [0.0, 1.0], scope, &key.at("x"))?;
+                let y = interval_or(&self.y, [0.0, 1.0], scope, &key.at("y"))?;
+                Ok(Arc::new(move |r| [between(x, r[0]), between(y, r[1])]))
+            }
+            Shape::Annulus => self.annulus(scope, key),
+            Shape::Patch => {
+                patch::build([&self.left, &self.right, &self.bottom, &self.top], scope, key)
+            }
+        }
+    }
+
+    fn annulus(&self, scope: &mut Scope, key: &Key) -> Checked<Mapping<2>> {
+        let formulas = required(&self.radii, &key.at("radii"), "radii = [0.5, 1]")?;
+        scope.positive(&formulas[0], &key.at("radii").at(0))?;
+        let radii = scope.interval(formulas, &key.at("radii"))?;
+        let angles = interval_or(&self.angles, [0.0, 360.0], scope, &key.at("angles"))?;
+        if angles[1] - angles[0] > 360.0 + 1e-9 {
+            return Err(key.at("angles").fault("span more than a full turn", "keep within 360°"));
+        }
+        Ok(Arc::new(move |r| {
+            Rotation::by_degrees(between(angles, r[0])).vector([between(radii, r[1]), 0.0])
+        }))
+    }
+
+    fn placed(&self, mapping: Mapping<2>, scope: &mut Scope, key: &Key) -> Checked<Mapping<2>> {
+        let rotation =
+            Rotation::by_degrees(scope.number_or(&self.rotate, &key.at("rotate"), 0.0)?);
+        let shift = self.shift.as_ref().map(|pair| scope.numbers(pair, &key.at("shift")));
+        let shift = shift.transpose()?.unwrap_or_default();
+        Ok(Arc::new(move |r| {
+            let [x, y] = rotation.vector(mapping(r));
+            [x + shift[0], y + shift[1]]
+        }))
+    }
+}
+
+fn interval_or(
+    pair: &Option<Pair>,
+    default: [f64; 2],
+    scope: &mut Scope,
+    key: &Key,
+) -> Checked<[f64; 2]> {
+    pair.as_ref().map_or(Ok(default), |pair| scope.interval(pair, key))
+}
+
+/// Linear interpolation that is exact at both ends.
+pub(super) fn between([start, end]: [f64; 2], fraction: f64) -> f64 {
+    (1.0 - fraction) * start + fraction * end
+}

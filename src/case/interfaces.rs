@@ -1,0 +1,115 @@
+//! Pairs each "interface" side of the fluid with the side of a solid that lies along it.
+
+use super::error::{Checked, Key};
+use super::grid::{Edge, distance};
+use super::scope::place;
+use crate::grid::Side;
+use crate::problem::{FluidSide, FluidSpec, InterfaceSpec, SolidSide, SolidSpec};
+
+/// An "interface" side that has no partner yet.
+struct Loose<'a> {
+    edge: Edge<'a>,
+    key: Key,
+    body: usize,
+    grid: usize,
+}
+
+/// The interfaces, without loads. `keys` are those of the solids' tables.
+pub(super) fn pair(
+    fluid: Option<&FluidSpec<2>>,
+    solids: &[SolidSpec<2>],
+    keys: &[Key],
+) -> Checked<Vec<InterfaceSpec<2>>> {
+    let mut dry = solid_sides(solids, keys);
+    let mut interfaces = Vec::new();
+    for wet in fluid.map(fluid_sides).unwrap_or_default() {
+        let gap = |k: &usize| alignment(wet.edge, dry[*k].edge).0;
+        let nearest = (0..dry.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).ok_or_else(|| {
+            let remedy =
+                "make the solid's side along it an \"interface\" too, or this one a \"wall\"";
+            wet.key.fault("is an interface with no solid to meet", remedy)
+        })?;
+        let partner = dry.remove(nearest);
+        check_match(&wet, &partner)?;
+        interfaces.push(InterfaceSpec {
+            fluid_grid: wet.grid,
+            fluid_side: wet.edge.side,
+            solid: partner.body,
+            solid_grid: partner.grid,
+            solid_side: partner.edge.side,
+            load: None,
+        });
+    }
+    let Some(single) = dry.first() else { return Ok(interfaces) };
+    let remedy = "make the fluid's side along it an \"interface\" too, or this one \"free\"";
+    Err(single.key.fault("is an interface with no fluid to meet", remedy))
+}
+
+fn fluid_sides(fluid: &FluidSpec<2>) -> Vec<Loose<'_>> {
+    let mut found = Vec::new();
+    for (grid, part) in fluid.grids.iter().enumerate() {
+        for side in
+            Side::all::<2>().filter(|s| matches!(part.sides[s.index()], FluidSide::Interface))
+        {
+            let key = Key::new("fluid").at(side.name());
+            found.push(Loose { edge: Edge { grid: &part.grid, side }, key, body: 0, grid });
+        }
+    }
+    found
+}
+
+fn solid_sides<'a>(solids: &'a [SolidSpec<2>], keys: &[Key]) -> Vec<Loose<'a>> {
+    let mut found = Vec::new();
+    for (body, solid) in solids.iter().enumerate() {
+        for (grid, part) in solid.grids.iter().enumerate() {
+            let is_interface =
+                |side: &Side| matches!(part.sides[side.index()], SolidSide::Interface);
+            found.extend(Side::all::<2>().filter(is_interface).map(|side| Loose {
+                edge: Edge { grid: &part.grid, side },
+                key: keys[body].at(side.name()),
+                body,
+                grid,
+            }));
+        }
+    }
+    found
+}
+
+/// How far apart two sides lie, and whether they run in opposite directions.
+fn alignment(a: Edge, b: Edge) -> (f64, bool) {
+    let gap = |reversed: bool| -> f64 {
+        let other = |s: f64| b.at(if reversed { 1.0 - s } else { s });
+        [0.0, 0.25, 0.5, 0.75, 1.0].map(|s| distance(a.at(s), other(s))).iter().sum()
+    };
+    (gap(false).min(gap(true)), gap(true) < gap(false))
+}
+
+fn check_match(wet: &Loose, dry: &Loose) -> Checked<()> {
+    let (fluid, solid) = (wet.edge, dry.edge);
+    if fluid.cells() != solid.cells() {
+        let predicate =
+            format!("has {} cells, but {} has {}", solid.cells(), wet.key, fluid.cells());
+        return Err(dry.key.fault(predicate, "give both grids as many cells along the interface"));
+    }
+    let (_, reversed) = alignment(fluid, solid);
+    let mut pairs =
+        fluid.parameters().map(|s| (fluid.at(s), solid.at(if reversed { 1.0 - s } else { s })));
+    let tolerance = fluid.tolerance();
+    if let Some((a, b)) = pairs.find(|&(a, b)| distance(a, b) > tolerance) {
+        let predicate = format!("has a node at {} where {} has {}", place(b), wet.key, place(a));
+        let remedy = "give both sides the same curve, and the same clustering along it";
+        return Err(dry.key.fault(predicate, remedy));
+    }
+    if distance(fluid.normal(0.5), solid.normal(0.5)) < 1.0 {
+        let remedy = "put the solid and the fluid on opposite sides of the interface";
+        return Err(dry.key.fault("belongs to a solid that overlaps the fluid", remedy));
+    }
+    let periodic = |edge: Edge| edge.grid.periodic[1 - edge.side.axis];
+    if periodic(fluid) != periodic(solid) {
+        let predicate = format!("and {} must both be periodic along their length", wet.key);
+        return Err(dry
+            .key
+            .fault(predicate, "make the ends of both grids periodic, or of neither"));
+    }
+    Ok(())
+}

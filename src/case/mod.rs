@@ -1,0 +1,210 @@
+//! Case files: from a user's TOML to a checked [`Problem`].
+//!
+//! Each table of the file has a module with its keys and its `build`. A mistake is a `Fault` at a
+//! key, which the `Document` traces to the line or the `--set` that caused it.
+
+mod build;
+mod built_in;
+mod consistency;
+mod coupling;
+mod document;
+mod error;
+mod exact;
+mod file;
+mod fluid;
+mod forces;
+mod grid;
+mod interfaces;
+mod origin;
+mod overrides;
+mod probes;
+mod scope;
+mod series;
+mod settings;
+mod sides;
+mod solid;
+mod solid_side;
+mod stepping;
+#[cfg(test)]
+mod tests;
+mod text;
+mod value;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::Path;
+
+pub(crate) use built_in::{built_in_case, built_in_cases};
+pub(crate) use coupling::Scheme;
+pub use error::CaseError;
+pub(crate) use file::json_schema;
+pub(crate) use forces::Force;
+pub(crate) use settings::{CheckpointSettings, FluidField, OutputSettings, SolidField};
+pub(crate) use text::read_text;
+
+use crate::exact::Exact;
+use crate::grid::GridSpec;
+use crate::problem::Problem;
+use build::Built;
+use document::Document;
+use file::CaseFile;
+use grid::GridFile;
+use origin::Origin;
+
+/// A checked problem, ready to run.
+///
+/// ```
+/// let case = ampfsi::Case::load("longitudinal-piston")?.set("delta", 1e-3)?;
+/// assert_eq!(case.parameter("delta"), Some(1e-3));
+/// assert!(case.set("fluid.density", -1).is_err());
+/// # Ok::<(), ampfsi::CaseError>(())
+/// ```
+#[derive(Clone)]
+pub struct Case {
+    origin: Origin,
+    document: Document,
+    file: CaseFile,
+    resolved: String,
+    built: Built,
+}
+
+impl Case {
+    /// Reads a case file, or the built-in case of this name if there is no such file.
+    pub fn load(file_or_name: impl AsRef<Path>) -> Result<Self, CaseError> {
+        Self::load_with::<&str>(file_or_name, &[])
+    }
+
+    /// As [`Case::load`], with settings of the form `KEY=VALUE` that are applied together.
+    pub fn load_with<S: AsRef<str>>(
+        file_or_name: impl AsRef<Path>,
+        settings: &[S],
+    ) -> Result<Self, CaseError> {
+        let settings: Vec<String> = settings.iter().map(|text| text.as_ref().into()).collect();
+        Self::read(Origin::case(file_or_name.as_ref())?, &settings)
+    }
+
+    /// Reads the text of a case file. Files that it names are looked for in the working directory.
+    pub fn from_text(name: &str, text: &str) -> Result<Self, CaseError> {
+        Self::read(Origin::text(name, &text::decode(name, text.as_bytes())?), &[])
+    }
+
+    /// A copy in which a parameter, or a dotted key such as `time.end`, has another value.
+    pub fn set(&self, key: &str, value: impl fmt::Display) -> Result<Self, CaseError> {
+        self.set_all(&[format!("{key}={value}")])
+    }
+
+    /// A copy with more settings of the form `KEY=VALUE`, which are applied together.
+    pub fn set_all<S: AsRef<str>>(&self, settings: &[S]) -> Result<Self, CaseError> {
+        let earlier = self.document.overrides.iter().map(|setting| setting.text.as_str());
+        let all: Vec<String> =
+            earlier.chain(settings.iter().map(S::as_ref)).map(String::from).collect();
+        Self::read(self.origin.clone(), &all)
+    }
+
+    fn read(origin: Origin, settings: &[String]) -> Result<Self, CaseError> {
+        let mut document = Document::new(origin.source.clone());
+        let table = document.table()?;
+        let file = CaseFile::read(&mut document, table, settings, &origin.folder)?;
+        let built = file.build().map_err(|fault| document.explain(fault))?;
+        let resolved = toml::to_string(&file).expect("a case that was read as TOML is TOML");
+        Ok(Self { origin, document, file, resolved, built })
+    }
+
+    /// The built-in name, or the file's name without its extension.
+    pub fn name(&self) -> &str {
+        &self.origin.name
+    }
+
+    /// The file's line about itself; empty if it has none.
+    pub fn description(&self) -> &str {
+        &self.file.description
+    }
+
+    /// The value of a name under `[parameters]`.
+    pub fn parameter(&self, name: &str) -> Option<f64> {
+        self.parameters().get(name).copied()
+    }
+
+    /// The case as one file that runs anywhere: settings, grid files and series are written in.
+    pub fn resolved(&self) -> &str {
+        &self.resolved
+    }
+
+    /// Doubts about the case that do not stop a run.
+    pub fn warnings(&self) -> &[String] {
+        &self.built.warnings
+    }
+
+    pub(crate) fn parameters(&self) -> &BTreeMap<String, f64> {
+        &self.built.parameters
+    }
+
+    /// The resolved case without the keys that change neither the solution nor its series.
+    pub(crate) fn fingerprint(&self) -> String {
+        let mut entries = value::entries(&self.file);
+        entries.retain(|key, _| !["description", "output", "checkpoint"].contains(&key));
+        entries.to_string()
+    }
+
+    pub(crate) fn problem(&self) -> Problem<2> {
+        self.built.problem.clone()
+    }
+
+    pub(crate) fn scheme(&self) -> Scheme {
+        self.file.coupling.scheme
+    }
+
+    pub(crate) fn exact(&self) -> Option<&Exact> {
+        self.built.exact.as_ref()
+    }
+
+    pub(crate) fn forces(&self) -> &[Force] {
+        &self.built.forces
+    }
+
+    pub(crate) fn output(&self) -> &OutputSettings {
+        &self.built.output
+    }
+
+    pub(crate) fn checkpoint(&self) -> &CheckpointSettings {
+        &self.built.checkpoint
+    }
+
+    /// A bound on the bytes that a run needs.
+    pub(crate) fn memory(&self) -> u64 {
+        self.built.memory
+    }
+
+    /// The fluid's grids, then each solid's.
+    fn grids(&self) -> Vec<GridSpec<2>> {
+        let Problem { fluid, solids, .. } = &self.built.problem;
+        let fluid = fluid.iter().flat_map(|fluid| &fluid.grids).map(|part| &part.grid);
+        let solid = solids.iter().flat_map(|solid| &solid.grids).map(|part| &part.grid);
+        fluid.chain(solid).cloned().collect()
+    }
+}
+
+impl fmt::Debug for Case {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut case = f.debug_struct("Case");
+        case.field("name", &self.name())
+            .field("parameters", self.parameters())
+            .finish_non_exhaustive()
+    }
+}
+
+/// The name and the grids of a grid file or a case, on disk or built in.
+pub(crate) fn load_grids(
+    grid_or_case: impl AsRef<Path>,
+    settings: &[String],
+) -> Result<(String, Vec<GridSpec<2>>), CaseError> {
+    let origin = Origin::grid_or_case(grid_or_case.as_ref())?;
+    let (name, document) = (origin.name.clone(), Document::new(origin.source.clone()));
+    let table = document.table()?;
+    let grids = if table.contains_key("grid") {
+        vec![GridFile::read(&name, document, table, settings)?]
+    } else {
+        Case::read(origin, settings)?.grids()
+    };
+    Ok((name, grids))
+}

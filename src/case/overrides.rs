@@ -1,0 +1,123 @@
+//! `--set KEY=VALUE`: a parameter's name or a dotted key, and a TOML value or bare text.
+
+use schemars::JsonSchema;
+use toml::{Table, Value};
+
+use super::document::Document;
+use super::error::{CaseError, Key};
+use crate::expression::suggest;
+
+/// No key of a case lies deeper.
+const MAX_KEY_PARTS: usize = 8;
+
+/// Applies settings to the table of a `File`, and returns the names of the file's own parameters.
+pub(super) fn apply<File: JsonSchema>(
+    settings: &[String],
+    table: &mut Table,
+    document: &mut Document,
+) -> Result<Vec<String>, CaseError> {
+    let parameters = table.get("parameters").and_then(Value::as_table);
+    let mut declared: Vec<String> = parameters.into_iter().flat_map(Table::keys).cloned().collect();
+    for text in settings {
+        let setting = Override::parse(text, |name| {
+            !declared.iter().any(|parameter| parameter == name)
+                && schemars::schema_for!(File).as_value()["properties"].get(name).is_some()
+        })?;
+        if let ([table, name], false) = (setting.key.0.as_slice(), setting.is_parameter) {
+            declared.extend((table == "parameters").then(|| name.clone()));
+        }
+        setting.apply(table)?;
+        document.overrides.push(setting);
+    }
+    Ok(declared)
+}
+
+/// Refuses a bare name that is not among the `declared` parameters.
+pub(super) fn check_parameters(document: &Document, declared: &[String]) -> Result<(), CaseError> {
+    let mut named = document.overrides.iter().filter(|setting| setting.is_parameter);
+    let Some(stray) = named.find(|setting| !declared.contains(&setting.key.0[1])) else {
+        return Ok(());
+    };
+    let nearest = suggest(&stray.key.0[1], declared.iter().map(String::as_str));
+    let remedy = format!("{nearest} (other keys are written with dots, as in time.end)");
+    Err(CaseError::new("there is no such parameter", remedy).in_setting(&stray.text))
+}
+
+#[derive(Clone)]
+pub(super) struct Override {
+    /// As it was typed.
+    pub text: String,
+    pub key: Key,
+    /// It was given by a bare name, which some `[parameters]` table must declare.
+    is_parameter: bool,
+    /// `None` removes the key.
+    value: Option<Value>,
+}
+
+impl Override {
+    /// A name without dots is a parameter unless `is_top_level` claims it.
+    fn parse(text: &str, is_top_level: impl Fn(&str) -> bool) -> Result<Self, CaseError> {
+        let refuse = |message, remedy| CaseError::new(message, remedy).in_setting(text);
+        let example = "write KEY=VALUE, as in n=80 or time.end=2";
+        let (key, value) = text.split_once('=').ok_or_else(|| refuse("there is no =", example))?;
+        let mut parts: Vec<String> = key.split('.').map(|part| part.trim().into()).collect();
+        if parts.len() > MAX_KEY_PARTS || parts.iter().any(String::is_empty) {
+            return Err(refuse("this is not a key", example));
+        }
+        let is_parameter = parts.len() == 1 && !is_top_level(&parts[0]);
+        if is_parameter {
+            parts.insert(0, "parameters".into());
+        }
+        let value = match (value.trim(), value.trim().parse()) {
+            ("", _) if is_parameter => return Err(refuse("the value is missing", example)),
+            ("", _) => None,
+            (bare, Err(_)) if bare.starts_with(['[', '{']) => {
+                let remedy = "quote the formulas inside it, as in 'fluid.grid.cells=[\"2*n\", 8]'";
+                return Err(refuse("the value is not valid TOML", remedy));
+            }
+            (bare, Err(_) | Ok(Value::Datetime(_))) => Some(bare.into()),
+            (_, Ok(value)) => Some(value),
+        };
+        Ok(Self { text: text.into(), key: Key(parts), is_parameter, value })
+    }
+
+    fn apply(&self, table: &mut Table) -> Result<(), CaseError> {
+        let mut root = Value::Table(std::mem::take(table));
+        let applied = self.assign(&mut root, 0);
+        if let Value::Table(changed) = root {
+            *table = changed;
+        }
+        applied.ok_or_else(|| {
+            let remedy = "check the key; the entries of a list are numbered from 0";
+            CaseError::new(format!("the case has no {}", self.key), remedy).in_setting(&self.text)
+        })
+    }
+
+    /// Sets the rest of the key, from the part at `depth`, inside `parent`.
+    fn assign(&self, parent: &mut Value, depth: usize) -> Option<()> {
+        let name = &self.key.0[depth];
+        let last = depth + 1 == self.key.0.len();
+        if parent.is_str() {
+            *parent = Table::from_iter([(self.shorthand(depth).into(), parent.clone())]).into();
+        }
+        let child = match parent {
+            Value::Table(table) if last && self.value.is_none() => {
+                return table.remove(name).map(drop);
+            }
+            Value::Table(table) => table.entry(name).or_insert_with(|| Table::new().into()),
+            Value::Array(array) => array.get_mut(name.parse::<usize>().ok()?)?,
+            _ => return None,
+        };
+        if !last {
+            return self.assign(child, depth + 1);
+        }
+        *child = self.value.clone()?;
+        Some(())
+    }
+
+    /// The key that a lone string stands for in the table above the part at `depth`.
+    fn shorthand(&self, depth: usize) -> &'static str {
+        let path = &self.key.0;
+        if path[0] == "series" || path[depth - 1] == "grid" { "file" } else { "type" }
+    }
+}

@@ -1,0 +1,181 @@
+//! Finds the times and the values in a CSV file, below any title and headings.
+
+use super::numbers::{DecimalMark, is_ambiguous, looks_numeric};
+use super::rows::{Row, delimiter, rows};
+use super::{IN_ORDER, MAX_SAMPLES, SeriesTable, first_out_of_order};
+use crate::case::error::{CaseError, Source, shortened};
+use crate::case::value::Formula;
+use crate::expression::suggest;
+
+/// The most rows above the first sample.
+const MAX_PREAMBLE: usize = 100;
+
+pub(super) fn read(
+    source: &Source,
+    table: &SeriesTable,
+) -> Result<(Vec<f64>, Vec<f64>), CaseError> {
+    let sheet = Sheet::new(source)?;
+    let columns = sheet.columns(table)?;
+    let mark = table.decimal.map_or_else(|| sheet.decimal_mark(columns), Ok)?;
+    let sample =
+        |row| Ok((sheet.number(row, columns[0], mark)?, sheet.number(row, columns[1], mark)?));
+    let (times, values): (Vec<_>, Vec<_>) =
+        sheet.data.iter().map(sample).collect::<Result<_, _>>()?;
+    match first_out_of_order(&times) {
+        Some(k) => {
+            Err(sheet.error(&sheet.data[k], "this time is not after the one before", IN_ORDER))
+        }
+        None => Ok((times, values)),
+    }
+}
+
+struct Sheet<'a> {
+    source: &'a Source,
+    delimiter: u8,
+    /// Titles, headings and units.
+    preamble: Vec<Row>,
+    /// At least two rows.
+    data: Vec<Row>,
+}
+
+impl<'a> Sheet<'a> {
+    fn new(source: &'a Source) -> Result<Self, CaseError> {
+        let delimiter = delimiter(&source.text);
+        let mut rows = rows(&source.text, delimiter).peekable();
+        let is_comment = |row: &Row| row.cell(0).starts_with('#');
+        // A row of samples has a number in at least half of its cells; a title has at most a few.
+        let is_sample = |row: &Row| {
+            let spaced_title = delimiter == b' ' && row.numbers() < row.filled();
+            !is_comment(row)
+                && !spaced_title
+                && row.filled() > 1
+                && 2 * row.numbers() >= row.filled()
+        };
+        let above = std::iter::from_fn(|| rows.next_if(|row| !is_sample(row)));
+        let preamble = above.take(MAX_PREAMBLE).collect();
+        let data = rows.filter(|row| !is_comment(row)).take(MAX_SAMPLES + 1).collect();
+        let sheet = Self { source, delimiter, preamble, data };
+        if let Some(row) = sheet.data.get(MAX_SAMPLES) {
+            let message = format!("the series is longer than the limit of {MAX_SAMPLES} rows");
+            return Err(sheet.error(row, message, "thin it out"));
+        }
+        if sheet.data.len() < 2 {
+            let remedy =
+                "give a time and a value in each row, with a comma, semicolon or tab between";
+            return Err(CaseError::new("there are fewer than two samples", remedy).at(source, 0..0));
+        }
+        sheet.check_widths().map(|()| sheet)
+    }
+
+    /// Unquoted decimal commas in a comma-separated file show as cells beyond the headings.
+    fn check_widths(&self) -> Result<(), CaseError> {
+        let headed = self.preamble.iter().filter(|row| row.filled() > 1).map(|row| row.cells.len());
+        let width = headed.max().unwrap_or(self.data[0].cells.len());
+        let Some(row) = self.data.iter().find(|row| row.cells.len() > width) else { return Ok(()) };
+        let message =
+            format!("this row has {} cells, but those above have {width}", row.cells.len());
+        Err(self.error(row, message, "with decimal commas, separate the columns by semicolons"))
+    }
+
+    /// The columns of the times and of the values.
+    fn columns(&self, table: &SeriesTable) -> Result<[usize; 2], CaseError> {
+        let width = self.data.iter().map(|row| row.cells.len()).max().unwrap_or_default();
+        let mut used = vec![false; width];
+        for (column, cell) in self.data.iter().flat_map(|row| row.cells.iter().enumerate()) {
+            used[column] |= looks_numeric(cell);
+        }
+        let mut numeric = (0..width).filter(|&column| used[column]);
+        let time = match &table.time_column {
+            Some(choice) => self.column(choice)?,
+            None => self.headed(is_time_heading).or(numeric.clone().next()).unwrap_or_default(),
+        };
+        let mut others = numeric.by_ref().filter(|&column| column != time);
+        let value = match (&table.column, others.next(), others.next()) {
+            (Some(choice), ..) => self.column(choice)?,
+            (None, only, None) => only.unwrap_or(time + 1),
+            (None, ..) => {
+                let remedy = "name one in the case, as in { file = \"...\", column = 2 }; with \
+                              decimal commas, separate the columns by semicolons";
+                return Err(self.error(
+                    &self.data[0],
+                    "there are several columns of values",
+                    remedy,
+                ));
+            }
+        };
+        Ok([time, value])
+    }
+
+    fn column(&self, choice: &Formula) -> Result<usize, CaseError> {
+        let first = &self.data[0];
+        match choice {
+            Formula::Number(n) if n.fract() == 0.0 && *n >= 1.0 => Ok(*n as usize - 1),
+            Formula::Number(n) => {
+                Err(self.error(first, format!("there is no column {n}"), "count from 1"))
+            }
+            Formula::Text(name) => {
+                self.headed(|cell| cell.eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+                    let cells = self.preamble.iter().flat_map(|row| &row.cells).map(String::as_str);
+                    let message = format!("no column is headed \"{}\"", shortened(name));
+                    self.error(self.preamble.last().unwrap_or(first), message, suggest(name, cells))
+                })
+            }
+        }
+    }
+
+    /// The column whose heading matches, looking upward from the samples.
+    fn headed(&self, matches: impl Fn(&str) -> bool) -> Option<usize> {
+        self.preamble.iter().rev().filter(|row| row.filled() > 1).find_map(|row| {
+            let cells = row.cells.iter().map(|cell| cell.trim_start_matches(['#', ' ']));
+            let lone_hash = self.delimiter == b' ' && row.cell(0) == "#";
+            cells.skip(lone_hash.into()).position(&matches)
+        })
+    }
+
+    fn decimal_mark(&self, columns: [usize; 2]) -> Result<DecimalMark, CaseError> {
+        let mut cells =
+            self.data.iter().flat_map(|row| columns.map(|column| (row, row.cell(column))));
+        if let Some(mark) = cells.clone().find_map(|(_, cell)| DecimalMark::proven_by(cell)) {
+            return Ok(mark);
+        }
+        // Without proof, semicolons go with decimal commas and other delimiters with points.
+        let (usual, other) = if self.delimiter == b';' {
+            (DecimalMark::Comma, '.')
+        } else {
+            (DecimalMark::Point, ',')
+        };
+        let Some((row, cell)) = cells.find(|(_, cell)| cell.contains(other) && is_ambiguous(cell))
+        else {
+            return Ok(usual);
+        };
+        let message = format!("the `{other}` in {cell} may mark decimals or thousands");
+        Err(self.error(row, message, "give the series decimal = \",\" or decimal = \".\""))
+    }
+
+    fn number(&self, row: &Row, column: usize, mark: DecimalMark) -> Result<f64, CaseError> {
+        let cell = row.cell(column);
+        mark.parse(cell).ok_or_else(|| {
+            let (cause, remedy) = match cell {
+                "" => ("is empty".into(), "fill it in, or remove the row"),
+                _ if looks_numeric(cell) => {
+                    (format!("has the other decimal mark: {cell}"), "use one mark throughout")
+                }
+                _ => (
+                    format!("is not a finite number: {}", shortened(cell)),
+                    "give a plain number, or start the row with # to skip it",
+                ),
+            };
+            self.error(row, format!("column {} {cause}", column + 1), remedy)
+        })
+    }
+
+    fn error(&self, row: &Row, message: impl Into<String>, remedy: impl Into<String>) -> CaseError {
+        CaseError::new(message, remedy).at(self.source, row.span.clone())
+    }
+}
+
+/// `t` or `time`, perhaps with a unit. A capital T is more often a temperature or a traction.
+fn is_time_heading(cell: &str) -> bool {
+    let word = cell.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+    word == "t" || word.eq_ignore_ascii_case("time")
+}

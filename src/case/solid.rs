@@ -1,0 +1,156 @@
+//! `[solid]`, or one of `[solids]`.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::error::{Checked, Key};
+use super::grid::{Edge, GridTable, samples};
+use super::scope::{Scope, brief};
+use super::sides::{Sides, bounded_grid, conditions};
+use super::solid_side::SolidSideTable;
+use super::value::{Formula, Pair, Short, required};
+use crate::exact::ExactSolid;
+use crate::expression::Program;
+use crate::problem::{Material, SolidGrid, SolidSide, SolidSpec, SurfaceLoad};
+
+/// A linear elastic body in plane strain. In its formulas, x and y are undeformed positions.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SolidTable {
+    /// Mass per volume.
+    density: Formula,
+    /// The first Lamé constant.
+    lambda: Option<Formula>,
+    /// The second Lamé constant, or shear modulus.
+    mu: Option<Formula>,
+    /// Young's modulus; with `poisson`, in place of the Lamé constants.
+    young: Option<Formula>,
+    /// Poisson's ratio.
+    poisson: Option<Formula>,
+    /// c₀ in a restoring force per volume −c₀ u; none by default.
+    spring: Option<Formula>,
+    /// The grid, or the name of a grid file.
+    pub grid: Short<GridTable>,
+    /// What holds the grid's left side.
+    left: Option<Short<SolidSideTable>>,
+    /// What holds the grid's right side.
+    right: Option<Short<SolidSideTable>>,
+    /// What holds the grid's bottom side.
+    bottom: Option<Short<SolidSideTable>>,
+    /// What holds the grid's top side.
+    top: Option<Short<SolidSideTable>>,
+    /// Force per volume.
+    force: Option<Pair>,
+    /// By default the solid starts undeformed.
+    initial_displacement: Option<Pair>,
+    /// By default the solid starts at rest.
+    initial_velocity: Option<Pair>,
+    /// The xx, xy and yy components; by default from Hooke's law.
+    initial_stress: Option<[Formula; 3]>,
+}
+
+impl SolidTable {
+    pub fn material(&self, scope: &mut Scope, key: &Key) -> Checked<Material> {
+        let density = scope.positive(&self.density, &key.at("density"))?;
+        let by_young = self.young.is_some() || self.poisson.is_some();
+        if by_young && (self.lambda.is_some() || self.mu.is_some()) {
+            let remedy = "give `lambda` and `mu`, or `young` and `poisson`";
+            return Err(key.fault("has two descriptions of its material", remedy));
+        }
+        let [lambda, mu] =
+            if by_young { self.converted(scope, key)? } else { self.lame(scope, key)? };
+        let material = Material { density, lambda, mu };
+        let derived = [material.p_speed(), material.s_speed(), material.p_impedance()];
+        if !derived.iter().all(|value| value.is_normal()) {
+            let predicate = format!("gives a wave speed of {}", brief(material.p_speed()));
+            return Err(key.at("density").fault(predicate, "check the units of the material"));
+        }
+        Ok(material)
+    }
+
+    fn lame(&self, scope: &mut Scope, key: &Key) -> Checked<[f64; 2]> {
+        let example = "lambda = 2e6 and mu = 1e6, or young = 3e6 and poisson = 0.3";
+        let first = required(&self.lambda, &key.at("lambda"), example)?;
+        let second = required(&self.mu, &key.at("mu"), example)?;
+        let rule = "positive for shear waves to have a real speed";
+        let mu = scope.such_that(second, &key.at("mu"), rule, |mu| mu > 0.0)?;
+        let rule = format!(
+            "above −mu = {}; at or below it some elastic waves have no real speed",
+            brief(-mu)
+        );
+        Ok([scope.such_that(first, &key.at("lambda"), &rule, |lambda| lambda > -mu)?, mu])
+    }
+
+    fn converted(&self, scope: &mut Scope, key: &Key) -> Checked<[f64; 2]> {
+        let example = "young = 3e6 and poisson = 0.3";
+        let young = required(&self.young, &key.at("young"), example)?;
+        let poisson = required(&self.poisson, &key.at("poisson"), example)?;
+        let rule = "positive for waves to have a real speed";
+        let young = scope.such_that(young, &key.at("young"), rule, |young| young > 0.0)?;
+        let rule = "above -1 and below 0.5 for waves to have a real, finite speed";
+        let nu = scope.such_that(poisson, &key.at("poisson"), rule, |nu| nu > -1.0 && nu < 0.5)?;
+        let mu = young / (2.0 * (1.0 + nu));
+        Ok([2.0 * mu * nu / (1.0 - 2.0 * nu), mu])
+    }
+
+    pub fn spring(&self, scope: &mut Scope, key: &Key) -> Checked<f64> {
+        scope.not_negative(self.spring.as_ref().unwrap_or(&Formula::Number(0.0)), &key.at("spring"))
+    }
+
+    pub fn has_initial_data(&self) -> bool {
+        self.initial_displacement.is_some()
+            || self.initial_velocity.is_some()
+            || self.initial_stress.is_some()
+    }
+
+    pub fn build(
+        &self,
+        name: &str,
+        exact: Option<&ExactSolid>,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<SolidSpec<2>> {
+        let (material, spring) = (self.material(scope, key)?, self.spring(scope, key)?);
+        let grid = bounded_grid(&self.grid.0, self.sides(), name, scope, key)?;
+        let points = samples(&grid);
+        let sides =
+            conditions(self.sides(), &grid, key, SolidSide::Periodic, |side, edge, key| {
+                side.build(edge, exact, scope, key)
+            })?;
+        let initial_stress = match &self.initial_stress {
+            Some(formulas) => {
+                let ids = scope.field(formulas, &key.at("initial_stress"), &points)?;
+                Some(Program::new(&scope.graph, ids).shared_tensor())
+            }
+            None if self.initial_displacement.is_some() => None,
+            None => exact.map(|exact| exact.stress.clone()),
+        };
+        let (u, v) = exact.map(|exact| (&exact.displacement, &exact.velocity)).unzip();
+        let mut vector = |given, name, exact| scope.vector(given, &key.at(name), &points, exact);
+        Ok(SolidSpec {
+            name: name.into(),
+            material,
+            grids: vec![SolidGrid { grid, sides }],
+            spring,
+            force: vector(&self.force, "force", exact.and_then(|exact| exact.force.as_ref()))?,
+            initial_displacement: vector(&self.initial_displacement, "initial_displacement", u)?,
+            initial_velocity: vector(&self.initial_velocity, "initial_velocity", v)?,
+            initial_stress,
+        })
+    }
+
+    /// What the file puts on an interface besides the fluid's traction.
+    pub fn load(
+        &self,
+        edge: Edge,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<Option<SurfaceLoad<2>>> {
+        let Some(Short(side)) = self.sides()[edge.side.index()] else { return Ok(None) };
+        side.load(&edge.nodes(), scope, &key.at(edge.side.name()))
+    }
+
+    fn sides(&self) -> Sides<'_, SolidSideTable> {
+        [&self.left, &self.right, &self.bottom, &self.top]
+    }
+}

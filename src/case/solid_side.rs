@@ -1,0 +1,148 @@
+//! The condition on one side of a solid.
+
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::error::{Checked, Key};
+use super::grid::Edge;
+use super::scope::Scope;
+use super::sides::SideTable;
+use super::value::{Abbreviated, Formula, Pair, only_keys, required};
+use crate::exact::{ExactSolid, traction};
+use crate::problem::{SolidSide, SurfaceLoad, VectorData};
+
+/// The condition on one side of a solid.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SolidSideTable {
+    /// The kind of condition.
+    #[serde(rename = "type")]
+    kind: SolidSideKind,
+    /// The motion of a "displacement" side.
+    displacement: Option<Pair>,
+    /// Force per area on a "traction" side, or on an interface besides the fluid's.
+    traction: Option<Pair>,
+    /// A pressure on such a side; it acts along the undeformed normal and adds to `traction`.
+    pressure: Option<Formula>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum SolidSideKind {
+    /// Held still.
+    Clamped,
+    /// The `displacement` is given.
+    Displacement,
+    /// Nothing acts on it.
+    Free,
+    /// A `traction` or a `pressure` acts on it.
+    Traction,
+    /// No normal motion and no shear.
+    Symmetry,
+    /// Joined to the opposite side.
+    Periodic,
+    /// Coupled to the side of the fluid that lies along it.
+    Interface,
+}
+
+impl Abbreviated for SolidSideTable {
+    const KEY: &str = "type";
+    type Word = SolidSideKind;
+}
+
+impl SideTable for SolidSideTable {
+    const TYPES: &str = "clamped, displacement, free, traction, symmetry, periodic, interface";
+
+    fn is_periodic(&self) -> bool {
+        self.kind == SolidSideKind::Periodic
+    }
+}
+
+impl SolidSideTable {
+    pub fn build(
+        &self,
+        edge: Edge,
+        exact: Option<&ExactSolid>,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<SolidSide<2>> {
+        use SolidSideKind as Kind;
+        let allowed: &[&str] = match self.kind {
+            Kind::Displacement => &["displacement"],
+            Kind::Traction | Kind::Interface => &["traction", "pressure"],
+            Kind::Clamped | Kind::Free | Kind::Symmetry | Kind::Periodic => &[],
+        };
+        only_keys(self, key, "type", allowed)?;
+        Ok(match self.kind {
+            Kind::Clamped => SolidSide::Displacement(None),
+            Kind::Displacement => SolidSide::Displacement(self.motion(edge, exact, scope, key)?),
+            Kind::Free => SolidSide::Traction(None),
+            Kind::Traction => SolidSide::Traction(self.force(edge, exact, scope, key)?),
+            Kind::Symmetry => SolidSide::Symmetry,
+            Kind::Periodic => SolidSide::Periodic,
+            Kind::Interface => SolidSide::Interface,
+        })
+    }
+
+    /// `traction` − `pressure` n, if either is given.
+    pub fn load(
+        &self,
+        nodes: &[[f64; 2]],
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<Option<SurfaceLoad<2>>> {
+        if self.traction.is_none() && self.pressure.is_none() {
+            return Ok(None);
+        }
+        let traction = scope.vector(&self.traction, &key.at("traction"), nodes, None)?;
+        let pressure = scope.scalar(&self.pressure, &key.at("pressure"), nodes, None)?;
+        Ok(Some(Arc::new(move |x, normal, t| {
+            let pull = traction.as_ref().map_or([0.0; 2], |traction| traction(x, t));
+            let push = pressure.as_ref().map_or(0.0, |pressure| pressure(x, t));
+            [0, 1].map(|c| pull[c] - push * normal[c])
+        })))
+    }
+
+    fn motion(
+        &self,
+        edge: Edge,
+        exact: Option<&ExactSolid>,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<Option<VectorData<2>>> {
+        let key = key.at("displacement");
+        if exact.is_none() {
+            let example = "{ type = \"displacement\", displacement = [0, \"0.1*ramp(t, 0, 1)\"] }";
+            required(&self.displacement, &key, example)?;
+        }
+        scope.vector(
+            &self.displacement,
+            &key,
+            &edge.nodes(),
+            exact.map(|exact| &exact.displacement),
+        )
+    }
+
+    fn force(
+        &self,
+        edge: Edge,
+        exact: Option<&ExactSolid>,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<Option<VectorData<2>>> {
+        if self.pressure.is_none() && self.traction.is_some() {
+            return scope.vector(&self.traction, &key.at("traction"), &edge.nodes(), None);
+        }
+        let from_stress = |exact: &ExactSolid| -> SurfaceLoad<2> {
+            let stress = exact.stress.clone();
+            Arc::new(move |x, normal, t| traction(stress(x, t), normal))
+        };
+        let load = self.load(&edge.nodes(), scope, key)?.or(exact.map(from_stress));
+        let example = "{ type = \"traction\", traction = [0, -1] }, or give a `pressure`";
+        let load = required(&load, &key.at("traction"), example)?.clone();
+        let normal = edge.normal_field();
+        Ok(Some(Arc::new(move |x, t| load(x, normal(x), t))))
+    }
+}

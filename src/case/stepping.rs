@@ -1,0 +1,94 @@
+//! `[time]`, `[solver]` and `[noise]`.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::error::{Checked, Key};
+use super::scope::Scope;
+use super::value::Formula;
+use crate::problem::{Noise, TimeSpec};
+
+/// More steps than any run could take, and few enough to count exactly in an `f64`.
+const MAX_STEPS: f64 = 1e12;
+
+/// The length of the run, which starts at t = 0, and of its steps.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct TimeTable {
+    /// The final time.
+    end: Formula,
+    /// The fraction of the elastic and the advective limit that a step takes.
+    #[serde(default = "default_cfl")]
+    cfl: Formula,
+    /// A fixed step in place of those limits, shortened so that whole steps reach the end.
+    dt: Option<Formula>,
+    /// A cap on the step that the limits give.
+    max_dt: Option<Formula>,
+}
+
+fn default_cfl() -> Formula {
+    0.9.into()
+}
+
+impl TimeTable {
+    pub fn build(&self, scope: &mut Scope, key: &Key) -> Checked<TimeSpec> {
+        let end = scope.positive(&self.end, &key.at("end"))?;
+        let cfl = scope.positive(&self.cfl, &key.at("cfl"))?;
+        if cfl > 1.0 {
+            scope
+                .warnings
+                .push(format!("time.cfl is {cfl}; above 1 the explicit steps are unstable"));
+        }
+        let rule = format!("positive, and reach time.end within {MAX_STEPS:e} steps");
+        let mut step = |given: &Option<Formula>, name| {
+            let check = |dt| scope.such_that(dt, &key.at(name), &rule, |dt| dt * MAX_STEPS >= end);
+            given.as_ref().map(check).transpose()
+        };
+        Ok(TimeSpec { end, cfl, dt: step(&self.dt, "dt")?, max_dt: step(&self.max_dt, "max_dt")? })
+    }
+}
+
+/// The linear solvers.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct SolverTable {
+    /// The error left by a linear solve, relative to the largest value of its solution.
+    tolerance: Formula,
+}
+
+impl Default for SolverTable {
+    fn default() -> Self {
+        Self { tolerance: 1e-9.into() }
+    }
+}
+
+impl SolverTable {
+    pub fn tolerance(&self, scope: &mut Scope, key: &Key) -> Checked<f64> {
+        let holds = |tolerance| tolerance > 0.0 && tolerance < 1.0;
+        scope.such_that(&self.tolerance, &key.at("tolerance"), "between 0 and 1", holds)
+    }
+}
+
+/// Random noise in the initial data, for testing stability.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct NoiseTable {
+    /// The largest change of a velocity component; stresses change by z_p times as much.
+    amplitude: Formula,
+    /// The same seed gives the same noise.
+    seed: Formula,
+}
+
+impl Default for NoiseTable {
+    fn default() -> Self {
+        Self { amplitude: 0.0.into(), seed: 1.0.into() }
+    }
+}
+
+impl NoiseTable {
+    pub fn build(&self, scope: &mut Scope, key: &Key) -> Checked<Option<Noise>> {
+        let amplitude = scope.not_negative(&self.amplitude, &key.at("amplitude"))?;
+        let seed = scope.whole(&self.seed, &key.at("seed"), [0, u32::MAX])?.into();
+        Ok((amplitude > 0.0).then_some(Noise { amplitude, seed }))
+    }
+}
