@@ -18,6 +18,6 @@ mod snapshot;
 mod solid;
 pub mod stability;
 
-pub use case::{Case, CaseError};
+pub use case::{Case, CaseError, Probe, builder};
 pub use exact::{Accuracy, Norms};
 pub use simulation::{Failure, Simulation, Timings};

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::error::{Checked, Key};
 use super::scope::Scope;
 use super::value::Formula;
-use crate::coupling::{Amp, AntiTraditional, Coupling, Traditional};
+use crate::coupling::{Amp, AmpExact, AntiTraditional, Coupling, Traditional};
 
 /// How the fluid and the solids exchange data.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -33,6 +33,8 @@ impl Default for CouplingTable {
 pub(crate) enum Scheme {
     /// Added-mass partitioned: for any solid.
     Amp,
+    /// AMP with the exact impedance of the model problem, which needs no constants.
+    AmpExact,
     /// Traditional partitioned: for heavy solids only.
     Tp,
     /// Anti-traditional partitioned: for light solids only.
@@ -45,6 +47,7 @@ impl CouplingTable {
         let c_ad = scope.not_negative(&self.c_ad, &key.at("c_ad"))?;
         Ok(match self.scheme {
             Scheme::Amp => Arc::new(Amp::new(c_am, c_ad)),
+            Scheme::AmpExact => Arc::new(AmpExact),
             Scheme::Tp => Arc::new(Traditional),
             Scheme::Atp => Arc::new(AntiTraditional),
         })

@@ -4,6 +4,7 @@
 //! key, which the `Document` traces to the line or the `--set` that caused it.
 
 mod build;
+pub mod builder;
 mod built_in;
 mod consistency;
 mod coupling;
@@ -18,12 +19,14 @@ mod interfaces;
 mod origin;
 mod overrides;
 mod probes;
+mod sampling;
 mod scope;
 mod series;
 mod settings;
 mod sides;
 mod solid;
 mod solid_side;
+mod start;
 mod stepping;
 #[cfg(test)]
 mod tests;
@@ -39,6 +42,7 @@ pub(crate) use coupling::Scheme;
 pub use error::CaseError;
 pub(crate) use file::json_schema;
 pub(crate) use forces::Force;
+pub use sampling::Probe;
 pub(crate) use settings::{CheckpointSettings, FluidField, OutputSettings, SolidField};
 pub(crate) use text::read_text;
 
@@ -176,7 +180,7 @@ impl Case {
     }
 
     /// The fluid's grids, then each solid's.
-    fn grids(&self) -> Vec<GridSpec<2>> {
+    pub(crate) fn grids(&self) -> Vec<GridSpec<2>> {
         let Problem { fluid, solids, .. } = &self.built.problem;
         let fluid = fluid.iter().flat_map(|fluid| &fluid.grids).map(|part| &part.grid);
         let solid = solids.iter().flat_map(|solid| &solid.grids).map(|part| &part.grid);

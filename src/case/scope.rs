@@ -99,6 +99,19 @@ impl Scope {
         value.as_ref().map(|formula| self.positive(formula, key)).transpose()
     }
 
+    /// A span of time that fits at `most` so many times into a run that lasts until `end`.
+    pub fn fraction_of_run(
+        &mut self,
+        span: &Option<Formula>,
+        key: &Key,
+        end: f64,
+        most: f64,
+    ) -> Checked<Option<f64>> {
+        let rule = format!("positive, and at least time.end/{}", brief(most));
+        let check = |formula| self.such_that(formula, key, &rule, |span| span * most >= end);
+        span.as_ref().map(check).transpose()
+    }
+
     pub fn number_or(&mut self, value: &Option<Formula>, key: &Key, default: f64) -> Checked<f64> {
         value.as_ref().map_or(Ok(default), |formula| self.number(formula, key))
     }

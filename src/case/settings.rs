@@ -4,11 +4,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Checked, Key};
-use super::scope::{Scope, brief};
+use super::scope::Scope;
 use super::value::Formula;
 
 /// The most frames of fields that one run may write.
 const MAX_FRAMES: f64 = 1e5;
+/// The most rows of one time series.
+const MAX_ROWS: f64 = 1e8;
 
 // `N` is a `Formula` as read from a file, and a number once evaluated.
 /// What a run writes.
@@ -93,11 +95,14 @@ impl<N> Default for OutputSettings<N> {
 
 impl OutputSettings<Formula> {
     pub(super) fn build(&self, end: f64, scope: &mut Scope, key: &Key) -> Checked<OutputSettings> {
-        let interval = scope.optional_positive(&self.interval, &key.at("interval"))?;
-        if let Some(frames) = interval.map(|interval| end / interval).filter(|&n| n > MAX_FRAMES) {
-            let predicate = format!("asks for {} frames; the limit is {MAX_FRAMES}", brief(frames));
-            return Err(key.at("interval").fault(predicate, "lengthen it"));
-        }
+        let interval =
+            scope.fraction_of_run(&self.interval, &key.at("interval"), end, MAX_FRAMES)?;
+        let series_interval = scope.fraction_of_run(
+            &self.series_interval,
+            &key.at("series_interval"),
+            end,
+            MAX_ROWS,
+        )?;
         if self.animation && interval.is_none() {
             let remedy = "set output.interval to the time between frames";
             return Err(key.at("animation").fault("has no frames to show", remedy));
@@ -117,8 +122,7 @@ impl OutputSettings<Formula> {
             solid_field: self.solid_field,
             fluid_range: range(&self.fluid_range, "fluid_range")?,
             solid_range: range(&self.solid_range, "solid_range")?,
-            series_interval: scope
-                .optional_positive(&self.series_interval, &key.at("series_interval"))?,
+            series_interval,
             window: self
                 .window
                 .as_ref()

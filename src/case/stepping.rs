@@ -39,11 +39,7 @@ impl TimeTable {
                 .warnings
                 .push(format!("time.cfl is {cfl}; above 1 the explicit steps are unstable"));
         }
-        let rule = format!("positive, and reach time.end within {MAX_STEPS:e} steps");
-        let mut step = |given: &Option<Formula>, name| {
-            let check = |dt| scope.such_that(dt, &key.at(name), &rule, |dt| dt * MAX_STEPS >= end);
-            given.as_ref().map(check).transpose()
-        };
+        let mut step = |given, name| scope.fraction_of_run(given, &key.at(name), end, MAX_STEPS);
         Ok(TimeSpec { end, cfl, dt: step(&self.dt, "dt")?, max_dt: step(&self.max_dt, "max_dt")? })
     }
 }

@@ -52,7 +52,7 @@ impl Norms {
                     raise(&mut self.v_solid, speed);
                     raise(&mut self.stress_solid, principal);
                 }
-                _ => unreachable!("a block is compared with a copy of itself"),
+                _ => unreachable!("both snapshots are of one case"),
             }
         }
     }
@@ -75,14 +75,21 @@ pub struct Accuracy {
     pub scales: Norms,
 }
 
-impl Exact {
-    pub fn accuracy(&self, computed: &Snapshot) -> Accuracy {
-        let mut accuracy = Accuracy::default();
-        for (exact, computed) in self.snapshot(computed).blocks.iter().zip(&computed.blocks) {
-            accuracy.errors.include(exact, 1.0, computed);
-            accuracy.scales.include(exact, 0.0, exact);
+impl Accuracy {
+    /// Of one snapshot against another with the same nodes.
+    pub(crate) fn between(computed: &Snapshot, reference: &Snapshot) -> Self {
+        let mut accuracy = Self::default();
+        for (reference, computed) in reference.blocks.iter().zip(&computed.blocks) {
+            accuracy.errors.include(reference, 1.0, computed);
+            accuracy.scales.include(reference, 0.0, reference);
         }
         accuracy
+    }
+}
+
+impl Exact {
+    pub fn accuracy(&self, computed: &Snapshot) -> Accuracy {
+        Accuracy::between(computed, &self.snapshot(computed))
     }
 
     /// A copy with the exact velocities, pressure, displacements and stresses at the same nodes.

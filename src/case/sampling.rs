@@ -1,0 +1,128 @@
+//! Probes placed in a simulation.
+
+use super::error::{Checked, Fault, Key};
+use super::probes::{ProbeMedium, ProbeRequest, Quantity};
+use super::scope::place;
+use crate::simulation::{FluidSample, Simulation, SolidSample};
+
+/// A point, or a line of points, at which a case reads the solution.
+///
+/// In the fluid a point is fixed in space. In a solid, or on an interface, it moves with the solid.
+#[derive(Clone, Debug)]
+pub struct Probe {
+    /// Its name in the case.
+    pub name: String,
+    /// Where it lies at the start.
+    pub points: Vec<[f64; 2]>,
+    pub(crate) is_line: bool,
+    quantities: Vec<Quantity>,
+    in_solid: bool,
+    linearised: bool,
+}
+
+impl Probe {
+    /// Finds what lies at the points of a request.
+    pub(super) fn place(
+        request: &ProbeRequest,
+        run: &Simulation,
+        linearised: bool,
+    ) -> Checked<Self> {
+        let key = Key::new("probes").at(&request.name);
+        let outside = |medium| {
+            request.points.iter().copied().find(|&x| match medium {
+                ProbeMedium::Fluid => run.sample_fluid(x).is_none(),
+                ProbeMedium::Solid => run.sample_solid(x).is_none(),
+            })
+        };
+        let reaches =
+            |medium| request.medium.is_none_or(|own| own == medium) && outside(medium).is_none();
+        let (in_fluid, in_solid) = (reaches(ProbeMedium::Fluid), reaches(ProbeMedium::Solid));
+        if !in_fluid && !in_solid {
+            let in_neither =
+                |x: &[f64; 2]| run.sample_fluid(*x).is_none() && run.sample_solid(*x).is_none();
+            let stray =
+                request.medium.map_or(request.points.iter().copied().find(in_neither), outside);
+            return Err(misplaced(&key, stray, request.medium));
+        }
+        let offered = |q: &Quantity| in_fluid && q.is_of_fluid() || in_solid && *q != Quantity::P;
+        let all = || Quantity::ALL.into_iter().filter(offered).collect();
+        let quantities: Vec<Quantity> = request.quantities.clone().unwrap_or_else(all);
+        if let Some(k) = quantities.iter().position(|quantity| !offered(quantity)) {
+            let names: Vec<_> = all().into_iter().map(Quantity::name).collect();
+            let remedy = format!("move the probe, or use one of: {}", names.join(", "));
+            return Err(key.at("quantities").at(k).fault("does not exist at this probe", remedy));
+        }
+        let (name, points) = (request.name.clone(), request.points.clone());
+        Ok(Self { name, is_line: points.len() > 1, points, quantities, in_solid, linearised })
+    }
+
+    /// The names of what it records: some of `ux`, `uy`, `vx`, `vy`, `p`, `sxx`, `sxy`, `syy`.
+    pub fn quantities(&self) -> Vec<&'static str> {
+        self.quantities.iter().map(|quantity| quantity.name()).collect()
+    }
+
+    /// The present value of one of its quantities at each point; NaN where the fluid has left.
+    pub fn values(&self, simulation: &Simulation, quantity: &str) -> Option<Vec<f64>> {
+        let index = self.quantities.iter().position(|own| own.name() == quantity)?;
+        Some(self.read(simulation).swap_remove(index))
+    }
+
+    /// Indexed by quantity and then by point.
+    pub(crate) fn read(&self, simulation: &Simulation) -> Vec<Vec<f64>> {
+        let samples: Vec<_> = self.points.iter().map(|&x| self.sample(simulation, x)).collect();
+        let column = |quantity: &Quantity| {
+            samples
+                .iter()
+                .map(|&(fluid, solid)| quantity.of(fluid, solid).unwrap_or(f64::NAN))
+                .collect()
+        };
+        self.quantities.iter().map(column).collect()
+    }
+
+    fn sample(&self, run: &Simulation, x: [f64; 2]) -> (Option<FluidSample>, Option<SolidSample>) {
+        let solid = self.in_solid.then(|| run.sample_solid(x)).flatten();
+        let u = solid.filter(|_| !self.linearised).map_or([0.0; 2], |solid| solid.displacement);
+        let needs_fluid = !self.in_solid || self.quantities.contains(&Quantity::P);
+        (needs_fluid.then(|| run.sample_fluid([x[0] + u[0], x[1] + u[1]])).flatten(), solid)
+    }
+}
+
+fn misplaced(key: &Key, stray: Option<[f64; 2]>, medium: Option<ProbeMedium>) -> Fault {
+    let Some(x) = stray else {
+        return key.fault("runs through both the fluid and a solid", "make one probe for each");
+    };
+    let region = match medium {
+        Some(ProbeMedium::Fluid) => "fluid",
+        Some(ProbeMedium::Solid) => "solids",
+        None => "domain",
+    };
+    let remedy = "move it inside; `ampfsi grid` draws the domain";
+    key.fault(format!("has a point outside the {region}, at {}", place(x)), remedy)
+}
+
+impl Quantity {
+    const ALL: [Self; 8] =
+        [Self::Ux, Self::Uy, Self::Vx, Self::Vy, Self::P, Self::Sxx, Self::Sxy, Self::Syy];
+
+    fn name(self) -> &'static str {
+        ["ux", "uy", "vx", "vy", "p", "sxx", "sxy", "syy"][self as usize]
+    }
+
+    fn is_of_fluid(self) -> bool {
+        matches!(self, Self::Vx | Self::Vy | Self::P)
+    }
+
+    fn of(self, fluid: Option<FluidSample>, solid: Option<SolidSample>) -> Option<f64> {
+        let velocity = solid.map(|solid| solid.velocity).or(fluid.map(|fluid| fluid.velocity));
+        Some(match self {
+            Self::Ux => solid?.displacement[0],
+            Self::Uy => solid?.displacement[1],
+            Self::Vx => velocity?[0],
+            Self::Vy => velocity?[1],
+            Self::P => fluid?.pressure,
+            Self::Sxx => solid?.stress[0],
+            Self::Sxy => solid?.stress[1],
+            Self::Syy => solid?.stress[2],
+        })
+    }
+}
