@@ -176,16 +176,16 @@ impl<const D: usize> Rows<'_, D> {
         if face.kind == Kind::Interface {
             return;
         }
-        let (ghost, gradient) = (face.ghost(v), face.gradient(v.view()));
-        // ∇·v = 0 would tie two free components together through one-sided differences, which makes
-        // the system indefinite at large viscous CFL numbers.
-        let normal = face.normal();
-        let excess = if face.kind == Kind::Outflow {
-            dot(normal, times(gradient, normal))
-        } else {
-            trace(gradient)
-        };
-        let mut value = along(v.vector(ghost), -2.0 * face.spacing * excess, normal);
+        let ghost = face.ghost(v);
+        if face.kind == Kind::Outflow {
+            // Its true conditions would tie free components together through one-sided differences,
+            // which makes an acute corner's rows indefinite at large viscous CFL numbers.
+            let inside = v.layout.shift(face.node, face.side.axis, -face.side.outward());
+            return v.set_vector(ghost, v.vector(inside));
+        }
+        let gradient = face.gradient(v.view());
+        let mut value =
+            along(v.vector(ghost), -2.0 * face.spacing * trace(gradient), face.normal());
         if face.resistance.shear.is_finite() {
             for tangent in face.tangent_axes().map(|axis| face.frame[axis]) {
                 let shear =

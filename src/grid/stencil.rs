@@ -84,14 +84,17 @@ impl<'a, T: Real, const D: usize> Stencil<'a, T, D> {
     }
 
     /// Every ∂²/∂r_a∂r_b. Only the mixed ones lean, so that no other node's ghost is read.
+    ///
+    /// They lean to first order, which a side node can afford. The second-order formula weighs the
+    /// node itself so heavily that a skewed corner's row loses its diagonal.
     #[inline(always)]
     pub fn seconds_within(self, ends: [isize; D]) -> [[T; D]; D] {
         let mut result = [[T::ZERO; D]; D];
         for a in 0..D {
             result[a][a] = self.second(a, a);
             for b in 0..a {
-                result[a][b] = difference(ends[a], |i| {
-                    difference(ends[b], |j| self.shifted(a, i).neighbour(b, j))
+                result[a][b] = short_difference(ends[a], |i| {
+                    short_difference(ends[b], |j| self.shifted(a, i).neighbour(b, j))
                 });
                 result[b][a] = result[a][b];
             }
@@ -102,11 +105,17 @@ impl<'a, T: Real, const D: usize> Stencil<'a, T, D> {
 
 /// The derivative of `f` at 0: centred if `end` is 0, and otherwise without the value at `end`.
 #[inline(always)]
-pub(crate) fn difference<T: Real>(end: isize, f: impl Fn(isize) -> T) -> T {
+fn difference<T: Real>(end: isize, f: impl Fn(isize) -> T) -> T {
     if end == 0 {
         (f(1) - f(-1)) * 0.5
     } else {
         let nearest = f(-end);
         ((f(0) - nearest) * 3.0 - (nearest - f(-2 * end))) * (0.5 * end as f64)
     }
+}
+
+/// As [`difference`], from two values.
+#[inline(always)]
+fn short_difference<T: Real>(end: isize, f: impl Fn(isize) -> T) -> T {
+    if end == 0 { (f(1) - f(-1)) * 0.5 } else { (f(0) - f(-end)) * end as f64 }
 }
