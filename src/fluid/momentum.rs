@@ -170,14 +170,14 @@ impl<const D: usize> Rows<'_, D> {
         rows
     }
 
-    /// Sets the ghost at a corner that another side owns. An interface's stays extrapolated, since
+    /// Sets the ghost at a corner that another side owns. At a wall an interface's stays extrapolated:
     /// without the momentum equation its shear condition would give a ghost of order 1/μ.
     fn close_ghost_only(&self, face: &Face<D>, v: &mut Field<D>) {
-        if face.kind == Kind::Interface {
+        if face.kind == Kind::Interface && face.is_held {
             return;
         }
         let ghost = face.ghost(v);
-        if face.kind == Kind::Outflow {
+        if matches!(face.kind, Kind::Outflow | Kind::Interface) {
             // Its true conditions would tie free components together through one-sided differences,
             // which makes an acute corner's rows indefinite at large viscous CFL numbers.
             let inside = v.layout.shift(face.node, face.side.axis, -face.side.outward());
