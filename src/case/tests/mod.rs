@@ -1,5 +1,6 @@
 mod grids;
 mod reading;
+mod reference;
 mod refusals;
 mod solutions;
 
