@@ -20,7 +20,7 @@ pub(super) enum Kind {
 impl Kind {
     pub fn of<const D: usize>(side: &FluidSide<D>) -> Option<Self> {
         match side {
-            FluidSide::Periodic => None,
+            FluidSide::Periodic | FluidSide::Overlap => None,
             FluidSide::Velocity(_) => Some(Self::Wall),
             FluidSide::Pressure { .. } => Some(Self::Pressure),
             FluidSide::Outflow { .. } => Some(Self::Outflow),

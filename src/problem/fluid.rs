@@ -45,6 +45,8 @@ pub(crate) enum FluidSide<const D: usize> {
     Symmetry,
     /// Named by one [`super::InterfaceSpec`].
     Interface,
+    /// Takes its values from another grid, or lies outside the domain.
+    Overlap,
 }
 
 /// How the viscous term advances.

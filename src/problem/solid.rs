@@ -37,6 +37,8 @@ pub(crate) enum SolidSide<const D: usize> {
     Symmetry,
     /// Named by one [`super::InterfaceSpec`].
     Interface,
+    /// Takes its values from another grid, or lies outside the body.
+    Overlap,
 }
 
 /// A linear elastic material: σ = λ (∇·u) I + μ (∇u + ∇uᵀ).
