@@ -13,6 +13,7 @@ mod grid;
 mod linalg;
 mod output;
 mod problem;
+mod run;
 mod simulation;
 mod snapshot;
 mod solid;

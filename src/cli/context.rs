@@ -46,6 +46,11 @@ impl Context {
         Progress::new(label.into())
     }
 
+    /// The `--out` option.
+    pub fn out(&self) -> Option<&Path> {
+        self.common.out.as_deref()
+    }
+
     /// Where results go: `--out`, or else `results/<name>`.
     pub fn folder(&self, name: &str) -> PathBuf {
         self.common.out.clone().unwrap_or_else(|| Path::new("results").join(file_name(name)))

@@ -5,7 +5,9 @@ use std::fmt::Display;
 use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme};
 use serde_json::{Value, json};
 
+use crate::case::CaseError;
 use crate::output::WriteError;
+use crate::run::RunError;
 
 pub(super) struct Error {
     kind: Kind,
@@ -88,6 +90,21 @@ impl Error {
         match handler.render_report(&mut text, self.cause.as_ref()) {
             Ok(()) => text.trim().to_owned(),
             Err(_) => format!("error: {}", self.cause),
+        }
+    }
+}
+
+impl From<CaseError> for Error {
+    fn from(error: CaseError) -> Self {
+        Self::diagnostic(error)
+    }
+}
+
+impl From<RunError> for Error {
+    fn from(error: RunError) -> Self {
+        match error {
+            RunError::Refused(error) => error.into(),
+            RunError::Write(error) => error.into(),
         }
     }
 }

@@ -1,9 +1,14 @@
 //! The command line: one file for each command, and what they share.
 
+mod cases;
+mod check;
 mod completions;
 mod context;
+mod converge;
 mod error;
+mod grid;
 mod progress;
+mod run;
 mod signals;
 mod table;
 
@@ -13,6 +18,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use serde_json::Value;
 
+use crate::case::Case;
 use context::Context;
 use error::Error;
 
@@ -33,6 +39,15 @@ Exit status: 0 done, 1 input/output trouble, 2 bad input, 3 the run failed, 130 
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
+    Converge(converge::Args),
+    Check(check::Args),
+    /// List the built-in cases
+    Cases,
+    New(cases::NewArgs),
+    Grid(grid::Args),
+    /// Print the JSON schema of case files
+    Schema,
     Completions(completions::Args),
 }
 
@@ -40,6 +55,13 @@ impl Command {
     /// Does the work, and returns the object that `--json` prints.
     fn execute(self, context: &Context) -> Result<Value, Error> {
         match self {
+            Self::Run(args) => run::execute(args, context),
+            Self::Converge(args) => converge::execute(args, context),
+            Self::Check(args) => check::execute(args, context),
+            Self::Cases => cases::list(context),
+            Self::New(args) => cases::new(args, context),
+            Self::Grid(args) => grid::execute(args, context),
+            Self::Schema => cases::schema(context),
             Self::Completions(args) => completions::execute(args, context),
         }
     }
@@ -65,6 +87,21 @@ struct Settings {
     /// Change a parameter, or a dotted key such as time.end; repeatable
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+}
+
+/// A case and the changes to it.
+#[derive(clap::Args)]
+struct CaseArgs {
+    /// A case file, or a name that `ampfsi cases` lists
+    case: PathBuf,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+impl CaseArgs {
+    fn load(&self) -> Result<Case, Error> {
+        Ok(Case::load_with(&self.case, &self.settings.set)?)
+    }
 }
 
 /// Runs the `ampfsi` command with the arguments of this process.

@@ -23,13 +23,36 @@ impl WriteError {
 ///
 /// After a kill or a full disk, the file is either complete or untouched.
 pub(crate) fn write_atomic(path: &Path, bytes: &[u8]) -> Result<(), WriteError> {
+    replace(path, |file| file.write_all(bytes))
+}
+
+/// As [`write_atomic`], and the file is whole after a power cut too.
+pub(super) fn write_durable(path: &Path, bytes: &[u8]) -> Result<(), WriteError> {
+    replace(path, |file| file.write_all(bytes).and_then(|()| file.sync_data()))
+}
+
+/// Fills a file beside `path`, and renames it once it is complete.
+pub(super) fn replace(
+    path: &Path,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> Result<(), WriteError> {
     let partial = with_suffix(path, "partial");
     let attempt = || {
         fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
-        File::create(&partial)?.write_all(bytes)?;
+        fill(&mut File::create(&partial)?)?;
         fs::rename(&partial, path)
     };
     attempt().map_err(WriteError::at(path)).inspect_err(|_| drop(fs::remove_file(&partial)))
+}
+
+/// Removes the files of a folder, if it exists, whose names are `chosen`.
+pub(super) fn remove_files(folder: &Path, chosen: impl Fn(&str) -> bool) -> Result<(), WriteError> {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry.file_name().to_str().is_some_and(&chosen) {
+            fs::remove_file(entry.path()).map_err(WriteError::at(&entry.path()))?;
+        }
+    }
+    Ok(())
 }
 
 /// Appends `.suffix`, keeping any dot that the name already has.

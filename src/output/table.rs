@@ -14,6 +14,16 @@ pub(crate) fn number(value: f64) -> String {
     }
 }
 
+/// A number to four digits, for people.
+pub(crate) fn brief(value: f64) -> String {
+    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
 /// Writes a whole table.
 pub(crate) fn write_csv(
     path: &Path,

@@ -61,4 +61,13 @@ pub(crate) enum Stepper {
 impl Stepper {
     /// Crank-Nicolson turns unstable near δ = 1 at a viscous CFL number between 6 and 9.
     pub const CRANK_NICOLSON_LIMIT: f64 = 5.0;
+
+    /// The name that case files use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::CrankNicolson => "crank-nicolson",
+            Self::Bdf2 => "bdf2",
+        }
+    }
 }

@@ -26,17 +26,20 @@ pub(crate) const PALETTE: [Colour; 7] = [
 pub(crate) enum ColourMap {
     Viridis,
     Plasma,
+    /// White to dark blue.
+    Blues,
     /// Blue through white to red, for values of both signs.
     Diverging,
 }
 
 impl ColourMap {
     /// The colour at a fraction of the scale; the end colours continue beyond it.
-    pub(super) fn at(self, fraction: f64) -> Colour {
+    pub fn at(self, fraction: f64) -> Colour {
         let fraction = fraction.clamp(0.0, 1.0);
         let colorous::Color { r, g, b } = match self {
             Self::Viridis => colorous::VIRIDIS.eval_continuous(fraction),
             Self::Plasma => colorous::PLASMA.eval_continuous(fraction),
+            Self::Blues => colorous::BLUES.eval_continuous(fraction),
             Self::Diverging => colorous::RED_BLUE.eval_continuous(1.0 - fraction),
         };
         Colour(r, g, b)

@@ -1,0 +1,113 @@
+//! `ampfsi check`.
+
+use serde_json::{Value, json};
+
+use super::grid::Survey;
+use super::{CaseArgs, Context, Error, table};
+use crate::case::Case;
+use crate::output::brief;
+use crate::run::Run;
+use crate::simulation::{InterfaceNumbers, Numbers, Simulation};
+
+/// Validate a case, and show its grids, time step, impedances, memory and warnings
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    case: CaseArgs,
+}
+
+pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
+    let case = args.case.load()?;
+    let run = Run::new(&case)?;
+    let (simulation, grids) = (run.simulation(), case.grids());
+    let (numbers, survey) = (simulation.numbers(), Survey::of(&grids));
+
+    context.say(format_args!("{}: {}", case.name(), case.description()));
+    context.say(format_args!("\n{}\n\n{}", survey.table(), overview(&case, &run, &numbers)));
+    if !numbers.interfaces.is_empty() {
+        context.say(format_args!("\n{}", impedances(&case, &numbers.interfaces)));
+    }
+    let warnings = warn(&case, simulation, context);
+    context.say(match warnings.len() {
+        0 => "\nReady to run.".to_owned(),
+        1 => "\nReady to run, with a warning.".to_owned(),
+        count => format!("\nReady to run, with {count} warnings."),
+    });
+
+    let interfaces =
+        numbers.interfaces.iter().map(|numbers| figures(numbers).into_iter().collect::<Value>());
+    Ok(json!({
+        "case": case.name(),
+        "status": "ok",
+        "grids": survey.json(),
+        "nodes": simulation.nodes(),
+        "memory": case.memory(),
+        "dt": numbers.settled_dt,
+        "steps": steps(simulation, &numbers),
+        "stepper": case.problem().fluid.map(|_| numbers.stepper.name()),
+        "viscous_cfl": numbers.viscous_cfl,
+        "z_f": numbers.interfaces.first().map(|interface| interface.z_f),
+        "interfaces": interfaces.collect::<Value>(),
+        "warnings": warnings,
+    }))
+}
+
+/// Prints the doubts about a case that do not stop it from running, and returns them.
+pub(super) fn warn(case: &Case, _simulation: &Simulation, context: &Context) -> Vec<String> {
+    let warnings = case.warnings().to_vec();
+    warnings.iter().for_each(|warning| context.warn(warning));
+    warnings
+}
+
+/// The steps to the end if the flow stays as slow as it starts.
+fn steps(simulation: &Simulation, numbers: &Numbers) -> u64 {
+    (simulation.end_time() / numbers.settled_dt).round() as u64
+}
+
+fn overview(case: &Case, run: &Run, numbers: &Numbers) -> String {
+    let (simulation, problem) = (run.simulation(), case.problem());
+    let parameters =
+        case.parameters().iter().map(|(name, &value)| format!("{name} = {}", brief(value)));
+    let probes = run
+        .probes()
+        .iter()
+        .map(|probe| format!("{} ({})", probe.name, probe.quantities().join(" ")));
+    let [dt, end] = [numbers.settled_dt, simulation.end_time()].map(brief);
+    let viscous =
+        format!("{}, viscous CFL number {}", numbers.stepper.name(), brief(numbers.viscous_cfl));
+    let megabytes = case.memory().div_ceil(1_000_000);
+    let rows = [
+        ("parameters", parameters.collect::<Vec<_>>().join(", ")),
+        (
+            "time step",
+            format!("dt = {dt}, about {} steps to t = {end}", steps(simulation, numbers)),
+        ),
+        ("viscous term", problem.fluid.map(|_| viscous).unwrap_or_default()),
+        ("coupling", problem.interfaces.first().map_or("", |_| problem.coupling.name()).to_owned()),
+        ("memory", format!("{megabytes} MB for {} nodes", simulation.nodes())),
+        ("probes", probes.collect::<Vec<_>>().join(", ")),
+    ];
+    let rows = rows.into_iter().filter(|(_, text)| !text.is_empty());
+    table::align(&rows.map(|(label, text)| vec![label.to_owned(), text]).collect::<Vec<_>>())
+}
+
+fn impedances(case: &Case, interfaces: &[InterfaceNumbers]) -> String {
+    let solids = case.problem().solids;
+    let header = ["interface with", "z_f", "z_p", "z_s", "h across", "h along"];
+    let mut rows = vec![header.map(String::from).to_vec()];
+    for interface in interfaces {
+        let values = figures(interface).map(|(_, value)| brief(value));
+        rows.push([solids[interface.solid].name.clone()].into_iter().chain(values).collect());
+    }
+    table::align(&rows)
+}
+
+fn figures(interface: &InterfaceNumbers) -> [(&'static str, f64); 5] {
+    [
+        ("z_f", interface.z_f),
+        ("z_p", interface.z_p),
+        ("z_s", interface.z_s),
+        ("normal_spacing", interface.normal_spacing),
+        ("tangential_spacing", interface.tangential_spacing),
+    ]
+}

@@ -1,0 +1,120 @@
+//! `ampfsi run`.
+
+mod summary;
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use serde_json::{Value, json};
+
+use super::{CaseArgs, Context, Error, check, signals};
+use crate::output::{WriteError, brief};
+use crate::run::{Destination, Ending, Resume, Run};
+
+/// Run a case and write its results
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    case: CaseArgs,
+    /// Carry on from the newest checkpoint in the result folder
+    #[arg(long)]
+    resume: bool,
+    /// Carry on from this checkpoint
+    #[arg(long, value_name = "FILE")]
+    resume_from: Option<PathBuf>,
+    /// Delete the results that the folder already holds, whichever case they belong to
+    #[arg(long, conflicts_with = "resume")]
+    overwrite: bool,
+    /// Show where the time went, stage by stage
+    #[arg(long)]
+    timings: bool,
+}
+
+pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
+    let start = Instant::now();
+    let case = args.case.load()?;
+    let mut run = Run::new(&case)?;
+    let warnings = check::warn(&case, run.simulation(), context);
+    let folder = case.output().enabled.then(|| context.folder(case.name()));
+    let stop = signals::defer();
+    record(&mut run, folder.as_deref(), &args, context)?;
+    let set_up = start.elapsed().as_secs_f64();
+
+    let ending = advance(&mut run, case.name(), stop, context)?;
+    let mut report = run.report(&ending);
+    let checkpoint = run.save(&ending, &report).inspect_err(|_| {
+        if let Ending::Failed(failure) = &ending {
+            context.note(format_args!("error: {failure}"));
+        }
+    })?;
+
+    let seconds = start.elapsed().as_secs_f64();
+    report["seconds"] = json!(seconds);
+    report["warnings"] = json!(warnings);
+    report["folder"] = json!(folder.map(|folder| folder.display().to_string()));
+    report["checkpoint"] = json!(checkpoint.as_ref().map(|path| path.display().to_string()));
+    if args.timings {
+        report["timings"] = summary::timings(run.simulation(), set_up, seconds);
+    }
+    match stopped(&ending, run.simulation().time(), checkpoint) {
+        Some(error) => Err(error.with_details(report)),
+        None => {
+            context.say(summary::text(&report));
+            Ok(report)
+        }
+    }
+}
+
+fn record(
+    run: &mut Run,
+    folder: Option<&Path>,
+    args: &Args,
+    context: &Context,
+) -> Result<(), Error> {
+    let resume =
+        args.resume_from.clone().map(Resume::From).or(args.resume.then_some(Resume::Newest));
+    match folder {
+        Some(folder) => {
+            let note = &|text| context.note(text);
+            Ok(run.record(&Destination { folder, resume, overwrite: args.overwrite, note })?)
+        }
+        None if resume.is_none() => Ok(()),
+        None => Err(Error::input("a run without output cannot resume; set output.enabled = true")),
+    }
+}
+
+fn advance(
+    run: &mut Run,
+    name: &str,
+    stop: &AtomicBool,
+    context: &Context,
+) -> Result<Ending, WriteError> {
+    let (progress, first) = (context.progress(name), run.simulation().time());
+    run.advance(stop, |simulation| {
+        let (time, steps) = (simulation.time(), simulation.steps());
+        let detail =
+            || format!("step {steps}, t = {}, dt = {}", brief(time), brief(simulation.dt()));
+        progress.update((time - first) / (simulation.end_time() - first), detail);
+    })
+}
+
+/// The error of a run that did not reach its end.
+fn stopped(ending: &Ending, time: f64, checkpoint: Option<PathBuf>) -> Option<Error> {
+    let saved = |text: String| {
+        checkpoint.as_ref().map_or(String::new(), |path| format!("{text} {}", path.display()))
+    };
+    let time = brief(time);
+    match ending {
+        Ending::Finished => None,
+        Ending::Failed(failure) => {
+            let saved =
+                saved(format!("\nThe last good state, at t = {time}, is the last frame and"));
+            Some(Error::failed(format!("{failure}{saved}")))
+        }
+        Ending::Interrupted => {
+            let saved = saved("; add --resume to carry on from".to_owned());
+            Some(Error::interrupted(format!("interrupted at t = {time}{saved}")))
+        }
+    }
+}

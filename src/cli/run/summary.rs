@@ -1,0 +1,103 @@
+//! The report of a finished run, as text.
+
+use serde_json::{Value, json};
+
+use crate::cli::table::align;
+use crate::output::brief;
+use crate::output::plot::extent;
+use crate::simulation::Simulation;
+
+/// Where `total` seconds went, of which `set_up` came before the first step.
+pub(super) fn timings(simulation: &Simulation, set_up: f64, total: f64) -> Value {
+    let timings = simulation.timings();
+    let stepping: f64 = timings.stages().map(|(_, seconds)| seconds).sum();
+    let others = [("set-up", set_up), ("output", total - set_up - stepping)];
+    json!({
+        "seconds": timings.stages().chain(others).collect::<Value>(),
+        "steps": timings.steps,
+        "ns_per_node_step": 1e9 * stepping / (timings.steps as f64 * simulation.nodes() as f64),
+        "velocity_iterations": timings.velocity_iterations,
+        "pressure_iterations": timings.pressure_iterations,
+        "multigrid_setups": timings.multigrid_setups,
+    })
+}
+
+pub(super) fn text(report: &Value) -> String {
+    let headline = format!(
+        "{}: reached t = {} in {} steps on {} nodes, in {:.2} s",
+        report["case"].as_str().unwrap_or_default(),
+        shown(&report["time"]),
+        report["steps"],
+        report["nodes"],
+        number(&report["seconds"]),
+    );
+    let folder = report["folder"].as_str().map(|folder| format!("Results are in {folder}"));
+    let parts =
+        [headline, errors(report), readings(report), stages(report), folder.unwrap_or_default()];
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
+}
+
+fn errors(report: &Value) -> String {
+    let row = |(field, error): (&String, &Value)| {
+        let [error, scale] =
+            [error, &report["scales"][field]].map(|v| format!("{:.2e}", number(v)));
+        vec![field.clone(), error, scale]
+    };
+    table(&["field", "max error", "max exact"], entries(&report["errors"]).map(row))
+}
+
+fn readings(report: &Value) -> String {
+    let mut rows = Vec::new();
+    for (name, probe) in entries(&report["probes"]) {
+        let quantities =
+            entries(probe).filter(|(quantity, _)| !["x", "y"].contains(&quantity.as_str()));
+        for (index, (quantity, value)) in quantities.enumerate() {
+            let label = if index == 0 { format!("probe {name}") } else { String::new() };
+            rows.push(vec![label, format!("{quantity} = {}", shown(value))]);
+        }
+    }
+    for (name, force) in entries(&report["forces"]) {
+        let [x, y] = ["x", "y"].map(|axis| shown(&force[axis]));
+        rows.push(vec![format!("force {name}"), format!("x = {x}, y = {y}")]);
+    }
+    align(&rows)
+}
+
+fn stages(report: &Value) -> String {
+    let Some(timings) = report.get("timings") else { return String::new() };
+    let row = |(stage, seconds): (&String, &Value)| {
+        let share = 100.0 * number(seconds) / number(&report["seconds"]);
+        vec![stage.clone(), format!("{:.3}", number(seconds)), format!("{share:.1}")]
+    };
+    let per_step = |key: &str| number(&timings[key]) / number(&timings["steps"]).max(1.0);
+    format!(
+        "{}\n\n{} ns per node and step; {:.1} velocity and {:.1} pressure iterations a step",
+        table(&["stage", "seconds", "%"], entries(&timings["seconds"]).map(row)),
+        shown(&timings["ns_per_node_step"]),
+        per_step("velocity_iterations"),
+        per_step("pressure_iterations"),
+    )
+}
+
+/// Empty if there are no rows.
+fn table(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let header = header.iter().map(|&cell| cell.to_owned()).collect();
+    let rows: Vec<_> = std::iter::once(header).chain(rows).collect();
+    if rows.len() > 1 { align(&rows) } else { String::new() }
+}
+
+fn entries(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    object.as_object().into_iter().flatten()
+}
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or(f64::NAN)
+}
+
+/// A number, or the range of a list.
+fn shown(value: &Value) -> String {
+    match value.as_array().and_then(|list| extent(list.iter().map(number))) {
+        Some([low, high]) => format!("{} to {}", brief(low), brief(high)),
+        None => brief(number(value)),
+    }
+}

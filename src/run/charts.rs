@@ -1,0 +1,134 @@
+//! The pictures that a run leaves: its fields, its profiles, its series and the animation.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::recorder::Series as Recorded;
+use super::tracks::Track;
+use crate::case::Case;
+use crate::output::pictures::{FieldPicture, animate, profile_figure};
+use crate::output::plot::{Axis, Figure, Panel, Series};
+use crate::output::{Frames, WriteError, brief};
+use crate::snapshot::Snapshot;
+
+/// Columns that share a unit, and so a panel, under the label of its vertical axis.
+type Group = (&'static str, &'static [&'static str]);
+
+const HISTORY: &[Group] = &[
+    ("energy", &["energy", "fluid_kinetic", "solid_kinetic", "solid_elastic"]),
+    ("largest |∇·v|", &["max_divergence"]),
+];
+const PROBE: &[Group] = &[
+    ("displacement", &["ux", "uy"]),
+    ("velocity", &["vx", "vy"]),
+    ("pressure, stress", &["p", "sxx", "sxy", "syy"]),
+];
+const FORCE: &[Group] =
+    &[("x", &["x", "pressure_x", "viscous_x"]), ("y", &["y", "pressure_y", "viscous_y"])];
+
+/// Beyond these, the CSV files serve better than one picture.
+const MOST_PANELS: usize = 18;
+const MOST_POINTS: usize = 4000;
+
+pub(super) fn draw(
+    case: &Case,
+    folder: &Path,
+    last: &Snapshot,
+    series: &[Recorded],
+    frames: &Frames,
+) -> Result<(), WriteError> {
+    if case.output().pictures {
+        let title = title(case, last);
+        let mut figures =
+            vec![("fields", FieldPicture::new(case.output(), last).draw(last, &title))];
+        if let Some(exact) = case.exact() {
+            figures.push(("profiles", profile_figure(last, &exact.snapshot(last)).title(&title)));
+        }
+        if !series.is_empty() {
+            figures.push(("series", series_figure(series)?.title(case.name())));
+        }
+        figures.par_iter().try_for_each(|(name, figure)| figure.save(folder.join(name)))?;
+    }
+    if case.output().animation {
+        animation(case, &folder.join("animation.gif"), last.clone(), frames)?;
+    }
+    Ok(())
+}
+
+fn title(case: &Case, snapshot: &Snapshot) -> String {
+    format!("{}, t = {}", case.name(), brief(snapshot.time))
+}
+
+/// Reads the frames back twice: to fix the window and the colours, and then to draw.
+fn animation(
+    case: &Case,
+    path: &Path,
+    mut frame: Snapshot,
+    frames: &Frames,
+) -> Result<(), WriteError> {
+    let mut picture = FieldPicture::new(case.output(), &frame);
+    let stored = frames.readable();
+    for &index in &stored {
+        frames.read(index, &mut frame).map_err(WriteError::at(path))?;
+        picture.fit(&frame);
+    }
+    animate(path, stored.len().max(1), |number| {
+        stored.get(number).map_or(Ok(()), |&index| frames.read(index, &mut frame))?;
+        Ok(picture.draw(&frame, &title(case, &frame)))
+    })
+}
+
+fn series_figure(series: &[Recorded]) -> Result<Figure, WriteError> {
+    let mut panels = Vec::new();
+    for Recorded { track, log, .. } in series {
+        if panels.len() < MOST_PANELS {
+            panels.extend(track_panels(track, &log.read().map_err(WriteError::at(log.path()))?));
+        }
+    }
+    let columns = if panels.len() == 4 { 2 } else { 3 };
+    Ok(Figure::new(panels).columns(columns).panel_size(280, 170))
+}
+
+/// Columns against time, or for a line probe against the place at the last time.
+fn track_panels(track: &Track, rows: &[Vec<f64>]) -> Vec<Panel> {
+    let (mut rows, mut across, mut across_label) = (rows, 0, "time");
+    let (title, groups) = match track {
+        Track::History => (String::new(), HISTORY),
+        Track::Force(force) => (format!("force {}", force.name), FORCE),
+        Track::Probe(probe) => (format!("probe {}", probe.name), PROBE),
+    };
+    if let Track::Probe(probe) = track
+        && let ([first, .., last], true) = (probe.points.as_slice(), probe.is_line)
+    {
+        let steep = (last[1] - first[1]).abs() > (last[0] - first[0]).abs();
+        (across, across_label) = if steep { (2, "y") } else { (1, "x") };
+        rows = &rows[rows.len().saturating_sub(probe.points.len())..];
+    }
+    let columns = track.columns();
+    let panel = |&(label, names): &Group| {
+        let line = |name: &&str| {
+            let column = 1 + columns.iter().position(|column| column == name)?;
+            let points: Vec<_> = rows.iter().map(|row| [row[across], row[column]]).collect();
+            Some(Series::line(thinned(&points)).label(if names.len() > 1 { name } else { "" }))
+        };
+        let lines: Vec<_> = names.iter().filter_map(line).collect();
+        let axes = Panel::new(Axis::linear(across_label), Axis::linear(label)).title(&title);
+        (!lines.is_empty()).then(|| lines.into_iter().fold(axes, Panel::series))
+    };
+    groups.iter().filter_map(panel).collect()
+}
+
+/// The lowest and the highest point of each stretch, which keeps the envelope of an oscillation.
+fn thinned(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    if points.len() <= MOST_POINTS {
+        return points.to_vec();
+    }
+    let by_value = |a: &&[f64; 2], b: &&[f64; 2]| a[1].total_cmp(&b[1]);
+    let stretches = points.chunks((2 * points.len()).div_ceil(MOST_POINTS));
+    let extremes =
+        stretches.flat_map(|part| [part.iter().min_by(by_value), part.iter().max_by(by_value)]);
+    let mut kept: Vec<_> = extremes.flatten().copied().collect();
+    kept.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    kept
+}

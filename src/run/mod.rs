@@ -1,0 +1,117 @@
+//! A case from start to end: its simulation, what is recorded on the way, and the report.
+
+mod charts;
+mod claim;
+mod recorder;
+mod report;
+mod resume;
+mod sampler;
+pub(crate) mod study;
+mod tracks;
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use serde_json::Value;
+
+pub(crate) use claim::claim;
+pub(crate) use resume::Resume;
+
+use crate::case::{Case, CaseError, Probe};
+use crate::output::WriteError;
+use crate::simulation::{Failure, Simulation};
+use recorder::Recorder;
+
+/// Why a run cannot start, or cannot write.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum RunError {
+    /// Found before any work.
+    #[error(transparent)]
+    Refused(#[from] CaseError),
+    #[error(transparent)]
+    Write(#[from] WriteError),
+}
+
+/// Why the stepping stopped.
+pub(crate) enum Ending {
+    Finished,
+    Failed(Failure),
+    Interrupted,
+}
+
+/// Where a run's results go, and what becomes of those already there.
+pub(crate) struct Destination<'a> {
+    pub folder: &'a Path,
+    pub resume: Option<Resume>,
+    pub overwrite: bool,
+    /// Tells the user what was done with the folder.
+    pub note: &'a dyn Fn(String),
+}
+
+pub(crate) struct Run {
+    case: Case,
+    simulation: Simulation,
+    probes: Vec<Probe>,
+    recorder: Option<Recorder>,
+}
+
+impl Run {
+    /// Makes every check that needs no time step, and touches no file.
+    pub fn new(case: &Case) -> Result<Self, CaseError> {
+        let simulation = case.simulation()?;
+        let probes = case.probes(&simulation)?;
+        Ok(Self { case: case.clone(), simulation, probes, recorder: None })
+    }
+
+    pub fn simulation(&self) -> &Simulation {
+        &self.simulation
+    }
+
+    pub fn probes(&self) -> &[Probe] {
+        &self.probes
+    }
+
+    /// Starts to record, from a checkpoint if one is asked for and found.
+    pub fn record(&mut self, destination: &Destination) -> Result<(), RunError> {
+        let (folder, earlier) = resume::open(&self.case, &mut self.simulation, destination)?;
+        let tracks = tracks::of(&self.case, &self.probes);
+        self.recorder =
+            Some(Recorder::open(&self.case, &self.simulation, folder, tracks, earlier)?);
+        Ok(())
+    }
+
+    /// Steps until the end, a failure or `stop`, and calls `watch` after every step.
+    pub fn advance(
+        &mut self,
+        stop: &AtomicBool,
+        mut watch: impl FnMut(&Simulation),
+    ) -> Result<Ending, WriteError> {
+        while !self.simulation.finished() {
+            if stop.load(Ordering::Relaxed) {
+                return Ok(Ending::Interrupted);
+            }
+            if let Some(recorder) = &mut self.recorder {
+                recorder.before_step(&self.simulation);
+            }
+            if let Err(failure) = self.simulation.step() {
+                return Ok(Ending::Failed(failure));
+            }
+            if let Some(recorder) = &mut self.recorder {
+                recorder.after_step(&mut self.simulation)?;
+            }
+            watch(&self.simulation);
+        }
+        Ok(Ending::Finished)
+    }
+
+    /// The state of the run as `--json` gives it, without any timing.
+    pub fn report(&self, ending: &Ending) -> Value {
+        report::build(&self.case, &self.simulation, &self.probes, ending)
+    }
+
+    /// Saves the state, draws the pictures and writes the report. Gives the checkpoint's path.
+    pub fn save(&mut self, ending: &Ending, report: &Value) -> Result<Option<PathBuf>, WriteError> {
+        let recorder = self.recorder.as_mut();
+        recorder.map(|recorder| recorder.close(&mut self.simulation, ending, report)).transpose()
+    }
+}

@@ -1,0 +1,169 @@
+//! Writes a run's frames, series and checkpoints as it goes.
+//!
+//! A checkpoint notes how much output came before it. Resuming cuts the output back to that point,
+//! so nothing is missing or repeated however the run was stopped.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+use super::sampler::{Cadence, Clock, Sampler, ticks};
+use super::tracks::Track;
+use super::{Ending, charts};
+use crate::case::Case;
+use crate::output::checkpoint::{Checkpoint, Checkpoints, Header};
+use crate::output::{Folder, Frames, Log, VERSION, WriteError};
+use crate::simulation::Simulation;
+use crate::snapshot::Snapshot;
+
+/// How long rows may wait in memory before someone watching the files sees them.
+const FLUSH_PAUSE: Duration = Duration::from_secs(1);
+
+pub(super) struct Recorder {
+    case: Case,
+    folder: Folder,
+    frames: Frames,
+    frame_sampler: Sampler<Snapshot>,
+    series: Vec<Series>,
+    flushed: Instant,
+    /// The wall-clock and the simulated time of the last checkpoint.
+    saved: (Instant, f64),
+}
+
+pub(super) struct Series {
+    pub track: Track,
+    pub log: Log,
+    sampler: Sampler<Vec<f64>>,
+}
+
+impl Recorder {
+    /// Starts the output afresh, or carries on from where it stood at the `earlier` checkpoint.
+    pub fn open(
+        case: &Case,
+        simulation: &Simulation,
+        folder: Folder,
+        tracks: Vec<Track>,
+        earlier: Option<Header>,
+    ) -> Result<Self, WriteError> {
+        let output = case.output();
+        // Later checkpoints go first, since they count on output that is about to be cut.
+        Checkpoints::of(folder.path()).discard_after(simulation.steps())?;
+        folder.begin(case.name(), case.resolved())?;
+
+        let times = earlier.as_ref().map(|header| header.frames.clone()).unwrap_or_default();
+        let mut frames =
+            Frames::open(folder.path(), output.vtk, output.npz || output.animation, times)?;
+        let cadence = output.interval.map_or(Cadence::EndOnly, Cadence::Interval);
+        let frame_sampler = Sampler::new(cadence, clock(simulation));
+        if earlier.is_none() && frame_sampler.includes_start() {
+            frames.add(&simulation.snapshot())?;
+        }
+
+        let open = |track| Series::open(track, case, simulation, &folder, earlier.as_ref());
+        let series = tracks.into_iter().map(open).collect::<Result<_, _>>()?;
+        let (flushed, saved) = (Instant::now(), (Instant::now(), simulation.time()));
+        Ok(Self { case: case.clone(), folder, frames, frame_sampler, series, flushed, saved })
+    }
+
+    pub fn before_step(&mut self, simulation: &Simulation) {
+        self.frame_sampler.before_step(clock(simulation), || simulation.snapshot());
+        for Series { track, sampler, .. } in &mut self.series {
+            sampler.before_step(clock(simulation), || track.read(simulation));
+        }
+    }
+
+    pub fn after_step(&mut self, simulation: &mut Simulation) -> Result<(), WriteError> {
+        for Series { track, log, sampler } in &mut self.series {
+            let add = |time, rows: &Vec<f64>| log.add_rows(time, rows);
+            sampler.after_step(clock(simulation), || track.read(simulation), add)?;
+        }
+        let add = |time, fields: &Snapshot| self.frames.add(&Snapshot { time, ..fields.clone() });
+        self.frame_sampler.after_step(clock(simulation), || simulation.snapshot(), add)?;
+
+        if self.checkpoint_is_due(simulation) {
+            self.checkpoint(simulation)?;
+        } else if self.flushed.elapsed() >= FLUSH_PAUSE {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    /// Writes what is left, the most valuable first, and gives the path of the checkpoint.
+    pub fn close(
+        &mut self,
+        simulation: &mut Simulation,
+        ending: &Ending,
+        report: &Value,
+    ) -> Result<PathBuf, WriteError> {
+        let checkpoint = self.checkpoint(simulation)?;
+        if !matches!(ending, Ending::Interrupted) {
+            let snapshot = simulation.snapshot();
+            if self.frames.times().last().is_none_or(|&last| last < snapshot.time) {
+                self.frames.add(&snapshot)?;
+            }
+            charts::draw(&self.case, self.folder.path(), &snapshot, &self.series, &self.frames)?;
+        }
+        self.folder.summarise(report)?;
+        Ok(checkpoint)
+    }
+
+    fn checkpoint_is_due(&self, simulation: &Simulation) -> bool {
+        let (settings, (instant, time)) = (self.case.checkpoint(), self.saved);
+        let passed = |every| ticks(simulation.time(), every) > ticks(time, every);
+        let waited = instant.elapsed().as_secs_f64() >= 60.0 * settings.minutes;
+        !simulation.finished() && (waited || settings.interval.is_some_and(passed))
+    }
+
+    fn checkpoint(&mut self, simulation: &mut Simulation) -> Result<PathBuf, WriteError> {
+        self.flush()?;
+        if !simulation.finished() {
+            self.folder.sync();
+        }
+        let header = Header {
+            version: VERSION.to_owned(),
+            case: self.case.resolved().to_owned(),
+            time: simulation.time(),
+            steps: simulation.steps(),
+            frames: self.frames.times().to_vec(),
+            series: self.series.iter().map(|one| (one.track.file(), one.log.mark())).collect(),
+        };
+        let checkpoint = Checkpoint { header, state: simulation.save() };
+        let path =
+            Checkpoints::of(self.folder.path()).add(&checkpoint, self.case.checkpoint().keep)?;
+        self.saved = (Instant::now(), simulation.time());
+        Ok(path)
+    }
+
+    fn flush(&mut self) -> Result<(), WriteError> {
+        self.flushed = Instant::now();
+        self.series.iter_mut().try_for_each(|series| series.log.flush())
+    }
+}
+
+impl Series {
+    fn open(
+        track: Track,
+        case: &Case,
+        simulation: &Simulation,
+        folder: &Folder,
+        earlier: Option<&Header>,
+    ) -> Result<Self, WriteError> {
+        let sampler = Sampler::new(track.cadence(case), clock(simulation));
+        let mark = earlier.and_then(|header| header.series.get(&track.file())).copied();
+        let mut log = Log::open(folder.path().join(track.file()), &track.columns(), mark)?;
+        if mark.is_none() && sampler.includes_start() {
+            log.add_rows(simulation.time(), &track.read(simulation))?;
+        }
+        Ok(Self { track, log, sampler })
+    }
+}
+
+fn clock(simulation: &Simulation) -> Clock {
+    Clock {
+        time: simulation.time(),
+        steps: simulation.steps(),
+        dt: simulation.dt(),
+        finished: simulation.finished(),
+    }
+}

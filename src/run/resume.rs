@@ -1,0 +1,144 @@
+//! Choosing a checkpoint, and making sure that it fits the case and the folder.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use super::{Destination, RunError, claim};
+use crate::case::{Case, CaseError};
+use crate::output::checkpoint::{Checkpoint, Checkpoints, Header};
+use crate::output::{Folder, Layout, brief};
+use crate::simulation::Simulation;
+
+/// Checkpoints come first, so that none outlives the output that it counts on.
+static LAYOUT: Layout = Layout {
+    summary: "run.json",
+    case: "resolved.toml",
+    results: &[
+        "checkpoints",
+        "fields.pvd",
+        "fields",
+        "history.csv",
+        "probes",
+        "forces",
+        "fields.png",
+        "fields.svg",
+        "profiles.png",
+        "profiles.svg",
+        "series.png",
+        "series.svg",
+        "animation.gif",
+    ],
+};
+
+pub(crate) enum Resume {
+    /// The folder's newest checkpoint, or the start if it has none.
+    Newest,
+    From(PathBuf),
+}
+
+/// Takes the folder and restores the simulation. Gives the checkpoint's header if the output in the
+/// folder leads up to it.
+pub(super) fn open(
+    case: &Case,
+    simulation: &mut Simulation,
+    destination: &Destination,
+) -> Result<(Folder, Option<Header>), RunError> {
+    let folder = claim::lock(destination.folder, &LAYOUT)?;
+    let own = Checkpoints::of(folder.path()).newest_first();
+    let chosen = match &destination.resume {
+        Some(Resume::From(path)) => Some(path),
+        Some(Resume::Newest) => own.first(),
+        None => None,
+    };
+    if let Some(path) = chosen {
+        let header = restore(case, simulation, path)?;
+        let continues =
+            own.iter().any(|other| other.canonicalize().ok() == path.canonicalize().ok());
+        if continues {
+            check_series(&header, &folder, path)?;
+        }
+        (destination.note)(format!(
+            "Resuming from {} at t = {}",
+            path.display(),
+            brief(header.time)
+        ));
+        if continues {
+            return Ok((folder, Some(header)));
+        }
+    } else if destination.resume.is_some() {
+        (destination.note)(format!(
+            "{} has no checkpoint; starting at t = 0",
+            folder.path().display()
+        ));
+    }
+    claim::vacate(&folder, case.name(), case.resolved(), destination)?;
+    Ok((folder, None))
+}
+
+fn restore(case: &Case, simulation: &mut Simulation, path: &Path) -> Result<Header, CaseError> {
+    let refuse = |predicate: &dyn Display, remedy: &str| {
+        CaseError::new(format!("checkpoint {} {predicate}", path.display()), remedy)
+    };
+    let Checkpoint { header, state } =
+        Checkpoint::read(path).map_err(|cause| refuse(&cause, &alternative(path)))?;
+    if let Some(difference) = difference(&header.case, case) {
+        let remedy = "give the same case and --set options as before; only time.end, [output] and \
+                      [checkpoint] may change";
+        return Err(refuse(&format_args!("belongs to another case: {difference}"), remedy));
+    }
+    if header.time > simulation.end_time() {
+        let predicate = format!("lies beyond the end of the case, at t = {}", brief(header.time));
+        return Err(refuse(&predicate, "raise time.end"));
+    }
+    let remedy = format!("resume with ampfsi {}, which wrote it", header.version);
+    simulation
+        .restore(&state)
+        .map_err(|cause| refuse(&format_args!("does not fit: {cause}"), &remedy))?;
+    Ok(header)
+}
+
+/// Offers the newest sound checkpoint beside a bad one.
+fn alternative(bad: &Path) -> String {
+    let folder = bad.parent().and_then(Path::parent).unwrap_or(Path::new(""));
+    let sound = |path: PathBuf| Some((Checkpoint::read(&path).ok()?.header.time, path));
+    match Checkpoints::of(folder).newest_first().into_iter().find_map(sound) {
+        Some((time, path)) => {
+            format!("the one at t = {} is sound: use --resume-from {}", brief(time), path.display())
+        }
+        None => "there is no sound checkpoint beside it: start again without resuming".to_owned(),
+    }
+}
+
+/// How the physics of the `stored` case differs from that of `case`, apart from the end time.
+fn difference(stored: &str, case: &Case) -> Option<String> {
+    if stored == case.resolved() {
+        return None;
+    }
+    // Both are read by this program, so that keys added since the checkpoint make no difference.
+    let end = case.problem().time.end;
+    let physics = |case: &Case| Ok::<_, CaseError>(case.set("time.end", end)?.fingerprint());
+    let stored = Case::from_text("the checkpoint's case", stored).and_then(|case| physics(&case));
+    let (stored, given) = match (stored, physics(case)) {
+        (Ok(stored), Ok(given)) => (stored, given),
+        (Err(cause), _) | (_, Err(cause)) => return Some(cause.to_string()),
+    };
+    let lines =
+        |text: &str| text.lines().chain(["nothing more"]).map(String::from).collect::<Vec<_>>();
+    let mut pairs = lines(&stored).into_iter().zip(lines(&given));
+    let (then, now) = pairs.find(|(then, now)| then != now)?;
+    Some(format!("it has `{then:.80}` where this one has `{now:.80}`"))
+}
+
+/// Carrying on after a series that was cut or edited would leave a gap in it.
+fn check_series(header: &Header, folder: &Folder, checkpoint: &Path) -> Result<(), CaseError> {
+    for (file, mark) in &header.series {
+        let (path, checkpoint) = (folder.path().join(file), checkpoint.display());
+        if !mark.holds(&path) {
+            return Err(CaseError::new(
+                format!("{} is missing, or has changed since {checkpoint}", path.display()),
+                format!("put it back, or go on elsewhere: --resume-from {checkpoint} --out NEW"),
+            ));
+        }
+    }
+    Ok(())
+}

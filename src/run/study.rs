@@ -1,0 +1,146 @@
+//! A convergence study: one case at several values of its parameter `n`.
+//!
+//! Errors are measured against the exact solution. A case with none is compared, level by level,
+//! with the next finer one at the nodes that they share.
+
+use crate::case::{Case, CaseError};
+use crate::exact::{Accuracy, Norms};
+use crate::problem::Stepper;
+use crate::simulation::{Failure, Simulation};
+use crate::snapshot::Snapshot;
+
+/// The result at one resolution.
+pub(crate) struct Level {
+    pub n: u32,
+    pub steps: u64,
+    pub dt: f64,
+    pub nodes: usize,
+    pub accuracy: Accuracy,
+}
+
+pub(crate) struct Study {
+    /// Coarsest first, all with one viscous stepper.
+    cases: Vec<(u32, Case)>,
+    pub stepper: Option<Stepper>,
+    pub levels: Vec<Level>,
+}
+
+/// Why a study stopped before its last level.
+pub(crate) enum Stop {
+    Refused(CaseError),
+    Failed(u32, Failure),
+}
+
+impl Study {
+    /// Checks every level before any is run. The `resolutions` are distinct and increasing.
+    pub fn new(case: &Case, resolutions: &[u32]) -> Result<Self, CaseError> {
+        let at = |&n: &u32| Ok((n, case.set("n", n)?));
+        let mut cases = resolutions.iter().map(at).collect::<Result<Vec<_>, CaseError>>()?;
+        for pair in cases.windows(2) {
+            check_refinement(&pair[0], &pair[1], case.exact().is_none())?;
+        }
+        // The viscous CFL number grows with n, so `auto` could change steppers along the way.
+        let mut stepper = None;
+        for (_, case) in cases.iter_mut().rev() {
+            let chosen = case.simulation()?.numbers().stepper;
+            stepper = stepper.or(case.problem().fluid.map(|_| chosen));
+            if let Some(stepper) = stepper {
+                *case = case.set("fluid.stepper", stepper.name())?;
+            }
+        }
+        Ok(Self { cases, stepper, levels: Vec::new() })
+    }
+
+    /// The case at its finest level.
+    pub fn finest(&self) -> &Case {
+        &self.cases[self.cases.len() - 1].1
+    }
+
+    /// The orders between the two finest levels, where the error is nearest its asymptote.
+    pub fn finest_orders(&self) -> [Option<f64>; 5] {
+        orders(&self.levels[self.levels.len().saturating_sub(2)..])
+    }
+
+    /// Runs the levels in turn, and calls `watch` with `n` after every step.
+    pub fn run(&mut self, mut watch: impl FnMut(u32, &Simulation)) -> Result<(), Stop> {
+        let mut coarser: Option<(Level, Snapshot)> = None;
+        for (n, case) in &self.cases {
+            let mut simulation = case.simulation().map_err(Stop::Refused)?;
+            while !simulation.finished() {
+                simulation.step().map_err(|failure| Stop::Failed(*n, failure))?;
+                watch(*n, &simulation);
+            }
+            let snapshot = simulation.snapshot();
+            let (steps, dt, nodes) = (simulation.steps(), simulation.dt(), simulation.nodes());
+            let level = Level { n: *n, steps, dt, nodes, accuracy: Accuracy::default() };
+            if let Some(exact) = case.exact() {
+                self.levels.push(Level { accuracy: exact.accuracy(&snapshot), ..level });
+                continue;
+            }
+            if let Some((level, coarse)) = coarser.take() {
+                let accuracy = Accuracy::between(&coarse, &restrict(&snapshot, &coarse));
+                self.levels.push(Level { accuracy, ..level });
+            }
+            coarser = Some((level, snapshot));
+        }
+        Ok(())
+    }
+}
+
+impl Level {
+    /// The errors, without those that are only rounding and so have no order.
+    pub fn significant_errors(&self) -> [Option<f64>; 5] {
+        const ROUNDING: f64 = 1e-12;
+        let Norms { p, v, u_solid, v_solid, stress_solid, .. } = self.accuracy.scales;
+        let (stress, speed) = (p.max(stress_solid), v.max(v_solid));
+        let scales = [stress, speed, u_solid, speed, stress];
+        let errors = self.accuracy.errors.values();
+        std::array::from_fn(|field| Some(errors[field]).filter(|&e| e > ROUNDING * scales[field]))
+    }
+}
+
+/// The order of each field: the least-squares slope of −log error against log n.
+pub(crate) fn orders(levels: &[Level]) -> [Option<f64>; 5] {
+    std::array::from_fn(|field| {
+        let point = |level: &Level| {
+            Some((f64::from(level.n).ln(), level.significant_errors()[field]?.ln()))
+        };
+        let points: Vec<_> = levels.iter().map(point).collect::<Option<_>>()?;
+        let mean = points.iter().map(|(x, _)| x).sum::<f64>() / points.len() as f64;
+        let covariance: f64 = points.iter().map(|(x, y)| (x - mean) * y).sum();
+        let variance: f64 = points.iter().map(|(x, _)| (x - mean).powi(2)).sum();
+        (points.len() > 1).then(|| -covariance / variance)
+    })
+}
+
+fn cells(case: &Case) -> Vec<usize> {
+    case.grids().iter().flat_map(|grid| grid.cells).collect()
+}
+
+fn check_refinement(
+    coarse: &(u32, Case),
+    fine: &(u32, Case),
+    nested: bool,
+) -> Result<(), CaseError> {
+    let levels = format!("n = {} and n = {}", coarse.0, fine.0);
+    let [coarse, fine] = [coarse, fine].map(|(_, case)| cells(case));
+    if coarse == fine {
+        let remedy = "write the grids' cells in terms of n, such as cells = [\"2*n\", \"n\"]";
+        return Err(CaseError::new(format!("{levels} give the same grids"), remedy));
+    }
+    if nested && !fine.iter().zip(&coarse).all(|(fine, coarse)| fine.is_multiple_of(*coarse)) {
+        let cause =
+            format!("the case has no exact solution, and the grids of {levels} are not nested");
+        return Err(CaseError::new(cause, "choose --levels at which every count of cells doubles"));
+    }
+    Ok(())
+}
+
+/// The values of `fine` at the nodes of `coarse`.
+fn restrict(fine: &Snapshot, coarse: &Snapshot) -> Snapshot {
+    let mut restricted = coarse.clone();
+    for (block, fine) in restricted.blocks.iter_mut().zip(&fine.blocks) {
+        block.restrict_from(fine);
+    }
+    restricted
+}
