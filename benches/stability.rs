@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use ampfsi::stability::{Outcome, Samples, Scheme, StabilityError, StabilityMap, Sweep, Tuning};
+use ampfsi::stability::{Outcome, Scheme, StabilityError, StabilityMap, Sweep, Tuning};
 
 const SCHEMES: [Scheme; 3] = [Scheme::AMP, Scheme::Traditional, Scheme::AntiTraditional];
 const REPEATS: usize = 3;
@@ -44,7 +44,7 @@ fn measure() -> Result<(), StabilityError> {
     let sweep = Sweep::default();
     report("root counts", |scheme| sweep.count(scheme))?;
     report("root counts and the roots", |scheme| sweep.map(scheme, &|_| ()))?;
-    let constants = Samples::log(1e-3, 1e3, 121);
+    let constants = Tuning::CONSTANTS;
     let (tuning, seconds) = timed(|| Tuning::new(&sweep, constants, constants, &|_| ()));
     println!("tuning on the same sweep: {seconds:.2} s, {:?}", tuning?.recommendation());
     Ok(())

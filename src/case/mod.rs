@@ -28,6 +28,7 @@ mod solid;
 mod solid_side;
 mod start;
 mod stepping;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -44,6 +45,7 @@ pub(crate) use file::json_schema;
 pub(crate) use forces::Force;
 pub use sampling::Probe;
 pub(crate) use settings::{CheckpointSettings, FluidField, OutputSettings, SolidField};
+pub(crate) use sweep::SweepFile;
 pub(crate) use text::read_text;
 
 use crate::exact::Exact;

@@ -56,7 +56,7 @@ pub(super) struct Override {
 
 impl Override {
     /// A name without dots is a parameter unless `is_top_level` claims it.
-    fn parse(text: &str, is_top_level: impl Fn(&str) -> bool) -> Result<Self, CaseError> {
+    pub fn parse(text: &str, is_top_level: impl Fn(&str) -> bool) -> Result<Self, CaseError> {
         let refuse = |message, remedy| CaseError::new(message, remedy).in_setting(text);
         let example = "write KEY=VALUE, as in n=80 or time.end=2";
         let (key, value) = text.split_once('=').ok_or_else(|| refuse("there is no =", example))?;
@@ -81,7 +81,7 @@ impl Override {
         Ok(Self { text: text.into(), key: Key(parts), is_parameter, value })
     }
 
-    fn apply(&self, table: &mut Table) -> Result<(), CaseError> {
+    pub fn apply(&self, table: &mut Table) -> Result<(), CaseError> {
         let mut root = Value::Table(std::mem::take(table));
         let applied = self.assign(&mut root, 0);
         if let Value::Table(changed) = root {

@@ -8,6 +8,7 @@ use crate::case::Case;
 use crate::output::brief;
 use crate::run::Run;
 use crate::simulation::{InterfaceNumbers, Numbers, Simulation};
+use crate::stability::regimes;
 
 /// Validate a case, and show its grids, time step, impedances, memory and warnings
 #[derive(clap::Args)]
@@ -53,8 +54,9 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
 }
 
 /// Prints the doubts about a case that do not stop it from running, and returns them.
-pub(super) fn warn(case: &Case, _simulation: &Simulation, context: &Context) -> Vec<String> {
-    let warnings = case.warnings().to_vec();
+pub(super) fn warn(case: &Case, simulation: &Simulation, context: &Context) -> Vec<String> {
+    let mut warnings = case.warnings().to_vec();
+    warnings.extend(regimes::warnings(&case.problem(), &simulation.numbers()));
     warnings.iter().for_each(|warning| context.warn(warning));
     warnings
 }

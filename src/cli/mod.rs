@@ -10,7 +10,9 @@ mod grid;
 mod progress;
 mod run;
 mod signals;
+mod stability;
 mod table;
+mod tune;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -48,6 +50,8 @@ enum Command {
     Grid(grid::Args),
     /// Print the JSON schema of case files
     Schema,
+    Stability(stability::Args),
+    Tune(tune::Args),
     Completions(completions::Args),
 }
 
@@ -62,6 +66,8 @@ impl Command {
             Self::New(args) => cases::new(args, context),
             Self::Grid(args) => grid::execute(args, context),
             Self::Schema => cases::schema(context),
+            Self::Stability(args) => stability::execute(args, context),
+            Self::Tune(args) => tune::execute(args, context),
             Self::Completions(args) => completions::execute(args, context),
         }
     }

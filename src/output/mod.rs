@@ -10,6 +10,7 @@ mod log;
 mod npz;
 pub(crate) mod pictures;
 pub(crate) mod plot;
+pub(crate) mod stability;
 mod table;
 mod vtk;
 mod xml;

@@ -19,8 +19,10 @@ mod determinant;
 mod error;
 mod model;
 mod point;
+pub(crate) mod regimes;
 mod roots;
 mod samples;
+pub(crate) mod spectrum;
 mod sweep;
 mod tuning;
 
@@ -32,5 +34,6 @@ pub use sweep::{CflRegion, Outcome, StabilityMap, Sweep};
 pub use tuning::{Recommendation, Tuning};
 
 pub(crate) use model::Wave;
+pub(crate) use sweep::at_most;
 
 type Complex = num_complex::Complex64;

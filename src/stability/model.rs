@@ -35,6 +35,12 @@ impl Scheme {
     /// AMP with the paper's constants.
     pub const AMP: Self = Self::Amp { c_am: 1.0, c_ad: 2.0 };
 
+    /// Every scheme, the paper's three first. AMP takes the paper's constants unless given others.
+    pub(crate) fn all(c_am: Option<f64>, c_ad: Option<f64>) -> [Self; 4] {
+        let amp = Self::Amp { c_am: c_am.unwrap_or(1.0), c_ad: c_ad.unwrap_or(2.0) };
+        [amp, Self::Traditional, Self::AntiTraditional, Self::AmpExact]
+    }
+
     /// The name that files and the command line use.
     pub fn name(self) -> &'static str {
         match self {
@@ -63,6 +69,16 @@ impl Scheme {
             return Err(StabilityError::Parameter { name: "c_am", value: c_am, allowed });
         }
         Ok(())
+    }
+}
+
+impl std::fmt::Display for Scheme {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match *self {
+            Self::Amp { c_am, c_ad } if *self != Self::AMP => write!(f, "AMP ({c_am}, {c_ad})"),
+            Self::AmpExact => f.write_str("AMP, exact impedance"),
+            _ => f.write_str(&self.name().to_uppercase()),
+        }
     }
 }
 

@@ -9,8 +9,10 @@ use super::model::{FLUID_LIMITS, Fluid, WAVE_LIMITS, Wave};
 use super::{Samples, Scheme, StabilityError};
 
 /// These bound the memory of the result and of the solid's table to a few hundred megabytes.
-const MAX_POINTS: usize = 20_000_000;
+const MAX_POINTS: usize = 4_000_000;
 const MAX_WAVES: usize = 10_000;
+/// Each (Λ, Z) costs as much as a few hundred counts.
+const MAX_FLUIDS: usize = 250_000;
 
 /// Which pairs (λx, λy) a sweep takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,11 +84,23 @@ pub enum Outcome {
 /// The outcomes of one scheme over a sweep.
 #[derive(Clone, Debug)]
 pub struct StabilityMap {
+    scheme: Scheme,
     shape: [usize; 4],
     outcomes: Vec<Outcome>,
 }
 
 impl StabilityMap {
+    /// The scheme that was analysed.
+    pub fn scheme(&self) -> Scheme {
+        self.scheme
+    }
+
+    /// How many pairs (Λ, Z) are stable for every (λx, λy).
+    pub fn stable_points(&self) -> usize {
+        let pairs = ndarray::indices((self.shape[0], self.shape[1])).into_iter();
+        pairs.filter(|&(i, j)| self.is_stable(i, j)).count()
+    }
+
     /// Every outcome, in row-major order over (Λ, Z, λx, λy).
     pub fn outcomes(&self) -> &[Outcome] {
         &self.outcomes
@@ -110,6 +124,15 @@ impl StabilityMap {
 }
 
 impl Outcome {
+    /// The number of unstable roots, where they were counted.
+    pub(crate) fn roots(self) -> Option<u8> {
+        match self {
+            Self::Skipped | Self::Unresolved => None,
+            Self::Stable => Some(0),
+            Self::Unstable { roots, .. } => Some(roots),
+        }
+    }
+
     pub(crate) fn largest_modulus(self) -> Option<f64> {
         match self {
             Self::Unstable { largest_modulus, .. } => largest_modulus,
@@ -139,6 +162,11 @@ impl Sweep {
         [self.viscous_cfl, self.impedance_ratio, self.lambda_x, self.lambda_y].map(|s| s.count)
     }
 
+    /// The values of Λ, Z, λx and λy.
+    pub fn axes(&self) -> [Vec<f64>; 4] {
+        [self.viscous_cfl, self.impedance_ratio, self.lambda_x, self.lambda_y].map(|s| s.values())
+    }
+
     pub(crate) fn validate(&self) -> Result<(), StabilityError> {
         self.viscous_cfl.validate("viscous_cfl", FLUID_LIMITS)?;
         self.impedance_ratio.validate("impedance_ratio", FLUID_LIMITS)?;
@@ -146,6 +174,7 @@ impl Sweep {
         self.lambda_y.validate("lambda_y", WAVE_LIMITS)?;
         let shape = self.shape();
         at_most(&shape, "points", MAX_POINTS)?;
+        at_most(&shape[..2], "pairs (viscous_cfl, impedance_ratio)", MAX_FLUIDS)?;
         at_most(&shape[2..], "pairs (lambda_x, lambda_y)", MAX_WAVES)?;
         if !self.waves().into_iter().any(|wave| self.region.contains(wave)) {
             let remedy = "no pair (lambda_x, lambda_y) lies in the CFL region; lower them";
@@ -186,7 +215,7 @@ impl Sweep {
             fill(taken.map(|(outcome, _)| outcome), Counter::new(&table, scheme, fluid), locate);
             progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / fluids.len() as f64);
         });
-        Ok(StabilityMap { shape: self.shape(), outcomes })
+        Ok(StabilityMap { scheme, shape: self.shape(), outcomes })
     }
 }
 

@@ -21,8 +21,7 @@ const BISECTIONS: usize = 7;
 /// Margins within this factor of the best count as equal.
 const TIE: f64 = 1.02;
 const SEARCH_LIMITS: [f64; 2] = [1e-6, 1e6];
-const MAX_POINTS: usize = 4_000_000;
-const MAX_PAIRS: usize = 250_000;
+const MAX_PAIRS: usize = 100_000;
 const MAX_FLUIDS: usize = 10_000;
 
 /// Where AMP is stable in the plane of (C_AM, C_AD).
@@ -53,6 +52,9 @@ struct Windows {
 }
 
 impl Tuning {
+    /// A range for either constant: 20 values a decade, from 10⁻³ to 10³.
+    pub const CONSTANTS: Samples = Samples::log(1e-3, 1e3, 121);
+
     /// Searches the rectangle that `c_am` and `c_ad` span. `progress` is told the fraction done.
     pub fn new(
         sweep: &Sweep,
@@ -60,7 +62,13 @@ impl Tuning {
         c_ad: Samples,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self, StabilityError> {
-        Self::validate(sweep, c_am, c_ad)?;
+        sweep.validate()?;
+        at_most(
+            &sweep.shape()[..2],
+            "pairs (viscous_cfl, impedance_ratio) to tune on",
+            MAX_FLUIDS,
+        )?;
+        Self::validate_constants([c_am, c_ad])?;
         let (table, fluids) = (sweep.solid_table(), sweep.fluids());
         let done = AtomicUsize::new(0);
         let search = |&fluid: &Fluid| {
@@ -73,17 +81,15 @@ impl Tuning {
         Ok(Self { c_am, c_ad, windows: fluids.par_iter().map(search).collect() })
     }
 
-    pub(crate) fn validate(
-        sweep: &Sweep,
-        c_am: Samples,
-        c_ad: Samples,
-    ) -> Result<(), StabilityError> {
-        sweep.validate()?;
+    pub(crate) fn validate_constants([c_am, c_ad]: [Samples; 2]) -> Result<(), StabilityError> {
         c_am.validate("c_am", SEARCH_LIMITS)?;
         c_ad.validate("c_ad", SEARCH_LIMITS)?;
-        at_most(&sweep.shape(), "points to tune on", MAX_POINTS)?;
-        at_most(&sweep.shape()[..2], "pairs (viscous_cfl, impedance_ratio)", MAX_FLUIDS)?;
         at_most(&[c_am.count, c_ad.count], "pairs (c_am, c_ad)", MAX_PAIRS)
+    }
+
+    /// The sampled values of C_AM and of C_AD.
+    pub fn axes(&self) -> [Vec<f64>; 2] {
+        [self.c_am.values(), self.c_ad.values()]
     }
 
     /// The factor by which the constants may be wrong, or `None` if they are unstable. The end of

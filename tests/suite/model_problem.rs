@@ -72,8 +72,7 @@ fn the_papers_sweep_gives_the_known_regions() {
 
 /// The sweep's shared contour and warm starts against a fresh contour, 16 times finer, at each point.
 fn assert_agrees_with_single_points(sweep: Sweep, scheme: Scheme) {
-    let axes = [sweep.viscous_cfl, sweep.impedance_ratio, sweep.lambda_x, sweep.lambda_y];
-    let axes = axes.map(|samples| samples.values());
+    let axes = sweep.axes();
     let map = sweep.map(scheme, &|_| ()).unwrap();
     for (index, &outcome) in ndarray::indices(sweep.shape()).into_iter().zip(map.outcomes()) {
         let index: [usize; 4] = index.into();
@@ -114,7 +113,7 @@ fn the_papers_waves_agree_with_single_points() {
 #[test]
 fn the_exact_impedance_is_stable_on_the_papers_box() {
     let map = coarse_sweep(13, 20).count(Scheme::AmpExact).unwrap();
-    assert!((0..13).all(|i| (0..13).all(|j| map.is_stable(i, j))));
+    assert_eq!(map.stable_points(), 13 * 13);
 }
 
 #[test]
@@ -122,7 +121,7 @@ fn the_margin_of_a_tuning_is_the_distance_to_an_instability() {
     let (sweep, constants) = (coarse_sweep(7, 8), Samples::log(1e-3, 1e3, 61));
     let is_stable = |c_am, c_ad| {
         let map = sweep.count(Scheme::Amp { c_am, c_ad }).unwrap();
-        (0..7).all(|i| (0..7).all(|j| map.is_stable(i, j)))
+        map.stable_points() == 7 * 7
     };
     let tuning = Tuning::new(&sweep, constants, constants, &|_| ()).unwrap();
     let best = tuning.recommendation().unwrap();

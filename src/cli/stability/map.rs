@@ -1,0 +1,86 @@
+//! `ampfsi stability map`.
+
+use std::path::PathBuf;
+
+use serde_json::{Map, Value, json};
+
+use crate::case::SweepFile;
+use crate::cli::table::align;
+use crate::cli::{Context, Error, Settings};
+use crate::output::stability::{
+    cfl_figure, growth_figure, impedance_figure, regions_figure, write_maps,
+};
+use crate::stability::{Outcome, StabilityMap};
+
+/// Map the stability of the model problem over (Λ, Z, λx, λy)
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// A sweep file, or one of paper, exact-impedance, no-added-damping, wide, low-viscosity
+    #[arg(default_value = "paper")]
+    sweep: PathBuf,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
+    let SweepFile { name, sweep, schemes, .. } = SweepFile::load(&args.sweep, &args.settings.set)?;
+    let folder = context.folder(&name);
+    // These need no sweep, so a folder that cannot be written is found at once.
+    cfl_figure(&sweep).save(folder.join("cfl-region"))?;
+    impedance_figure().save(folder.join("impedance"))?;
+
+    let map = |scheme| {
+        let progress = context.progress(format!("{scheme}"));
+        sweep.map(scheme, &|fraction| progress.update(fraction, String::new))
+    };
+    let maps = schemes.into_iter().map(map).collect::<Result<Vec<_>, _>>()?;
+    regions_figure(&sweep, &maps).save(folder.join("regions"))?;
+    growth_figure(&sweep, &maps).save(folder.join("growth"))?;
+    write_maps(&folder, &sweep, &maps)?;
+
+    let points = sweep.viscous_cfl.count * sweep.impedance_ratio.count;
+    let header =
+        ["scheme", "stable (Λ, Z)", "root counts", "unstable", "unresolved", "largest |A|"];
+    let mut rows = vec![header.map(String::from).to_vec()];
+    let mut by_scheme = Map::new();
+    for map in &maps {
+        let (row, report) = summarise(map, points, context);
+        rows.push(row);
+        by_scheme.insert(map.scheme().name().into(), report);
+    }
+    context.say(align(&rows));
+    context.say(format_args!("\nfigures and tables are in {}", folder.display()));
+    Ok(
+        json!({ "shape": sweep.shape(), "points": points, "schemes": by_scheme, "folder": folder.to_string_lossy() }),
+    )
+}
+
+/// One scheme's row of the table, and its part of the JSON report.
+fn summarise(map: &StabilityMap, points: usize, context: &Context) -> (Vec<String>, Value) {
+    let tally = |test: fn(&Outcome) -> bool| map.outcomes().iter().filter(|o| test(o)).count();
+    let counts = tally(|outcome| *outcome != Outcome::Skipped);
+    let unstable = tally(|outcome| matches!(outcome, Outcome::Unstable { .. }));
+    let unresolved = tally(|outcome| *outcome == Outcome::Unresolved);
+    let unlocated =
+        tally(|outcome| matches!(outcome, Outcome::Unstable { largest_modulus: None, .. }));
+    let (scheme, stable) = (map.scheme(), map.stable_points());
+    if unresolved > 0 {
+        context.warn(format_args!(
+            "{scheme}: {unresolved} counts are unresolved, and not taken as stable"
+        ));
+    }
+    if unlocated > 0 {
+        context.warn(format_args!(
+            "{scheme}: at {unlocated} unstable points the roots were not located"
+        ));
+    }
+    let largest = map.outcomes().iter().filter_map(|o| o.largest_modulus()).reduce(f64::max);
+    let mut row = vec![scheme.to_string(), format!("{stable} of {points}")];
+    row.extend([counts, unstable, unresolved].map(|count| count.to_string()));
+    row.push(largest.map_or("-".into(), |modulus| format!("{modulus:.4}")));
+    let report = json!({
+        "stable_points": stable, "root_counts": counts, "unstable": unstable,
+        "unresolved": unresolved, "largest_modulus": largest,
+    });
+    (row, report)
+}

@@ -1,0 +1,49 @@
+//! `ampfsi stability`.
+
+mod map;
+mod point;
+pub(super) mod spectrum;
+mod spectrum_map;
+
+use serde_json::Value;
+
+use super::{Context, Error};
+use crate::stability::StabilityError;
+
+/// Find where a coupling is stable
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Point(point::Args),
+    Map(map::Args),
+    Spectrum(spectrum::Args),
+}
+
+pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
+    match args.command {
+        Command::Point(args) => point::execute(args, context),
+        Command::Map(args) => map::execute(args, context),
+        Command::Spectrum(args) => spectrum::execute(args, context),
+    }
+}
+
+impl From<StabilityError> for Error {
+    fn from(error: StabilityError) -> Self {
+        match error {
+            StabilityError::Unresolved { .. } | StabilityError::RootsNotFound { .. } => {
+                Self::failed(error)
+            }
+            _ => Self::input(error),
+        }
+    }
+}
+
+/// An amplification factor for people.
+fn complex(value: num_complex::Complex64) -> String {
+    format!("{:.8} {} {:.8}i", value.re, if value.im < 0.0 { '-' } else { '+' }, value.im.abs())
+}

@@ -1,0 +1,143 @@
+//! Tuning for a case: the model problem proposes, and the real solver confirms.
+
+use serde_json::{Value, json};
+
+use super::{conclude, search};
+use crate::Case;
+use crate::cli::stability::spectrum::{measure, summary, verdict};
+use crate::cli::table::align;
+use crate::cli::{Context, Error};
+use crate::output::plot::{Figure, Panel};
+use crate::output::stability::{error_panel, margin_panel};
+use crate::output::{number, write_csv};
+use crate::stability::regimes::{model_box, warnings};
+use crate::stability::spectrum::Options;
+use crate::stability::{Samples, Tuning};
+
+const DEFAULT: [f64; 2] = [1.0, 2.0];
+/// The error is sampled from this factor below the default constants to this factor above.
+const ERROR_SPAN: f64 = 100.0;
+
+pub(super) fn tune_case(
+    case: &Case,
+    error_samples: usize,
+    context: &Context,
+) -> Result<Value, Error> {
+    let problem = case.problem();
+    let numbers = case.simulation()?.numbers();
+    let sweep = model_box(&problem, &numbers).ok_or_else(|| {
+        Error::input(format!(
+            "{} has no interface, so no coupling to tune; name a case with a fluid and a solid",
+            case.name()
+        ))
+    })?;
+    warnings(&problem, &numbers).iter().for_each(|warning| context.warn(warning));
+    let (tuning, mut report) = search(&sweep, [Tuning::CONSTANTS; 2], context)?;
+    let (best, spectra) = confirm(case, &tuning, context)?;
+    report["spectra"] = spectra;
+    let mut panels = vec![margin_panel(&tuning, best)];
+    if case.exact().is_some() && error_samples > 0 {
+        let (panel, errors) = map_errors(case, error_samples, best, context)?;
+        panels.push(panel);
+        report["errors"] = errors;
+    }
+    conclude(case.name(), &tuning, Figure::new(panels), best, report, context)
+}
+
+fn with_constants(case: &Case, [c_am, c_ad]: [f64; 2]) -> Result<Case, Error> {
+    let settings = [
+        "coupling.scheme=amp".into(),
+        format!("coupling.c_am={c_am:e}"),
+        format!("coupling.c_ad={c_ad:e}"),
+    ];
+    case.set_all(&settings).map_err(Error::diagnostic)
+}
+
+/// The model's pair, or else the default, whichever the real step is first not unstable with.
+fn confirm(
+    case: &Case,
+    tuning: &Tuning,
+    context: &Context,
+) -> Result<(Option<[f64; 2]>, Value), Error> {
+    let proposed = tuning.recommendation().map(|best| [best.c_am, best.c_ad]);
+    let mut reports = Vec::new();
+    for pair @ [c_am, c_ad] in proposed.filter(|&pair| pair != DEFAULT).into_iter().chain([DEFAULT])
+    {
+        let spectrum = measure(&with_constants(case, pair)?, Options::DEFAULT, context)?;
+        context.say(format_args!(
+            "the real step with ({c_am}, {c_ad}) is {}: its growth is {:.9}",
+            verdict(&spectrum),
+            spectrum.growth()
+        ));
+        let mut report = summary(&spectrum);
+        (report["c_am"], report["c_ad"]) = (json!(c_am), json!(c_ad));
+        reports.push(report);
+        if spectrum.is_stable().is_none() {
+            context.warn("the spectrum has not converged, so the pair is not confirmed; lower n");
+        }
+        if spectrum.is_stable() != Some(false) {
+            return Ok((Some(pair), reports.into()));
+        }
+    }
+    Ok((None, reports.into()))
+}
+
+/// The largest error of any field relative to its size, or `None` if the run fails.
+fn relative_error(case: &Case) -> Option<f64> {
+    let mut simulation = case.simulation().ok()?;
+    simulation.run().ok()?;
+    let accuracy = case.accuracy(&simulation)?;
+    let fields = accuracy.errors.values().into_iter().zip(accuracy.scales.values());
+    fields.filter(|(_, scale)| *scale > 0.0).map(|(error, scale)| error / scale).reduce(f64::max)
+}
+
+fn map_errors(
+    case: &Case,
+    samples: usize,
+    best: Option<[f64; 2]>,
+    context: &Context,
+) -> Result<(Panel, Value), Error> {
+    let span = if samples == 1 { 1.0 } else { ERROR_SPAN };
+    let [x, y] = DEFAULT.map(|centre| {
+        Samples::log(1.0 / span, span, samples)
+            .values()
+            .into_iter()
+            .map(|factor| centre * factor)
+            .collect::<Vec<_>>()
+    });
+    let pairs: Vec<_> =
+        x.iter().flat_map(|&c_am| y.iter().map(move |&c_ad| [c_am, c_ad])).chain(best).collect();
+    let progress = context.progress("errors");
+    let run = |(index, &pair)| {
+        progress.update(index as f64 / pairs.len() as f64, String::new);
+        Ok(relative_error(&with_constants(case, pair)?))
+    };
+    let errors = pairs.iter().enumerate().map(run).collect::<Result<Vec<_>, Error>>()?;
+    drop(progress);
+
+    let cell = |error: Option<f64>| error.map_or("blew up".into(), |error| format!("{error:.2e}"));
+    let line = |first: String, rest: Vec<String>| [vec![first], rest].concat();
+    let mut rows =
+        vec![line("c_am \\ c_ad".into(), y.iter().map(|c_ad| format!("{c_ad:.1e}")).collect())];
+    rows.extend(x.iter().zip(errors.chunks(samples)).map(|(c_am, errors)| {
+        line(format!("{c_am:.1e}"), errors.iter().copied().map(cell).collect())
+    }));
+    context
+        .say(format_args!("\nthe largest relative error at the end of the run:\n{}", align(&rows)));
+    if let Some(([c_am, c_ad], &error)) = best.zip(errors.last()) {
+        context.say(format_args!("with ({c_am}, {c_ad}) it is {}", cell(error)));
+    }
+    let results = || pairs.iter().zip(&errors);
+    let table = results().map(|(pair, error)| {
+        vec![number(pair[0]), number(pair[1]), error.map(number).unwrap_or_default()]
+    });
+    write_csv(
+        &context.folder(case.name()).join("tuning-errors.csv"),
+        &["c_am", "c_ad", "relative_error"],
+        table,
+    )?;
+    let report = results().map(
+        |([c_am, c_ad], error)| json!({ "c_am": c_am, "c_ad": c_ad, "relative_error": error }),
+    );
+    Ok((error_panel([&x, &y], &errors, best), report.collect()))
+}

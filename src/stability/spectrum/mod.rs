@@ -1,0 +1,182 @@
+//! The growth factors of the production time step, linearised about rest.
+//!
+//! With every datum removed, a step is a linear map T of the solver's state, and a disturbance
+//! grows by the largest |A| among the eigenvalues A of T. These crowd against the unit circle, and
+//! a growth of 10⁻⁶ a step matters, so they are computed directly wherever that is affordable.
+
+mod arnoldi;
+mod dense;
+mod fourier;
+mod rest;
+mod state;
+mod step;
+#[cfg(test)]
+mod tests;
+
+use super::Complex;
+use crate::problem::Problem;
+use crate::simulation::{Failure, Numbers, SetupError};
+use crate::snapshot::Snapshot;
+use step::LinearStep;
+
+/// Growth of less than this a step counts as none.
+pub(crate) const NEUTRAL: f64 = 1e-6;
+/// A factor this close to 1 belongs to a state of rest, such as a stress in equilibrium.
+const STEADY: f64 = 1e-9;
+/// The most unknowns of a matrix that is decomposed unasked, and when asked.
+const DENSE_LIMITS: [usize; 2] = [2000, 6000];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    /// All factors, from one small matrix for each Fourier mode along a periodic axis.
+    Fourier,
+    /// All factors, from the matrix of the whole step.
+    Dense,
+    /// The leading factors, from restarted Arnoldi on a power of the step.
+    Arnoldi,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Options {
+    /// By default, the first that applies.
+    pub method: Option<Method>,
+    /// Arnoldi stops after about this many steps, converged or not.
+    pub max_steps: usize,
+}
+
+impl Options {
+    pub const DEFAULT: Self = Self { method: None, max_steps: 20_000 };
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SpectrumError {
+    #[error(transparent)]
+    Setup(#[from] SetupError),
+    #[error("the linearised {0}")]
+    Step(#[from] Failure),
+    #[error("{0}; leave the method to be chosen")]
+    Unsuitable(&'static str),
+    #[error("the eigenvalue iteration broke down; try another method or resolution")]
+    Breakdown,
+}
+
+/// An eigenvalue of the step. Of a conjugate pair, one stands for both.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Factor {
+    pub value: Complex,
+    /// The mode's number of waves along the periodic axis, where the method tells.
+    pub waves: Option<usize>,
+}
+
+impl Factor {
+    pub fn is_steady(&self) -> bool {
+        is_steady(self.value)
+    }
+}
+
+fn is_steady(value: Complex) -> bool {
+    (value - 1.0).norm() < STEADY
+}
+
+/// Orders factors by falling modulus, with the states of rest last.
+fn worse_first(a: Complex, b: Complex) -> std::cmp::Ordering {
+    is_steady(a).cmp(&is_steady(b)).then(b.norm().total_cmp(&a.norm()))
+}
+
+/// What a method finds.
+struct Eigenpairs {
+    factors: Vec<Factor>,
+    /// The first factor in the order of [`worse_first`], and its eigenvector.
+    worst: (Complex, Vec<Complex>),
+    converged: bool,
+}
+
+pub(crate) struct Spectrum {
+    pub method: Method,
+    /// By falling modulus, with the states of rest last.
+    pub factors: Vec<Factor>,
+    /// The real part of the first factor's mode, scaled to a largest speed of one.
+    pub mode: Snapshot,
+    /// ‖T x − A x‖/‖A x‖ for that mode, with T the real step.
+    pub residual: f64,
+    pub converged: bool,
+    pub unknowns: usize,
+    /// How often the step was called.
+    pub steps: usize,
+    pub numbers: Numbers,
+}
+
+impl Spectrum {
+    /// `progress` is told the fraction done.
+    pub fn of(
+        problem: Problem<2>,
+        options: Options,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<Self, SpectrumError> {
+        let (simulation, numbers) = rest::at_rest(problem)?;
+        let mut step = LinearStep::new(simulation)?;
+        let (method, Eigenpairs { mut factors, worst: (value, vector), converged }) =
+            solve(&mut step, options, progress)?;
+        factors.retain(|factor| factor.value.is_finite());
+        factors.sort_by(|a, b| worse_first(a.value, b.value));
+        let image = step.apply_complex(&vector)?;
+        let misfit: f64 = image.iter().zip(&vector).map(|(y, x)| (y - value * x).norm_sqr()).sum();
+        let size: f64 = vector.iter().map(|x| (value * x).norm_sqr()).sum();
+        Ok(Self {
+            method,
+            factors,
+            mode: step.picture(&vector),
+            residual: (misfit / size).sqrt(),
+            converged,
+            unknowns: step.len(),
+            steps: step.calls,
+            numbers,
+        })
+    }
+
+    /// The spectral radius: the largest growth a step.
+    pub fn growth(&self) -> f64 {
+        self.factors.iter().map(|factor| factor.value.norm()).fold(0.0, f64::max)
+    }
+
+    /// `None` if the iteration stopped early, or the growth is within reach of the residual.
+    pub fn is_stable(&self) -> Option<bool> {
+        let excess = self.growth() - 1.0 - NEUTRAL;
+        let is_certain = if excess > 0.0 { excess > 10.0 * self.residual } else { self.converged };
+        is_certain.then_some(excess <= 0.0)
+    }
+
+    /// The factors that are not states of rest, without repeats and mirror images.
+    pub fn distinct_factors(&self) -> Vec<Factor> {
+        let mut factors: Vec<_> = self.factors.iter().filter(|f| !f.is_steady()).copied().collect();
+        factors.iter_mut().for_each(|factor| factor.value.im = factor.value.im.abs());
+        factors.dedup_by(|a, b| a.waves == b.waves && (a.value - b.value).norm() < STEADY);
+        factors
+    }
+}
+
+fn solve(
+    step: &mut LinearStep,
+    options: Options,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<(Method, Eigenpairs), SpectrumError> {
+    let allows = |method| options.method.is_none_or(|asked| asked == method);
+    let limit = DENSE_LIMITS[usize::from(options.method.is_some())];
+    if allows(Method::Fourier)
+        && let Some(symmetry) = fourier::Symmetry::find(step)?.filter(|found| found.fits(limit))
+    {
+        return Ok((Method::Fourier, symmetry.eigenpairs(step, progress)?));
+    }
+    if allows(Method::Dense) && step.len() <= limit {
+        return Ok((Method::Dense, dense::eigenpairs(step, progress)?));
+    }
+    match options.method {
+        Some(Method::Fourier) => Err(SpectrumError::Unsuitable(
+            "the Fourier method needs a case of moderate size that is uniform along a periodic axis",
+        )),
+        Some(Method::Dense) => {
+            Err(SpectrumError::Unsuitable("the case is too large for the dense method"))
+        }
+        _ => Ok((Method::Arnoldi, arnoldi::eigenpairs(step, options.max_steps, progress)?)),
+    }
+}

@@ -1,0 +1,63 @@
+//! A problem linearised about rest.
+
+use super::SpectrumError;
+use crate::problem::{FluidSide, FluidSpec, Problem, SolidSide, SolidSpec, TimeSpec};
+use crate::simulation::{Numbers, Simulation};
+
+/// Errors of the linear solves are errors in the entries of the step's matrix.
+const SOLVER_TOLERANCE: f64 = 1e-14;
+/// Until this many steps have been taken, the solver lacks time levels and uses other formulas.
+const STARTING_STEPS: usize = 2;
+
+/// The problem without data, past its start, with the step and the stepper of the full problem.
+pub(super) fn at_rest(mut problem: Problem<2>) -> Result<(Simulation, Numbers), SpectrumError> {
+    let numbers = Simulation::new(problem.clone())?.numbers();
+    if let Some(fluid) = &mut problem.fluid {
+        quieten_fluid(fluid);
+        fluid.stepper = numbers.stepper;
+    }
+    problem.solids.iter_mut().for_each(quieten_solid);
+    problem.interfaces.iter_mut().for_each(|interface| interface.load = None);
+    let dt = numbers.settled_dt;
+    let mut simulation = Simulation::new(Problem {
+        time: TimeSpec { end: dt, dt: Some(dt), max_dt: None, ..problem.time },
+        linearised: true,
+        initial_history: false,
+        noise: None,
+        solver_tolerance: SOLVER_TOLERANCE,
+        ..problem
+    })?;
+    (0..STARTING_STEPS).try_for_each(|_| simulation.step())?;
+    Ok((simulation, numbers))
+}
+
+fn quieten_fluid(fluid: &mut FluidSpec<2>) {
+    (fluid.force, fluid.initial_velocity, fluid.initial_pressure) = (None, None, None);
+    // It is proportional to |∇v|, so it vanishes at rest.
+    fluid.artificial_viscosity = 0.0;
+    for side in fluid.grids.iter_mut().flat_map(|grid| &mut grid.sides) {
+        match side {
+            FluidSide::Velocity(velocity) => *velocity = None,
+            FluidSide::Pressure { pressure, velocity } => (*pressure, *velocity) = (None, None),
+            FluidSide::Outflow { pressure } => *pressure = None,
+            FluidSide::Periodic
+            | FluidSide::Symmetry
+            | FluidSide::Interface
+            | FluidSide::Overlap => {}
+        }
+    }
+}
+
+fn quieten_solid(solid: &mut SolidSpec<2>) {
+    (solid.force, solid.initial_stress) = (None, None);
+    (solid.initial_displacement, solid.initial_velocity) = (None, None);
+    for side in solid.grids.iter_mut().flat_map(|grid| &mut grid.sides) {
+        match side {
+            SolidSide::Displacement(data) | SolidSide::Traction(data) => *data = None,
+            SolidSide::Periodic
+            | SolidSide::Symmetry
+            | SolidSide::Interface
+            | SolidSide::Overlap => {}
+        }
+    }
+}

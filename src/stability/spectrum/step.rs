@@ -1,0 +1,148 @@
+//! The production time step as a linear map of a vector.
+
+use ndarray::Axis;
+
+use super::state::{Kind, Quantity};
+use super::{Complex, SpectrumError};
+use crate::simulation::Simulation;
+use crate::snapshot::Snapshot;
+
+/// The size of the states that the solver is given, so that not even the fastest growth looks
+/// like a blow-up to it. A power of two changes no digit.
+const AMPLITUDE: f64 = 1.0 / (1u64 << 40) as f64;
+/// Steps after which a random state holds its quantities in their natural proportions.
+const SETTLING_STEPS: usize = 8;
+
+pub(super) struct LinearStep {
+    simulation: Simulation,
+    /// Every stored array at rest. Resetting to it keeps one call from influencing the next.
+    rest: Vec<Vec<f64>>,
+    pub quantities: Vec<Quantity>,
+    pub calls: usize,
+    random: fastrand::Rng,
+}
+
+impl LinearStep {
+    pub fn new(mut simulation: Simulation) -> Result<Self, SpectrumError> {
+        let (quantities, rest) = simulation.with_state(|arrays| {
+            (Quantity::all(arrays), arrays.iter_mut().map(|array| array.data().to_vec()).collect())
+        });
+        let random = fastrand::Rng::with_seed(2019);
+        let mut step = Self { simulation, rest, quantities, calls: 0, random };
+        step.drop_passive_displacements()?;
+        step.choose_units()?;
+        Ok(step)
+    }
+
+    pub fn len(&self) -> usize {
+        self.quantities.iter().map(Quantity::len).sum()
+    }
+
+    pub fn random_state(&mut self) -> Vec<f64> {
+        (0..self.len()).map(|_| self.random.f64() - 0.5).collect()
+    }
+
+    /// T x.
+    pub fn apply(&mut self, state: &[f64]) -> Result<Vec<f64>, SpectrumError> {
+        let size = largest(state).max(f64::MIN_POSITIVE);
+        self.load(state.iter().map(|x| x / size * AMPLITUDE));
+        self.simulation.step()?;
+        self.calls += 1;
+        let mut image = Vec::with_capacity(state.len());
+        self.simulation
+            .with_state(|arrays| self.quantities.iter().for_each(|q| q.read(arrays, &mut image)));
+        image.iter_mut().for_each(|y| *y *= size / AMPLITUDE);
+        Ok(image)
+    }
+
+    pub fn apply_complex(&mut self, state: &[Complex]) -> Result<Vec<Complex>, SpectrumError> {
+        let [re, im] = parts(state);
+        Ok(joined([self.apply(&re)?, self.apply(&im)?]))
+    }
+
+    /// A mode at the phase of its largest entry, undeformed, with a largest speed of one.
+    pub fn picture(&mut self, mode: &[Complex]) -> Snapshot {
+        let peak = mode.iter().copied().max_by(|a, b| a.norm().total_cmp(&b.norm()));
+        let peak = peak.unwrap_or(Complex::ONE);
+        let mut snapshot_at = |scale: f64| {
+            self.load(mode.iter().map(|x| scale * (x / peak).re));
+            self.simulation.snapshot()
+        };
+        let blocks = snapshot_at(1.0).blocks;
+        let velocities = blocks.iter().flat_map(|block| block.velocity.lanes(Axis(2)));
+        let speed = velocities.map(|v| v[0].hypot(v[1])).fold(0.0, f64::max);
+        let mut snapshot = snapshot_at(if speed.is_normal() { 1.0 / speed } else { 1.0 });
+        snapshot.blocks.iter_mut().for_each(|block| block.position = block.reference.clone());
+        snapshot
+    }
+
+    fn load(&mut self, mut state: impl Iterator<Item = f64>) {
+        self.simulation.with_state(|arrays| {
+            arrays
+                .iter_mut()
+                .zip(&self.rest)
+                .for_each(|(array, rest)| array.data().copy_from_slice(rest));
+            self.quantities.iter().for_each(|quantity| quantity.write(arrays, &mut state));
+        });
+    }
+
+    /// Each quantity with its part of a state.
+    fn split<'a>(
+        &'a self,
+        mut state: &'a [f64],
+    ) -> impl Iterator<Item = (&'a Quantity, &'a [f64])> {
+        self.quantities.iter().map(move |q| (q, state.split_off(..q.len()).unwrap_or_default()))
+    }
+
+    /// A displacement that nothing reads only sums the velocity, which adds Jordan blocks at 1.
+    fn drop_passive_displacements(&mut self) -> Result<(), SpectrumError> {
+        let mut passive = Vec::new();
+        for array in self
+            .quantities
+            .iter()
+            .filter(|q| q.kind == Kind::Displacement)
+            .map(|q| q.array)
+            .collect::<Vec<_>>()
+        {
+            let is_probed = |q: &Quantity| q.array == array && q.kind == Kind::Displacement;
+            let noise = self.random_state();
+            let masked = self
+                .split(&noise)
+                .flat_map(|(q, part)| part.iter().map(move |x| x * f64::from(is_probed(q))));
+            let image = self.apply(&masked.collect::<Vec<_>>())?;
+            if self.split(&image).all(|(q, part)| is_probed(q) || largest(part) == 0.0) {
+                passive.push(array);
+            }
+        }
+        self.quantities.retain(|q| q.kind != Kind::Displacement || !passive.contains(&q.array));
+        Ok(())
+    }
+
+    /// Stresses and velocities may differ by many orders, which would drown one in the other's
+    /// rounding errors and make the norm of a residual meaningless.
+    fn choose_units(&mut self) -> Result<(), SpectrumError> {
+        let mut state = self.random_state();
+        for _ in 0..SETTLING_STEPS {
+            state = self.apply(&state)?;
+        }
+        let overall = largest(&state);
+        let units: Vec<f64> = self.split(&state).map(|(_, part)| largest(part) / overall).collect();
+        for (quantity, unit) in self.quantities.iter_mut().zip(units) {
+            quantity.unit = if unit.is_normal() { unit } else { 1.0 };
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+}
+
+/// The real and the imaginary part.
+pub(super) fn parts(vector: &[Complex]) -> [Vec<f64>; 2] {
+    [vector.iter().map(|z| z.re).collect(), vector.iter().map(|z| z.im).collect()]
+}
+
+pub(super) fn joined([re, im]: [Vec<f64>; 2]) -> Vec<Complex> {
+    re.into_iter().zip(im).map(|(re, im)| Complex::new(re, im)).collect()
+}
