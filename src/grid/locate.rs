@@ -12,11 +12,11 @@ pub(crate) struct Interpolant<const D: usize> {
 }
 
 /// The Lagrange polynomials of the nodes −1, 0 and 1, and their derivatives.
-fn lagrange(s: f64) -> [f64; 3] {
+pub(super) fn lagrange(s: f64) -> [f64; 3] {
     [0.5 * s * (s - 1.0), 1.0 - s * s, 0.5 * s * (s + 1.0)]
 }
 
-fn lagrange_slope(s: f64) -> [f64; 3] {
+pub(super) fn lagrange_slope(s: f64) -> [f64; 3] {
     [s - 0.5, -2.0 * s, s + 0.5]
 }
 
@@ -92,7 +92,7 @@ impl<const D: usize> Interpolant<D> {
 }
 
 /// A point may lie this many cells outside the grid: a curved side bulges beyond its nodes.
-const SLACK: f64 = 0.02;
+pub(super) const SLACK: f64 = 0.02;
 
 impl<const D: usize> Geometry<D> {
     /// The stencil around a point, if the point lies in the grid.

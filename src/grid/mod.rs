@@ -9,6 +9,7 @@ mod layout;
 mod locate;
 mod mapping;
 mod metric;
+pub(crate) mod overlap;
 pub(crate) mod parallel;
 mod quality;
 #[cfg(test)]

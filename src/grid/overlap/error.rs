@@ -1,0 +1,87 @@
+//! Why grids do not connect.
+
+use std::fmt;
+
+use super::Status;
+use super::lattice::Lattice;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// A physical side touches or crosses one of the `other` grid, which may be the same grid.
+    Contact { other: String },
+    /// Too few cells fit between a physical side and one of the `other` grid.
+    NarrowGap { other: String },
+    /// Another grid holds the point, but too near its own edge or hole.
+    ThinOverlap,
+    /// No other grid holds the point.
+    Orphan,
+    /// In one step a fringe node has moved out of its donor's reach.
+    Outrun,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct OverlapError {
+    pub fault: Fault,
+    /// The name of the grid.
+    pub grid: String,
+    pub place: Vec<f64>,
+    /// What was known of each grid's nodes, in the order of `Layout::all`.
+    pub statuses: Vec<Vec<Status>>,
+}
+
+impl OverlapError {
+    pub(super) fn new<const D: usize>(
+        fault: Fault,
+        (grid, place): (usize, [f64; D]),
+        lattices: &[Lattice<D>],
+        status: impl Fn(usize) -> Status,
+    ) -> Self {
+        let statuses = lattices.iter().map(|lattice| lattice.ids().map(&status).collect());
+        let grid = lattices[grid].member.name.clone();
+        Self { fault, grid, place: place.to_vec(), statuses: statuses.collect() }
+    }
+
+    /// What is wrong, and where.
+    pub fn cause(&self) -> String {
+        let size = self.place.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
+        let decimals = if size > 0.0 { (3.0 - size.log10().floor()).max(0.0) as usize } else { 0 };
+        let place: Vec<_> = self.place.iter().map(|x| format!("{x:.decimals$}")).collect();
+        let (grid, place) = (&self.grid, place.join(", "));
+        let wall = |other: &String| match other == grid {
+            true => "another part of itself".to_owned(),
+            false => format!("the boundary of grid `{other}`"),
+        };
+        let what = match &self.fault {
+            Fault::Contact { other } => {
+                format!("the boundary of grid `{grid}` touches or crosses {}", wall(other))
+            }
+            Fault::NarrowGap { other } => {
+                format!("the boundary of grid `{grid}` nearly touches {}", wall(other))
+            }
+            Fault::ThinOverlap => format!("the overlap of grid `{grid}` is too thin"),
+            Fault::Orphan => format!("no other grid covers the edge of grid `{grid}`"),
+            Fault::Outrun => format!("grid `{grid}` moved past its overlap in one step"),
+        };
+        format!("{what} at ({place})")
+    }
+
+    pub fn remedy(&self) -> &'static str {
+        match self.fault {
+            Fault::Contact { .. } => "move them apart: contact is not modelled",
+            Fault::NarrowGap { .. } => {
+                "move them apart, or refine until five cells of each grid fit in the gap"
+            }
+            Fault::ThinOverlap => "make the strip thicker, or the grid beneath it finer",
+            Fault::Orphan => "extend the background grid, or make the strip thicker",
+            Fault::Outrun => "shorten the time step",
+        }
+    }
+}
+
+impl fmt::Display for OverlapError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}; {}", self.cause(), self.remedy())
+    }
+}
+
+impl std::error::Error for OverlapError {}

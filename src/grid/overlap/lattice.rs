@@ -1,0 +1,218 @@
+//! One grid's index space: its sides, and the neighbours that its equations read.
+//!
+//! A node's id is its place among the nodes of all the grids.
+
+use std::ops::Range;
+
+use super::{Grids, Member, Purpose, SideRole};
+use crate::grid::tensor::{along, dot, minus, norm};
+use crate::grid::{Geometry, Layout, Side};
+
+/// A boundary closure reads this many nodes inward.
+const CLOSURE_DEPTH: isize = 3;
+
+pub(super) struct Lattice<const D: usize> {
+    pub member: Member,
+    pub layout: Layout<D>,
+    /// The wall of a strip: a closed physical side that faces an overlap side.
+    pub wall: Option<Side>,
+    /// The translations under which the medium repeats, at right angles to each other.
+    pub periods: Vec<[f64; D]>,
+    first_id: usize,
+    /// The steps to the neighbours that an interior node reads, in index and in id.
+    reads: Vec<([isize; D], isize)>,
+    width: isize,
+}
+
+/// The 3^D steps of at most one along each axis.
+pub(super) fn box_steps<const D: usize>() -> impl Iterator<Item = [isize; D]> {
+    (0..3_isize.pow(D as u32))
+        .map(|code| std::array::from_fn(|axis| code / 3_isize.pow(axis as u32) % 3 - 1))
+}
+
+pub(super) fn stepped<const D: usize>(index: [isize; D], step: [isize; D]) -> [isize; D] {
+    std::array::from_fn(|axis| index[axis] + step[axis])
+}
+
+/// What the coordinates gain along a periodic axis that does not close.
+pub(super) fn translation<const D: usize>(grid: &Geometry<D>, axis: usize) -> Option<[f64; D]> {
+    let Geometry { layout, x, .. } = grid;
+    let first = layout.node([0; D]);
+    let beyond = layout.shift(first, axis, layout.nodes[axis] as isize);
+    (layout.periodic[axis] && !grid.closed_axes()[axis])
+        .then(|| minus(x.vector(beyond), x.vector(first)))
+}
+
+impl<const D: usize> Lattice<D> {
+    pub fn all(grids: Grids<D>, members: Vec<Member>, purpose: Purpose) -> Vec<Self> {
+        let periods = (0..members.len())
+            .map(|grid| (0..D).filter_map(|axis| translation(grids(grid), axis)).collect())
+            .max_by_key(Vec::len)
+            .unwrap_or_default();
+        let mut lattices: Vec<Self> = Vec::new();
+        for (grid, member) in members.into_iter().enumerate() {
+            let first_id = lattices.last().map_or(0, |last| last.ids().end);
+            lattices.push(Self::new(grids(grid), member, purpose, first_id, periods.clone()));
+        }
+        lattices
+    }
+
+    fn new(
+        grid: &Geometry<D>,
+        member: Member,
+        purpose: Purpose,
+        first_id: usize,
+        periods: Vec<[f64; D]>,
+    ) -> Self {
+        let layout = grid.layout;
+        let wall = Side::all::<D>().find(|side| {
+            member.sides[side.index()] == SideRole::Physical
+                && member.sides[side.index() ^ 1] == SideRole::Overlap
+                && (0..D).all(|axis| axis == side.axis || grid.closed_axes()[axis])
+        });
+        let width = if purpose == Purpose::Wide { 2 } else { 1 };
+        let far = Side::all::<D>().filter(|_| width == 2).map(|side| {
+            std::array::from_fn(|axis| if axis == side.axis { 2 * side.outward() } else { 0 })
+        });
+        let id_step = |step: [isize; D]| {
+            (0..D).rev().fold(0, |total, axis| total * layout.nodes[axis] as isize + step[axis])
+        };
+        let reads = box_steps().chain(far).map(|step| (step, id_step(step))).collect();
+        Self { member, layout, wall, periods, first_id, reads, width }
+    }
+
+    pub fn ids(&self) -> Range<usize> {
+        self.first_id..self.first_id + self.layout.count()
+    }
+
+    #[inline]
+    pub fn id(&self, index: [isize; D]) -> usize {
+        self.first_id + self.layout.ordinal(index)
+    }
+
+    pub fn index(&self, id: usize) -> [isize; D] {
+        let mut rest = id - self.first_id;
+        self.layout.nodes.map(|count| {
+            let index = rest % count;
+            rest /= count;
+            index as isize
+        })
+    }
+
+    /// The id and the index of every node.
+    pub fn nodes(&self) -> impl Iterator<Item = (usize, [isize; D])> + use<D> {
+        let (counts, mut next) = (self.layout.nodes, [0; D]);
+        self.ids().map(move |id| {
+            let index = next;
+            for axis in 0..D {
+                next[axis] += 1;
+                if next[axis] < counts[axis] as isize {
+                    break;
+                }
+                next[axis] = 0;
+            }
+            (id, index)
+        })
+    }
+
+    /// The node that a periodic ghost at the high end stands for.
+    pub fn wrapped(&self, index: [isize; D]) -> [isize; D] {
+        let counts = self.layout.nodes.map(|count| count as isize);
+        std::array::from_fn(|a| if index[a] < counts[a] { index[a] } else { index[a] - counts[a] })
+    }
+
+    fn holds(&self, index: [isize; D]) -> bool {
+        let Layout { nodes, periodic, .. } = self.layout;
+        (0..D).all(|axis| periodic[axis] || (0..nodes[axis] as isize).contains(&index[axis]))
+    }
+
+    #[inline]
+    fn is_inside_by(&self, index: [isize; D], lines: isize) -> bool {
+        (0..D).all(|a| index[a] >= lines && index[a] + lines < self.layout.nodes[a] as isize)
+    }
+
+    pub fn sides(&self, role: SideRole) -> impl Iterator<Item = Side> {
+        Side::all::<D>().filter(move |side| self.member.sides[side.index()] == role)
+    }
+
+    /// The index of a side along its axis.
+    pub fn line(&self, side: Side) -> isize {
+        if side.high { self.layout.nodes[side.axis] as isize - 1 } else { 0 }
+    }
+
+    /// A side with this role that holds the node.
+    #[inline]
+    pub fn side_at(&self, index: [isize; D], role: SideRole) -> Option<Side> {
+        if self.is_inside_by(index, 1) {
+            return None;
+        }
+        self.sides(role).find(|&side| index[side.axis] == self.line(side))
+    }
+
+    /// Whether `test` holds for the id of every node that an interior node here would read.
+    #[inline]
+    pub fn all_read(&self, index: [isize; D], mut test: impl FnMut(usize) -> bool) -> bool {
+        if self.is_inside_by(index, self.width) {
+            let id = self.id(index);
+            return self.reads.iter().all(|&(_, step)| test(id.wrapping_add_signed(step)));
+        }
+        let mut test = |index| !self.holds(index) || test(self.id(index));
+        let mut walls = self.sides(SideRole::Physical).filter(|&s| index[s.axis] == self.line(s));
+        self.reads.iter().all(|&(step, _)| test(stepped(index, step)))
+            && walls.all(|side| {
+                let mut inner = index;
+                inner[side.axis] -= (CLOSURE_DEPTH - 1) * side.outward();
+                box_steps().all(|step| test(stepped(inner, step)))
+            })
+    }
+
+    /// The indices of the nodes at most one step from `centre`.
+    pub fn around(&self, centre: [isize; D]) -> impl Iterator<Item = [isize; D]> {
+        box_steps().map(move |step| stepped(centre, step)).filter(|&index| self.holds(index))
+    }
+
+    /// Whether `test` holds for the id of every node of the donor stencil at `centre`.
+    #[inline]
+    pub fn all_around(&self, centre: [isize; D], mut test: impl FnMut(usize) -> bool) -> bool {
+        if self.is_inside_by(centre, 1) {
+            let (id, nearest) = (self.id(centre), &self.reads[..3_usize.pow(D as u32)]);
+            return nearest.iter().all(|&(_, step)| test(id.wrapping_add_signed(step)));
+        }
+        self.around(centre).all(|index| test(self.id(index)))
+    }
+
+    /// The steps between two fractional indices along one axis, the short way round.
+    pub fn distance(&self, axis: usize, a: f64, b: f64) -> f64 {
+        let (direct, count) = ((a - b).abs(), self.layout.nodes[axis] as f64);
+        if self.layout.periodic[axis] { direct.min((count - direct).abs()) } else { direct }
+    }
+
+    /// In a strip, how far a point at the fractional index `r` lies from the wall.
+    pub fn depth(&self, grid: &Geometry<D>, point: [f64; D], r: [f64; D]) -> Option<f64> {
+        let wall = self.wall?;
+        let mut foot = r.map(|r| r.round() as isize);
+        foot[wall.axis] = self.line(wall);
+        Some(norm(minus(point, grid.x.vector(self.layout.node(foot)))))
+    }
+
+    /// The periodic image of a point that is nearest to `target`.
+    #[inline]
+    pub fn image_near(&self, point: [f64; D], target: [f64; D]) -> [f64; D] {
+        self.periods.iter().fold(point, |point, &period| {
+            along(point, (dot(minus(target, point), period) / dot(period, period)).round(), period)
+        })
+    }
+
+    /// That image, and those next to it.
+    #[inline]
+    pub fn images(&self, point: [f64; D], target: [f64; D]) -> impl Iterator<Item = [f64; D]> {
+        let nearest = self.image_near(point, target);
+        (0..3_usize.pow(self.periods.len() as u32)).map(move |mut code| {
+            self.periods.iter().fold(nearest, |image, &period| {
+                let turns = [0.0, -1.0, 1.0][code % 3];
+                code /= 3;
+                along(image, turns, period)
+            })
+        })
+    }
+}

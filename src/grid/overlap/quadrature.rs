@@ -1,0 +1,165 @@
+//! Quadrature that counts the overlap once, in two dimensions.
+//!
+//! A cell whose corners are all used keeps the area that no later such cell covers, found by
+//! clipping polygons, and shares it equally among its corners. That is first order in the clipped
+//! cells, which fill a band O(h) wide, and so second order in all.
+
+use super::bins::Bounds;
+use super::clip::{Clipper, Quad, area};
+use super::lattice::Lattice;
+use super::search::{Atlas, Patch};
+use super::walls::{Point, distance_to_segment, edges, is_endless, planar};
+use super::{Grids, Overlap, SideRole, Status};
+use crate::grid::tensor::{along, dot, minus, norm};
+use crate::grid::{Field, Geometry, Node, Side};
+
+impl<const D: usize> Overlap<D> {
+    /// Each node's weight in an integral over the medium; zero in holes.
+    pub fn volume_weights(&self, grids: &[impl AsRef<Geometry<D>>]) -> Vec<Field<D>> {
+        let grids: Grids<D> = &|grid| grids[grid].as_ref();
+        let mut weights: Vec<_> = self.lattices.iter().map(|l| Field::new(l.layout, 1)).collect();
+        if self.is_trivial() {
+            let grid = grids(0);
+            grid.layout.all().for_each(|node| weights[0].set(node, 0, grid.volume_weight(node)));
+        } else {
+            self.share_cells(grids, &mut weights);
+        }
+        weights
+    }
+
+    fn share_cells(&self, grids: Grids<D>, weights: &mut [Field<D>]) {
+        let mut atlases: Vec<_> = weights.iter().map(|_| Atlas::default()).collect();
+        atlases.iter_mut().enumerate().for_each(|(grid, atlas)| atlas.chart(grids(grid)));
+        let mut clipper = Clipper::default();
+        for (grid, field) in weights.iter_mut().enumerate() {
+            for (place, patch) in atlases[grid].patches.iter().enumerate() {
+                let mut cells = self.used_cells(grids, grid, patch).peekable();
+                if cells.peek().is_some() {
+                    self.gather_rivals(grids, &atlases, (grid, place), &mut clipper.rivals);
+                }
+                for (corners, quad) in cells {
+                    let share = 0.25 * clipper.uncovered_area(quad);
+                    corners.iter().for_each(|&node| field.set(node, 0, field.get(node, 0) + share));
+                }
+            }
+        }
+    }
+
+    /// The nodes and the shape of each cell of a patch that has no hole at a corner.
+    fn used_cells(
+        &self,
+        grids: Grids<D>,
+        grid: usize,
+        patch: &Patch<D>,
+    ) -> impl Iterator<Item = ([Node; 4], Quad)> {
+        let (lattice, x) = (&self.lattices[grid], &grids(grid).x);
+        let (layout, first, cells) = (lattice.layout, patch.first, patch.cells.map(|n| n as isize));
+        let origins = (0..cells[1]).flat_map(move |j| (0..cells[0]).map(move |i| [i, j]));
+        origins.filter_map(move |[i, j]| {
+            let corners = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]]
+                .map(|step| std::array::from_fn(|axis| first[axis] + step[axis]));
+            if corners.iter().any(|&index| self.topology.status[lattice.id(index)] == Status::Hole)
+            {
+                return None;
+            }
+            let mut quad = corners.map(|index| planar(x.vector(layout.node(index))));
+            if area(&quad) < 0.0 {
+                quad.reverse();
+            }
+            Some((corners.map(|index| layout.node(lattice.wrapped(index))), quad))
+        })
+    }
+
+    /// The used cells of later patches that may cover part of this one.
+    fn gather_rivals(
+        &self,
+        grids: Grids<D>,
+        atlases: &[Atlas<D>],
+        (grid, place): (usize, usize),
+        rivals: &mut Vec<(Bounds<2>, Quad)>,
+    ) {
+        let (bounds, middle) =
+            (atlases[grid].bins.boxes[place], atlases[grid].patches[place].middle());
+        let own = Bounds::around([bounds.low, bounds.high].map(planar));
+        let mut places = Vec::new();
+        rivals.clear();
+        let first = grid + usize::from(self.lattices[grid].wall.is_none());
+        for (other, Atlas { patches, bins }) in atlases.iter().enumerate().skip(first) {
+            let lattice = &self.lattices[other];
+            for image in lattice.images(bounds.low, bins.bounds.centre()) {
+                let shift = minus(image, bounds.low);
+                places.clear();
+                places.extend(
+                    bins.meeting(Bounds { low: image, high: along(bounds.high, 1.0, shift) }),
+                );
+                places.retain(|&p| {
+                    other > grid
+                        || (p > place && !lattice.on_one_sheet(patches[p].middle(), middle))
+                });
+                places.sort_unstable();
+                places.dedup();
+                let cells = places.iter().flat_map(|&p| self.used_cells(grids, other, &patches[p]));
+                let quads = cells.map(|(_, quad)| quad.map(|corner| minus(corner, planar(shift))));
+                rivals.extend(
+                    quads.map(|quad| (Bounds::around(quad), quad)).filter(|(b, _)| b.meets(&own)),
+                );
+            }
+        }
+    }
+
+    /// Each node's weight in an integral over a physical side, in the order of `Layout::side`.
+    /// Where later grids share the side, they take it.
+    pub fn side_weights(
+        &self,
+        grids: &[impl AsRef<Geometry<D>>],
+        grid: usize,
+        side: Side,
+    ) -> Vec<f64> {
+        let grids: Grids<D> = &|grid| grids[grid].as_ref();
+        let (geometry, layout) = (grids(grid), self.lattices[grid].layout);
+        if layout.side(side).all(|node| self.status(grid, node) == Status::Interior) {
+            return layout.side(side).map(|node| geometry.area_weight(node, side)).collect();
+        }
+        let later = self.lattices.iter().enumerate().skip(grid + 1);
+        let rivals: Vec<_> = later
+            .flat_map(|(other, lattice)| open_walls(lattice).map(move |side| (other, side)))
+            .flat_map(|(other, side)| self.used_edges(grids, other, side).map(|(_, ends)| ends))
+            .collect();
+        let mut weights = vec![0.0; layout.side(side).count()];
+        for (place, edge) in self.used_edges(grids, grid, side) {
+            let covered: f64 = rivals.iter().map(|&rival| shared_fraction(edge, rival)).sum();
+            let share = 0.5 * (1.0 - covered).max(0.0) * norm(minus(edge[1], edge[0]));
+            weights[place] += share;
+            weights[(place + 1) % layout.nodes[1 - side.axis]] += share;
+        }
+        weights
+    }
+
+    /// The place along a side, and the ends, of each edge that joins two used nodes.
+    fn used_edges(
+        &self,
+        grids: Grids<D>,
+        grid: usize,
+        side: Side,
+    ) -> impl Iterator<Item = (usize, [Point; 2])> {
+        let geometry = grids(grid);
+        edges(geometry, side)
+            .enumerate()
+            .filter(move |(_, ends)| {
+                ends.iter().all(|&node| self.status(grid, node) != Status::Hole)
+            })
+            .map(|(place, ends)| (place, ends.map(|node| planar(geometry.x.vector(node)))))
+    }
+}
+
+fn open_walls<const D: usize>(lattice: &Lattice<D>) -> impl Iterator<Item = Side> {
+    lattice.sides(SideRole::Physical).filter(|&side| !is_endless(lattice, side))
+}
+
+/// The fraction of an edge along which another runs.
+fn shared_fraction([a, b]: [Point; 2], rival: [Point; 2]) -> f64 {
+    let edge = minus(b, a);
+    let [from, to] = rival.map(|end| (dot(minus(end, a), edge) / dot(edge, edge)).clamp(0.0, 1.0));
+    let apart = distance_to_segment(along(a, 0.5 * (from + to), edge), rival);
+    if apart < 0.1 * norm(edge) { (to - from).abs() } else { 0.0 }
+}
