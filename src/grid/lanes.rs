@@ -67,6 +67,13 @@ impl Lanes {
     }
 }
 
+/// In this form the four bounds checks become one comparison with a loop invariant.
+#[inline(always)]
+fn assert_room(data: &[f64], at: usize) {
+    assert!(data.len() >= 4);
+    assert!(at <= data.len() - 4);
+}
+
 macro_rules! lanewise {
     ($($operator:ident $method:ident),*) => {$(
         impl $operator for Lanes {
@@ -106,12 +113,13 @@ impl Real for Lanes {
     }
     #[inline(always)]
     fn load(data: &[f64], at: usize) -> Self {
-        // One comparison against a loop-invariant bound, where `at..at + 4` would make two.
-        Self(*data.array_windows().nth(at).expect("stencils stay inside the ghost lines"))
+        assert_room(data, at);
+        Self([data[at], data[at + 1], data[at + 2], data[at + 3]])
     }
     #[inline(always)]
     fn store(self, data: &mut [f64], at: usize) {
-        data[at..at + 4].copy_from_slice(&self.0);
+        assert_room(data, at);
+        [data[at], data[at + 1], data[at + 2], data[at + 3]] = self.0;
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
