@@ -27,8 +27,8 @@ impl<'a, T: Real, const D: usize> Stencil<'a, T, D> {
 
     #[inline(always)]
     pub fn shifted(self, axis: usize, by: isize) -> Self {
-        let step = if axis == 0 { 1 } else { self.step[axis] as isize };
-        Self { centre: self.centre.wrapping_add_signed(by * step), ..self }
+        // If the compiler knew that step[0] is one, it would shuffle lanes in place of loading them.
+        Self { centre: self.centre.wrapping_add_signed(by * self.step[axis] as isize), ..self }
     }
 
     #[inline(always)]
