@@ -17,16 +17,20 @@ const CONSTRAINT_WEIGHT: f64 = 1e4;
 /// A side's condition on a scalar u.
 #[derive(Clone, Copy)]
 pub(super) enum Condition {
-    /// ∂u/∂n + ratio · u = 0.
-    Robin { ratio: f64 },
+    /// ∂u/∂n + ratio · u = 0, at a node that keeps `mass_share` of its mass.
+    Robin { ratio: f64, mass_share: f64 },
     /// u − diffusion · (the Laplacian along the side) = 0.
     Given { diffusion: f64 },
 }
 
 impl Condition {
     /// The Robin condition, or its limit for an infinite ratio.
-    pub fn robin(ratio: f64) -> Self {
-        if ratio.is_finite() { Self::Robin { ratio } } else { Self::Given { diffusion: 0.0 } }
+    pub fn robin(ratio: f64, mass_share: f64) -> Self {
+        if ratio.is_finite() {
+            Self::Robin { ratio, mass_share }
+        } else {
+            Self::Given { diffusion: 0.0 }
+        }
     }
 }
 
@@ -103,16 +107,20 @@ impl<const D: usize> Scalar<'_, D> {
         let (layout, metric) = (grid.geometry.layout, grid.geometry.metric(node));
         let ends = layout.ends(index);
         let mut weights = self.interior(&metric, ends);
-        let (mut scale, mut given) = (metric.volume(), None);
+        let (mut scale, mut mass, mut given) = (metric.volume(), self.mass, None);
         for side in
             (0..D).filter(|&axis| ends[axis] != 0).map(|axis| Side { axis, high: ends[axis] > 0 })
         {
             match (self.condition)(&grid.sides[side.index()][layout.side_ordinal(side, index)]) {
-                Condition::Robin { ratio } => fold_ghost(&mut weights, &metric, ends, side, ratio),
+                Condition::Robin { ratio, mass_share } => {
+                    fold_ghost(&mut weights, &metric, ends, side, ratio);
+                    mass = mass.min(mass_share * self.mass);
+                }
                 Condition::Given { diffusion } => given = Some(given.map_or(diffusion, |_| 0.0)),
             }
             scale *= 0.5;
         }
+        weights.add(&[], mass);
         if let Some(diffusion) = given {
             scale *= CONSTRAINT_WEIGHT
                 * (self.mass + 2.0 * self.diffusion * metric.inverse_square_spacing());
@@ -127,7 +135,6 @@ impl<const D: usize> Scalar<'_, D> {
 
     fn interior(&self, metric: &Metric<f64, D>, ends: [isize; D]) -> Weights<D> {
         let mut weights = Weights([0.0; 27]);
-        weights.add(&[], self.mass);
         for a in 0..D {
             weights.add_second(a, -self.diffusion * metric.product(a, a));
             // Abrupt stretching must not turn a neighbour's weight positive.

@@ -15,6 +15,15 @@ pub(super) struct Equation {
     pub per_ghost: f64,
 }
 
+impl Equation {
+    /// `share` of this equation, and for the rest the provisional ghost's extrapolation, which holds.
+    pub fn or_extrapolation(self, share: f64) -> Self {
+        let extrapolation_per_node = -Extrapolation::QUADRATIC.nearest_weight() * self.per_ghost;
+        let per_node = share * self.per_node + (1.0 - share) * extrapolation_per_node;
+        Self { residual: share * self.residual, per_node, ..self }
+    }
+}
+
 /// The node's row, scaled to a unit diagonal, and the change to the provisional ghost.
 pub(super) fn eliminate(interior: Equation, condition: Equation) -> (f64, f64) {
     let scale =

@@ -45,7 +45,7 @@ impl Kind {
             Self::Pressure => (f64::INFINITY, 0.0),
             Self::Outflow => (0.0, 0.0),
         };
-        Resistance { shear, normal, fluid_share: 0.0 }
+        Resistance { shear, normal, fluid_share: 0.0, inertia_share: 1.0 }
     }
 }
 
@@ -58,6 +58,19 @@ pub(crate) struct Resistance {
     pub normal: f64,
     /// z_f/(z_f + z) in the normal velocity's average (3.8).
     pub fluid_share: f64,
+    /// How much of the momentum equation the tangential velocity obeys at the node, from 0 to 1.
+    /// The rest is a one-sided shear, which does not glue half a cell of fluid to the side.
+    pub inertia_share: f64,
+}
+
+impl Resistance {
+    pub(super) fn to_array(self) -> [f64; 4] {
+        [self.shear, self.normal, self.fluid_share, self.inertia_share]
+    }
+
+    pub(super) fn from_array([shear, normal, fluid_share, inertia_share]: [f64; 4]) -> Self {
+        Self { shear, normal, fluid_share, inertia_share }
+    }
 }
 
 /// The data of those conditions.

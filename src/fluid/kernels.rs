@@ -68,7 +68,7 @@ impl<const D: usize> ExplicitTerms<'_, D> {
             )
             .sqrt();
             let rate =
-                -(size * -self.artificial_viscosity).larger(T::splat(-self.greatest_smoothing));
+                (size * self.artificial_viscosity).smaller(T::splat(self.greatest_smoothing));
             for k in 0..D {
                 let v = self.flow.velocity.around::<T>(node, k);
                 terms[k] = terms[k]
@@ -118,7 +118,8 @@ impl<const D: usize> Kernel for Diffused<'_, D> {
 
 /// The right-hand side of −Δp = ρ ∇v:∇vᵀ − α ∇·v − ∇·f.
 ///
-/// The damping α = ρ min(2ν Σ 1/h², ¼/Δt) draws the divergence back to zero.
+/// The damping α = 2μ Σ 1/h², kept between ρ/(20Δt) and ρ/(4Δt), draws the divergence back to zero.
+/// Without the lower bound, long surface waves grow slowly at low viscosity.
 #[derive(Clone, Copy)]
 pub(super) struct PressureSource<'a, const D: usize> {
     pub metrics: View<'a, D>,
@@ -151,7 +152,9 @@ impl<const D: usize> Kernel for PressureSource<'_, D> {
         let metric = Metric::<T, D>::load(self.metrics, node);
         let gradient = metric.vector_gradient(self.velocity, node);
         let viscous = metric.inverse_square_spacing() * (2.0 * self.viscosity);
-        let damping = -(-viscous).larger(T::splat(-self.greatest_damping));
+        let damping = viscous
+            .smaller(T::splat(self.greatest_damping))
+            .larger(T::splat(0.2 * self.greatest_damping));
         out.set(node, 0, self.undamped(node, &metric, gradient) - damping * trace(gradient));
     }
 }

@@ -10,6 +10,9 @@
 //! | n, ghost | ∇·v = 0 |
 //! | n, node | n·v = w n·(rhs − κ∇×∇×v) + (1 − w) n·V (3.8); momentum where the pressure is given |
 //!
+//! Where the boundary layer is far thinner than a cell, extrapolation of the ghost replaces the
+//! tangential momentum equation; see [`super::Resistance::inertia_share`].
+//!
 //! With Δv in place of −∇×∇×v in (3.8), heavy solids are unstable at large viscous CFL numbers.
 
 use super::closure::{Equation, eliminate};
@@ -160,7 +163,8 @@ impl<const D: usize> Rows<'_, D> {
         let mut value = along(v.vector(ghost), change, normal);
         for tangent in face.tangent_axes().map(|axis| face.frame[axis]) {
             let (row, change) = if face.resistance.shear.is_finite() {
-                eliminate(momentum(tangent), self.shear(face, tangent, slip, gradient))
+                let interior = momentum(tangent).or_extrapolation(face.resistance.inertia_share);
+                eliminate(interior, self.shear(face, tangent, slip, gradient))
             } else {
                 (dot(tangent, slip), 0.0)
             };

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::assembly::{Condition, Scalar};
 use super::component::Component;
-use super::face::{Face, Kind, Robin};
+use super::face::{Face, Kind, Resistance, Robin};
 use crate::grid::stored::{Role, Stored};
 use crate::grid::tensor::{along, orthonormal, scaled};
 use crate::grid::{Field, Node, Side};
@@ -48,8 +48,8 @@ struct Basis<const D: usize> {
     coordinates: Vec<Field<D>>,
     /// The diffusion and the span over the density; zero before the first build.
     step: [f64; 2],
-    /// For each face, its resistance's three numbers.
-    resistances: Vec<[f64; 3]>,
+    /// One for each face.
+    resistances: Vec<[f64; 4]>,
 }
 
 impl<const D: usize> Preconditioner<D> {
@@ -58,7 +58,7 @@ impl<const D: usize> Preconditioner<D> {
         let basis = Basis {
             coordinates: grids.iter().map(|grid| grid.geometry.x.clone()).collect(),
             step: [0.0; 2],
-            resistances: grids.iter().flat_map(Component::faces).map(|_| [0.0; 3]).collect(),
+            resistances: grids.iter().flat_map(Component::faces).map(|_| [0.0; 4]).collect(),
         };
         Self {
             pressure: Multigrid::new(),
@@ -83,7 +83,7 @@ impl<const D: usize> Preconditioner<D> {
             coefficients;
         let condition = |face: &Face<D>| {
             let Robin { a, b, .. } = Robin::new(face.resistance, span_over_density, face.spacing);
-            Condition::robin(a / b)
+            Condition::robin(a / b, 1.0)
         };
         Scalar { mass: gauge_stiffness, diffusion: 1.0, condition: &condition }
             .assemble(grids, &mut self.workspace.matrix);
@@ -91,10 +91,11 @@ impl<const D: usize> Preconditioner<D> {
 
         for (direction, multigrid) in self.velocity.iter_mut().enumerate() {
             let condition = |face: &Face<D>| match face.kind {
-                _ if direction != face.side.axis => {
-                    Condition::robin(face.resistance.shear / viscosity)
-                }
-                Kind::Pressure | Kind::Outflow => Condition::robin(0.0),
+                _ if direction != face.side.axis => Condition::robin(
+                    face.resistance.shear / viscosity,
+                    face.resistance.inertia_share,
+                ),
+                Kind::Pressure | Kind::Outflow => Condition::robin(0.0, 1.0),
                 _ => Condition::Given {
                     diffusion: diffusion_along_side(face.resistance.fluid_share, diffusion),
                 },
@@ -125,10 +126,10 @@ impl<const D: usize> Preconditioner<D> {
             })
         };
         place(grids, &self.basis.coordinates)?;
-        for (face, &[shear, normal, fluid_share]) in
+        for (face, &stored) in
             grids.iter_mut().flat_map(Component::faces_mut).zip(&self.basis.resistances)
         {
-            face.resistance = super::Resistance { shear, normal, fluid_share };
+            face.resistance = Resistance::from_array(stored);
         }
         self.build(grids, Coefficients { diffusion, span_over_density, ..coefficients });
         place(grids, &present)
@@ -219,7 +220,7 @@ impl<const D: usize> Basis<D> {
             .iter_mut()
             .zip(grids.iter().flat_map(|grid| grid.sides.iter().flatten()))
         {
-            *copy = [face.resistance.shear, face.resistance.normal, face.resistance.fluid_share];
+            *copy = face.resistance.to_array();
         }
     }
 }

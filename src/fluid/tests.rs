@@ -43,8 +43,12 @@ fn first_stage(fluid: &mut Fluid<2>, viscous_cfl: f64, z: f64) -> (Weights, [usi
     fluid.commit();
     for face in fluid.grids[0].faces_mut().filter(|face| face.kind == face::Kind::Interface) {
         let z_f = face.spacing / weights.dt + 0.2 / face.spacing;
-        face.resistance =
-            Resistance { shear: z, normal: 1.7 * z, fluid_share: z_f / (z_f + 1.7 * z) };
+        face.resistance = Resistance {
+            shear: z,
+            normal: 1.7 * z,
+            fluid_share: z_f / (z_f + 1.7 * z),
+            inertia_share: 1.0,
+        };
         face.contact.traction = [random.f64(), random.f64()];
     }
     fluid.begin_step(&weights);
@@ -130,7 +134,8 @@ fn uniform_flow_stays_uniform_on_a_moving_distorted_grid() {
     for time in (1..=50).map(|step| f64::from(step) * 0.02) {
         fluid.begin_step(&weights);
         for face in &mut fluid.grids[0].sides[2] {
-            face.resistance = Resistance { shear: 1.0, normal: 1.7, fluid_share: 0.5 };
+            face.resistance =
+                Resistance { shear: 1.0, normal: 1.7, fluid_share: 0.5, inertia_share: 0.5 };
             (face.contact.velocity, face.contact.displacement) = (FLOW, scaled(FLOW, time));
         }
         fluid.move_to(time).unwrap();

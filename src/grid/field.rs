@@ -21,6 +21,10 @@ impl Extrapolation {
     pub const QUADRATIC: Self = Self(&[3.0, -3.0, 1.0]);
     pub const CUBIC: Self = Self(&[4.0, -6.0, 4.0, -1.0]);
 
+    pub fn nearest_weight(self) -> f64 {
+        self.0[0]
+    }
+
     /// The value one step beyond `inside(0)`, where `inside(k)` lies k steps back.
     #[inline(always)]
     pub fn beyond(self, inside: impl Fn(isize) -> f64) -> f64 {

@@ -23,6 +23,11 @@ pub(crate) trait Real:
     fn abs(self) -> Self;
     /// The larger of the two; `self` if `other` is NaN.
     fn larger(self, other: Self) -> Self;
+
+    #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        -(-self).larger(-other)
+    }
 }
 
 impl Real for f64 {

@@ -11,6 +11,10 @@ use crate::grid::{Node, Side};
 use crate::problem::{InterfaceSpec, Material, SolidSide};
 use crate::solid::{Level, Solid};
 
+/// The values of μ/(ρ c_s h) between which the shear changes from one-sided to centred. Centred
+/// shear is unstable below about 0.05; one-sided shear is less accurate, and unstable above about 50.
+const LAYER_NUMBERS: [f64; 2] = [0.2, 0.4];
+
 pub(super) struct Interface<const D: usize> {
     pub spec: InterfaceSpec<D>,
     /// In the order of the fluid's faces.
@@ -126,7 +130,9 @@ impl<const D: usize> Interface<D> {
             };
             let z = robin(normal);
             let fluid_share = if z == 0.0 { 1.0 } else { normal.fluid / (normal.fluid + z) };
-            face.resistance = Resistance { shear: robin(shear), normal: z, fluid_share };
+            let inertia_share = meeting.layer_resolution(face.spacing);
+            face.resistance =
+                Resistance { shear: robin(shear), normal: z, fluid_share, inertia_share };
         }
     }
 
@@ -204,6 +210,16 @@ impl<'a> Meeting<'a> {
             viscosity: fluid.spec.viscosity,
             dt,
         }
+    }
+
+    /// How far the grid resolves the boundary layer of the solid's shortest waves, from 0 to 1.
+    ///
+    /// The momentum equation at an interface node makes half a cell of fluid move with the solid.
+    /// If the true layer is much thinner, that false mass makes surface waves grow.
+    fn layer_resolution(&self, spacing: f64) -> f64 {
+        let [unresolved, resolved] = LAYER_NUMBERS;
+        let number = self.viscosity / (self.density * self.material.s_speed() * spacing);
+        ((number - unresolved) / (resolved - unresolved)).clamp(0.0, 1.0)
     }
 
     /// For the normal and for a tangent, at a node with this normal spacing.
