@@ -118,8 +118,7 @@ impl<const D: usize> Kernel for Diffused<'_, D> {
 
 /// The right-hand side of −Δp = ρ ∇v:∇vᵀ − α ∇·v − ∇·f.
 ///
-/// The damping α = 2μ Σ 1/h², kept between ρ/(20Δt) and ρ/(4Δt), draws the divergence back to zero.
-/// Without the lower bound, long surface waves grow slowly at low viscosity.
+/// The damping α draws the divergence back to zero.
 #[derive(Clone, Copy)]
 pub(super) struct PressureSource<'a, const D: usize> {
     pub metrics: View<'a, D>,
@@ -127,8 +126,7 @@ pub(super) struct PressureSource<'a, const D: usize> {
     pub force: Option<View<'a, D>>,
     /// ρ, or zero in Stokes flow.
     pub inertia: f64,
-    pub viscosity: f64,
-    pub greatest_damping: f64,
+    pub damping: f64,
 }
 
 impl<const D: usize> PressureSource<'_, D> {
@@ -151,11 +149,7 @@ impl<const D: usize> Kernel for PressureSource<'_, D> {
     fn apply<T: Real>(&self, node: Node, out: &mut Row) {
         let metric = Metric::<T, D>::load(self.metrics, node);
         let gradient = metric.vector_gradient(self.velocity, node);
-        let viscous = metric.inverse_square_spacing() * (2.0 * self.viscosity);
-        let damping = viscous
-            .smaller(T::splat(self.greatest_damping))
-            .larger(T::splat(0.2 * self.greatest_damping));
-        out.set(node, 0, self.undamped(node, &metric, gradient) - damping * trace(gradient));
+        out.set(node, 0, self.undamped(node, &metric, gradient) - trace(gradient) * self.damping);
     }
 }
 

@@ -11,6 +11,10 @@ use crate::grid::{Field, sweep};
 use crate::linalg::SolveError;
 use crate::linalg::vectors::{combine, magnitude};
 
+/// The share of the divergence that a step removes. A damping that falls with the viscosity would
+/// let long surface waves grow.
+const DAMPING_PER_STEP: f64 = 0.25;
+
 /// A linear solve that failed, and the place of its worst row.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Unsolved<const D: usize> {
@@ -174,7 +178,10 @@ impl<const D: usize> Fluid<D> {
                 face.contact.acceleration = scaled(change, 1.0 / weights.backward_span());
             }
         }
-        self.solve_pressure_for_accelerations(weights, 0.25 * self.spec.density / weights.dt)
+        self.solve_pressure_for_accelerations(
+            weights,
+            DAMPING_PER_STEP * self.spec.density / weights.dt,
+        )
     }
 
     /// Gives the current level the pressure that goes with its velocity, and with the accelerations
@@ -194,12 +201,12 @@ impl<const D: usize> Fluid<D> {
     fn solve_pressure_for_accelerations(
         &mut self,
         weights: &Weights,
-        greatest_damping: f64,
+        damping: f64,
     ) -> Result<usize, Unsolved<D>> {
         let Coefficients { span_over_density, gauge_stiffness: stiffness, .. } =
             self.coefficients(weights);
         for index in 0..self.grids.len() {
-            self.set_pressure_data(index, span_over_density, greatest_damping);
+            self.set_pressure_data(index, span_over_density, damping);
         }
         let gauge = (stiffness > 0.0).then_some(Gauge { known: self.gauge_source[1], stiffness });
         // The pressure that changes the velocity by its own size across one cell in one step.
@@ -223,15 +230,14 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// The Poisson equation's source, and the right-hand side of (3.4) at each face.
-    fn set_pressure_data(&mut self, index: usize, span_over_density: f64, greatest_damping: f64) {
+    fn set_pressure_data(&mut self, index: usize, span_over_density: f64, damping: f64) {
         let (density, viscosity) = (self.spec.density, self.spec.viscosity);
         let (Component { geometry, motion, sides, .. }, v) =
             (&mut self.grids[index], self.velocity.next[index].view());
         let (metrics, force) =
             (geometry.metrics.view(), self.force.as_ref().map(|force| force[index].view()));
         let inertia = if self.linearised { 0.0 } else { density };
-        let source =
-            PressureSource { metrics, velocity: v, force, inertia, viscosity, greatest_damping };
+        let source = PressureSource { metrics, velocity: v, force, inertia, damping };
         sweep(source, &mut self.pressure_source[index], 0);
 
         let flow = Flow {

@@ -131,8 +131,11 @@ impl<const D: usize> Interface<D> {
             let z = robin(normal);
             let fluid_share = if z == 0.0 { 1.0 } else { normal.fluid / (normal.fluid + z) };
             let inertia_share = meeting.layer_resolution(face.spacing);
+            // Where viscosity damps nothing, (3.4) with Δt in place of ⅔Δt keeps standing waves from
+            // growing by truncation error.
+            let normal = z * (1.5 - 0.5 * inertia_share);
             face.resistance =
-                Resistance { shear: robin(shear), normal: z, fluid_share, inertia_share };
+                Resistance { shear: robin(shear), normal, fluid_share, inertia_share };
         }
     }
 
