@@ -5,8 +5,8 @@
 //! then given donors, which become interior in turn, until nothing more is asked for.
 
 use super::donor::{Cover, Donor, WITHIN, reach};
-use super::lattice::Lattice;
-use super::prospects::{Prospects, Site};
+use super::lattice::{Lattice, Site};
+use super::prospects::Prospects;
 use super::survey::Survey;
 use super::topology::{Receiver, Topology};
 use super::{Fault, Grids, OverlapError, Purpose, Status};

@@ -12,6 +12,7 @@ fn cross(a: Point, b: Point) -> f64 {
 }
 
 /// Positive if the corners run anticlockwise.
+#[inline]
 pub(super) fn area(polygon: &[Point]) -> f64 {
     let triangle = |pair: &[Point]| cross(minus(pair[0], polygon[0]), minus(pair[1], polygon[0]));
     0.5 * polygon.windows(2).skip(1).map(triangle).sum::<f64>()
@@ -85,6 +86,9 @@ impl Clipper {
                     continue;
                 }
                 for (a, b) in lines {
+                    if piece.is_right_of(b, a) {
+                        continue;
+                    }
                     let [inside, outside] = piece.split(a, b);
                     self.rest.extend(Some(outside).filter(|part| area(part.corners()) > sliver));
                     piece = inside;

@@ -11,6 +11,9 @@ use crate::grid::{Geometry, Layout, Side};
 /// A boundary closure reads this many nodes inward.
 const CLOSURE_DEPTH: isize = 3;
 
+/// A node's grid and index.
+pub(super) type Site<const D: usize> = (usize, [isize; D]);
+
 pub(super) struct Lattice<const D: usize> {
     pub member: Member,
     pub layout: Layout<D>,
@@ -113,12 +116,6 @@ impl<const D: usize> Lattice<D> {
             }
             (id, index)
         })
-    }
-
-    /// The node that a periodic ghost at the high end stands for.
-    pub fn wrapped(&self, index: [isize; D]) -> [isize; D] {
-        let counts = self.layout.nodes.map(|count| count as isize);
-        std::array::from_fn(|a| if index[a] < counts[a] { index[a] } else { index[a] - counts[a] })
     }
 
     fn holds(&self, index: [isize; D]) -> bool {

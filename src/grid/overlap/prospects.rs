@@ -5,16 +5,13 @@
 //! striking nodes out. If that eats into a wall, no connectivity exists.
 
 use super::donor::WITHIN;
-use super::lattice::Lattice;
+use super::lattice::{Lattice, Site};
 use super::survey::Survey;
 use super::walls::is_endless;
 use super::{Fault, Grids, OverlapError, SideRole, Status};
 
 /// Striking out that goes on for more rounds than this is eating the medium.
 const ROUNDS: usize = 16;
-
-/// A node's grid and index.
-pub(super) type Site<const D: usize> = (usize, [isize; D]);
 
 pub(super) struct Prospects<'a, const D: usize> {
     pub grids: Grids<'a, D>,
@@ -132,10 +129,13 @@ impl<const D: usize> Prospects<'_, D> {
             let other = self.lattices[other].member.name.clone();
             return self.error(Fault::NarrowGap { other }, last);
         }
-        let orphans = self.lattices.iter().enumerate().flat_map(|(grid, lattice)| {
-            let nodes = lattice.nodes().filter(|&(id, _)| self.is_orphan(id));
-            nodes.map(move |(id, index)| (id, (grid, index)))
+        let nodes = self.lattices.iter().enumerate().flat_map(|(grid, lattice)| {
+            lattice.nodes().map(move |(id, index)| (id, (grid, index)))
         });
+        let is_read = |(grid, index): Site<D>| {
+            !self.lattices[grid].all_read(index, |id| self.best[id] != Status::Interior)
+        };
+        let orphans = nodes.filter(|&(id, site)| self.is_orphan(id) && is_read(site));
         // The likeliest cause is a node that nothing covers, and next the edge of a grid.
         let rank = |&(id, site): &(usize, Site<D>)| {
             let is_edge = self.lattices[site.0].side_at(site.1, SideRole::Overlap).is_some();

@@ -52,21 +52,25 @@ impl<const D: usize> Overlap<D> {
         grid: usize,
         patch: &Patch<D>,
     ) -> impl Iterator<Item = ([Node; 4], Quad)> {
-        let (lattice, x) = (&self.lattices[grid], &grids(grid).x);
-        let (layout, first, cells) = (lattice.layout, patch.first, patch.cells.map(|n| n as isize));
-        let origins = (0..cells[1]).flat_map(move |j| (0..cells[0]).map(move |i| [i, j]));
-        origins.filter_map(move |[i, j]| {
-            let corners = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]]
-                .map(|step| std::array::from_fn(|axis| first[axis] + step[axis]));
-            if corners.iter().any(|&index| self.topology.status[lattice.id(index)] == Status::Hole)
-            {
-                return None;
-            }
-            let mut quad = corners.map(|index| planar(x.vector(layout.node(index))));
-            if area(&quad) < 0.0 {
-                quad.reverse();
-            }
-            Some((corners.map(|index| layout.node(lattice.wrapped(index))), quad))
+        let (layout, x) = (self.lattices[grid].layout, grids(grid).x.view());
+        let (status, origin) = (self.statuses(grid), layout.node([0; D]));
+        let [columns, rows] =
+            [0, 1].map(|a| patch.first[a] as usize..patch.first[a] as usize + patch.cells[a]);
+        let node = move |i, j| Node { row: origin.row + j, column: origin.column + i };
+        let next = move |i: usize, axis: usize| if i + 1 == layout.nodes[axis] { 0 } else { i + 1 };
+        let cells = rows.flat_map(move |j| columns.clone().map(move |i| (i, j)));
+        cells.filter_map(move |(i, j)| {
+            let (k, l) = (next(i, 0), next(j, 1));
+            let is_used = |i, j| status[j * layout.nodes[0] + i] != Status::Hole;
+            (is_used(i, j) && is_used(k, j) && is_used(k, l) && is_used(i, l)).then(|| {
+                // Periodic ghosts give the shape, and the nodes that they stand for take the weight.
+                let at = |i, j| planar(x.vector(node(i, j)));
+                let mut quad = [at(i, j), at(i + 1, j), at(i + 1, j + 1), at(i, j + 1)];
+                if area(&quad) < 0.0 {
+                    quad.swap(1, 3);
+                }
+                ([node(i, j), node(k, j), node(k, l), node(i, l)], quad)
+            })
         })
     }
 

@@ -41,7 +41,8 @@ impl<const D: usize> Patch<D> {
     /// Padded, since a curved side bulges beyond its nodes.
     fn bounds(&self, grid: &Geometry<D>) -> Bounds<D> {
         let nodes = grid.layout.block(self.first, self.cells.map(|cells| cells + 1));
-        Bounds::around(nodes.map(|node| grid.x.vector(node))).padded(0.03)
+        let x = grid.x.view();
+        Bounds::around(nodes.map(|node| x.vector(node))).padded(0.03)
     }
 
     pub fn middle(&self) -> [f64; D] {
@@ -75,22 +76,23 @@ impl<const D: usize> Lattice<D> {
     }
 
     /// The fractional index of a point in the grid, roughly, by Newton's method from `r`.
-    fn walk(&self, grid: &Geometry<D>, point: [f64; D], mut r: [f64; D]) -> Option<[f64; D]> {
+    fn walk(&self, grid: &Geometry<D>, point: [f64; D], r: [f64; D]) -> Option<[f64; D]> {
+        let mut stencil = self.centred_stencil(r);
         for _ in 0..12 {
-            let stencil = self.centred_stencil(r);
-            if reach(&stencil) > 3.0 {
-                return None;
-            }
             let image = self.image_near(point, grid.x.vector(self.layout.node(stencil.centre)));
             let step = Donor::new(0, &self.layout, stencil).newton_step(&grid.x, image);
             let length = norm(step);
-            if !length.is_finite() {
+            stencil.offset = along(stencil.offset, (2.0 / length).min(1.0), step);
+            let centred = self.centred_stencil(stencil.position());
+            if !length.is_finite() || reach(&centred) > 3.0 {
                 return None;
             }
-            r = along(stencil.position(), (2.0 / length).min(1.0), step);
             if length < 0.05 {
-                let found = self.centred_stencil(r);
-                return (reach(&found) <= WITHIN).then(|| found.position());
+                return (reach(&centred) <= WITHIN).then(|| centred.position());
+            }
+            // Neighbouring stencils disagree; changing after a short step could cycle.
+            if length > 0.5 {
+                stencil = centred;
             }
         }
         None
@@ -133,9 +135,7 @@ impl<'a, const D: usize> Search<'a, D> {
         lattice: &Lattice<D>,
         atlas: &Atlas<D>,
     ) {
-        let at_home = self.home.is_some_and(|home| home.grid == grid);
-        let is_far = lattice.periods.is_empty() && !atlas.bins.bounds.holds(self.point);
-        if is_far || (at_home && lattice.wall.is_none()) {
+        if lattice.periods.is_empty() && !atlas.bins.bounds.holds(self.point) {
             return;
         }
         for image in lattice.images(self.point, atlas.bins.bounds.centre()) {

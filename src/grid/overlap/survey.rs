@@ -1,10 +1,15 @@
 //! What the geometry alone says of each node: which wall cuts it, and which grids cover it.
 
 use super::Grids;
+use super::bins::Bounds;
 use super::donor::Cover;
-use super::lattice::Lattice;
+use super::lattice::{Lattice, Site};
 use super::search::{Atlas, Search};
 use super::walls::{Walls, planar, test_point};
+use crate::grid::{Geometry, Node};
+
+/// This many nodes of a row share one list of the grids that are near.
+const STRETCH: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Survey<const D: usize> {
@@ -15,6 +20,7 @@ pub(super) struct Survey<const D: usize> {
     /// By id, where the node's covers begin. A cut node has none.
     starts: Vec<usize>,
     covers: Vec<Cover<D>>,
+    near: Vec<usize>,
 }
 
 impl<const D: usize> Survey<D> {
@@ -29,9 +35,19 @@ impl<const D: usize> Survey<D> {
         self.starts.clear();
         self.covers.clear();
         for (grid, lattice) in lattices.iter().enumerate() {
+            let count = lattice.layout.nodes[0];
             for (_, index) in lattice.nodes() {
+                let column = index[0] as usize;
+                if column.is_multiple_of(STRETCH) {
+                    self.find_near(
+                        grids(grid),
+                        lattices,
+                        (grid, index),
+                        STRETCH.min(count - column),
+                    );
+                }
                 let first = self.covers.len();
-                let cutter = self.visit(grids, lattices, grid, index);
+                let cutter = self.visit(grids, lattices, (grid, index));
                 if cutter.is_some() {
                     self.covers.truncate(first);
                 }
@@ -42,20 +58,45 @@ impl<const D: usize> Survey<D> {
         self.starts.push(self.covers.len());
     }
 
+    /// Lists the grids that may cut or cover `count` nodes of a row.
+    fn find_near(
+        &mut self,
+        geometry: &Geometry<D>,
+        lattices: &[Lattice<D>],
+        (grid, index): Site<D>,
+        count: usize,
+    ) {
+        let (lattice, first) = (&lattices[grid], geometry.layout.node(index));
+        let nodes = (first.column..first.column + count).map(|column| Node { column, ..first });
+        let bounds = Bounds::around(nodes.map(|node| geometry.x.vector(node)));
+        let is_near = |&other: &usize| match other == grid {
+            // Only a strip can reach itself.
+            true => lattice.wall.is_some(),
+            false => {
+                !lattice.periods.is_empty()
+                    || !self.walls[other].cut_only_within()
+                    || self.atlases[other].bins.bounds.meets(&bounds)
+            }
+        };
+        self.near.clear();
+        self.near.extend((0..lattices.len()).filter(is_near));
+    }
+
     /// Adds a node's covers, and gives its cutter.
     #[inline]
     fn visit(
         &mut self,
         grids: Grids<D>,
         lattices: &[Lattice<D>],
-        grid: usize,
-        index: [isize; D],
+        (grid, index): Site<D>,
     ) -> Option<usize> {
-        let (geometry, lattice) = (grids(grid), &lattices[grid]);
+        if self.near.is_empty() {
+            return None;
+        }
+        let (geometry, lattice, near) =
+            (grids(grid), &lattices[grid], || self.near.iter().copied());
         let tested = test_point(geometry, lattice, index);
-        // Only a strip can reach across its own wall.
-        let may_cut = |other: &usize| *other != grid || lattice.wall.is_some();
-        let enclosing = (0..lattices.len()).filter(may_cut).find(|&other| {
+        let enclosing = near().find(|&other| {
             let image = lattice.image_near(tested, self.atlases[other].bins.bounds.centre());
             self.walls[other].encloses(planar(image))
         });
@@ -65,12 +106,10 @@ impl<const D: usize> Survey<D> {
         let (first, home) = (self.covers.len(), Cover { grid, r: index.map(|i| i as f64) });
         let point = geometry.x.vector(lattice.layout.node(index));
         let mut search = Search::new(point, Some(home), &mut self.covers);
-        for (other, atlas) in self.atlases.iter().enumerate() {
-            search.look_in(other, grids, &lattices[other], atlas);
-        }
+        near()
+            .for_each(|other| search.look_in(other, grids, &lattices[other], &self.atlases[other]));
         let holds = |other| other == grid || self.covers[first..].iter().any(|c| c.grid == other);
-        (0..lattices.len())
-            .find(|&other| !holds(other) && self.walls[other].screens(planar(tested)))
+        near().find(|&other| !holds(other) && self.walls[other].screens(planar(tested)))
     }
 
     #[inline]

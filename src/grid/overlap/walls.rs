@@ -144,6 +144,11 @@ impl Walls {
         }
     }
 
+    /// Whether they cut nothing far from the grid, as a body's outline does not.
+    pub fn cut_only_within(&self) -> bool {
+        self.open.is_empty() && self.curves.iter().all(|c| c.period.is_none() && !c.odd_in_medium)
+    }
+
     /// Whether a side without ends shuts the point out of the medium.
     #[inline]
     pub fn encloses(&self, point: Point) -> bool {
