@@ -5,6 +5,7 @@
 
 use super::component::Component;
 use super::face::Face;
+use crate::grid::overlap::{Overlap, Status};
 use crate::grid::{Metric, Node, Side};
 use crate::linalg::Csr;
 
@@ -37,6 +38,9 @@ impl Condition {
 pub(super) struct Scalar<'a, const D: usize> {
     pub mass: f64,
     pub diffusion: f64,
+    /// Whether a fringe value stands for its donors' values, or for zero. The velocity's directions
+    /// differ between grids, but its influence fades within the overlap.
+    pub joins_grids: bool,
     pub condition: &'a dyn Fn(&Face<D>) -> Condition,
 }
 
@@ -63,7 +67,7 @@ impl<const D: usize> Weights<D> {
         self.add(&[], -2.0 * weight);
     }
 
-    fn entries(&self) -> impl Iterator<Item = ([isize; D], f64)> {
+    fn entries(&self) -> impl Iterator<Item = ([isize; D], f64)> + Clone {
         let steps =
             |place: usize| std::array::from_fn(|axis| (place / [1, 3, 9][axis] % 3) as isize - 1);
         let all = self.0[..=2 * Self::CENTRE].iter().enumerate();
@@ -82,24 +86,43 @@ fn is_skew<const D: usize>(metric: &Metric<f64, D>, a: usize, b: usize) -> bool 
 }
 
 impl<const D: usize> Scalar<'_, D> {
-    /// The unknowns are the nodes of each grid in turn.
-    pub fn assemble(&self, grids: &[Component<D>], matrix: &mut Csr) {
-        let count = grids.iter().map(|grid| grid.geometry.layout.count()).sum();
-        matrix.clear(count, count * (2 * D + 1));
-        let mut first = 0;
-        for grid in grids {
-            let layout = grid.geometry.layout;
-            for node in layout.all() {
+    /// The unknowns are the nodes of each grid in turn. Those that are not interior get a bare diagonal.
+    pub fn assemble(&self, grids: &[Component<D>], overlap: &Overlap<D>, matrix: &mut Csr) {
+        let first = |grid: usize| {
+            grids[..grid].iter().map(|grid| grid.geometry.layout.count()).sum::<usize>()
+        };
+        matrix.clear(first(grids.len()), first(grids.len()) * (2 * D + 1));
+        for (number, grid) in grids.iter().enumerate() {
+            let (layout, statuses, own_first) =
+                (grid.geometry.layout, overlap.statuses(number), first(number));
+            for (ordinal, node) in layout.all().enumerate() {
+                if statuses[ordinal] != Status::Interior {
+                    matrix.push(own_first + ordinal, 1.0);
+                    matrix.end_row();
+                    continue;
+                }
                 let index = layout.index(node);
-                for (steps, weight) in self.row(grid, node, index).entries() {
-                    matrix.push(
-                        first + layout.ordinal(std::array::from_fn(|a| index[a] + steps[a])),
-                        weight,
-                    );
+                let weights = self.row(grid, node, index);
+                let neighbours = weights.entries().map(|(steps, weight)| {
+                    (layout.ordinal(std::array::from_fn(|a| index[a] + steps[a])), weight)
+                });
+                let is_interior =
+                    |&(ordinal, _): &(usize, f64)| statuses[ordinal] == Status::Interior;
+                neighbours
+                    .clone()
+                    .filter(is_interior)
+                    .for_each(|(ordinal, weight)| matrix.push(own_first + ordinal, weight));
+                for (ordinal, weight) in
+                    neighbours.filter(|entry| self.joins_grids && !is_interior(entry))
+                {
+                    let Some(donor) = overlap.donor(number, ordinal) else { continue };
+                    let (host, host_first) = (grids[donor.grid].geometry.layout, first(donor.grid));
+                    donor.stencil.linear_weights().for_each(|(index, share)| {
+                        matrix.add(host_first + host.ordinal(index), weight * share)
+                    });
                 }
                 matrix.end_row();
             }
-            first += layout.count();
         }
     }
 

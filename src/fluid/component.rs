@@ -3,7 +3,7 @@
 use super::face::{Face, Kind};
 use super::motion::Motion;
 use crate::grid::tensor::{minus, scaled};
-use crate::grid::{Geometry, Side};
+use crate::grid::{Field, Geometry, Side};
 use crate::problem::FluidSide;
 
 pub(crate) struct Component<const D: usize> {
@@ -47,12 +47,25 @@ impl<const D: usize> Component<D> {
         Self { geometry, motion, sides, velocity_order, pressure_order }
     }
 
+    fn active_faces<'a>(&'a self, order: &'a [Side]) -> impl Iterator<Item = &'a Face<D>> {
+        order.iter().flat_map(|side| &self.sides[side.index()]).filter(|face| face.is_active)
+    }
+
     pub(super) fn faces(&self) -> impl Iterator<Item = &Face<D>> {
-        self.velocity_order.iter().flat_map(|side| &self.sides[side.index()])
+        self.active_faces(&self.velocity_order)
     }
 
     pub(super) fn faces_in_pressure_order(&self) -> impl Iterator<Item = &Face<D>> {
-        self.pressure_order.iter().flat_map(|side| &self.sides[side.index()])
+        self.active_faces(&self.pressure_order)
+    }
+
+    /// Extrapolates the ghosts of the inactive faces, which their active neighbours read.
+    pub(super) fn fill_inactive_ghosts(&self, field: &mut Field<D>) {
+        self.sides
+            .iter()
+            .flatten()
+            .filter(|face| !face.is_active)
+            .for_each(|face| face.extrapolate(field));
     }
 
     pub(super) fn faces_mut(&mut self) -> impl Iterator<Item = &mut Face<D>> {

@@ -103,6 +103,8 @@ pub(crate) struct Face<const D: usize> {
     pub spacing: f64,
     pub(super) side: Side,
     pub(super) kind: Kind,
+    /// False where another grid takes the node's place.
+    pub(super) is_active: bool,
     pub(super) ends: [isize; D],
     /// At a corner, one face writes the node's rows and the others only fill their ghosts.
     pub(super) owns_velocity: bool,
@@ -133,6 +135,7 @@ impl<const D: usize> Face<D> {
             side,
             kind,
             ends: geometry.layout.ends(geometry.layout.index(node)),
+            is_active: true,
             owns_velocity: true,
             owns_pressure: true,
             is_held: false,

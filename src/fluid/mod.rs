@@ -4,8 +4,10 @@
 //! implicit, and then for the pressure.
 
 mod assembly;
+mod carry;
 mod closure;
 mod component;
+mod composite;
 mod face;
 mod kernels;
 mod momentum;
@@ -23,6 +25,7 @@ pub(crate) use face::{Face, Resistance};
 pub(crate) use stages::Unsolved;
 pub(crate) use weights::Weights;
 
+use crate::grid::overlap::{Overlap, OverlapError};
 use crate::grid::stored::{Role, Stored};
 use crate::grid::tensor::{dot, minus, vector};
 use crate::grid::{Extrapolation, Field, Geometry, Layout};
@@ -43,6 +46,9 @@ struct Levels<const D: usize> {
 pub(crate) struct Fluid<const D: usize> {
     pub spec: FluidSpec<D>,
     pub grids: Vec<Component<D>>,
+    pub overlap: Overlap<D>,
+    /// The connectivity at the start of the step.
+    overlap_before: Overlap<D>,
     linearised: bool,
     tolerance: f64,
     velocity: Levels<D>,
@@ -96,14 +102,15 @@ impl<const D: usize> Fluid<D> {
         geometries: Vec<Geometry<D>>,
         linearised: bool,
         tolerance: f64,
-    ) -> Self {
+    ) -> Result<Self, OverlapError> {
         let layouts: Vec<_> = geometries.iter().map(|geometry| geometry.layout).collect();
         let extent_squared = extent_squared(&geometries);
         let component = |(geometry, index): (_, usize)| {
             Component::new(geometry, &spec.grids[index].sides, !linearised)
         };
-        let grids: Vec<_> = geometries.into_iter().zip(0..).map(component).collect();
-        Self {
+        let mut grids: Vec<_> = geometries.into_iter().zip(0..).map(component).collect();
+        let overlap = composite::connect(&spec, &mut grids)?;
+        Ok(Self {
             linearised,
             tolerance,
             velocity: Levels::new(&layouts, D),
@@ -117,10 +124,12 @@ impl<const D: usize> Fluid<D> {
             extent_squared,
             velocity_solver: Gcr::new(&layouts, D),
             pressure_solver: Gcr::new(&layouts, 1),
-            preconditioner: Preconditioner::new(&grids),
+            preconditioner: Preconditioner::new(&grids, &overlap),
+            overlap_before: overlap.clone(),
+            overlap,
             spec,
             grids,
-        }
+        })
     }
 
     /// Step 2: moves the grids to the displacement of their contacts, and evaluates the data there
@@ -149,7 +158,8 @@ impl<const D: usize> Fluid<D> {
         }
     }
 
-    /// Sets the next level to the initial data at `time`, plus `noise()` on each velocity component.
+    /// Adds a level of initial data at `time`, with `noise()` on each velocity component. It holds
+    /// in the holes too, until [`Fluid::complete_level`].
     pub fn load(&mut self, time: f64, noise: &mut dyn FnMut() -> f64) {
         for ((grid, v), p) in
             self.grids.iter().zip(&mut self.velocity.next).zip(&mut self.pressure.next)
@@ -165,10 +175,16 @@ impl<const D: usize> Fluid<D> {
             v.fill_ghosts(Extrapolation::CUBIC);
             p.fill_ghosts(Extrapolation::CUBIC);
         }
+        self.shift_levels();
     }
 
     /// Makes the next level the current one.
     pub fn commit(&mut self) {
+        self.shift_levels();
+        self.complete_level();
+    }
+
+    fn shift_levels(&mut self) {
         self.velocity.commit();
         self.pressure.commit();
         self.explicit.swap(0, 1);
@@ -176,9 +192,17 @@ impl<const D: usize> Fluid<D> {
         self.settle();
     }
 
-    /// Brings what follows from the current level up to date: periodic ghosts and the grids' velocity.
+    /// Fills the current level's periodic ghosts, fringes and holes.
+    pub fn complete_level(&mut self) {
+        for fields in [&mut self.velocity.past[0], &mut self.pressure.past[0]] {
+            self.overlap.set_holes(fields, f64::NAN);
+            self.overlap.fill(fields);
+            fields.iter_mut().for_each(Field::wrap);
+        }
+    }
+
+    /// Takes the grids' velocity from the current level.
     pub fn settle(&mut self) {
-        self.velocity.past[0].iter_mut().chain(&mut self.pressure.past[0]).for_each(Field::wrap);
         self.gauge_source[1] = self.gauge_source[0];
         for (grid, v) in self.grids.iter_mut().zip(self.velocity.now()) {
             if let Some(motion) = &mut grid.motion {

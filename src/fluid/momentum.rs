@@ -17,15 +17,18 @@
 
 use super::closure::{Equation, eliminate};
 use super::component::Component;
+use super::composite::clear_unused_rows;
 use super::face::{Contact, Face, Kind};
 use super::kernels::Helmholtz;
 use super::preconditioner::{self, Preconditioner};
+use crate::grid::overlap::Overlap;
 use crate::grid::tensor::{along, dot, minus, times, trace, vector};
 use crate::grid::{Field, View, sweep};
 use crate::linalg::LinearSystem;
 
 pub(super) struct Momentum<'a, const D: usize> {
     pub grids: &'a [Component<D>],
+    pub overlap: &'a Overlap<D>,
     pub rhs: &'a [Field<D>],
     pub viscosity: f64,
     /// κ, the kinematic viscosity times the implicit weight.
@@ -49,7 +52,8 @@ impl<const D: usize> LinearSystem<D> for Momentum<'_, D> {
 
 impl<const D: usize> Momentum<'_, D> {
     fn evaluate(&self, v: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
-        for (((grid, v), rhs), out) in self.grids.iter().zip(v).zip(self.rhs).zip(out) {
+        self.overlap.fill(v);
+        for (((grid, v), rhs), out) in self.grids.iter().zip(v).zip(self.rhs).zip(&mut *out) {
             let rows = Rows {
                 viscosity: self.viscosity,
                 diffusion: self.diffusion,
@@ -67,6 +71,7 @@ impl<const D: usize> Momentum<'_, D> {
             };
             sweep(interior, out, 0);
 
+            grid.fill_inactive_ghosts(v);
             for face in grid.faces() {
                 face.extrapolate(v);
                 if face.owns_velocity {
@@ -95,6 +100,7 @@ impl<const D: usize> Momentum<'_, D> {
                 );
             }
         }
+        clear_unused_rows(self.overlap, out);
     }
 }
 

@@ -2,10 +2,12 @@
 //!
 //! Interface nodes are material points of the solid. Their displacement fades along each grid line
 //! in proportion to its arc length, so thin cells at the interface are not crushed. The grid's
-//! velocity is the same blend of the interface's velocity.
+//! velocity is the same blend of the interface's velocity. A strip whose far side is an overlap has
+//! nothing to hold it there, and is carried along whole.
 
+use super::carry::Carry;
 use super::face::Face;
-use crate::grid::tensor::{minus, norm};
+use crate::grid::tensor::{along, minus, norm};
 use crate::grid::{Field, Geometry, Side};
 use crate::problem::FluidSide;
 
@@ -13,6 +15,7 @@ pub(super) struct Motion<const D: usize> {
     pub reference: Field<D>,
     pub velocity: Field<D>,
     blends: Vec<Blend<D>>,
+    carry: Option<Carry>,
 }
 
 struct Blend<const D: usize> {
@@ -26,27 +29,35 @@ struct Blend<const D: usize> {
 impl<const D: usize> Motion<D> {
     /// `None` for a grid with no interface.
     pub fn new(geometry: &Geometry<D>, conditions: &[FluidSide<D>]) -> Option<Self> {
-        let moving = Side::all::<D>()
-            .filter(|side| matches!(conditions[side.index()], FluidSide::Interface));
-        let blends: Vec<_> = moving.map(|side| Blend::new(geometry, side)).collect();
-        let velocity = || Field::new(geometry.layout, D);
-        (!blends.is_empty()).then(|| Self {
+        let is_interface = |side: &Side| matches!(conditions[side.index()], FluidSide::Interface);
+        let is_free = |side: &Side| {
+            matches!(conditions[Side { high: !side.high, ..*side }.index()], FluidSide::Overlap)
+        };
+        let moving = Side::all::<D>().filter(is_interface);
+        let carried = moving.clone().find(is_free);
+        moving.clone().next()?;
+        Some(Self {
             reference: geometry.x.clone(),
-            velocity: velocity(),
-            blends,
+            velocity: Field::new(geometry.layout, D),
+            blends: moving
+                .filter(|&side| Some(side) != carried)
+                .map(|side| Blend::new(geometry, side))
+                .collect(),
+            carry: carried.map(|side| Carry::new(geometry, side)),
         })
     }
 
     /// Sets `x` from the displacements of the faces' contacts.
     pub fn place(&mut self, sides: &[Vec<Face<D>>], x: &mut Field<D>) {
         x.data_mut().copy_from_slice(self.reference.data());
+        if let Some(carry) = &mut self.carry {
+            carry.spread(&sides[carry.side.index()], &self.reference, x, |face| {
+                face.contact.displacement
+            });
+        }
         for blend in &mut self.blends {
             blend.spread(sides, x, |face| {
-                crate::grid::tensor::along(
-                    self.reference.vector(face.node),
-                    1.0,
-                    face.contact.displacement,
-                )
+                along(self.reference.vector(face.node), 1.0, face.contact.displacement)
             });
         }
     }
@@ -57,6 +68,14 @@ impl<const D: usize> Motion<D> {
         velocity: impl Fn(&Face<D>) -> [f64; D],
     ) {
         self.velocity.data_mut().fill(0.0);
+        if let Some(carry) = &mut self.carry {
+            carry.spread(
+                &sides[carry.side.index()],
+                &self.reference,
+                &mut self.velocity,
+                &velocity,
+            );
+        }
         for blend in &mut self.blends {
             blend.spread(sides, &mut self.velocity, &velocity);
         }

@@ -9,14 +9,17 @@ use rayon::prelude::*;
 use super::assembly::{Condition, Scalar};
 use super::component::Component;
 use super::face::{Face, Kind, Resistance, Robin};
+use crate::grid::overlap::{Overlap, Receiver};
 use crate::grid::stored::{Role, Stored};
-use crate::grid::tensor::{along, orthonormal, scaled};
+use crate::grid::tensor::{along, minus, orthonormal, scaled};
 use crate::grid::{Field, Node, Side};
 use crate::linalg::{Multigrid, Workspace};
 
 /// The hierarchies are rebuilt when cells or the step have changed by this much.
 const GREATEST_DISTORTION: f64 = 0.08;
 const GREATEST_STEP_RATIO: f64 = 1.3;
+/// Or when a fringe node has slid this many cells over its donor grid.
+const GREATEST_SLIDE: f64 = 1.0;
 
 /// The diffusion along the side that (3.8) holds. The shear condition adds between none and as
 /// much again, by the solid's weight.
@@ -46,6 +49,7 @@ pub(super) struct Preconditioner<const D: usize> {
 /// What the hierarchies were built from.
 struct Basis<const D: usize> {
     coordinates: Vec<Field<D>>,
+    overlap: Overlap<D>,
     /// The diffusion and the span over the density; zero before the first build.
     step: [f64; 2],
     /// One for each face.
@@ -53,12 +57,18 @@ struct Basis<const D: usize> {
 }
 
 impl<const D: usize> Preconditioner<D> {
-    pub fn new(grids: &[Component<D>]) -> Self {
+    pub fn new(grids: &[Component<D>], overlap: &Overlap<D>) -> Self {
         let count = grids.iter().map(|grid| grid.geometry.layout.count()).sum();
         let basis = Basis {
             coordinates: grids.iter().map(|grid| grid.geometry.x.clone()).collect(),
+            overlap: overlap.clone(),
             step: [0.0; 2],
-            resistances: grids.iter().flat_map(Component::faces).map(|_| [0.0; 4]).collect(),
+            resistances: grids
+                .iter()
+                .flat_map(|grid| &grid.sides)
+                .flatten()
+                .map(|_| [0.0; 4])
+                .collect(),
         };
         Self {
             pressure: Multigrid::new(),
@@ -69,24 +79,53 @@ impl<const D: usize> Preconditioner<D> {
         }
     }
 
-    pub fn is_stale(&self, grids: &[Component<D>], coefficients: Coefficients) -> bool {
+    pub fn is_stale(
+        &self,
+        grids: &[Component<D>],
+        overlap: &Overlap<D>,
+        coefficients: Coefficients,
+    ) -> bool {
         let ratio = coefficients.diffusion / self.basis.step[0];
         let has_moved = |(grid, earlier): (&Component<D>, &Field<D>)| {
             grid.motion.is_some() && grid.geometry.distortion_since(earlier) > GREATEST_DISTORTION
         };
+        let has_slid = |(now, earlier): (&Receiver<D>, &Receiver<D>)| {
+            let (layout, slide) = (
+                grids[now.donor.grid].geometry.layout,
+                minus(now.donor.stencil.position(), earlier.donor.stencil.position()),
+            );
+            (0..D).any(|a| {
+                (GREATEST_SLIDE..layout.nodes[a] as f64 - GREATEST_SLIDE).contains(&slide[a].abs())
+            })
+        };
         ratio.max(1.0 / ratio) > GREATEST_STEP_RATIO
             || grids.iter().zip(&self.basis.coordinates).any(has_moved)
+            || overlap.receivers().iter().zip(self.basis.overlap.receivers()).any(has_slid)
     }
 
-    pub fn build(&mut self, grids: &[Component<D>], coefficients: Coefficients) {
+    /// Makes the hierarchies stale.
+    pub fn discard(&mut self) {
+        self.basis.step = [0.0; 2];
+    }
+
+    pub fn overlap_mut(&mut self) -> &mut Overlap<D> {
+        &mut self.basis.overlap
+    }
+
+    pub fn build(
+        &mut self,
+        grids: &[Component<D>],
+        overlap: &Overlap<D>,
+        coefficients: Coefficients,
+    ) {
         let Coefficients { viscosity, diffusion, span_over_density, gauge_stiffness } =
             coefficients;
         let condition = |face: &Face<D>| {
             let Robin { a, b, .. } = Robin::new(face.resistance, span_over_density, face.spacing);
             Condition::robin(a / b, 1.0)
         };
-        Scalar { mass: gauge_stiffness, diffusion: 1.0, condition: &condition }
-            .assemble(grids, &mut self.workspace.matrix);
+        Scalar { mass: gauge_stiffness, diffusion: 1.0, joins_grids: true, condition: &condition }
+            .assemble(grids, overlap, &mut self.workspace.matrix);
         self.pressure.set_up(&mut self.workspace);
 
         for (direction, multigrid) in self.velocity.iter_mut().enumerate() {
@@ -100,12 +139,15 @@ impl<const D: usize> Preconditioner<D> {
                     diffusion: diffusion_along_side(face.resistance.fluid_share, diffusion),
                 },
             };
-            Scalar { mass: 1.0, diffusion, condition: &condition }
-                .assemble(grids, &mut self.workspace.matrix);
+            Scalar { mass: 1.0, diffusion, joins_grids: false, condition: &condition }.assemble(
+                grids,
+                overlap,
+                &mut self.workspace.matrix,
+            );
             multigrid.set_up(&mut self.workspace);
         }
         self.set_frames(grids);
-        self.basis.record(grids, coefficients);
+        self.basis.record(grids, overlap, coefficients);
     }
 
     /// Builds the hierarchies from the stored basis, and puts the grids back as they were.
@@ -131,7 +173,8 @@ impl<const D: usize> Preconditioner<D> {
         {
             face.resistance = Resistance::from_array(stored);
         }
-        self.build(grids, Coefficients { diffusion, span_over_density, ..coefficients });
+        let overlap = self.basis.overlap.clone();
+        self.build(grids, &overlap, Coefficients { diffusion, span_over_density, ..coefficients });
         place(grids, &present)
     }
 
@@ -201,7 +244,7 @@ impl<const D: usize> Preconditioner<D> {
     }
 
     pub fn stored(&mut self) -> Vec<Stored<'_, D>> {
-        let Basis { coordinates, step, resistances } = &mut self.basis;
+        let Basis { coordinates, step, resistances, .. } = &mut self.basis;
         let mut stored = Stored::fields("multigrid.x", Role::Solver, coordinates);
         stored.push(Stored::solver_list("multigrid.step", step));
         stored.push(Stored::solver_list("multigrid.sides", resistances.as_flattened_mut()));
@@ -210,7 +253,8 @@ impl<const D: usize> Preconditioner<D> {
 }
 
 impl<const D: usize> Basis<D> {
-    fn record(&mut self, grids: &[Component<D>], coefficients: Coefficients) {
+    fn record(&mut self, grids: &[Component<D>], overlap: &Overlap<D>, coefficients: Coefficients) {
+        self.overlap.clone_from(overlap);
         self.step = [coefficients.diffusion, coefficients.span_over_density];
         for (copy, grid) in self.coordinates.iter_mut().zip(grids) {
             copy.data_mut().copy_from_slice(grid.geometry.x.data());

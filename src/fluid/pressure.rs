@@ -12,12 +12,15 @@
 
 use super::closure::{Equation, eliminate};
 use super::component::Component;
+use super::composite::clear_unused_rows;
 use super::face::{Face, Kind, Resistance, Robin};
 use super::kernels::Helmholtz;
 use super::preconditioner::Preconditioner;
+use crate::grid::overlap::Overlap;
 use crate::grid::tensor::dot;
 use crate::grid::{Field, sweep};
 use crate::linalg::LinearSystem;
+use crate::linalg::vectors::sum_of_numbers;
 
 impl Robin {
     /// The coefficients of (3.4), scaled so that β may be infinite.
@@ -33,10 +36,13 @@ impl Robin {
 pub(super) struct Gauge {
     pub known: f64,
     pub stiffness: f64,
+    /// The nodes in use.
+    pub count: usize,
 }
 
 pub(super) struct Poisson<'a, const D: usize> {
     pub grids: &'a [Component<D>],
+    pub overlap: &'a Overlap<D>,
     pub source: &'a [Field<D>],
     pub gauge: Option<Gauge>,
     pub preconditioner: &'a mut Preconditioner<D>,
@@ -59,8 +65,11 @@ impl<const D: usize> LinearSystem<D> for Poisson<'_, D> {
 impl<const D: usize> Poisson<'_, D> {
     fn evaluate(&self, p: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
         let data = |value: f64| if with_data { value } else { 0.0 };
-        let shift = self.gauge.map_or(0.0, |gauge| data(gauge.known) + gauge.stiffness * mean(p));
-        for (((grid, p), source), out) in self.grids.iter().zip(p).zip(self.source).zip(out) {
+        self.overlap.fill(p);
+        let shift = self
+            .gauge
+            .map_or(0.0, |gauge| data(gauge.known) + gauge.stiffness * mean(p, gauge.count));
+        for (((grid, p), source), out) in self.grids.iter().zip(p).zip(self.source).zip(&mut *out) {
             p.wrap();
             let (metrics, rhs) = (grid.geometry.metrics.view(), with_data.then(|| source.view()));
             sweep(
@@ -96,6 +105,7 @@ impl<const D: usize> Poisson<'_, D> {
             }
             p.wrap();
         }
+        clear_unused_rows(self.overlap, out);
     }
 }
 
@@ -118,11 +128,9 @@ fn condition<const D: usize>(face: &Face<D>, p: &Field<D>, data: f64) -> Equatio
     }
 }
 
-/// The mean over the nodes.
-pub(super) fn mean<const D: usize>(p: &[Field<D>]) -> f64 {
-    let total = |field: &Field<D>| {
-        field.layout.row_starts().map(|start| field.row(start, 0).iter().sum::<f64>()).sum::<f64>()
-    };
-    p.iter().map(total).sum::<f64>()
-        / p.iter().map(|field| field.layout.count()).sum::<usize>() as f64
+/// The mean over the `count` nodes in use. Holes hold NaN in a solution, and zero in a correction.
+pub(super) fn mean<const D: usize>(p: &[Field<D>], count: usize) -> f64 {
+    let rows =
+        p.iter().flat_map(|field| field.layout.row_starts().map(|start| field.row(start, 0)));
+    rows.map(sum_of_numbers).sum::<f64>() / count as f64
 }

@@ -34,7 +34,7 @@ impl<const D: usize> Fluid<D> {
         scaled(face.strain(face.gradient(velocity.view())), self.spec.viscosity)
     }
 
-    /// ∂v_i/∂x_k at the current level, from the nodes alone.
+    /// ∂v_i/∂x_k at the current level, from the nodes alone. It may be NaN at a fringe node.
     pub fn velocity_gradient(&self, grid: usize, node: Node) -> [[f64; D]; D] {
         let geometry = &self.grids[grid].geometry;
         let ends = geometry.layout.ends(geometry.layout.index(node));
@@ -88,11 +88,10 @@ impl<const D: usize> Fluid<D> {
         (place, speed)
     }
 
-    /// A place where the current level is not finite.
+    /// A place in use where the current level is not finite.
     pub fn find_not_finite(&self) -> Option<[f64; D]> {
-        let fields = self.grids.iter().cycle().zip(self.velocity().iter().chain(self.pressure()));
-        fields.into_iter().find_map(|(grid, field)| {
-            Some(grid.geometry.x.vector(field.find(|_, value| !value.is_finite())?))
-        })
+        [self.velocity(), self.pressure()]
+            .into_iter()
+            .find_map(|fields| self.overlap.find_not_finite(&self.grids, fields))
     }
 }

@@ -1,5 +1,6 @@
 //! The fluid's stages of Algorithm 3.1. They write the next level and leave the current one alone.
 
+use super::composite::mark_active_faces;
 use super::face::{Kind, Robin};
 use super::kernels::{Diffused, ExplicitTerms, Flow, PressureSource};
 use super::momentum::{Momentum, viscous_term};
@@ -73,6 +74,24 @@ impl<const D: usize> Fluid<D> {
         }
     }
 
+    pub(super) fn explicit_kernel<'a>(
+        &'a self,
+        grid: usize,
+        velocity: &'a Field<D>,
+        pressure: &'a Field<D>,
+        dt: f64,
+    ) -> ExplicitTerms<'a, D> {
+        ExplicitTerms {
+            flow: self.grids[grid].flow(velocity),
+            pressure: pressure.view(),
+            force: self.force.as_ref().map(|force| force[grid].view()),
+            inverse_density: 1.0 / self.spec.density,
+            advects: !self.linearised,
+            artificial_viscosity: self.spec.artificial_viscosity,
+            greatest_smoothing: 0.2 / (D as f64 * dt),
+        }
+    }
+
     fn explicit_terms(
         &self,
         velocity: &[Field<D>],
@@ -81,15 +100,7 @@ impl<const D: usize> Fluid<D> {
         out: &mut [Field<D>],
     ) {
         for (index, (grid, out)) in self.grids.iter().zip(out).enumerate() {
-            let terms = ExplicitTerms {
-                flow: grid.flow(&velocity[index]),
-                pressure: pressure[index].view(),
-                force: self.force.as_ref().map(|force| force[index].view()),
-                inverse_density: 1.0 / self.spec.density,
-                advects: !self.linearised,
-                artificial_viscosity: self.spec.artificial_viscosity,
-                greatest_smoothing: 0.2 / (D as f64 * dt),
-            };
+            let terms = self.explicit_kernel(index, &velocity[index], &pressure[index], dt);
             sweep(terms, out, 0);
             // Interface nodes move with the fluid. Their ghosts are of order 1/μ when the boundary
             // layer is not resolved, so only terms that carry a factor μ may read them.
@@ -103,9 +114,9 @@ impl<const D: usize> Fluid<D> {
     /// Rebuilds multigrid if the grids or the step have changed much, and says whether it did.
     pub fn refresh_multigrid(&mut self, weights: &Weights) -> bool {
         let coefficients = self.coefficients(weights);
-        let is_stale = self.preconditioner.is_stale(&self.grids, coefficients);
+        let is_stale = self.preconditioner.is_stale(&self.grids, &self.overlap, coefficients);
         if is_stale {
-            self.preconditioner.build(&self.grids, coefficients);
+            self.preconditioner.build(&self.grids, &self.overlap, coefficients);
         }
         is_stale
     }
@@ -113,7 +124,10 @@ impl<const D: usize> Fluid<D> {
     /// Builds multigrid as it was when the state was stored.
     pub fn restore_multigrid(&mut self, weights: &Weights) -> Result<(), [f64; D]> {
         let coefficients = self.coefficients(weights);
-        self.preconditioner.rebuild(&mut self.grids, coefficients)
+        mark_active_faces(&mut self.grids, self.preconditioner.overlap_mut());
+        self.preconditioner.rebuild(&mut self.grids, coefficients)?;
+        mark_active_faces(&mut self.grids, &self.overlap);
+        Ok(())
     }
 
     fn coefficients(&self, weights: &Weights) -> Coefficients {
@@ -157,8 +171,14 @@ impl<const D: usize> Fluid<D> {
     fn solve_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
         let Coefficients { viscosity, diffusion, .. } = self.coefficients(weights);
         let preconditioner = &mut self.preconditioner;
-        let mut system =
-            Momentum { grids: &self.grids, rhs: &self.rhs, viscosity, diffusion, preconditioner };
+        let mut system = Momentum {
+            grids: &self.grids,
+            overlap: &self.overlap,
+            rhs: &self.rhs,
+            viscosity,
+            diffusion,
+            preconditioner,
+        };
         let scale = magnitude(&self.velocity.next);
         let solved =
             self.velocity_solver.solve(&mut system, &mut self.velocity.next, self.tolerance, scale);
@@ -192,6 +212,7 @@ impl<const D: usize> Fluid<D> {
         }
         self.refresh_multigrid(weights);
         combine(&mut self.velocity.next, 0.0, &[(1.0, &self.velocity.past[0])]);
+        combine(&mut self.pressure.next, 0.0, &[(1.0, &self.pressure.past[0])]);
         self.solve_pressure_for_accelerations(weights, 0.0)?;
         std::mem::swap(&mut self.pressure.next, &mut self.pressure.past[0]);
         Ok(())
@@ -208,21 +229,30 @@ impl<const D: usize> Fluid<D> {
         for index in 0..self.grids.len() {
             self.set_pressure_data(index, span_over_density, damping);
         }
-        let gauge = (stiffness > 0.0).then_some(Gauge { known: self.gauge_source[1], stiffness });
+        let gauge = (stiffness > 0.0).then(|| Gauge {
+            known: self.gauge_source[1],
+            stiffness,
+            count: self.overlap.used(),
+        });
         // The pressure that changes the velocity by its own size across one cell in one step.
         let impulsive =
             self.spec.density * magnitude(&self.velocity.next) * self.least_spacing() / weights.dt;
         let scale = magnitude(&self.pressure.next).max(impulsive);
 
         let preconditioner = &mut self.preconditioner;
-        let mut system =
-            Poisson { grids: &self.grids, source: &self.pressure_source, gauge, preconditioner };
+        let mut system = Poisson {
+            grids: &self.grids,
+            overlap: &self.overlap,
+            source: &self.pressure_source,
+            gauge,
+            preconditioner,
+        };
         let solved =
             self.pressure_solver.solve(&mut system, &mut self.pressure.next, self.tolerance, scale);
         let iterations = solved
             .map_err(|error| self.unsolved("pressure", error, self.pressure_solver.residual()))?;
-        if gauge.is_some() {
-            let level = mean(&self.pressure.next);
+        if let Some(gauge) = gauge {
+            let level = mean(&self.pressure.next, gauge.count);
             self.gauge_source[1] += stiffness * level;
             self.pressure.next.iter_mut().flat_map(Field::data_mut).for_each(|p| *p -= level);
         }

@@ -25,10 +25,9 @@ fn spec<const D: usize>(grid: GridSpec<D>, sides: Vec<FluidSide<D>>) -> FluidSpe
 
 fn fluid<const D: usize>(spec: FluidSpec<D>) -> Fluid<D> {
     let geometry = Geometry::new(&spec.grids[0].grid).unwrap();
-    let mut fluid = Fluid::new(spec, vec![geometry], false, 1e-10);
+    let mut fluid = Fluid::new(spec, vec![geometry], false, 1e-10).unwrap();
     fluid.move_to(0.0).unwrap();
     fluid.load(0.0, &mut || 0.0);
-    fluid.commit();
     fluid
 }
 
@@ -40,7 +39,6 @@ fn first_stage(fluid: &mut Fluid<2>, viscous_cfl: f64, z: f64) -> (Weights, [usi
     let mut random = fastrand::Rng::with_seed(3);
     fluid.linearised = true;
     fluid.load(0.0, &mut || random.f64() - 0.5);
-    fluid.commit();
     for face in fluid.grids[0].faces_mut().filter(|face| face.kind == face::Kind::Interface) {
         let z_f = face.spacing / weights.dt + 0.2 / face.spacing;
         face.resistance = Resistance {
@@ -80,15 +78,18 @@ fn the_iterative_solutions_are_those_of_sparse_lu() {
         let mut fluid = fluid(spec);
         fluid.tolerance = 1e-12;
         let (weights, _) = first_stage(&mut fluid, 20.0, z);
-        let Fluid { grids, rhs, pressure_source: source, preconditioner, .. } = &mut fluid;
+        let Fluid { grids, overlap, rhs, pressure_source: source, preconditioner, .. } = &mut fluid;
         let (layouts, diffusion) = ([grids[0].geometry.layout], 0.1 * weights.implicit());
         let v = direct::solve(
-            &mut Momentum { grids, rhs, viscosity: 0.1, diffusion, preconditioner },
+            &mut Momentum { grids, overlap, rhs, viscosity: 0.1, diffusion, preconditioner },
             &layouts,
             2,
         );
-        let p =
-            direct::solve(&mut Poisson { grids, source, gauge: None, preconditioner }, &layouts, 1);
+        let p = direct::solve(
+            &mut Poisson { grids, overlap, source, gauge: None, preconditioner },
+            &layouts,
+            1,
+        );
         for (mut reference, ours) in [(v, &fluid.velocity.next), (p, &fluid.pressure.next)] {
             combine(&mut reference, 1.0, &[(-1.0, ours)]);
             assert!(

@@ -42,6 +42,12 @@ impl<const D: usize> Interpolant<D> {
         self.terms(self.offset.map(lagrange))
     }
 
+    /// As [`Interpolant::weights`], for linear interpolation, whose weights are not negative.
+    pub fn linear_weights(&self) -> impl Iterator<Item = ([isize; D], f64)> + use<D> {
+        let hats = |s: f64| [(-s).clamp(0.0, 1.0), (1.0 - s.abs()).max(0.0), s.clamp(0.0, 1.0)];
+        self.terms(self.offset.map(hats)).filter(|term| term.1 > 0.0)
+    }
+
     #[inline]
     pub fn value(&self, field: &Field<D>, component: usize) -> f64 {
         self.weights()

@@ -25,6 +25,7 @@ pub(crate) use field::{Extrapolation, Field, View};
 pub(crate) use geometry::Geometry;
 pub(crate) use lanes::Real;
 pub(crate) use layout::{Layout, Node};
+pub(crate) use locate::Interpolant;
 pub(crate) use mapping::{GridSpec, Mapping, Side};
 pub(crate) use metric::Metric;
 pub(crate) use quality::{Quality, quality};

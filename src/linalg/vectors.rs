@@ -107,3 +107,15 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 fn largest_magnitude(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |best, value| value.abs().max(best))
 }
+
+/// The sum of the values that are not NaN.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn sum_of_numbers(values: &[f64]) -> f64 {
+    let mut sums = [0.0; 8];
+    for chunk in values.chunks(8) {
+        sums.iter_mut()
+            .zip(chunk)
+            .for_each(|(sum, &value)| *sum += if value.is_nan() { 0.0 } else { value });
+    }
+    sums.iter().sum()
+}

@@ -2,6 +2,7 @@
 
 use super::{ScalarData, VectorData};
 use crate::grid::GridSpec;
+use crate::grid::overlap::{Member, SideRole};
 
 /// Absent data are zero, except the initial pressure, which is then solved for.
 #[derive(Clone)]
@@ -9,6 +10,7 @@ pub(crate) struct FluidSpec<const D: usize> {
     pub density: f64,
     /// The dynamic viscosity μ.
     pub viscosity: f64,
+    /// In rising priority where they overlap.
     pub grids: Vec<FluidGrid<D>>,
     pub stepper: Stepper,
     /// C in the added kinematic viscosity C h² |∇v|.
@@ -17,6 +19,18 @@ pub(crate) struct FluidSpec<const D: usize> {
     pub force: Option<VectorData<D>>,
     pub initial_velocity: Option<VectorData<D>>,
     pub initial_pressure: Option<ScalarData<D>>,
+}
+
+impl<const D: usize> FluidSpec<D> {
+    /// The grids as their connectivity sees them.
+    pub fn members(&self) -> Vec<Member> {
+        let role = |side: &FluidSide<D>| match side {
+            FluidSide::Periodic => SideRole::Periodic,
+            FluidSide::Overlap => SideRole::Overlap,
+            _ => SideRole::Physical,
+        };
+        self.grids.iter().map(|part| Member::new(&part.grid, part.sides.iter().map(role))).collect()
+    }
 }
 
 #[derive(Clone)]

@@ -11,7 +11,8 @@ pub(crate) use fluid::{FluidGrid, FluidSide, FluidSpec, Stepper};
 pub(crate) use solid::{Material, SolidGrid, SolidSide, SolidSpec};
 
 use crate::coupling::Coupling;
-use crate::grid::Side;
+use crate::grid::overlap::{Member, SideRole};
+use crate::grid::{GridSpec, Side};
 
 /// A function of position and time. Solid data take the position in the undeformed body.
 pub(crate) type Data<T, const D: usize> = Arc<dyn Fn([f64; D], f64) -> T + Send + Sync>;
@@ -69,4 +70,13 @@ pub(crate) struct TimeSpec {
 pub(crate) struct Noise {
     pub amplitude: f64,
     pub seed: u64,
+}
+
+impl Member {
+    pub(crate) fn new<const D: usize>(
+        grid: &GridSpec<D>,
+        sides: impl Iterator<Item = SideRole>,
+    ) -> Self {
+        Self { name: grid.name.clone(), sides: sides.collect() }
+    }
 }

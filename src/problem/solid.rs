@@ -2,12 +2,14 @@
 
 use super::{TensorData, VectorData};
 use crate::grid::GridSpec;
+use crate::grid::overlap::{Member, SideRole};
 
 /// Absent data are zero, except the initial stress, which then follows from Hooke's law.
 #[derive(Clone)]
 pub(crate) struct SolidSpec<const D: usize> {
     pub name: String,
     pub material: Material,
+    /// In rising priority where they overlap.
     pub grids: Vec<SolidGrid<D>>,
     /// c₀ in the restoring force per volume −c₀ u.
     pub spring: f64,
@@ -16,6 +18,18 @@ pub(crate) struct SolidSpec<const D: usize> {
     pub initial_displacement: Option<VectorData<D>>,
     pub initial_velocity: Option<VectorData<D>>,
     pub initial_stress: Option<TensorData<D>>,
+}
+
+impl<const D: usize> SolidSpec<D> {
+    /// The grids as their connectivity sees them.
+    pub fn members(&self) -> Vec<Member> {
+        let role = |side: &SolidSide<D>| match side {
+            SolidSide::Periodic => SideRole::Periodic,
+            SolidSide::Overlap => SideRole::Overlap,
+            _ => SideRole::Physical,
+        };
+        self.grids.iter().map(|part| Member::new(&part.grid, part.sides.iter().map(role))).collect()
+    }
 }
 
 #[derive(Clone)]

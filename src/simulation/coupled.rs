@@ -38,9 +38,11 @@ impl<const D: usize> Coupled<D> {
     pub fn step(&mut self) -> Result<(), Failure> {
         let weights = self.weights();
         self.timings.start();
-        if let Err(trouble) = self.check_step().and_then(|()| self.advance(&weights)) {
+        self.check_step().map_err(|trouble| self.diagnose(trouble, weights.dt))?;
+        if let Err(trouble) = self.advance(&weights) {
             // The grids go back to where they stood, which they have done before without folding.
             let _ = self.place_fluid(Level::Now, self.clock.time);
+            self.fluid.iter_mut().for_each(Fluid::revert_overlap);
             self.settle();
             return Err(self.diagnose(trouble, weights.dt));
         }
@@ -50,6 +52,7 @@ impl<const D: usize> Coupled<D> {
 
     /// Algorithm 3.1.
     fn advance(&mut self, weights: &Weights) -> Outcome<D> {
+        self.prepare_overlap(weights)?;
         self.predict_solids(weights)?; // 1
         self.predict_fluid_grid(weights)?; // 2
         self.solve_velocity(Fluid::predict_velocity, weights)?; // 3
@@ -60,6 +63,12 @@ impl<const D: usize> Coupled<D> {
         self.solve_pressure(weights)?; // 8
         self.project(|coupling, z, fluid, solid| coupling.finish(z, fluid, solid), weights); // 9
         self.check_interface_speeds()
+    }
+
+    fn prepare_overlap(&mut self, weights: &Weights) -> Outcome<D> {
+        self.fluid.iter_mut().try_for_each(|fluid| fluid.prepare_overlap(weights))?;
+        self.timings.charge(Stage::Overlap);
+        Ok(())
     }
 
     fn predict_solids(&mut self, weights: &Weights) -> Outcome<D> {
@@ -75,6 +84,8 @@ impl<const D: usize> Coupled<D> {
         self.place_fluid(Level::Next, self.clock.time + weights.dt)?;
         self.set_resistances(weights.dt);
         self.correct_fluid_grid();
+        self.fluid.iter_mut().try_for_each(Fluid::follow_overlap)?;
+        self.timings.charge(Stage::Overlap);
         let rebuilt = self.fluid.as_mut().is_some_and(|fluid| fluid.refresh_multigrid(weights));
         self.timings.multigrid_setups += usize::from(rebuilt);
         self.timings.charge(Stage::Multigrid);
@@ -156,7 +167,8 @@ impl<const D: usize> Coupled<D> {
 
     /// Brings what follows from the current level up to date, after that was changed from outside.
     pub fn settle(&mut self) {
-        self.solids.iter_mut().for_each(Solid::wrap);
+        self.solids.iter_mut().for_each(Solid::complete_level);
+        self.fluid.iter_mut().for_each(Fluid::complete_level);
         self.fluid.iter_mut().for_each(Fluid::settle);
         self.plan_step();
     }

@@ -3,6 +3,7 @@
 use super::Failure;
 use super::coupled::Coupled;
 use crate::fluid::Unsolved;
+use crate::grid::overlap::OverlapError;
 use crate::linalg::SolveError;
 use crate::solid::Level;
 
@@ -15,6 +16,7 @@ const INTERIOR_SPEED_LIMIT: f64 = 1e9;
 
 pub(super) enum Symptom {
     Folded { grid: usize },
+    Unconnected(OverlapError),
     Runaway { speed: f64 },
     NotFinite { quantity: &'static str },
     Stalled { quantity: &'static str, iterations: usize, reduction: f64 },
@@ -35,6 +37,15 @@ impl<const D: usize> From<Unsolved<D>> for Trouble<D> {
             }
         };
         Self { symptom, place }
+    }
+}
+
+impl<const D: usize> From<OverlapError> for Trouble<D> {
+    fn from(error: OverlapError) -> Self {
+        Self {
+            place: std::array::from_fn(|k| error.place[k]),
+            symptom: Symptom::Unconnected(error),
+        }
     }
 }
 
@@ -64,8 +75,9 @@ impl<const D: usize> Coupled<D> {
     }
 
     pub(super) fn diagnose(&self, trouble: Trouble<D>, dt: f64) -> Failure {
-        let (symptom, usual_cause) = match trouble.symptom {
-            Symptom::Folded { grid } => (
+        let (symptom, usual_cause) = match &trouble.symptom {
+            Symptom::Unconnected(error) => (error.symptom(), error.remedy_in_a_run()),
+            &Symptom::Folded { grid } => (
                 format!(
                     "grid \"{}\" folds",
                     self.fluid.as_ref().map_or("", |fluid| &fluid.spec.grids[grid].grid.name)
@@ -113,6 +125,10 @@ impl<const D: usize> Coupled<D> {
             place: trouble.place.to_vec(),
             symptom,
             cause,
+            concerns_grids: matches!(
+                trouble.symptom,
+                Symptom::Folded { .. } | Symptom::Unconnected(_)
+            ),
         }
     }
 }

@@ -4,6 +4,8 @@ use std::fmt;
 
 use thiserror::Error;
 
+use crate::grid::overlap::OverlapError;
+
 pub(super) fn point(x: &[f64]) -> String {
     let size = x.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
     let decimals =
@@ -36,6 +38,8 @@ pub(crate) enum SetupError {
         "the stored state does not fit this case ({0}); resume with the case and the resolution that wrote it"
     )]
     State(String),
+    #[error(transparent)]
+    Unconnected(#[from] OverlapError),
 }
 
 /// A step that could not be completed. The simulation still holds the state before it.
@@ -52,11 +56,13 @@ pub struct Failure {
     pub symptom: String,
     /// The likely cause, and what to do about it.
     pub cause: String,
+    /// Whether a picture of the grids would show the trouble.
+    pub(crate) concerns_grids: bool,
 }
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self { step, time, place, symptom, cause } = self;
+        let Self { step, time, place, symptom, cause, .. } = self;
         write!(
             f,
             "step {step} (t = {time:.4e}) failed at {}: {symptom}. Likely cause: {cause}",

@@ -3,6 +3,7 @@
 use super::Simulation;
 use super::interface::Meeting;
 use crate::grid::Side;
+use crate::grid::overlap::{Donor, Status};
 use crate::grid::tensor::{along, dot, trace};
 use crate::problem::Stepper;
 
@@ -67,12 +68,7 @@ impl Simulation {
     /// At a point of the present geometry.
     pub(crate) fn sample_fluid(&self, x: [f64; 2]) -> Option<FluidSample> {
         let fluid = self.0.fluid.as_ref()?;
-        let (grid, stencil) = fluid
-            .grids
-            .iter()
-            .enumerate()
-            .rev()
-            .find_map(|(index, grid)| Some((index, grid.geometry.locate(x)?)))?;
+        let Donor { grid, stencil, .. } = fluid.overlap.locate(&fluid.grids, x)?;
         Some(FluidSample {
             velocity: stencil.vector(&fluid.velocity()[grid]),
             pressure: stencil.value(&fluid.pressure()[grid], 0),
@@ -82,12 +78,7 @@ impl Simulation {
     /// At a point of the undeformed geometry.
     pub(crate) fn sample_solid(&self, x: [f64; 2]) -> Option<SolidSample> {
         self.0.solids.iter().find_map(|solid| {
-            let (grid, stencil) = solid
-                .grids
-                .iter()
-                .enumerate()
-                .rev()
-                .find_map(|(index, grid)| Some((index, grid.locate(x)?)))?;
+            let Donor { grid, stencil, .. } = solid.overlap.locate(&solid.grids, x)?;
             let (state, displacement) =
                 solid.read(grid, |field, component| stencil.value(field, component));
             let [[xx, xy], [_, yy]] = state.stress;
@@ -99,8 +90,12 @@ impl Simulation {
         let mut total = SideIntegrals::default();
         let Some(fluid) = &self.0.fluid else { return total };
         let (v, p) = (&fluid.velocity()[grid], &fluid.pressure()[grid]);
-        for face in &fluid.grids[grid].sides[side.index()] {
-            let area = fluid.grids[grid].geometry.area_weight(face.node, side);
+        let faces = &fluid.grids[grid].sides[side.index()];
+        if faces.is_empty() {
+            return total;
+        }
+        let areas = fluid.overlap.side_weights(&fluid.grids, grid, side);
+        for (face, area) in faces.iter().zip(areas).filter(|pair| pair.1 != 0.0) {
             total.pressure_force =
                 along(total.pressure_force, area * p.get(face.node, 0), face.normal());
             total.viscous_force =
@@ -113,24 +108,29 @@ impl Simulation {
     pub(crate) fn diagnostics(&self) -> Diagnostics {
         let mut total = Diagnostics::default();
         for solid in &self.0.solids {
-            for (index, grid) in solid.grids.iter().enumerate() {
-                for node in grid.layout.all() {
+            for (index, volumes) in solid.overlap.volume_weights(&solid.grids).iter().enumerate() {
+                for node in volumes.layout.all() {
                     let [kinetic, elastic] = solid.energy_densities(index, node);
-                    let volume = grid.volume_weight(node);
+                    let volume = volumes.get(node, 0);
                     total.solid_kinetic += volume * kinetic;
                     total.solid_elastic += volume * elastic;
                 }
             }
         }
         let Some(fluid) = &self.0.fluid else { return total };
+        let volumes = fluid.overlap.volume_weights(&fluid.grids);
         for (index, (grid, v)) in fluid.grids.iter().zip(fluid.velocity()).enumerate() {
             let (grid, layout) = (&grid.geometry, v.layout);
-            for node in layout.all() {
-                let volume = grid.volume_weight(node);
+            for (node, &status) in layout
+                .all()
+                .zip(fluid.overlap.statuses(index))
+                .filter(|pair| *pair.1 != Status::Hole)
+            {
+                let volume = volumes[index].get(node, 0);
                 total.fluid_volume += volume;
                 total.fluid_kinetic +=
                     0.5 * fluid.spec.density * volume * dot(v.vector(node), v.vector(node));
-                if layout.ends(layout.index(node)) == [0; 2] {
+                if status == Status::Interior && layout.ends(layout.index(node)) == [0; 2] {
                     let divergence = trace(grid.metric(node).vector_gradient(v.view(), node));
                     total.max_divergence = total.max_divergence.max(divergence.abs());
                 }

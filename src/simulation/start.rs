@@ -26,12 +26,12 @@ impl<const D: usize> Coupled<D> {
         let mut solids = Vec::new();
         for spec in problem.solids {
             let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
-            solids.push(Solid::new(spec, grids));
+            solids.push(Solid::new(spec, grids)?);
         }
         let (mut fluid, mut interfaces) = (None, Vec::new());
         if let Some(spec) = problem.fluid {
             let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
-            let fluid = fluid.insert(Fluid::new(spec, grids, linearised, solver_tolerance));
+            let fluid = fluid.insert(Fluid::new(spec, grids, linearised, solver_tolerance)?);
             for spec in problem.interfaces {
                 let solid = &solids[spec.solid];
                 interfaces.push(Interface::new(spec, fluid, solid)?);
@@ -89,10 +89,13 @@ impl<const D: usize> Coupled<D> {
         self.place_fluid(Level::Now, time).map_err(|trouble| self.refusal(trouble))?;
         if let Some(fluid) = &mut self.fluid {
             fluid.load(time, &mut noise);
-            fluid.commit();
-            not_finite(fluid.find_not_finite())?;
         }
-        self.settle();
+        // Earlier levels keep their values in the holes, which lie where they do at t = 0.
+        if time == 0.0 {
+            self.fluid.iter_mut().try_for_each(Fluid::reconnect)?;
+            not_finite(self.fluid.as_ref().and_then(Fluid::find_not_finite))?;
+            self.settle();
+        }
         Ok(())
     }
 

@@ -6,10 +6,12 @@
 
 use super::coupled::Coupled;
 use super::{SetupError, Simulation};
-use crate::grid::stored::Stored;
+use crate::fluid::Fluid;
+use crate::grid::stored::{Role, Stored};
 use crate::solid::Level;
 
 const CLOCK: &str = "clock";
+const OVERLAP: &str = "overlap";
 
 impl<const D: usize> Coupled<D> {
     fn stored(&mut self) -> Vec<Stored<'_, D>> {
@@ -27,7 +29,12 @@ impl Simulation {
     ///
     /// Until two steps have been taken, the step has fewer levels to use and is not the usual one.
     pub(crate) fn with_state<R>(&mut self, visit: impl FnOnce(&mut [Stored<2>]) -> R) -> R {
-        let result = visit(&mut self.0.stored());
+        let mut stored = self.0.stored();
+        // Holes hold NaN, and so may what was computed beside them; none of it is state.
+        let unknowns =
+            stored.iter_mut().filter(|stored| stored.role != Role::Solver).flat_map(Stored::data);
+        unknowns.filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
+        let result = visit(&mut stored);
         self.0.settle();
         result
     }
@@ -42,6 +49,9 @@ impl Simulation {
         for mut stored in self.0.stored() {
             write_record(&mut bytes, &stored.name.clone(), stored.data());
         }
+        for overlap in self.0.fluid.iter_mut().flat_map(Fluid::changing_overlaps) {
+            overlap.save().iter().for_each(|field| write_record(&mut bytes, OVERLAP, field.data()));
+        }
         bytes
     }
 
@@ -51,6 +61,15 @@ impl Simulation {
         read_record(&mut bytes, CLOCK, &mut clock)?;
         for mut stored in coupled.stored() {
             read_record(&mut bytes, &stored.name.clone(), stored.data())?;
+        }
+        for overlap in coupled.fluid.iter_mut().flat_map(Fluid::changing_overlaps) {
+            let mut fields = overlap.save();
+            fields
+                .iter_mut()
+                .try_for_each(|field| read_record(&mut bytes, OVERLAP, field.data_mut()))?;
+            if !overlap.restore(&fields) {
+                return Err(SetupError::State("its grids connect differently".into()));
+            }
         }
         if !bytes.is_empty() {
             return Err(SetupError::State("it holds more grids".into()));

@@ -11,9 +11,10 @@ pub(super) enum Stage {
     Velocity,
     Pressure,
     Interface,
+    Overlap,
 }
 
-const STAGE_NAMES: [&str; 7] = [
+const STAGE_NAMES: [&str; 8] = [
     "solid",
     "grid motion",
     "explicit terms",
@@ -21,6 +22,7 @@ const STAGE_NAMES: [&str; 7] = [
     "velocity solves",
     "pressure solves",
     "interface",
+    "overlap",
 ];
 
 /// Wall-clock time by stage, and counts of work, since a simulation was made or restored.

@@ -9,6 +9,7 @@ mod tests;
 pub(crate) use boundary::SideNode;
 pub(crate) use state::State;
 
+use crate::grid::overlap::{Overlap, OverlapError, Purpose};
 use crate::grid::stored::{Role, Stored};
 use crate::grid::tensor::{dot, minus, norm, sum, trace, vector};
 use crate::grid::{Extrapolation, Field, Geometry, Node, Side, sweep};
@@ -19,6 +20,7 @@ use state::{Waves, displacement_component};
 pub(crate) struct Solid<const D: usize> {
     pub spec: SolidSpec<D>,
     pub grids: Vec<Geometry<D>>,
+    pub overlap: Overlap<D>,
     waves: Waves,
     /// Velocity, stress and displacement, at the current and at the next time level.
     now: Vec<Field<D>>,
@@ -36,7 +38,8 @@ pub(crate) enum Level {
 }
 
 impl<const D: usize> Solid<D> {
-    pub fn new(spec: SolidSpec<D>, mut grids: Vec<Geometry<D>>) -> Self {
+    pub fn new(spec: SolidSpec<D>, mut grids: Vec<Geometry<D>>) -> Result<Self, OverlapError> {
+        let overlap = Overlap::new(&grids, spec.members(), Purpose::Wide)?;
         let mut lines_per_length = 0.0_f64;
         for grid in &mut grids {
             // The half step also runs on the first ghost line.
@@ -46,7 +49,8 @@ impl<const D: usize> Solid<D> {
         }
         let fields =
             |components| grids.iter().map(|grid| Field::new(grid.layout, components)).collect();
-        Self {
+        Ok(Self {
+            overlap,
             waves: Waves::new(&spec.material),
             now: fields(displacement_component::<D>(D)),
             next: fields(displacement_component::<D>(D)),
@@ -59,7 +63,7 @@ impl<const D: usize> Solid<D> {
                 + (spec.spring / spec.material.density).sqrt(),
             spec,
             grids,
-        }
+        })
     }
 
     /// Sets the current level to the initial data at `time`.
@@ -124,6 +128,7 @@ impl<const D: usize> Solid<D> {
             sweep(FullStep { inputs, half: self.half[index].view() }, &mut self.next[index], 0);
         }
         self.impose_sides(time + dt, dt, false);
+        self.overlap.set_holes(&mut self.next, 0.0);
     }
 
     /// Imposes the sides' conditions again where they meet an interface, whose values have changed.
@@ -143,11 +148,13 @@ impl<const D: usize> Solid<D> {
     /// Makes the next level the current one.
     pub fn commit(&mut self) {
         std::mem::swap(&mut self.now, &mut self.next);
-        self.wrap();
+        self.complete_level();
     }
 
-    /// Fills the periodic ghosts of the current level.
-    pub fn wrap(&mut self) {
+    /// Fills the current level's periodic ghosts, fringes and holes.
+    pub fn complete_level(&mut self) {
+        self.overlap.set_holes(&mut self.now, 0.0);
+        self.overlap.fill(&mut self.now);
         self.now.iter_mut().for_each(Field::wrap);
     }
 
@@ -212,10 +219,7 @@ impl<const D: usize> Solid<D> {
 
     /// A place where the current level is not finite.
     pub fn find_not_finite(&self) -> Option<[f64; D]> {
-        let on_grid = |(grid, field): (&Geometry<D>, &Field<D>)| {
-            Some(grid.x.vector(field.find(|_, v| !v.is_finite())?))
-        };
-        self.grids.iter().zip(&self.now).find_map(on_grid)
+        self.overlap.find_not_finite(&self.grids, &self.now)
     }
 
     /// The change of the velocity from the current level to the next.

@@ -46,12 +46,17 @@ impl OverlapError {
         let size = self.place.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
         let decimals = if size > 0.0 { (3.0 - size.log10().floor()).max(0.0) as usize } else { 0 };
         let place: Vec<_> = self.place.iter().map(|x| format!("{x:.decimals$}")).collect();
-        let (grid, place) = (&self.grid, place.join(", "));
+        format!("{} at ({})", self.symptom(), place.join(", "))
+    }
+
+    /// What is wrong.
+    pub fn symptom(&self) -> String {
+        let grid = &self.grid;
         let wall = |other: &String| match other == grid {
             true => "another part of itself".to_owned(),
             false => format!("the boundary of grid `{other}`"),
         };
-        let what = match &self.fault {
+        match &self.fault {
             Fault::Contact { other } => {
                 format!("the boundary of grid `{grid}` touches or crosses {}", wall(other))
             }
@@ -61,8 +66,20 @@ impl OverlapError {
             Fault::ThinOverlap => format!("the overlap of grid `{grid}` is too thin"),
             Fault::Orphan => format!("no other grid covers the edge of grid `{grid}`"),
             Fault::Outrun => format!("grid `{grid}` moved past its overlap in one step"),
-        };
-        format!("{what} at ({place})")
+        }
+    }
+
+    /// The cause and the remedy, if the grids did connect at the start.
+    pub fn remedy_in_a_run(&self) -> &'static str {
+        match self.fault {
+            Fault::Contact { .. } | Fault::NarrowGap { .. } => {
+                "the bodies have moved together, and contact is not modelled; stiffen them, lessen the load, or refine the grids"
+            }
+            Fault::ThinOverlap | Fault::Orphan => {
+                "a strip has moved off the grid beneath it, or has been squeezed; extend that grid, or make the strip thicker"
+            }
+            Fault::Outrun => "the step is too long for the body's speed; shorten the time step",
+        }
     }
 
     pub fn remedy(&self) -> &'static str {

@@ -159,6 +159,14 @@ impl<const D: usize> Overlap<D> {
         &self.topology.receivers
     }
 
+    /// The donor of the node with this place in `Layout::all`, if it is a fringe node.
+    pub fn donor(&self, grid: usize, ordinal: usize) -> Option<&Donor<D>> {
+        let id = self.lattices[grid].ids().start + ordinal;
+        let place =
+            self.receivers().binary_search_by_key(&id, |receiver| receiver.id(&self.lattices));
+        Some(&self.receivers()[place.ok()?].donor)
+    }
+
     /// Sets every component in every hole.
     pub fn set_holes(&self, fields: &mut [Field<D>], value: f64) {
         for (field, runs) in fields.iter_mut().zip(&self.topology.holes) {
@@ -174,6 +182,20 @@ impl<const D: usize> Overlap<D> {
     /// Interpolates every component at every fringe node.
     pub fn fill(&self, fields: &mut [Field<D>]) {
         interpolate(self.receivers(), fields);
+    }
+
+    /// The place of a node in use where a component is not finite.
+    pub fn find_not_finite(
+        &self,
+        grids: &[impl AsRef<Geometry<D>>],
+        fields: &[Field<D>],
+    ) -> Option<[f64; D]> {
+        fields.iter().enumerate().find_map(|(grid, field)| {
+            let node = field.find(|node, value| {
+                !value.is_finite() && self.status(grid, node) != Status::Hole
+            })?;
+            Some(grids[grid].as_ref().x.vector(node))
+        })
     }
 
     /// A wholly used stencil around a point, in the grid that holds it best.

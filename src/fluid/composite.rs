@@ -1,0 +1,157 @@
+//! The fluid on overlapping grids, whose connectivity changes as they move.
+//!
+//! Fringe values follow explicitly from interior ones, so the linear systems treat them as they do
+//! ghosts. Holes hold NaN: a stencil that strays into one stops the run in place of spoiling it.
+
+use super::component::Component;
+use super::{Fluid, Weights};
+use crate::grid::overlap::{Overlap, OverlapError, Purpose, Receiver, Status};
+use crate::grid::tensor::{along, minus, times};
+use crate::grid::{Field, Geometry, Interpolant};
+use crate::problem::FluidSpec;
+
+impl<const D: usize> AsRef<Geometry<D>> for Component<D> {
+    fn as_ref(&self) -> &Geometry<D> {
+        &self.geometry
+    }
+}
+
+/// Connects the grids as they lie.
+pub(super) fn connect<const D: usize>(
+    spec: &FluidSpec<D>,
+    grids: &mut [Component<D>],
+) -> Result<Overlap<D>, OverlapError> {
+    let moves = grids.iter().any(|grid| grid.motion.is_some());
+    let overlap =
+        Overlap::new(grids, spec.members(), if moves { Purpose::Moving } else { Purpose::Still })?;
+    mark_active_faces(grids, &overlap);
+    Ok(overlap)
+}
+
+pub(super) fn mark_active_faces<const D: usize>(grids: &mut [Component<D>], overlap: &Overlap<D>) {
+    for (index, grid) in grids.iter_mut().enumerate() {
+        grid.faces_mut()
+            .for_each(|face| face.is_active = overlap.status(index, face.node) == Status::Interior);
+    }
+}
+
+/// Zeroes the rows of the nodes that are no unknowns.
+pub(super) fn clear_unused_rows<const D: usize>(overlap: &Overlap<D>, rows: &mut [Field<D>]) {
+    overlap.set_holes(rows, 0.0);
+    for &Receiver { grid, node, .. } in overlap.receivers() {
+        (0..rows[grid].components()).for_each(|k| rows[grid].set(node, k, 0.0));
+    }
+}
+
+impl<const D: usize> Fluid<D> {
+    pub(super) fn overlap_moves(&self) -> bool {
+        !self.overlap.is_trivial() && self.grids.iter().any(|grid| grid.motion.is_some())
+    }
+
+    /// Connects the grids anew, after a displacement of any size.
+    pub fn reconnect(&mut self) -> Result<(), OverlapError> {
+        if self.overlap_moves() {
+            self.overlap = connect(&self.spec, &mut self.grids)?;
+            self.overlap_before.clone_from(&self.overlap);
+        }
+        Ok(())
+    }
+
+    /// Finds the fringe nodes again, once the grids have made a step's motion.
+    pub fn follow_overlap(&mut self) -> Result<(), OverlapError> {
+        if self.overlap_moves() { self.overlap.follow(&self.grids) } else { Ok(()) }
+    }
+
+    /// Takes back [`Fluid::follow_overlap`], after a step that failed.
+    pub fn revert_overlap(&mut self) {
+        if self.overlap_moves() {
+            self.overlap.clone_from(&self.overlap_before);
+        }
+    }
+
+    /// Before a step, cuts the holes anew if the step might use up the overlap's margin.
+    pub fn prepare_overlap(&mut self, weights: &Weights) -> Result<(), OverlapError> {
+        if !self.overlap_moves() {
+            return Ok(());
+        }
+        self.overlap_before.clone_from(&self.overlap);
+        if self.overlap.needs_recut() {
+            self.overlap.recut(&self.grids)?;
+            self.overlap_before.clone_from(&self.overlap);
+            self.fill_uncovered(weights);
+            self.activate_faces();
+            self.recompute_promoted(weights);
+            self.preconditioner.discard();
+        }
+        Ok(())
+    }
+
+    /// Gives the nodes that were holes their values at every stored level.
+    fn fill_uncovered(&mut self, weights: &Weights) {
+        let ages = [0.0, weights.earlier[0], weights.earlier[0] + weights.earlier[1]];
+        for levels in [&mut self.velocity.past, &mut self.pressure.past] {
+            for (fields, age) in levels.iter_mut().zip(ages) {
+                for receiver in self.overlap.uncovered() {
+                    let stencil = earlier_stencil(&self.grids, receiver, age);
+                    for k in 0..fields[0].components() {
+                        let value = stencil.value(&fields[receiver.donor.grid], k);
+                        fields[receiver.grid].set(receiver.node, k, value);
+                    }
+                }
+                self.overlap.set_holes(fields, f64::NAN);
+                fields.iter_mut().for_each(Field::wrap);
+            }
+        }
+    }
+
+    /// A side node that comes into use needs its ghosts.
+    fn activate_faces(&mut self) {
+        for (index, grid) in self.grids.iter().enumerate() {
+            for fields in self.velocity.past.iter_mut().chain(&mut self.pressure.past) {
+                grid.fill_inactive_ghosts(&mut fields[index]);
+            }
+        }
+        mark_active_faces(&mut self.grids, &self.overlap);
+    }
+
+    /// Nⁿ⁻¹ holds the grid's velocity, so it is computed, not interpolated, at new interior nodes.
+    /// It serves only the predictor, where the present metrics and force are accurate enough.
+    fn recompute_promoted(&mut self, weights: &Weights) {
+        let mut explicit = std::mem::take(&mut self.explicit[1]);
+        let (v, p) = (&self.velocity.past[1], &self.pressure.past[1]);
+        for &(grid, node) in self.overlap.promoted() {
+            explicit[grid].set_vector(
+                node,
+                self.explicit_kernel(grid, &v[grid], &p[grid], weights.dt).at(node),
+            );
+        }
+        self.explicit[1] = explicit;
+    }
+
+    /// The connectivity now, and as multigrid was built for it; none where it never changes.
+    pub fn changing_overlaps(&mut self) -> Vec<&mut Overlap<D>> {
+        if self.overlap_moves() {
+            vec![&mut self.overlap, self.preconditioner.overlap_mut()]
+        } else {
+            Vec::new()
+        }
+    }
+}
+
+/// Where a receiver lay in its donor grid a time `age` ago.
+fn earlier_stencil<const D: usize>(
+    grids: &[Component<D>],
+    receiver: &Receiver<D>,
+    age: f64,
+) -> Interpolant<D> {
+    let (stencil, donor) = (receiver.donor.stencil, &grids[receiver.donor.grid]);
+    let centre = donor.geometry.layout.node(stencil.centre);
+    let velocity = |grid: &Component<D>, node| {
+        grid.motion.as_ref().map_or([0.0; D], |motion| motion.velocity.vector(node))
+    };
+    let drift = minus(velocity(donor, centre), velocity(&grids[receiver.grid], receiver.node));
+    Interpolant {
+        offset: along(stencil.offset, age, times(donor.geometry.metric(centre).grad_r, drift)),
+        ..stencil
+    }
+}
