@@ -13,7 +13,7 @@ use super::settings::{CheckpointSettings, OutputSettings};
 use super::value::Short;
 use super::{consistency, interfaces};
 use crate::exact::Exact;
-use crate::problem::{FluidSide, FluidSpec, InterfaceSpec, Problem, SolidSpec};
+use crate::problem::{FluidSpec, InterfaceSpec, Problem, SolidSpec};
 
 /// Everything in a case, evaluated.
 #[derive(Clone)]
@@ -35,10 +35,11 @@ impl CaseFile {
         let mut exact = self.exact(&mut scope)?;
         let problem = self.problem(exact.as_ref(), &mut scope)?;
         if let Some(exact) = &mut exact {
-            exact.floating_pressure = problem.fluid.as_ref().is_some_and(is_enclosed);
+            exact.floating_pressure = problem.fluid.as_ref().is_some_and(consistency::is_enclosed);
             scope.warnings.extend(consistency::doubts(exact, &problem));
         }
         let (fluid, end) = (problem.fluid.as_ref(), problem.time.end);
+        scope.warnings.extend(fluid.and_then(|fluid| consistency::trapped_inflow(fluid, end)));
         self.warn_of_short_series(end, &mut scope)?;
         Ok(Built {
             probes: named(&self.probes, "probes", |name, p, key| p.build(name, &mut scope, key))?,
@@ -154,12 +155,4 @@ fn named<A, B>(
     mut convert: impl FnMut(&str, &A, &Key) -> Checked<B>,
 ) -> Checked<Vec<B>> {
     entries.iter().map(|(name, entry)| convert(name, entry, &Key::new(table).at(name))).collect()
-}
-
-/// Whether no side fixes the level of the pressure.
-fn is_enclosed(fluid: &FluidSpec<2>) -> bool {
-    let mut sides = fluid.grids.iter().flat_map(|grid| &grid.sides);
-    sides.all(|side| {
-        matches!(side, FluidSide::Periodic | FluidSide::Velocity(_) | FluidSide::Symmetry)
-    })
 }

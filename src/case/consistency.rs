@@ -1,15 +1,57 @@
-//! Checks that an exact solution fits its case, since otherwise the reported errors mean nothing.
+//! Warnings about data that contradict one another, so that the results would mean nothing.
 
 use super::grid::{Edge, distance, samples};
 use super::scope::{brief, place};
 use crate::exact::{Exact, ExactFluid};
 use crate::grid::{GridSpec, Side};
-use crate::problem::{FluidSide, Problem, SolidSide, VectorData};
+use crate::problem::{FluidSide, FluidSpec, Problem, SolidSide, VectorData};
 
 type Point = [f64; 2];
 
 /// A mismatch counts above this fraction of the field's size.
 const TOLERANCE: f64 = 1e-6;
+
+/// Whether no side fixes the level of the pressure.
+pub(super) fn is_enclosed(fluid: &FluidSpec<2>) -> bool {
+    let mut sides = fluid.grids.iter().flat_map(|grid| &grid.sides);
+    sides.all(|side| {
+        matches!(side, FluidSide::Periodic | FluidSide::Velocity(_) | FluidSide::Symmetry)
+    })
+}
+
+/// A warning if the given velocities would change the volume of an enclosed fluid.
+pub(super) fn trapped_inflow(fluid: &FluidSpec<2>, end: f64) -> Option<String> {
+    let mut times = [0.0, 0.146, 0.382, 0.618, 1.0].map(|fraction| fraction * end).into_iter();
+    let (t, net) = times.find_map(|t| {
+        let [net, gross] = is_enclosed(fluid).then(|| boundary_flow(fluid, t))?;
+        (net.abs() > 0.01 * gross).then_some((t, net))
+    })?;
+    Some(format!(
+        "the fluid is enclosed, yet its net inflow is {} when t = {}; balance the flows, or make a \
+         side an \"outflow\"",
+        brief(net),
+        brief(t)
+    ))
+}
+
+/// −∮ v·n and ∮ |v| over the sides that give v, by the midpoint rule.
+fn boundary_flow(fluid: &FluidSpec<2>, t: f64) -> [f64; 2] {
+    const H: f64 = 1.0 / 512.0;
+    let [mut net, mut gross] = [0.0; 2];
+    for part in &fluid.grids {
+        for side in Side::all::<2>() {
+            let FluidSide::Velocity(Some(velocity)) = &part.sides[side.index()] else { continue };
+            let edge = Edge { grid: &part.grid, side };
+            for s in (0..512).map(|k| (f64::from(k) + 0.5) * H) {
+                let length = distance(edge.at(s - 0.5 * H), edge.at(s + 0.5 * H));
+                let (v, normal) = (velocity(edge.at(s), t), edge.normal(s));
+                net -= length * (v[0] * normal[0] + v[1] * normal[1]);
+                gross += length * v[0].hypot(v[1]);
+            }
+        }
+    }
+    [net, gross]
+}
 
 /// A warning for each condition that the exact solution does not meet.
 pub(super) fn doubts(exact: &Exact, problem: &Problem<2>) -> Vec<String> {

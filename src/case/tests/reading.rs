@@ -102,6 +102,7 @@ fn doubtful_cases_load_with_a_warning() {
         ("longitudinal-piston", "series.q={times = [0, 0.1], values = [1, 2]}", "end values"),
         ("longitudinal-piston", "solid.grid.y=[-0.4, 0]", "solid.bottom"),
         ("transverse-piston", "fluid.grid.y=[0, 0.5]", "fluid.top"),
+        ("driven-cavity", "fluid.left.velocity=['2*y', 0]", "net inflow is 1 when t = 0"),
         ("manufactured", "define.lift=eta", "jumps across the interface"),
         ("manufactured", "exact.velocity.0=diff(psi, y) + (y - eta)*sin(k*x)", "divergence"),
     ];
