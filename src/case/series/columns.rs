@@ -42,18 +42,20 @@ impl<'a> Sheet<'a> {
     fn new(source: &'a Source) -> Result<Self, CaseError> {
         let delimiter = delimiter(&source.text);
         let mut rows = rows(&source.text, delimiter).peekable();
-        let is_comment = |row: &Row| row.cell(0).starts_with('#');
         // A row of samples has a number in at least half of its cells; a title has at most a few.
         let is_sample = |row: &Row| {
             let spaced_title = delimiter == b' ' && row.numbers() < row.filled();
-            !is_comment(row)
+            !row.is_comment()
                 && !spaced_title
                 && row.filled() > 1
                 && 2 * row.numbers() >= row.filled()
         };
         let above = std::iter::from_fn(|| rows.next_if(|row| !is_sample(row)));
-        let preamble = above.take(MAX_PREAMBLE).collect();
-        let data = rows.filter(|row| !is_comment(row)).take(MAX_SAMPLES + 1).collect();
+        let mut preamble: Vec<Row> = above.take(MAX_PREAMBLE).collect();
+        // A first sample with cells missing must be refused, not skipped as a heading.
+        let damaged = preamble.pop_if(|row| row.starts_with_number());
+        let samples = damaged.into_iter().chain(rows.filter(|row| !row.is_comment()));
+        let data = samples.take(MAX_SAMPLES + 1).collect();
         let sheet = Self { source, delimiter, preamble, data };
         if let Some(row) = sheet.data.get(MAX_SAMPLES) {
             let message = format!("the series is longer than the limit of {MAX_SAMPLES} rows");
@@ -162,7 +164,7 @@ impl<'a> Sheet<'a> {
                 }
                 _ => (
                     format!("is not a finite number: {}", shortened(cell)),
-                    "give a plain number, or start the row with # to skip it",
+                    "give a plain number, or remove the row",
                 ),
             };
             self.error(row, format!("column {} {cause}", column + 1), remedy)

@@ -25,6 +25,18 @@ impl Row {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
     }
 
+    /// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, start with `#` too.
+    pub fn is_comment(&self) -> bool {
+        let Some(rest) = self.cell(0).strip_prefix('#') else { return false };
+        let in_error = |c: char| c.is_ascii_uppercase() || "0/!?#".contains(c);
+        let is_error = !rest.is_empty() && rest.chars().all(in_error) && self.numbers() > 0;
+        !is_error
+    }
+
+    pub fn starts_with_number(&self) -> bool {
+        self.cells.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| looks_numeric(cell))
+    }
+
     pub fn numbers(&self) -> usize {
         self.cells.iter().filter(|cell| looks_numeric(cell)).count()
     }
