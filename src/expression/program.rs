@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::graph::{Graph, Id, Node};
+use super::operations::Binary;
 use super::{MAX_NODES, Series};
+use crate::problem::{Data, ScalarData, TensorData};
 
 /// `N` formulas, evaluated together so that they share their common parts.
 pub(crate) struct Program<const N: usize> {
@@ -50,26 +52,33 @@ impl<const N: usize> Program<N> {
         let first = self.constants.len();
         registers[..first].copy_from_slice(&self.constants);
         for (place, step) in (first..REGISTERS).zip(&self.steps) {
-            registers[place] = step.evaluate(point, &self.series, |id| registers[id.index()]);
+            // The remainder changes no index, and spares the bounds check.
+            let of = |id: Id| registers[id.index() % REGISTERS];
+            // Most steps are sums and products, which a plain branch reaches faster than a table.
+            registers[place] = match *step {
+                Node::Binary(Binary::Multiply, a, b) => of(a) * of(b),
+                Node::Binary(Binary::Add, a, b) => of(a) + of(b),
+                other => other.evaluate(point, &self.series, of),
+            };
         }
         self.outputs.map(|id| registers[id.index()])
     }
 
     /// The program as a function of place and time.
-    pub fn shared(self) -> Arc<dyn Fn([f64; 2], f64) -> [f64; N] + Send + Sync> {
+    pub fn shared(self) -> Data<[f64; N], 2> {
         Arc::new(move |x, t| self.evaluate(x, t))
     }
 }
 
 impl Program<1> {
-    pub fn shared_scalar(self) -> Arc<dyn Fn([f64; 2], f64) -> f64 + Send + Sync> {
+    pub fn shared_scalar(self) -> ScalarData<2> {
         Arc::new(move |x, t| self.evaluate(x, t)[0])
     }
 }
 
 impl Program<3> {
     /// The symmetric tensor whose xx, xy and yy components are the outputs.
-    pub fn shared_tensor(self) -> Arc<dyn Fn([f64; 2], f64) -> [[f64; 2]; 2] + Send + Sync> {
+    pub fn shared_tensor(self) -> TensorData<2> {
         Arc::new(move |x, t| {
             let [xx, xy, yy] = self.evaluate(x, t);
             [[xx, xy], [xy, yy]]
