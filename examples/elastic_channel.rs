@@ -18,7 +18,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     );
     let roof = Solid::new(
         Material::young(1.0, 100.0, 0.3),
-        Grid::rectangle([0, 2], [1.0, 1.25], ["2*n", "n/4"]),
+        Grid::rectangle([0, 2], [1.0, 1.5], ["2*n", "n/2"]),
         Sides {
             left: SolidSide::clamped(),
             right: SolidSide::clamped(),
