@@ -41,7 +41,7 @@ fn outcome(case: &Case, mut simulation: Simulation) -> String {
 }
 
 fn main() -> Result<(), ampfsi::CaseError> {
-    let piston = Case::load("transverse-piston")?;
+    let piston = Case::load("longitudinal-piston")?;
     println!("{:>6} {:>16} {:>16}", "delta", "amp", ViscousLayer.name());
     for delta in [1e-3, 1.0, 1e3] {
         let case = piston.set("delta", delta)?;
