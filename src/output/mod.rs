@@ -12,6 +12,8 @@ pub(crate) mod pictures;
 pub(crate) mod plot;
 pub(crate) mod stability;
 mod table;
+#[cfg(test)]
+mod tests;
 mod vtk;
 mod xml;
 

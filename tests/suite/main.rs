@@ -1,7 +1,11 @@
 //! Tests of the whole program, in one binary with a module for each topic.
 
 mod command_line;
+mod commands;
+mod failures;
 mod library;
 mod model_problem;
 mod model_stepping;
+mod restart;
+mod results;
 mod support;

@@ -1,5 +1,6 @@
 //! Runs the `ampfsi` program as a user would, in an empty folder.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -104,4 +105,36 @@ impl From<Output> for Outcome {
 pub fn number(report: &Value, pointer: &str) -> f64 {
     let value = report.pointer(pointer).and_then(Value::as_f64);
     value.unwrap_or_else(|| panic!("no number at {pointer} in {report}"))
+}
+
+/// A CSV file of numbers, by column.
+pub fn columns(text: &str) -> BTreeMap<String, Vec<f64>> {
+    let mut lines = text.lines().map(|line| line.split(',').collect::<Vec<_>>());
+    let (header, rows) = (lines.next().unwrap(), lines.collect::<Vec<_>>());
+    let column =
+        |index: usize| rows.iter().map(|row| row[index].parse().unwrap_or(f64::NAN)).collect();
+    header.iter().enumerate().map(|(index, name)| (name.to_string(), column(index))).collect()
+}
+
+/// A sandbox that holds `channel.toml`, a small case with probes and a force.
+pub fn with_channel() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("channel.toml", include_str!("../data/small-channel.toml"));
+    sandbox
+}
+
+/// Every file under a folder, by its path from there.
+pub fn files_under(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let mut files = BTreeMap::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let name = PathBuf::from(entry.file_name());
+        if entry.path().is_dir() {
+            files.extend(
+                files_under(&entry.path()).into_iter().map(|(p, bytes)| (name.join(p), bytes)),
+            );
+        } else {
+            files.insert(name, fs::read(entry.path()).unwrap());
+        }
+    }
+    files
 }
