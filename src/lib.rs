@@ -6,6 +6,7 @@
 mod case;
 pub mod cli;
 pub mod coupling;
+mod digits;
 mod exact;
 mod expression;
 mod fluid;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::error::{Checked, Fault, Key};
 use super::value::{Formula, Pair};
+use crate::digits::{rounded, shortest};
 use crate::expression::{self, Graph, Id, Names, Program, RESERVED_NAMES, Series, Variable};
 use crate::problem::{ScalarData, VectorData};
 
@@ -285,9 +286,7 @@ fn take_ready<'a>(pending: &mut BTreeMap<&'a str, Pending<'a>>) -> Checked<Optio
 
 /// A number to six digits, for a message.
 pub(super) fn brief(value: f64) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    let plain = rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs());
-    if plain { format!("{}", rounded + 0.0) } else { format!("{rounded:e}") }
+    shortest(rounded(value, 6))
 }
 
 /// A point, for a message.

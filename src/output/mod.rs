@@ -23,4 +23,6 @@ pub(crate) use folder::{Folder, Layout, VERSION};
 pub(crate) use frames::Frames;
 pub(crate) use log::{Log, Mark};
 pub(crate) use npz::Npz;
-pub(crate) use table::{brief, number, write_csv};
+pub(crate) use table::{brief, write_csv};
+
+pub(crate) use crate::digits::shortest as number;

@@ -4,24 +4,11 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use super::{WriteError, write_atomic};
-
-/// The shortest text that reads back as exactly this number.
-pub(crate) fn number(value: f64) -> String {
-    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
-    }
-}
+use crate::digits::{rounded, shortest};
 
 /// A number to four digits, for people.
 pub(crate) fn brief(value: f64) -> String {
-    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
-        format!("{}", rounded + 0.0)
-    } else {
-        format!("{rounded:e}")
-    }
+    shortest(rounded(value, 4))
 }
 
 /// Writes a whole table.
@@ -57,15 +44,6 @@ fn inert(cell: &str) -> Cow<'_, str> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn numbers_read_back_exactly() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..1000 {
-            let value = (random.f64() - 0.5) * 10f64.powi(random.i32(-300..300));
-            assert_eq!(number(value).parse(), Ok(value));
-        }
-    }
 
     #[test]
     fn text_stays_text() {

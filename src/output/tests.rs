@@ -79,9 +79,4 @@ fn values_in_holes_do_not_reach_the_picture() {
 
     dirty.blocks[0].used.fill(true);
     assert!(pixels(&clean) != pixels(&dirty));
-    FieldPicture::new(&settings, &clean)
-        .draw(&clean, "composite")
-        .save("/tmp/cli_comp/fields")
-        .unwrap(); //TMP
-    super::Frames::open("/tmp/cli_comp".as_ref(), true, true, vec![]).unwrap().add(&clean).unwrap(); //TMP
 }

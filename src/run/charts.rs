@@ -8,7 +8,7 @@ use super::recorder::Series as Recorded;
 use super::tracks::Track;
 use crate::case::Case;
 use crate::output::pictures::{FieldPicture, animate, profile_figure};
-use crate::output::plot::{Axis, Figure, Panel, Series};
+use crate::output::plot::{Axis, Colour, Figure, Panel, Series};
 use crate::output::{Frames, WriteError, brief};
 use crate::snapshot::Snapshot;
 
@@ -24,8 +24,17 @@ const PROBE: &[Group] = &[
     ("velocity", &["vx", "vy"]),
     ("pressure, stress", &["p", "sxx", "sxy", "syy"]),
 ];
-const FORCE: &[Group] =
-    &[("x", &["x", "pressure_x", "viscous_x"]), ("y", &["y", "pressure_y", "viscous_y"])];
+const FORCE: &[Group] = &[
+    ("force along x", &["x", "pressure_x", "viscous_x"]),
+    ("force along y", &["y", "pressure_y", "viscous_y"]),
+];
+
+/// A sum is a broad pale line, so that a part which equals it still shows.
+const TOTAL: Colour = Colour(185, 185, 185);
+
+/// Pixels to a unit of length: enough for a screen, and for print if the user chose the fields.
+const QUICK: f64 = 1.25;
+const FINE: f64 = 2.5;
 
 /// Beyond these, the CSV files serve better than one picture.
 const MOST_PANELS: usize = 18;
@@ -40,13 +49,17 @@ pub(super) fn draw(
 ) -> Result<(), WriteError> {
     if case.output().pictures {
         let title = title(case, last);
-        let mut figures =
-            vec![("fields", FieldPicture::new(case.output(), last).draw(last, &title))];
+        let chosen = case.output().fluid_field.is_some() || case.output().solid_field.is_some();
+        let fields = FieldPicture::new(case.output(), last).draw(last, &title);
+        let mut figures = vec![("fields", fields.density(if chosen { FINE } else { QUICK }))];
         if let Some(exact) = case.exact() {
-            figures.push(("profiles", profile_figure(last, &exact.snapshot(last)).title(&title)));
+            figures.push((
+                "profiles",
+                profile_figure(last, &exact.snapshot(last)).title(&title).density(QUICK),
+            ));
         }
         if !series.is_empty() {
-            figures.push(("series", series_figure(series)?.title(case.name())));
+            figures.push(("series", series_figure(series)?.title(case.name()).density(QUICK)));
         }
         figures.par_iter().try_for_each(|(name, figure)| figure.save(folder.join(name)))?;
     }
@@ -95,7 +108,7 @@ fn track_panels(track: &Track, rows: &[Vec<f64>]) -> Vec<Panel> {
     let (mut rows, mut across, mut across_label) = (rows, 0, "time");
     let (title, groups) = match track {
         Track::History => (String::new(), HISTORY),
-        Track::Force(force) => (format!("force {}", force.name), FORCE),
+        Track::Force(force) => (force.name.clone(), FORCE),
         Track::Probe(probe) => (format!("probe {}", probe.name), PROBE),
     };
     if let Track::Probe(probe) = track
@@ -110,7 +123,14 @@ fn track_panels(track: &Track, rows: &[Vec<f64>]) -> Vec<Panel> {
         let line = |name: &&str| {
             let column = 1 + columns.iter().position(|column| column == name)?;
             let points: Vec<_> = rows.iter().map(|row| [row[across], row[column]]).collect();
-            Some(Series::line(thinned(&points)).label(if names.len() > 1 { name } else { "" }))
+            let line = Series::line(thinned(&points));
+            Some(match *name {
+                "energy" | "x" | "y" => line.width(3.0).colour(TOTAL).label("total"),
+                "max_divergence" => line,
+                _ => {
+                    line.label(name.trim_end_matches("_x").trim_end_matches("_y").replace('_', " "))
+                }
+            })
         };
         let lines: Vec<_> = names.iter().filter_map(line).collect();
         let axes = Panel::new(Axis::linear(across_label), Axis::linear(label)).title(&title);

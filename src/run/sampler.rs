@@ -3,6 +3,7 @@
 //! A value at a time between two steps is interpolated linearly between them. Which times fall in a
 //! step depends on that step alone, so a resumed run samples exactly as an unbroken one does.
 
+use crate::digits::rounded;
 use crate::output::Blend;
 
 /// Where a simulation stands.
@@ -93,7 +94,8 @@ impl<T: Blend> Sampler<T> {
         match self.cadence {
             Cadence::Interval(every) => {
                 let due = ticks(self.start, every) + 1..=ticks(clock.time, every);
-                let mut times: Vec<_> = due.map(|tick| tidy(tick as f64 * every)).collect();
+                // Rounded, so that three times 0.1 is written as 0.3.
+                let mut times: Vec<_> = due.map(|tick| rounded(tick as f64 * every, 14)).collect();
                 if clock.finished {
                     times.pop_if(|last| (clock.time - *last).abs() <= SAME * every);
                     times.push(clock.time);
@@ -105,11 +107,6 @@ impl<T: Blend> Sampler<T> {
             _ => Vec::new(),
         }
     }
-}
-
-/// Rounds to 14 digits, so that three times 0.1 is written as 0.3.
-fn tidy(time: f64) -> f64 {
-    format!("{time:.13e}").parse().unwrap_or(time)
 }
 
 #[cfg(test)]

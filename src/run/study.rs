@@ -3,6 +3,7 @@
 //! Errors are measured against the exact solution. A case with none is compared, level by level,
 //! with the next finer one at the nodes that they share.
 
+use super::Run;
 use crate::case::{Case, CaseError};
 use crate::exact::{Accuracy, Norms};
 use crate::problem::Stepper;
@@ -42,7 +43,7 @@ impl Study {
         // The viscous CFL number grows with n, so `auto` could change steppers along the way.
         let mut stepper = None;
         for (_, case) in cases.iter_mut().rev() {
-            let chosen = case.simulation()?.numbers().stepper;
+            let chosen = Run::new(case)?.simulation().numbers().stepper;
             stepper = stepper.or(case.problem().fluid.map(|_| chosen));
             if let Some(stepper) = stepper {
                 *case = case.set("fluid.stepper", stepper.name())?;

@@ -111,7 +111,7 @@ time = { end = 0.25, dt = "0.25/n" }
 density = 1
 viscosity = 0.1
 grid = { cells = ["n", "n"] }
-initial = { velocity = ["sin(pi*y)", 0] }
+initial_velocity = ["sin(pi*y)", 0]
 left = "periodic"
 right = "periodic"
 bottom = "wall"

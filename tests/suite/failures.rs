@@ -67,7 +67,8 @@ fn a_nan_stops_the_run() {
 
 #[test]
 fn a_solver_that_stalls_stops_the_run() {
-    fails(&with_channel(), "channel.toml --set solver.tolerance=1e-300", "stall");
+    let skewed = r#"--set fluid.grid.map=["x+100*y*(1-y)","y"] --set probes="#;
+    fails(&with_channel(), &format!("channel.toml --set n=32 {skewed}"), "solver stalls");
 }
 
 #[test]

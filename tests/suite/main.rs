@@ -9,3 +9,4 @@ mod model_stepping;
 mod restart;
 mod results;
 mod support;
+mod tutorial;

@@ -81,7 +81,7 @@ fn the_animation_has_every_frame() {
 fn names_stay_text_and_stay_in_the_folder() {
     let sandbox = with_channel();
     let case = sandbox.read("channel.toml").replace("centre =", r#"'../<a> "b"' ="#);
-    sandbox.write("odd.toml", case.replace("[solid]", "[solid]\nname = '<w> \"&'"));
+    sandbox.write("odd.toml", case.replace("[solid]", r#"[solids.'<w> "&']"#));
     let report = sandbox.json("run odd.toml --out o");
     assert!(report["probes"][r#"../<a> "b""#].is_object());
     assert_eq!(files_under(&sandbox.path("o/probes")).len(), 2);

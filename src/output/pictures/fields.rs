@@ -5,8 +5,9 @@ use ndarray::Array3;
 use super::grids::{Wireframe, grid_panel};
 use super::outline::{interface_sides, side_nodes};
 use super::quantity::Quantity;
-use super::{Window, point, union};
+use super::{BREAK, Window, point, union};
 use crate::case::{FluidField, OutputSettings, SolidField};
+use crate::grid::Side;
 use crate::output::plot::{BLACK, Figure, Mesh, PALETTE, Panel, Series};
 use crate::snapshot::{Block, Medium, Snapshot};
 
@@ -84,7 +85,7 @@ impl<'a> FieldPicture<'a> {
     }
 
     fn panel(&self, layers: &[Layer; 2], blocks: &[Block]) -> Panel {
-        let mut panel = self.window().panel();
+        let mut panel = self.window().panel().underlay(self.edges(blocks));
         for Layer { quantity, asked, seen } in layers {
             let mesh = |block: &Block| {
                 let values = quantity.values(block)?;
@@ -107,6 +108,19 @@ impl<'a> FieldPicture<'a> {
             }
         }
         panel
+    }
+
+    /// The sides of all grids. Drawn under the shading, they outline walls and hide in overlaps.
+    fn edges(&self, blocks: &[Block]) -> Series {
+        let mut points = Vec::new();
+        for block in blocks {
+            for side in Side::all::<2>() {
+                let at =
+                    |node| if block.used[node] { point(self.position(block), node) } else { BREAK };
+                points.extend(side_nodes(block, side).into_iter().map(at).chain([BREAK]));
+            }
+        }
+        Series::line(points).width(1.4)
     }
 
     /// The fluid's first grid is blue and its others green; a solid's first is red, its others orange.

@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, Array3};
 
-use super::{Node, Window, point};
+use super::{BREAK, Node, Window, point};
 use crate::grid::GridSpec;
 use crate::output::plot::{BLACK, Colour, Figure, Marker, PALETTE, Panel, Series};
 
@@ -27,7 +27,6 @@ impl Wireframe {
 
     /// Every `stride`th line and the last, broken at unused nodes.
     fn lines(&self, stride: usize) -> Series {
-        const BREAK: [f64; 2] = [f64::NAN; 2];
         let (rows, columns) = self.used.dim();
         let chosen = |count: usize| (0..count - 1).step_by(stride).chain([count - 1]);
         let at = |node: Node| if self.used[node] { point(&self.position, node) } else { BREAK };

@@ -19,6 +19,9 @@ use super::plot::{Axis, Figure, Panel, extent};
 /// A node's indices `(j, i)`.
 type Node = (usize, usize);
 
+/// The point that ends one stretch of a line.
+const BREAK: [f64; 2] = [f64::NAN; 2];
+
 fn point(positions: &Array3<f64>, (j, i): Node) -> [f64; 2] {
     [positions[[j, i, 0]], positions[[j, i, 1]]]
 }

@@ -1,7 +1,7 @@
 //! Computed against exact values along a grid line that crosses the interface.
 
 use super::outline::interface_sides;
-use super::{Node, point};
+use super::{BREAK, Node, point};
 use crate::output::plot::{Axis, BLACK, Figure, Marker, PALETTE, Panel, Series};
 use crate::snapshot::{Block, Snapshot};
 
@@ -51,7 +51,7 @@ fn panel(axes: Panel, cuts: &[Cut], along: usize, name: &str, labels: &[&str]) -
         let mut points = Vec::new();
         for cut in cuts {
             let profile = |block| cut.profile(block, along, name, component);
-            lines.extend(profile(cut.exact).into_iter().flatten().chain([[f64::NAN; 2]]));
+            lines.extend(profile(cut.exact).into_iter().flatten().chain([BREAK]));
             let stride = cut.nodes.len().div_ceil(MOST_MARKERS + 1);
             points.extend(profile(cut.computed).into_iter().flatten().step_by(stride));
         }

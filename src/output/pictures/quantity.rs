@@ -88,6 +88,9 @@ impl Quantity {
                 (ColourMap::Blues, [low, high])
             }
             Self::Fluid(_) => (ColourMap::Diverging, [-reach, reach]),
+            Self::Solid(SolidField::Displacement | SolidField::Speed | SolidField::VonMises) => {
+                (ColourMap::Viridis, [0.0, high])
+            }
             Self::Solid(_) => (ColourMap::Viridis, [low, high]),
         };
         ColourScale::new(self.label(), map, asked.unwrap_or(range))

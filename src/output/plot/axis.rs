@@ -38,7 +38,8 @@ impl Axis {
 
     /// The coordinate in which the axis is uniform.
     pub(super) fn warp(&self, value: f64) -> f64 {
-        if self.log { value.log10() } else { value }
+        // The hint stops the compiler from taking a logarithm at every pixel of a linear scale too.
+        if self.log { std::hint::black_box(value).log10() } else { value }
     }
 
     /// Fixes the range: the one asked for, or else `fitted`, which is in the warped coordinate.

@@ -28,9 +28,7 @@ use super::{WriteError, write_atomic};
 use scene::{Rect, Shape};
 use text::{Anchor, Text};
 
-/// Pixels of a PNG to one unit of length. Text is 13 units high.
-const DENSITY: f64 = 2.0;
-/// The space between panels, and around them.
+/// The space between panels, and around them. Text is 13 units high.
 const GAP: f64 = 16.0;
 
 /// Panels in rows, under a title.
@@ -39,13 +37,14 @@ pub(crate) struct Figure {
     columns: usize,
     title: String,
     panel_size: [f64; 2],
+    density: f64,
 }
 
 impl Figure {
     /// The panels in one row.
     pub fn new(panels: Vec<Panel>) -> Self {
         let columns = panels.len().max(1);
-        Self { panels, columns, title: String::new(), panel_size: [360.0, 270.0] }
+        Self { panels, columns, title: String::new(), panel_size: [360.0, 270.0], density: 2.0 }
     }
 
     pub fn columns(self, columns: usize) -> Self {
@@ -61,10 +60,15 @@ impl Figure {
         Self { panel_size: [width, height].map(f64::from), ..self }
     }
 
+    /// Pixels to one unit of length, by default 2. The cost of drawing grows as its square.
+    pub fn density(self, density: f64) -> Self {
+        Self { density, ..self }
+    }
+
     /// Writes `stem.png` and `stem.svg`.
     pub fn save(&self, stem: impl AsRef<Path>) -> Result<(), WriteError> {
-        let (shapes, size) = self.lay_out(DENSITY);
-        let png = raster::encode_png(&raster::draw(&shapes, size, DENSITY));
+        let (shapes, size) = self.lay_out(self.density);
+        let png = raster::encode_png(&raster::draw(&shapes, size, self.density));
         write_atomic(&with_suffix(stem.as_ref(), "png"), &png)?;
         write_atomic(&with_suffix(stem.as_ref(), "svg"), svg::draw(&shapes, size).as_bytes())
     }
@@ -88,7 +92,7 @@ impl Figure {
             .map(|(index, shapes)| Shape::Moved([x[index], y[index]], shapes))
             .collect();
         if !self.title.is_empty() {
-            let at = [Rect::around(&shapes).centre()[0], -GAP];
+            let at = [Rect::around(&shapes).centre()[0], -1.25 * GAP];
             shapes.push(Text::new(&self.title, at, Anchor::Middle).size(15.0).into());
         }
         let all = Rect::around(&shapes);

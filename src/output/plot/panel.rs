@@ -13,6 +13,7 @@ pub(crate) struct Panel {
     equal_aspect: bool,
     areas: Vec<Area>,
     series: Vec<Series>,
+    underlay: Option<Series>,
 }
 
 enum Area {
@@ -24,7 +25,14 @@ enum Area {
 impl Panel {
     pub fn new(x: Axis, y: Axis) -> Self {
         let (areas, series) = (Vec::new(), Vec::new());
-        Self { axes: [x, y], title: String::new(), equal_aspect: false, areas, series }
+        Self {
+            axes: [x, y],
+            title: String::new(),
+            equal_aspect: false,
+            areas,
+            series,
+            underlay: None,
+        }
     }
 
     pub fn title(self, title: impl Into<String>) -> Self {
@@ -40,6 +48,11 @@ impl Panel {
         series.colour.get_or_insert(PALETTE[self.series.len() % PALETTE.len()]);
         self.series.push(series);
         self
+    }
+
+    /// A line under the shading, which shows only where the shading ends.
+    pub fn underlay(self, series: Series) -> Self {
+        Self { underlay: Some(series), ..self }
     }
 
     pub fn heatmap(mut self, heatmap: Heatmap, scale: ColourScale) -> Self {
@@ -64,18 +77,13 @@ impl Panel {
     pub(super) fn draw(&self, size: [f64; 2], density: f64) -> Vec<Shape> {
         let frame = self.frame(size);
         let rect = Rect::new([0.0; 2], frame.size);
-        let mut shapes = Vec::new();
+        let mut shapes = lines(self.underlay.as_slice(), &frame);
         if !self.areas.is_empty() {
             shapes.push(Shape::Image(rect, self.shade(&frame, density)));
         } else if !self.equal_aspect {
             shapes.push(grid_lines(&frame, rect));
         }
-        let lines = self.series.iter().flat_map(|series| {
-            let paths = series.paths(&frame);
-            let markers = paths.concat();
-            series.draw(paths, &markers)
-        });
-        shapes.push(Shape::Clipped(rect, lines.collect()));
+        shapes.extend(lines(&self.series, &frame));
         shapes.push(Shape::Lines(vec![rect.outline()], FRAME));
         shapes.extend(Edge::Bottom.scale(frame.x, rect));
         shapes.extend(Edge::Left.scale(frame.y, rect));
@@ -154,7 +162,7 @@ impl Panel {
         }
     }
 
-    /// The legend takes a corner where it hides nothing, or else stands outside.
+    /// The legend takes a place where it hides nothing, or else stands outside.
     fn add_legend(&self, shapes: &mut Vec<Shape>, frame: &Frame) {
         let classes = self.areas.iter().flat_map(|area| match area {
             Area::Regions(_, classes) => classes.as_slice(),
@@ -166,23 +174,38 @@ impl Panel {
         let legend = Legend(patches.chain(lines).filter(|(label, _)| !label.is_empty()).collect());
         if !legend.0.is_empty() {
             let outside = [Rect::around(shapes).high[0] + 10.0, 0.0];
-            shapes.push(legend.draw(self.free_corner(frame, legend.size()).unwrap_or(outside)));
+            shapes.push(legend.draw(self.free_place(frame, legend.size()).unwrap_or(outside)));
         }
     }
 
-    fn free_corner(&self, frame: &Frame, size: [f64; 2]) -> Option<Point> {
+    fn free_place(&self, frame: &Frame, size: [f64; 2]) -> Option<Point> {
         const INSET: f64 = 6.0;
         let [right, bottom] = [0, 1].map(|axis| frame.size[axis] - size[axis] - INSET);
         if !self.areas.is_empty() || right < INSET || bottom < INSET {
             return None;
         }
         let paths: Vec<_> = self.series.iter().flat_map(|series| series.paths(frame)).collect();
-        let corners = [[right, INSET], [INSET, INSET], [right, bottom], [INSET, bottom]];
-        corners.into_iter().find(|corner| {
-            let rect = Rect::new(corner.map(|low| low - 4.0), size.map(|length| length + 8.0));
-            !paths.iter().any(|path| crosses(path, rect))
-        })
+        let places = [right, INSET, 0.5 * (INSET + right)].into_iter();
+        places.flat_map(|x| [INSET, bottom, 0.5 * (INSET + bottom)].map(|y| [x, y])).find(
+            |corner| {
+                let rect = Rect::new(corner.map(|low| low - 4.0), size.map(|length| length + 8.0));
+                !paths.iter().any(|path| crosses(path, rect))
+            },
+        )
     }
+}
+
+/// Series, cut off at the frame if they leave it.
+fn lines(series: &[Series], frame: &Frame) -> Vec<Shape> {
+    let draw = |series: &Series| {
+        let paths = series.paths(frame);
+        let markers = paths.concat();
+        series.draw(paths, &markers)
+    };
+    let shapes: Vec<_> = series.iter().flat_map(draw).collect();
+    let (rect, reach) = (Rect::new([0.0; 2], frame.size), Rect::around(&shapes));
+    let inside = rect.contains(reach.low) && rect.contains(reach.high);
+    if inside { shapes } else { vec![Shape::Clipped(rect, shapes)] }
 }
 
 fn crosses(path: &[Point], rect: Rect) -> bool {

@@ -2,8 +2,7 @@
 
 use ab_glyph::{Font, OutlineCurve};
 use tiny_skia::{
-    Color, FillRule, LineJoin, Mask, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash,
-    Transform,
+    FillRule, LineJoin, Mask, Paint, Path, PathBuilder, PixmapMut, Stroke, StrokeDash, Transform,
 };
 
 use super::scene::{Image, Pen, Point, Rect, Shape};
@@ -12,10 +11,12 @@ use super::{BLACK, Colour};
 
 pub(super) fn draw(shapes: &[Shape], size: [f64; 2], density: f64) -> Image {
     let mut image = Image::blank(size, density);
-    let mut pixmap = Pixmap::new(image.width as u32, image.height as u32).expect("not empty");
-    pixmap.fill(Color::WHITE);
-    paint(&mut pixmap, shapes, Transform::from_scale(density as f32, density as f32), None);
-    image.pixels.as_flattened_mut().copy_from_slice(pixmap.data());
+    image.pixels.fill([255; 4]);
+    let (width, height) = (image.width as u32, image.height as u32);
+    if let Some(mut pixmap) = PixmapMut::from_bytes(image.pixels.as_flattened_mut(), width, height)
+    {
+        paint(&mut pixmap, shapes, Transform::from_scale(density as f32, density as f32), None);
+    }
     image
 }
 
@@ -31,7 +32,7 @@ pub(super) fn encode_png(image: &Image) -> Vec<u8> {
     bytes
 }
 
-fn paint(pixmap: &mut Pixmap, shapes: &[Shape], view: Transform, clip: Option<&Mask>) {
+fn paint(pixmap: &mut PixmapMut, shapes: &[Shape], view: Transform, clip: Option<&Mask>) {
     for shape in shapes {
         match shape {
             Shape::Lines(paths, pen) => {
@@ -79,14 +80,14 @@ fn stroke(pen: &Pen) -> Stroke {
     Stroke { width: pen.width as f32, line_join: LineJoin::Round, dash, ..Stroke::default() }
 }
 
-fn mask(pixmap: &Pixmap, rect: &Rect, view: Transform) -> Option<Mask> {
+fn mask(pixmap: &PixmapMut, rect: &Rect, view: Transform) -> Option<Mask> {
     let mut mask = Mask::new(pixmap.width(), pixmap.height())?;
     mask.fill_path(&path(&[rect.outline()])?, FillRule::Winding, false, view);
     Some(mask)
 }
 
 /// Images are made at the density of the figure, so their pixels need no resampling.
-fn copy(pixmap: &mut Pixmap, rect: &Rect, image: &Image, view: Transform) {
+fn copy(pixmap: &mut PixmapMut, rect: &Rect, image: &Image, view: Transform) {
     let mut corner = tiny_skia::Point::from_xy(rect.low[0] as f32, rect.low[1] as f32);
     view.map_point(&mut corner);
     let width = pixmap.width() as usize;
@@ -97,7 +98,7 @@ fn copy(pixmap: &mut Pixmap, rect: &Rect, image: &Image, view: Transform) {
     }
 }
 
-fn write(pixmap: &mut Pixmap, text: &Text, view: Transform) {
+fn write(pixmap: &mut PixmapMut, text: &Text, view: Transform) {
     let turn = if text.upright { -90.0 } else { 0.0 };
     let view = view.pre_translate(text.at[0] as f32, text.at[1] as f32).pre_rotate(turn);
     let mut along = text.start();
