@@ -24,14 +24,14 @@ mod walls;
 
 pub(crate) use donor::Donor;
 pub(crate) use error::{Fault, OverlapError};
-pub(crate) use topology::{Receiver, Run};
+pub(crate) use topology::Receiver;
 
 use std::sync::Arc;
 
 use super::{Field, Geometry, Node};
 use classify::Classifier;
 use lattice::Lattice;
-use topology::Topology;
+use topology::{Run, Topology};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
@@ -169,8 +169,8 @@ impl<const D: usize> Overlap<D> {
 
     /// Sets every component in every hole.
     pub fn set_holes(&self, fields: &mut [Field<D>], value: f64) {
-        for (field, runs) in fields.iter_mut().zip(&self.topology.holes) {
-            for run in runs {
+        for (grid, field) in fields.iter_mut().enumerate() {
+            for run in self.holes(grid) {
                 let (first, width) = (run.row * field.row_length(), field.layout.width());
                 for component in 0..field.components() {
                     field.data_mut()[first + component * width..][run.columns.clone()].fill(value);

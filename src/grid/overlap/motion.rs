@@ -6,10 +6,10 @@
 use super::donor::{Donor, reach};
 use super::lattice::Lattice;
 use super::topology::Receiver;
-use super::{Fault, Grids, Overlap, OverlapError, Status, interpolate};
+use super::{Fault, Grids, Overlap, OverlapError, Status};
 use crate::grid::locate::Interpolant;
 use crate::grid::tensor::{along, minus};
-use crate::grid::{Field, Geometry, Node};
+use crate::grid::{Geometry, Node};
 
 /// The furthest that a stencil ever reaches from its centre: one cell beyond its nodes.
 const LIMIT: f64 = 2.0;
@@ -80,11 +80,6 @@ impl<const D: usize> Overlap<D> {
     /// The nodes that the last recut made interior, with their grids.
     pub fn promoted(&self) -> &[(usize, Node)] {
         &self.promoted
-    }
-
-    /// Interpolates every component at the uncovered nodes.
-    pub fn fill_uncovered(&self, fields: &mut [Field<D>]) {
-        interpolate(&self.uncovered, fields);
     }
 }
 

@@ -1,6 +1,6 @@
 use super::scene::{Point, Scene, Star, WALL, WRAP};
 use super::{PI, Purpose, Status, piston};
-use crate::grid::overlap::{Fault, Overlap};
+use crate::grid::overlap::{Fault, Overlap, interpolate};
 
 /// Moves the last grid, carrying a field whose holes are NaN. Gives the number of recuts.
 fn carry(
@@ -21,7 +21,7 @@ fn carry(
         let (old, exact, mut fields) = (overlap.clone(), scene.fields(wave), scene.fields(wave));
         overlap.set_holes(&mut fields, f64::NAN);
         overlap.recut(&scene.grids).unwrap();
-        overlap.fill_uncovered(&mut fields);
+        interpolate(overlap.uncovered(), &mut fields);
         recuts += 1;
         scene.check(&overlap, 1.03);
         for (grid, node) in scene.nodes() {
