@@ -280,11 +280,7 @@ fn blended_frame<const D: usize>(grid: &Component<D>, node: Node) -> [[f64; D]; 
     for side in Side::all::<D>()
         .filter(|side| grid.sides[side.index()].first().is_some_and(|face| face.kind != Kind::Wall))
     {
-        let lines = if side.high {
-            layout.nodes[side.axis] as isize - 1 - index[side.axis]
-        } else {
-            index[side.axis]
-        };
+        let lines = layout.lines_from(side, index);
         let nearness = (lines as f64 + 0.1).powi(-2)
             * if grid.sides[side.index()][0].kind == Kind::Interface { 4.0 } else { 1.0 };
         let own = metric.frame(Side { high: true, ..side });

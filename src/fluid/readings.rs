@@ -1,12 +1,17 @@
 //! What can be read off the fluid without changing it.
 
-use super::{Component, Face, Fluid};
+use super::{Component, Face, Fluid, Weights};
 use crate::grid::tensor::{along, dot, norm, scaled, sum};
 use crate::grid::{Field, Measure, Node, largest};
 
 impl<const D: usize> Fluid<D> {
     pub fn velocity(&self) -> &[Field<D>] {
         self.velocity.now()
+    }
+
+    /// The level before the current one; the current one if there is none.
+    pub fn earlier_velocity(&self, weights: &Weights) -> &[Field<D>] {
+        &self.velocity.past[usize::from(weights.earlier[0] > 0.0)]
     }
 
     pub fn pressure(&self) -> &[Field<D>] {

@@ -81,6 +81,15 @@ impl<const D: usize> Layout<D> {
         others.fold(0, |total, axis| total * self.nodes[axis] + index[axis] as usize)
     }
 
+    /// How many grid lines a node lies in from a side.
+    pub fn lines_from(&self, side: Side, index: [isize; D]) -> isize {
+        if side.high {
+            self.nodes[side.axis] as isize - 1 - index[side.axis]
+        } else {
+            index[side.axis]
+        }
+    }
+
     /// For each axis, the outward step if the node lies on a side across it, and zero otherwise.
     pub fn ends(&self, index: [isize; D]) -> [isize; D] {
         std::array::from_fn(|axis| match index[axis] {

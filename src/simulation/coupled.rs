@@ -41,12 +41,12 @@ impl<const D: usize> Coupled<D> {
         self.check_step().map_err(|trouble| self.diagnose(trouble, weights.dt))?;
         if let Err(trouble) = self.advance(&weights) {
             // The grids go back to where they stood, which they have done before without folding.
-            let _ = self.place_fluid(Level::Now, self.clock.time);
+            let _ = self.put_fluid_back();
             self.fluid.iter_mut().for_each(Fluid::revert_overlap);
             self.settle();
             return Err(self.diagnose(trouble, weights.dt));
         }
-        self.commit();
+        self.commit(&weights);
         Ok(())
     }
 
@@ -133,7 +133,17 @@ impl<const D: usize> Coupled<D> {
         self.timings.charge(Stage::Interface);
     }
 
-    fn commit(&mut self) {
+    fn commit(&mut self, weights: &Weights) {
+        if let Some(fluid) = &self.fluid {
+            for interface in &mut self.interfaces {
+                interface.note_place(fluid);
+                interface.correct_displacement(
+                    weights,
+                    fluid,
+                    &mut self.solids[interface.spec.solid],
+                );
+            }
+        }
         self.solids.iter_mut().for_each(Solid::commit);
         self.fluid.iter_mut().for_each(Fluid::commit);
         self.clock.advance(self.dt);
@@ -148,8 +158,22 @@ impl<const D: usize> Coupled<D> {
         for interface in &mut self.interfaces {
             let solid = &mut self.solids[interface.spec.solid];
             interface.set_load(solid, time);
+            interface.offer_displacement(solid, level, fluid);
             interface.offer(solid, level, fluid);
         }
+        self.move_fluid(time)
+    }
+
+    /// Moves the fluid's grids to where they stood at the current level.
+    pub fn put_fluid_back(&mut self) -> Outcome<D> {
+        if let Some(fluid) = &mut self.fluid {
+            self.interfaces.iter().for_each(|interface| interface.offer_noted_place(fluid));
+        }
+        self.move_fluid(self.clock.time)
+    }
+
+    fn move_fluid(&mut self, time: f64) -> Outcome<D> {
+        let Some(fluid) = &mut self.fluid else { return Ok(()) };
         fluid
             .move_to(time)
             .map_err(|(grid, place)| Trouble { symptom: Symptom::Folded { grid }, place })

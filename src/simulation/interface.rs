@@ -5,7 +5,7 @@
 
 use super::SetupError;
 use crate::coupling::{Coupling, FluidScales, Impedances, Trace};
-use crate::fluid::{Face, Fluid, Resistance};
+use crate::fluid::{Face, Fluid, Resistance, Weights};
 use crate::grid::tensor::{along, dot, minus, norm, scaled};
 use crate::grid::{Node, Side};
 use crate::problem::{InterfaceSpec, Material, SolidSide};
@@ -19,6 +19,9 @@ pub(super) struct Interface<const D: usize> {
     pub spec: InterfaceSpec<D>,
     /// In the order of the fluid's faces.
     partners: Vec<Partner<D>>,
+    /// The displacement at which the fluid's grid stands: the predicted one, which the solid has
+    /// since corrected by O(Δt³).
+    pub placed: Vec<[f64; D]>,
 }
 
 /// The solid's end of a pair.
@@ -77,7 +80,7 @@ impl<const D: usize> Interface<D> {
                 .any(|side| matches!(solid_grid.sides[side.index()], SolidSide::Displacement(_)));
             partners.push(Partner { node: nodes[last], is_held, load: [0.0; D] });
         }
-        Ok(Self { spec, partners })
+        Ok(Self { spec, placed: vec![[0.0; D]; partners.len()], partners })
     }
 
     pub fn faces<'a>(&self, fluid: &'a Fluid<D>) -> &'a [Face<D>] {
@@ -102,12 +105,52 @@ impl<const D: usize> Interface<D> {
         }
     }
 
-    /// Gives the fluid the solid's displacement, velocity and traction.
+    /// Gives the fluid the displacement that its grid is to follow.
+    pub fn offer_displacement(&self, solid: &mut Solid<D>, level: Level, fluid: &mut Fluid<D>) {
+        for (face, partner) in self.pairs(fluid) {
+            face.contact.displacement = solid
+                .side_node(level, self.spec.solid_grid, self.spec.solid_side, partner.node)
+                .displacement();
+        }
+    }
+
+    /// Notes where the fluid's grid stands.
+    pub fn note_place(&mut self, fluid: &Fluid<D>) {
+        let faces = self.faces(fluid);
+        self.placed
+            .iter_mut()
+            .zip(faces)
+            .for_each(|(placed, face)| *placed = face.contact.displacement);
+    }
+
+    pub fn offer_noted_place(&self, fluid: &mut Fluid<D>) {
+        self.pairs(fluid)
+            .zip(&self.placed)
+            .for_each(|((face, _), &placed)| face.contact.displacement = placed);
+    }
+
+    /// Makes the displacement the integral of the velocity that the two media agreed on. The solid's
+    /// own formula knows nothing of the fluid, and would let the interface drift through it.
+    pub fn correct_displacement(&self, weights: &Weights, fluid: &Fluid<D>, solid: &mut Solid<D>) {
+        let earlier = &fluid.earlier_velocity(weights)[self.spec.fluid_grid];
+        for (face, partner) in
+            self.faces(fluid).iter().zip(&self.partners).filter(|pair| !pair.1.is_held)
+        {
+            solid.integrate_velocity(
+                self.spec.solid_grid,
+                partner.node,
+                earlier.vector(face.node),
+                weights.earlier[0],
+                weights.dt,
+            );
+        }
+    }
+
+    /// Gives the fluid the solid's velocity and traction.
     pub fn offer(&self, solid: &mut Solid<D>, level: Level, fluid: &mut Fluid<D>) {
         for (face, partner) in self.pairs(fluid) {
             let at =
                 solid.side_node(level, self.spec.solid_grid, self.spec.solid_side, partner.node);
-            face.contact.displacement = at.displacement();
             face.contact.velocity = at.velocity();
             face.contact.traction = minus(partner.load, at.traction());
         }

@@ -88,6 +88,7 @@ impl<const D: usize> Coupled<D> {
         }
         self.place_fluid(Level::Now, time).map_err(|trouble| self.refusal(trouble))?;
         if let Some(fluid) = &mut self.fluid {
+            self.interfaces.iter_mut().for_each(|interface| interface.note_place(fluid));
             fluid.load(time, &mut noise);
         }
         // Earlier levels keep their values in the holes, which lie where they do at t = 0.

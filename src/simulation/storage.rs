@@ -8,7 +8,6 @@ use super::coupled::Coupled;
 use super::{SetupError, Simulation};
 use crate::fluid::Fluid;
 use crate::grid::stored::{Role, Stored};
-use crate::solid::Level;
 
 const CLOCK: &str = "clock";
 const OVERLAP: &str = "overlap";
@@ -20,7 +19,16 @@ impl<const D: usize> Coupled<D> {
             .iter_mut()
             .enumerate()
             .flat_map(|(body, solid)| solid.stored(&format!("solid-{body}")));
-        self.fluid.iter_mut().flat_map(|fluid| fluid.stored()).chain(solids).collect()
+        let interfaces = self
+            .interfaces
+            .iter_mut()
+            .map(|interface| Stored::solver_list("interface", interface.placed.as_flattened_mut()));
+        self.fluid
+            .iter_mut()
+            .flat_map(|fluid| fluid.stored())
+            .chain(solids)
+            .chain(interfaces)
+            .collect()
     }
 }
 
@@ -78,7 +86,7 @@ impl Simulation {
             (clock[0], clock[1] as u64, [clock[2], clock[3]]);
 
         let folds = || SetupError::State("its grids fold".into());
-        coupled.place_fluid(Level::Now, clock[0]).map_err(|_| folds())?;
+        coupled.put_fluid_back().map_err(|_| folds())?;
         coupled.settle();
         coupled.set_resistances(coupled.dt);
         let weights = coupled.weights();

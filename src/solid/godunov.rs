@@ -10,7 +10,7 @@
 //! uniform state stays uniform on any grid. u′ = u + Δt m_v is the Lax-Wendroff formula.
 
 use super::state::{State, Waves, displacement_component};
-use crate::grid::tensor::{along, scaled, vector};
+use crate::grid::tensor::{along, matrix, scaled, vector};
 use crate::grid::{Kernel, Metric, Node, Real, Row, View};
 
 /// What both stages read.
@@ -79,6 +79,33 @@ impl<const D: usize> Kernel for HalfStep<'_, D> {
 pub(super) struct FullStep<'a, const D: usize> {
     pub inputs: Inputs<'a, D>,
     pub half: View<'a, D>,
+    /// The share of [`super::relaxation`], and the step over the longest stable one.
+    pub relaxation: View<'a, D>,
+    pub courant: f64,
+}
+
+impl<const D: usize> FullStep<'_, D> {
+    /// stress + β (C:∇u − σ), from the old level.
+    #[inline(always)]
+    fn relaxed<T: Real>(
+        &self,
+        node: Node,
+        metric: &Metric<T, D>,
+        stress: [[T; D]; D],
+    ) -> [[T; D]; D] {
+        let Inputs { waves, state, .. } = self.inputs;
+        let mut gradient = [[T::ZERO; D]; D];
+        for i in 0..D {
+            gradient[i] =
+                metric.gradient(state.around(node, displacement_component::<D>(i)).firsts());
+        }
+        let (hooke, old) = (waves.hooke(gradient), State::<T, D>::load(state, node).stress);
+        let share = self.relaxation.get::<T>(node, 0) * self.courant;
+        matrix(
+            #[inline(always)]
+            |i, j| stress[i][j] + share * (hooke[i][j] - old[i][j]),
+        )
+    }
 }
 
 impl<const D: usize> Kernel for FullStep<'_, D> {
@@ -114,6 +141,7 @@ impl<const D: usize> Kernel for FullStep<'_, D> {
                 next = next.plus(0.5 * dt, waves.upwinding(metric.grad_r[a], jump));
             },
         );
+        next.stress = self.relaxed(node, &metric, next.stress);
         next.store(
             #[inline(always)]
             |c, value| out.set(node, c, value),

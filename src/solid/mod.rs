@@ -2,6 +2,7 @@
 
 mod boundary;
 mod godunov;
+mod relaxation;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -26,6 +27,7 @@ pub(crate) struct Solid<const D: usize> {
     now: Vec<Field<D>>,
     next: Vec<Field<D>>,
     half: Vec<Field<D>>,
+    relaxation: Vec<Field<D>>,
     force: Vec<Option<Field<D>>>,
     /// The largest Σ_a c_p/h_a, plus the spring's frequency.
     pub wave_rate: f64,
@@ -55,6 +57,7 @@ impl<const D: usize> Solid<D> {
             now: fields(displacement_component::<D>(D)),
             next: fields(displacement_component::<D>(D)),
             half: fields(displacement_component::<D>(0)),
+            relaxation: relaxation::shares(&spec),
             force: grids
                 .iter()
                 .map(|grid| spec.force.as_ref().map(|_| Field::new(grid.layout, D)))
@@ -125,7 +128,16 @@ impl<const D: usize> Solid<D> {
                 force: self.force[index].as_ref().map(Field::view),
             };
             sweep(HalfStep(inputs), &mut self.half[index], 1);
-            sweep(FullStep { inputs, half: self.half[index].view() }, &mut self.next[index], 0);
+            sweep(
+                FullStep {
+                    inputs,
+                    half: self.half[index].view(),
+                    relaxation: self.relaxation[index].view(),
+                    courant: (dt * self.wave_rate).min(1.0),
+                },
+                &mut self.next[index],
+                0,
+            );
         }
         self.impose_sides(time + dt, dt, false);
         self.overlap.set_holes(&mut self.next, 0.0);
@@ -220,6 +232,24 @@ impl<const D: usize> Solid<D> {
     /// A place where the current level is not finite.
     pub fn find_not_finite(&self) -> Option<[f64; D]> {
         self.overlap.find_not_finite(&self.grids, &self.now)
+    }
+
+    /// Sets a node's next displacement by the Lax-Wendroff formula, with the acceleration that its
+    /// own velocities show. `earlier` is its velocity a time `age` before the current level.
+    pub fn integrate_velocity(
+        &mut self,
+        grid: usize,
+        node: Node,
+        earlier: [f64; D],
+        age: f64,
+        dt: f64,
+    ) {
+        let (now, next) = (&self.now[grid], &mut self.next[grid]);
+        for k in 0..D {
+            let (acceleration, c) =
+                ((next.get(node, k) - earlier[k]) / (age + dt), displacement_component::<D>(k));
+            next.set(node, c, now.get(node, c) + dt * (now.get(node, k) + 0.5 * dt * acceleration));
+        }
     }
 
     /// The change of the velocity from the current level to the next.
