@@ -134,7 +134,7 @@ impl<const D: usize> Scalar<'_, D> {
         for side in
             (0..D).filter(|&axis| ends[axis] != 0).map(|axis| Side { axis, high: ends[axis] > 0 })
         {
-            match (self.condition)(&grid.sides[side.index()][layout.side_ordinal(side, index)]) {
+            match (self.condition)(grid.face(side, index)) {
                 Condition::Robin { ratio, mass_share } => {
                     fold_ghost(&mut weights, &metric, ends, side, ratio);
                     mass = mass.min(mass_share * self.mass);

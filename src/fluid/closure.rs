@@ -38,6 +38,11 @@ impl<const D: usize> Face<D> {
         field.layout.shift(self.node, self.side.axis, self.side.outward())
     }
 
+    /// The ghost's mirror image.
+    pub(super) fn inside(&self, field: &Field<D>) -> Node {
+        field.layout.shift(self.node, self.side.axis, -self.side.outward())
+    }
+
     /// Sets the ghost provisionally, by extrapolation.
     pub(super) fn extrapolate(&self, field: &mut Field<D>) {
         let ghost = self.ghost(field);

@@ -33,11 +33,8 @@ impl<const D: usize> Component<D> {
                 let owner = |order: &[Side]| {
                     order.iter().copied().rfind(|other| face.ends[other.axis] == other.outward())
                 };
-                let (velocity_owner, pressure_owner) =
-                    (owner(&velocity_order), owner(&pressure_order));
-                (face.owns_velocity, face.owns_pressure) =
-                    (velocity_owner == Some(side), pressure_owner == Some(side));
-                face.is_held = velocity_owner.and_then(kind) == Some(Kind::Wall);
+                face.velocity_owner = owner(&velocity_order).unwrap_or(side);
+                face.owns_pressure = owner(&pressure_order) == Some(side);
                 face
             };
             geometry.layout.side(side).map(face).collect()
@@ -57,6 +54,15 @@ impl<const D: usize> Component<D> {
 
     pub(super) fn faces_in_pressure_order(&self) -> impl Iterator<Item = &Face<D>> {
         self.active_faces(&self.pressure_order)
+    }
+
+    /// The face on `side` of the node with this index.
+    pub(super) fn face(&self, side: Side, index: [isize; D]) -> &Face<D> {
+        &self.sides[side.index()][self.geometry.layout.side_ordinal(side, index)]
+    }
+
+    pub(super) fn velocity_owner(&self, face: &Face<D>) -> &Face<D> {
+        self.face(face.velocity_owner, self.geometry.layout.index(face.node))
     }
 
     /// Extrapolates the ghosts of the inactive faces, which their active neighbours read.

@@ -13,8 +13,8 @@ pub(super) enum Kind {
     Outflow,
     Pressure,
     Symmetry,
-    Interface,
     Wall,
+    Interface,
 }
 
 impl Kind {
@@ -33,9 +33,10 @@ impl Kind {
         matches!(self, Self::Pressure | Self::Outflow)
     }
 
-    /// The more a side fixes the pressure itself, the greater its claim on it at a corner.
+    /// The claim on the pressure at a corner. An interface's is greatest, as for the velocity: the
+    /// solid takes the fluid's values, so they must obey its outgoing characteristics.
     pub fn pressure_claim(self) -> u8 {
-        u8::from(self == Self::Interface) + 2 * u8::from(self.gives_pressure())
+        2 * u8::from(self == Self::Interface) + u8::from(self.gives_pressure())
     }
 
     fn resistance(self) -> Resistance {
@@ -107,10 +108,8 @@ pub(crate) struct Face<const D: usize> {
     pub(super) is_active: bool,
     pub(super) ends: [isize; D],
     /// At a corner, one face writes the node's rows and the others only fill their ghosts.
-    pub(super) owns_velocity: bool,
+    pub(super) velocity_owner: Side,
     pub(super) owns_pressure: bool,
-    /// Whether the node also lies on a wall, which then gives the whole velocity.
-    pub(super) is_held: bool,
     pub(super) pressure: Robin,
     pub(super) metric: Metric<f64, D>,
     /// n·∇×∇×v = Σ `curl_seconds[i][a][b]` ∂²v_i/∂r_a∂r_b − Σ `curl_firsts[i][a]` ∂v_i/∂r_a.
@@ -136,9 +135,8 @@ impl<const D: usize> Face<D> {
             kind,
             ends: geometry.layout.ends(geometry.layout.index(node)),
             is_active: true,
-            owns_velocity: true,
+            velocity_owner: side,
             owns_pressure: true,
-            is_held: false,
             pressure: Robin::default(),
             metric: geometry.metric(node),
             curl_seconds: [[zero; D]; D],
@@ -173,6 +171,15 @@ impl<const D: usize> Face<D> {
         }
     }
 
+    pub(super) fn owns_velocity(&self) -> bool {
+        self.velocity_owner == self.side
+    }
+
+    /// Whether the whole velocity is given.
+    pub(super) fn is_held(&self) -> bool {
+        self.resistance.shear.is_infinite() && self.resistance.normal.is_infinite()
+    }
+
     pub fn normal(&self) -> [f64; D] {
         self.frame[self.side.axis]
     }
@@ -202,9 +209,13 @@ impl<const D: usize> Face<D> {
         self.metric.laplacian(u.firsts(), u.seconds_within(self.ends))
     }
 
-    /// ∂v_i/∂x_k from this face's ghost.
+    /// ∂v_i/∂x_k as this face's conditions see it: the owner of a corner reads all its ghosts.
     pub(super) fn gradient(&self, v: View<D>) -> [[f64; D]; D] {
-        self.metric.vector_gradient_within(v, self.node, self.across())
+        self.metric.vector_gradient_within(
+            v,
+            self.node,
+            if self.owns_velocity() { [0; D] } else { self.across() },
+        )
     }
 
     /// n·∇×∇×v, from the ghosts of this face and of its neighbours along the side.

@@ -74,15 +74,15 @@ impl<const D: usize> Momentum<'_, D> {
             grid.fill_inactive_ghosts(v);
             for face in grid.faces() {
                 face.extrapolate(v);
-                if face.owns_velocity {
+                if face.owns_velocity() {
                     out.set_vector(face.node, rows.close(face, v));
                 } else {
-                    rows.close_ghost_only(face, v);
+                    rows.close_ghost_only(face, grid.velocity_owner(face), v);
                 }
             }
             v.wrap();
             for face in
-                grid.faces().filter(|face| face.owns_velocity && !face.kind.gives_pressure())
+                grid.faces().filter(|face| face.owns_velocity() && !face.kind.gives_pressure())
             {
                 out.set_vector(
                     face.node,
@@ -93,10 +93,15 @@ impl<const D: usize> Momentum<'_, D> {
                     ),
                 );
             }
-            for face in grid.faces().filter(|face| !face.owns_velocity) {
+            for face in grid.faces().filter(|face| !face.owns_velocity()) {
                 out.set_vector(
                     face.node,
-                    rows.constrain(face, v.vector(face.node), out.vector(face.node)),
+                    rows.constrain(
+                        face,
+                        grid.velocity_owner(face),
+                        v.vector(face.node),
+                        out.vector(face.node),
+                    ),
                 );
             }
         }
@@ -180,18 +185,20 @@ impl<const D: usize> Rows<'_, D> {
         rows
     }
 
-    /// Sets the ghost at a corner that another side owns. At a wall an interface's stays extrapolated:
-    /// without the momentum equation its shear condition would give a ghost of order 1/μ.
-    fn close_ghost_only(&self, face: &Face<D>, v: &mut Field<D>) {
-        if face.kind == Kind::Interface && face.is_held {
-            return;
-        }
+    /// Sets the ghost at a corner that another side owns.
+    ///
+    /// Beside a free velocity, the true conditions would tie its components together through
+    /// one-sided differences, which makes the rows indefinite. The ghost is a mirror image there.
+    fn close_ghost_only(&self, face: &Face<D>, owner: &Face<D>, v: &mut Field<D>) {
         let ghost = face.ghost(v);
-        if matches!(face.kind, Kind::Outflow | Kind::Interface) {
-            // Its true conditions would tie free components together through one-sided differences,
-            // which makes an acute corner's rows indefinite at large viscous CFL numbers.
-            let inside = v.layout.shift(face.node, face.side.axis, -face.side.outward());
-            return v.set_vector(ghost, v.vector(inside));
+        if face.kind == Kind::Outflow || (owner.kind == Kind::Interface && !owner.is_held()) {
+            let inside = v.vector(face.inside(v));
+            let flip =
+                if face.kind == Kind::Symmetry { -2.0 * dot(inside, face.normal()) } else { 0.0 };
+            return v.set_vector(ghost, along(inside, flip, face.normal()));
+        }
+        if face.kind == Kind::Interface {
+            return;
         }
         let gradient = face.gradient(v.view());
         let mut value =
@@ -222,13 +229,19 @@ impl<const D: usize> Rows<'_, D> {
     }
 
     /// At a corner that another side owns, puts this side's given components in place of its rows.
-    fn constrain(&self, face: &Face<D>, velocity: [f64; D], rows: [f64; D]) -> [f64; D] {
+    fn constrain(
+        &self,
+        face: &Face<D>,
+        owner: &Face<D>,
+        velocity: [f64; D],
+        rows: [f64; D],
+    ) -> [f64; D] {
         let is_given = |axis| match face.kind {
             Kind::Symmetry => axis == face.side.axis,
-            Kind::Pressure => axis != face.side.axis,
+            Kind::Pressure => axis != face.side.axis && owner.kind != Kind::Interface,
             _ => false,
         };
-        if face.is_held {
+        if owner.is_held() {
             return rows;
         }
         let wanted = self.slip(face, velocity);

@@ -97,8 +97,13 @@ impl<const D: usize> Poisson<'_, D> {
                     change
                 } else if matches!(face.kind, Kind::Wall | Kind::Symmetry) {
                     -condition.residual / condition.per_ghost
+                } else if face.kind.gives_pressure() {
+                    // The given pressure lies midway between the ghost and its mirror image.
+                    2.0 * data(face.pressure.data)
+                        - p.get(face.inside(p), 0)
+                        - p.get(face.ghost(p), 0)
                 } else {
-                    0.0
+                    p.get(face.inside(p), 0) - p.get(face.ghost(p), 0)
                 };
                 let ghost = face.ghost(p);
                 p.set(ghost, 0, p.get(ghost, 0) + change);

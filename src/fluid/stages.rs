@@ -65,7 +65,7 @@ impl<const D: usize> Fluid<D> {
                 base,
                 0,
             );
-            for face in grid.faces().filter(|face| face.owns_velocity) {
+            for face in grid.faces().filter(|face| face.owns_velocity()) {
                 base.set_vector(
                     face.node,
                     along(v.vector(face.node), diffusion, viscous_term(face, v.view())),
@@ -191,10 +191,13 @@ impl<const D: usize> Fluid<D> {
         for (index, grid) in self.grids.iter_mut().enumerate() {
             for face in grid.faces_mut() {
                 let past = |age: usize| self.velocity.past[age][index].vector(face.node);
-                let change = minus(
-                    face.contact.velocity,
-                    along(scaled(past(0), history[0]), history[1], past(1)),
-                );
+                let is_solid = face.kind == Kind::Interface;
+                let next = if is_solid {
+                    face.contact.velocity
+                } else {
+                    self.velocity.next[index].vector(face.node)
+                };
+                let change = minus(next, along(scaled(past(0), history[0]), history[1], past(1)));
                 face.contact.acceleration = scaled(change, 1.0 / weights.backward_span());
             }
         }

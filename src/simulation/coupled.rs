@@ -124,9 +124,6 @@ impl<const D: usize> Coupled<D> {
                 solid,
             );
         }
-        self.solids
-            .iter_mut()
-            .for_each(|solid| solid.impose_corners(self.clock.time + weights.dt, weights.dt));
         self.interfaces.iter().for_each(|interface| {
             interface.offer(&mut self.solids[interface.spec.solid], Level::Next, fluid)
         });

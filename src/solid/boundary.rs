@@ -71,7 +71,7 @@ pub(super) struct Sides<'a, const D: usize> {
 
 impl<const D: usize> Sides<'_, D> {
     /// Imposes every condition but the interfaces'. Where two sides meet, a given motion wins.
-    pub fn impose(&self, field: &mut Field<D>, only_corners: bool) {
+    pub fn impose(&self, now: &Field<D>, field: &mut Field<D>) {
         let rank = |side: Side| match self.conditions[side.index()] {
             SolidSide::Traction(_) => Some(0),
             SolidSide::Symmetry => Some(1),
@@ -79,28 +79,33 @@ impl<const D: usize> Sides<'_, D> {
             _ => None,
         };
         let layout = self.geometry.layout;
-        let is_corner =
-            |node| layout.ends(layout.index(node)).iter().filter(|&&end| end != 0).count() > 1;
         for side in
             (0..3).flat_map(|turn| Side::all::<D>().filter(move |&side| rank(side) == Some(turn)))
         {
-            for node in layout.side(side).filter(|&node| !only_corners || is_corner(node)) {
+            for node in layout.side(side) {
                 let normal = self.geometry.metric(node).outward_normal(side);
                 self.impose_at(
                     &self.conditions[side.index()],
+                    now,
                     SideNode { field, waves: self.waves, node, normal },
                 );
             }
         }
     }
 
-    fn impose_at(&self, condition: &SolidSide<D>, mut at: SideNode<D>) {
+    fn impose_at(&self, condition: &SolidSide<D>, now: &Field<D>, mut at: SideNode<D>) {
         let (x, time) = (self.geometry.x.vector(at.node), self.time);
         let given = |data: &Option<VectorData<D>>, time| {
             data.as_ref().map_or([0.0; D], |data| data(x, time))
         };
+        let integrate = |at: &mut SideNode<D>| {
+            integrate_velocity(now, at.field, at.node, now.vector(at.node), [0.0, self.dt])
+        };
         match condition {
-            SolidSide::Traction(data) => at.set_traction(given(data, time)),
+            SolidSide::Traction(data) => {
+                at.set_traction(given(data, time));
+                integrate(&mut at);
+            }
             SolidSide::Displacement(data) => {
                 let span = 0.5 * self.dt;
                 at.set_velocity(scaled(
@@ -112,8 +117,27 @@ impl<const D: usize> Sides<'_, D> {
             _ => {
                 at.set_traction(minus(at.traction(), at.tangential(at.traction())));
                 at.set_velocity(at.tangential(at.velocity()));
+                integrate(&mut at);
                 at.set_displacement(at.tangential(at.displacement()));
             }
         }
+    }
+}
+
+/// u′ = u + Δt v + ½Δt² a, with a = (v′ − `earlier`)/(age + Δt) from the node's own velocities.
+///
+/// A side changes the velocity after the interior update. Unless the displacement follows that
+/// velocity, the stress's relaxation toward Hooke's law is unstable.
+pub(super) fn integrate_velocity<const D: usize>(
+    now: &Field<D>,
+    next: &mut Field<D>,
+    node: Node,
+    earlier: [f64; D],
+    [age, dt]: [f64; 2],
+) {
+    for k in 0..D {
+        let (acceleration, c) =
+            ((next.get(node, k) - earlier[k]) / (age + dt), displacement_component::<D>(k));
+        next.set(node, c, now.get(node, c) + dt * (now.get(node, k) + 0.5 * dt * acceleration));
     }
 }

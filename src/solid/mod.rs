@@ -139,21 +139,17 @@ impl<const D: usize> Solid<D> {
                 0,
             );
         }
-        self.impose_sides(time + dt, dt, false);
+        self.impose_sides(time + dt, dt);
         self.overlap.set_holes(&mut self.next, 0.0);
     }
 
-    /// Imposes the sides' conditions again where they meet an interface, whose values have changed.
-    pub fn impose_corners(&mut self, time: f64, dt: f64) {
-        self.impose_sides(time, dt, true);
-    }
-
-    fn impose_sides(&mut self, time: f64, dt: f64, only_corners: bool) {
-        for ((spec, geometry), field) in self.spec.grids.iter().zip(&self.grids).zip(&mut self.next)
+    fn impose_sides(&mut self, time: f64, dt: f64) {
+        for (((spec, geometry), now), field) in
+            self.spec.grids.iter().zip(&self.grids).zip(&self.now).zip(&mut self.next)
         {
             let sides =
                 boundary::Sides { conditions: &spec.sides, geometry, waves: self.waves, time, dt };
-            sides.impose(field, only_corners);
+            sides.impose(now, field);
         }
     }
 
@@ -244,12 +240,13 @@ impl<const D: usize> Solid<D> {
         age: f64,
         dt: f64,
     ) {
-        let (now, next) = (&self.now[grid], &mut self.next[grid]);
-        for k in 0..D {
-            let (acceleration, c) =
-                ((next.get(node, k) - earlier[k]) / (age + dt), displacement_component::<D>(k));
-            next.set(node, c, now.get(node, c) + dt * (now.get(node, k) + 0.5 * dt * acceleration));
-        }
+        boundary::integrate_velocity(
+            &self.now[grid],
+            &mut self.next[grid],
+            node,
+            earlier,
+            [age, dt],
+        );
     }
 
     /// The change of the velocity from the current level to the next.
