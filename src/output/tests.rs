@@ -68,7 +68,7 @@ fn values_in_holes_do_not_reach_the_picture() {
     let fluid_field = Some(FluidField::Vorticity);
     let settings = OutputSettings { fluid_field, show_grids: true, ..OutputSettings::default() };
     let pixels = |snapshot: &Snapshot| {
-        FieldPicture::new(&settings, snapshot).draw(snapshot, "").image(1.0).pixels
+        FieldPicture::new(&settings, snapshot).draw(snapshot, "").image(1.0).unwrap().pixels
     };
     let (clean, mut dirty) = (composite(), composite());
     let Block { used, medium: Medium::Fluid { vorticity, .. }, .. } = &mut dirty.blocks[0] else {

@@ -33,8 +33,8 @@ const FORCE: &[Group] = &[
 const TOTAL: Colour = Colour(185, 185, 185);
 
 /// Pixels to a unit of length: enough for a screen, and for print if the user chose the fields.
-const QUICK: f64 = 1.25;
-const FINE: f64 = 2.5;
+const QUICK: f64 = 1.0;
+const FINE: f64 = 2.0;
 
 /// Beyond these, the CSV files serve better than one picture.
 const MOST_PANELS: usize = 18;

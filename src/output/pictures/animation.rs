@@ -21,14 +21,14 @@ pub(crate) fn animate(
     let delay = (600 / count.max(1)).clamp(4, 25) as u16;
     replace(path, |file| {
         let mut palette = Palette::new();
-        let first = figure(0)?.image(DENSITY);
+        let first = figure(0)?.image(DENSITY)?;
         let [width, height] = [first.width, first.height].map(|size| size as u16);
         let mut file = BufWriter::new(file);
         let mut gif = gif::Encoder::new(&mut file, width, height, palette.colours.as_flattened())
             .map_err(io::Error::other)?;
         gif.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
         for index in 0..count {
-            let buffer = palette.index(&figure(index)?.image(DENSITY), &first).into();
+            let buffer = palette.index(&figure(index)?.image(DENSITY)?, &first).into();
             let frame = gif::Frame { width, height, delay, buffer, ..gif::Frame::default() };
             gif.write_frame(&frame).map_err(io::Error::other)?;
         }
@@ -39,7 +39,7 @@ pub(crate) fn animate(
 /// White, greys for text, the line colours, and steps along the maps that fields use.
 struct Palette {
     colours: Vec<[u8; 3]>,
-    nearest: HashMap<[u8; 4], u8>,
+    nearest: HashMap<[u8; 3], u8>,
 }
 
 impl Palette {
@@ -69,7 +69,7 @@ impl Palette {
         indices
     }
 
-    fn nearest(&mut self, pixel: [u8; 4]) -> u8 {
+    fn nearest(&mut self, pixel: [u8; 3]) -> u8 {
         let distance = |colour: &[u8; 3]| -> u32 {
             colour.iter().zip(pixel).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum()
         };

@@ -1,6 +1,11 @@
-//! Linear and logarithmic axes: their range, and ticks at round numbers.
+//! Linear and logarithmic axes: their range, and the labels of their ticks.
 
-use super::scene::Point;
+use plotters::coord::ranged1d::ValueFormatter;
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged};
+use plotters::coord::types::{RangedCoordf64, RangedCoordi32};
+
+use super::label;
+use crate::digits::rounded;
 
 /// An axis as it is asked for. Without a range it fits the data.
 #[derive(Clone)]
@@ -62,12 +67,6 @@ pub(super) struct Ruler<'a> {
     pub high: f64,
 }
 
-/// A mark at a fraction of an axis. Minor ones have no label.
-pub(super) struct Tick {
-    pub fraction: f64,
-    pub label: String,
-}
-
 impl Ruler<'_> {
     pub fn span(&self) -> f64 {
         self.high - self.low
@@ -78,66 +77,108 @@ impl Ruler<'_> {
         (self.axis.warp(value) - self.low) / self.span()
     }
 
-    /// Ticks with no more than about `room` intervals between the labels.
-    pub fn ticks(&self, room: f64) -> Vec<Tick> {
-        let room = room.clamp(1.5, 8.0);
+    /// The ticks for a vertical axis of this length.
+    pub fn vertical(&self, length: f64) -> Ticks {
+        self.ticks(length / 26.0)
+    }
+
+    /// The ticks for a horizontal axis of this length, with room for their labels.
+    pub fn horizontal(&self, length: f64) -> Ticks {
+        self.ticks(length / (self.ticks(length / 42.0).widest().max(26.0) + 16.0))
+    }
+
+    /// Ticks with no more than about `room` intervals between them.
+    fn ticks(&self, room: f64) -> Ticks {
+        let most = 1 + room.clamp(2.0, 8.0) as usize;
+        let unwarped = [self.low, self.high].map(|power| 10f64.powf(power));
+        let decades = self.low.floor() as i32..self.high.ceil() as i32;
         let marks = match &self.axis.ticks {
             Some(given) => given.clone(),
-            None if !self.axis.log => round_ticks(self.low, self.high, room),
-            None if self.span() < 0.7 => {
-                round_ticks(10f64.powf(self.low), 10f64.powf(self.high), room.min(4.0))
+            None if !self.axis.log => round_ticks([self.low, self.high], most),
+            None if self.span() < 0.7 => round_ticks(unwarped, most.min(5)),
+            None if self.span() < 1.8 => {
+                let tick =
+                    |digit: f64, power| (digit * 10f64.powi(power), number(digit, power, power));
+                (decades.start..=decades.end)
+                    .flat_map(|p| [1.0, 2.0, 5.0].map(|d| tick(d, p)))
+                    .collect()
             }
-            None => self.decade_ticks(room),
+            None => {
+                let whole = RangedCoordi32::from(self.low.ceil() as i32..self.high.floor() as i32);
+                let powers = whole.key_points(most).into_iter();
+                powers.map(|power| (10f64.powi(power), format!("10^{{{power}}}"))).collect()
+            }
         };
-        let ticks = marks.into_iter().map(|(v, label)| Tick { fraction: self.fraction(v), label });
-        ticks.filter(|tick| (-1e-9..=1.0 + 1e-9).contains(&tick.fraction)).collect()
-    }
-
-    fn decade_ticks(&self, room: f64) -> Vec<(f64, String)> {
-        let stride = (self.span() / room).ceil() as i32;
-        let few = self.span() < 1.8;
-        let mut ticks = Vec::new();
-        for power in self.low.floor() as i32..=self.high.ceil() as i32 {
-            for digit in 1..=if self.span() <= 8.0 { 9 } else { 1 } {
-                let value = f64::from(digit) * 10f64.powi(power);
-                let label = match digit {
-                    1 | 2 | 5 if few && power.abs() <= 3 => fixed(value, power),
-                    2 | 5 if few => format!("{digit}×10^{{{power}}}"),
-                    1 if power % stride == 0 => format!("10^{{{power}}}"),
-                    _ => String::new(),
-                };
-                ticks.push((value, label.replace('-', "−")));
-            }
-        }
-        ticks
+        let placed =
+            marks.into_iter().map(|(value, text)| (self.fraction(value), label::plain(&text)));
+        Ticks(placed.filter(|(fraction, _)| (-1e-9..=1.0 + 1e-9).contains(fraction)).collect())
     }
 }
 
-/// Multiples of 1, 2 or 5 times a power of ten.
-fn round_ticks(low: f64, high: f64, room: f64) -> Vec<(f64, String)> {
-    let least = (high - low) / room;
-    let base = least.log10().floor() as i32;
-    let (step, last_digit) = [(1.0, base), (2.0, base), (5.0, base), (1.0, base + 1)]
-        .map(|(digit, power)| (digit * 10f64.powi(power), power))
-        .into_iter()
-        .find(|(step, _)| *step >= 0.999 * least)
-        .unwrap_or((least, base));
-    let power = (low.abs().max(high.abs()) * (1.0 + 1e-9)).log10().floor() as i32;
-    let label = |value: f64| match power {
-        _ if value == 0.0 => "0".to_owned(),
-        -3..=4 => fixed(value, last_digit),
-        _ => format!("{}×10^{{{power}}}", fixed(value / 10f64.powi(power), last_digit - power)),
+/// The round values that plotters picks, labelled with equally many digits.
+fn round_ticks([low, high]: [f64; 2], most: usize) -> Vec<(f64, String)> {
+    let exponent = |value: f64| (value * (1.0 + 1e-6)).log10().floor() as i32;
+    // Plotters compares with the machine epsilon, so it gets a range of about one.
+    let unit = 10f64.powi(exponent(high - low));
+    if !unit.is_normal() {
+        return Vec::new();
+    }
+    let values = RangedCoordf64::from(low / unit..high / unit).key_points(most);
+    let step = values.windows(2).next().map_or(0.1, |pair| pair[1] - pair[0]);
+    let (power, last_digit) = (exponent(low.abs().max(high.abs())), exponent(step * unit));
+    let label = |value: f64| match value.abs() < 1e-3 * step {
+        true => "0".to_owned(),
+        false => number(rounded(value * unit / 10f64.powi(power), 15), power, last_digit),
     };
-    let multiples = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
-    multiples.map(|k| k as f64 * step).map(|v| (v, label(v).replace('-', "−"))).collect()
+    values.into_iter().map(|value| (value * unit, label(value))).collect()
 }
 
-/// `value` down to the digit of 10^`last_digit`.
-fn fixed(value: f64, last_digit: i32) -> String {
-    format!("{value:.*}", (-last_digit).max(0) as usize)
+/// `mantissa` × 10^`power`, down to the digit of 10^`last_digit`.
+fn number(mantissa: f64, power: i32, last_digit: i32) -> String {
+    let fixed = |value: f64, last: i32| format!("{value:.*}", (-last).max(0) as usize);
+    let text = match power {
+        -3..=4 => fixed(mantissa * 10f64.powi(power), last_digit),
+        _ => format!("{}×10^{{{power}}}", fixed(mantissa, last_digit - power)),
+    };
+    text.replace('-', "−")
 }
 
-/// The area inside a panel's axes, with its top left corner at the origin.
+/// An axis as plotters sees it: fractions from 0 to 1, some of which have a label.
+#[derive(Clone, Default)]
+pub(super) struct Ticks(pub Vec<(f64, String)>);
+
+impl Ticks {
+    pub fn widest(&self) -> f64 {
+        self.0.iter().map(|(_, text)| label::width(text, label::SMALL)).fold(0.0, f64::max)
+    }
+}
+
+impl Ranged for Ticks {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, fraction: &f64, (start, end): (i32, i32)) -> i32 {
+        start + (fraction * f64::from(end - start)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        let fractions = self.0.iter().map(|(fraction, _)| *fraction);
+        if hint.weight().allow_light_points() { Vec::new() } else { fractions.collect() }
+    }
+
+    fn range(&self) -> std::ops::Range<f64> {
+        0.0..1.0
+    }
+}
+
+impl ValueFormatter<f64> for Ticks {
+    fn format_ext(&self, fraction: &f64) -> String {
+        let tick = self.0.iter().find(|(at, _)| at == fraction);
+        tick.map(|(_, text)| text.clone()).unwrap_or_default()
+    }
+}
+
+/// The area inside a panel's axes.
 pub(super) struct Frame<'a> {
     pub x: Ruler<'a>,
     pub y: Ruler<'a>,
@@ -145,12 +186,9 @@ pub(super) struct Frame<'a> {
 }
 
 impl Frame<'_> {
-    /// Where a data point lies, unless it has no place on these axes.
-    pub fn place(&self, [x, y]: [f64; 2]) -> Option<Point> {
-        // Far enough to be invisible, near enough for single precision.
-        const FAR: f64 = 1e3;
-        let fractions = [self.x.fraction(x), 1.0 - self.y.fraction(y)];
-        let place = [0, 1].map(|axis| fractions[axis].clamp(-FAR, FAR) * self.size[axis]);
-        fractions.iter().all(|fraction| fraction.is_finite()).then_some(place)
+    /// A data point as fractions of the two axes, unless it has no place on them.
+    pub fn place(&self, [x, y]: [f64; 2]) -> Option<[f64; 2]> {
+        let fractions = [self.x.fraction(x), self.y.fraction(y)];
+        fractions.iter().all(|fraction| fraction.abs() < 1e100).then_some(fractions)
     }
 }

@@ -1,11 +1,19 @@
 //! Colours for lines, and scales that turn a value into a colour.
 
+use plotters::style::RGBColor;
+
 use super::Axis;
 use super::axis::Ruler;
 
 /// Red, green and blue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Colour(pub u8, pub u8, pub u8);
+
+impl From<Colour> for RGBColor {
+    fn from(Colour(r, g, b): Colour) -> Self {
+        Self(r, g, b)
+    }
+}
 
 pub(crate) const BLACK: Colour = Colour(0, 0, 0);
 pub(crate) const GREY: Colour = Colour(130, 130, 130);

@@ -1,35 +1,34 @@
 //! Figures that are described once and drawn to both PNG and SVG.
 //!
-//! A [`Figure`] is a grid of [`Panel`]s. Each panel turns its data into plain shapes, which the two
-//! back ends draw. Any text may hold subscripts and superscripts: `z_{f}`, `10^{-3}`.
+//! A [`Figure`] is a grid of [`Panel`]s, which plotters draws. Any text may hold subscripts and
+//! superscripts: `z_{f}`, `10^{-3}`.
 
 mod axis;
+mod canvas;
 mod colour;
-mod key;
+mod image;
+mod label;
+mod layout;
 mod panel;
-mod raster;
-mod scene;
 mod series;
 mod shading;
-mod svg;
-mod text;
 
+use std::io;
 use std::path::Path;
+
+use plotters::prelude::{IntoDrawingArea, SVGBackend};
 
 pub(crate) use axis::{Axis, extent};
 pub(crate) use colour::{BLACK, Colour, ColourMap, ColourScale, GREY, PALETTE};
+pub(crate) use image::Image;
 pub(crate) use panel::Panel;
-pub(crate) use scene::Image;
 pub(crate) use series::{Marker, Series};
 pub(crate) use shading::{Heatmap, Mesh};
 
 use super::file::with_suffix;
 use super::{WriteError, write_atomic};
-use scene::{Rect, Shape};
-use text::{Anchor, Text};
-
-/// The space between panels, and around them. Text is 13 units high.
-const GAP: f64 = 16.0;
+use canvas::Canvas;
+use layout::Page;
 
 /// Panels in rows, under a title.
 pub(crate) struct Figure {
@@ -67,53 +66,36 @@ impl Figure {
 
     /// Writes `stem.png` and `stem.svg`.
     pub fn save(&self, stem: impl AsRef<Path>) -> Result<(), WriteError> {
-        let (shapes, size) = self.lay_out(self.density);
-        let png = raster::encode_png(&raster::draw(&shapes, size, self.density));
-        write_atomic(&with_suffix(stem.as_ref(), "png"), &png)?;
-        write_atomic(&with_suffix(stem.as_ref(), "svg"), svg::draw(&shapes, size).as_bytes())
+        let [png, svg] = ["png", "svg"].map(|suffix| with_suffix(stem.as_ref(), suffix));
+        let bytes = self.image(self.density).and_then(|image| Ok(image.to_png()?));
+        write_atomic(&png, &bytes.map_err(WriteError::at(&png))?)?;
+        write_atomic(&svg, self.svg().map_err(WriteError::at(&svg))?.as_bytes())
     }
 
     /// The figure as pixels, `density` of them to a unit of length.
-    pub fn image(&self, density: f64) -> Image {
-        let (shapes, size) = self.lay_out(density);
-        raster::draw(&shapes, size, density)
+    ///
+    /// It is drawn twice as large and then halved, since plotters draws on whole pixels.
+    pub fn image(&self, density: f64) -> io::Result<Image> {
+        let (page, scale) = (Page::of(self), 2.0 * density);
+        let mut image = Image::white(page.size.map(|length| (length * scale) as i32));
+        Canvas::bitmap(image.drawing_area(), scale).draw(&page).map_err(undrawable)?;
+        Ok(image.halved())
     }
 
-    /// All shapes with the top left corner at the origin, and the size that holds them.
-    fn lay_out(&self, density: f64) -> (Vec<Shape>, [f64; 2]) {
-        let drawn: Vec<_> =
-            self.panels.iter().map(|panel| panel.draw(self.panel_size, density)).collect();
-        let bounds: Vec<_> = drawn.iter().map(|shapes| Rect::around(shapes)).collect();
-        let x = offsets(&bounds, 0, |index| index % self.columns);
-        let y = offsets(&bounds, 1, |index| index / self.columns);
-        let mut shapes: Vec<_> = drawn
-            .into_iter()
-            .enumerate()
-            .map(|(index, shapes)| Shape::Moved([x[index], y[index]], shapes))
-            .collect();
-        if !self.title.is_empty() {
-            let at = [Rect::around(&shapes).centre()[0], -1.25 * GAP];
-            shapes.push(Text::new(&self.title, at, Anchor::Middle).size(15.0).into());
-        }
-        let all = Rect::around(&shapes);
-        let corner = all.low.map(|low| (GAP - low).round());
-        (vec![Shape::Moved(corner, shapes)], all.size().map(|size| (size + 2.0 * GAP).ceil()))
+    fn svg(&self) -> io::Result<String> {
+        let (page, scale) = (Page::of(self), (1.5 * self.density).max(2.0));
+        let [width, height] = page.size.map(|length| (length * scale) as u32);
+        let mut svg = String::new();
+        let area = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();
+        Canvas::vector(area, scale).draw(&page).map_err(undrawable)?;
+        // The view box keeps the fine coordinates, and the picture gets its true size.
+        let size = |width: f64, height: f64| format!(r#"<svg width="{width}" height="{height}""#);
+        Ok(svg.replacen(&size(width.into(), height.into()), &size(page.size[0], page.size[1]), 1))
     }
 }
 
-/// Each panel's origin along `axis`, such that the frames of one row or column line up.
-fn offsets(bounds: &[Rect], axis: usize, line_of: impl Fn(usize) -> usize) -> Vec<f64> {
-    let mut reach = vec![[0.0f64; 2]; bounds.len()];
-    for (index, rect) in bounds.iter().enumerate() {
-        let [before, after] = &mut reach[line_of(index)];
-        *before = before.max(-rect.low[axis]);
-        *after = after.max(rect.high[axis]);
-    }
-    let origin = |line: usize| {
-        let earlier: f64 = reach[..line].iter().map(|[before, after]| before + after + GAP).sum();
-        (earlier + reach[line][0]).round()
-    };
-    (0..bounds.len()).map(|index| origin(line_of(index))).collect()
+fn undrawable(cause: impl std::fmt::Display) -> io::Error {
+    io::Error::other(cause.to_string())
 }
 
 #[cfg(test)]

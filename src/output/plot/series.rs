@@ -4,7 +4,9 @@ use std::f64::consts::TAU;
 
 use super::Colour;
 use super::axis::Frame;
-use super::scene::{Pen, Point, Shape};
+
+/// Fractions of the two axes.
+pub(super) type Place = [f64; 2];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Marker {
@@ -21,25 +23,22 @@ impl Marker {
     pub const CYCLE: [Self; 6] =
         [Self::Dot, Self::Square, Self::Triangle, Self::Diamond, Self::Cross, Self::Ring];
 
-    fn draw(self, centres: &[Point], colour: Colour) -> Shape {
-        let (sides, radius, turn) = match self {
-            Self::Dot | Self::Ring => (12, 3.0, 0.0),
-            Self::Square | Self::Cross => (4, 4.0, 0.125),
-            Self::Triangle => (3, 4.4, 0.75),
-            Self::Diamond => (4, 4.2, 0.0),
+    /// The corners of the polygon that draws this marker about the origin.
+    pub(super) fn corners(self) -> Vec<[f64; 2]> {
+        let corner =
+            |radius: f64, turn: f64| [(TAU * turn).cos(), (TAU * turn).sin()].map(|c| radius * c);
+        let regular = |sides: u32, radius: f64, first: f64| {
+            (0..=sides).map(move |k| corner(radius, first + f64::from(k) / f64::from(sides)))
         };
-        let polygon = |&[x, y]: &Point| -> Vec<Point> {
-            let angles = (0..=sides).map(|k| TAU * (turn + f64::from(k) / f64::from(sides)));
-            angles.map(|angle| [x + radius * angle.cos(), y + radius * angle.sin()]).collect()
-        };
-        let polygons = centres.iter().map(polygon);
+        let arm =
+            |turn: f64| [corner(1.2, turn), corner(4.5, turn + 0.095), corner(4.5, turn + 0.155)];
         match self {
-            Self::Ring => Shape::Lines(polygons.collect(), Pen::solid(colour, 1.1)),
-            Self::Cross => {
-                let diagonals = polygons.flat_map(|p| [vec![p[0], p[2]], vec![p[1], p[3]]]);
-                Shape::Lines(diagonals.collect(), Pen::solid(colour, 1.5))
-            }
-            _ => Shape::Polygons(polygons.collect(), colour),
+            Self::Dot => regular(12, 3.0, 0.0).collect(),
+            Self::Ring => regular(12, 3.5, 0.0).chain(regular(12, 2.3, 0.0).rev()).collect(),
+            Self::Square => regular(4, 3.8, 0.125).collect(),
+            Self::Triangle => regular(3, 4.4, 0.75).collect(),
+            Self::Diamond => regular(4, 4.2, 0.0).collect(),
+            Self::Cross => [0.0, 0.25, 0.5, 0.75].into_iter().flat_map(arm).collect(),
         }
     }
 }
@@ -50,9 +49,9 @@ pub(crate) struct Series {
     pub(super) label: String,
     /// A panel gives the next colour of the palette to a series that has none.
     pub(super) colour: Option<Colour>,
-    width: Option<f64>,
-    dashed: bool,
-    marker: Option<Marker>,
+    pub(super) width: Option<f64>,
+    pub(super) dashed: bool,
+    pub(super) marker: Option<Marker>,
 }
 
 impl Series {
@@ -90,17 +89,38 @@ impl Series {
         Self { marker: Some(marker), ..self }
     }
 
-    /// The unbroken stretches of the series, placed in a frame.
-    pub(super) fn paths(&self, frame: &Frame) -> Vec<Vec<Point>> {
-        let places: Vec<_> = self.points.iter().map(|&point| frame.place(point)).collect();
-        places.split(Option::is_none).map(|path| path.iter().flatten().copied().collect()).collect()
+    /// The points that lie in the frame.
+    pub(super) fn places(&self, frame: &Frame) -> Vec<Place> {
+        let inside = |place: &Place| place.iter().all(|c| (-SLACK..=1.0 + SLACK).contains(c));
+        self.points.iter().filter_map(|&point| frame.place(point)).filter(inside).collect()
     }
 
-    /// Draws lines and markers in the style of this series.
-    pub(super) fn draw(&self, lines: Vec<Vec<Point>>, markers: &[Point]) -> Vec<Shape> {
-        let colour = self.colour.unwrap_or(super::BLACK);
-        let pen = self.width.map(|width| Pen { colour, width, dashed: self.dashed });
-        let line = pen.map(|pen| Shape::Lines(lines, pen));
-        line.into_iter().chain(self.marker.map(|marker| marker.draw(markers, colour))).collect()
+    /// The unbroken stretches of the line that lie in the frame. Plotters would not cut the rest
+    /// off, but move it onto the edge.
+    pub(super) fn paths(&self, frame: &Frame) -> Vec<Vec<Place>> {
+        let places: Vec<_> = self.points.iter().map(|&point| frame.place(point)).collect();
+        let mut paths: Vec<Vec<Place>> = Vec::new();
+        for [from, to] in places.windows(2).filter_map(|ends| clip(ends[0]?, ends[1]?)) {
+            match paths.last_mut().filter(|path| path.last() == Some(&from)) {
+                Some(path) => path.push(to),
+                None => paths.push(vec![from, to]),
+            }
+        }
+        paths
     }
+}
+
+/// How far outside the frame rounding may put a point on its edge.
+const SLACK: f64 = 1e-9;
+
+/// The part of a segment inside the unit square (Liang and Barsky).
+fn clip(from: Place, to: Place) -> Option<[Place; 2]> {
+    let (mut enter, mut leave) = (0.0f64, 1.0f64);
+    for axis in 0..2 {
+        let [a, b] =
+            [-SLACK, 1.0 + SLACK].map(|edge| (edge - from[axis]) / (to[axis] - from[axis]));
+        (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+    }
+    let at = |t: f64| [0, 1].map(|axis| (1.0 - t) * from[axis] + t * to[axis]);
+    (enter <= leave).then(|| [at(enter), at(leave)])
 }

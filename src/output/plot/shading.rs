@@ -3,8 +3,10 @@
 use ndarray::{Array2, Array3};
 
 use super::axis::{Frame, Ruler};
-use super::scene::{Image, Point};
-use super::{Axis, Colour};
+use super::{Axis, Colour, Image};
+
+/// A place in pixels, from the top left corner.
+type Point = [f64; 2];
 
 /// Values at the centres of rectangular cells. A NaN leaves its cell blank.
 pub(crate) struct Heatmap {
@@ -80,10 +82,9 @@ impl Mesh {
         frame: &Frame,
         colour_of: impl Fn(f64) -> Option<Colour>,
     ) {
-        let scale = [image.width as f64 / frame.size[0], image.height as f64 / frame.size[1]];
         let nodes = Array2::from_shape_fn(self.used.dim(), |node| {
             let [x, y] = frame.place(self.point(node)).filter(|_| self.used[node])?;
-            Some(([x * scale[0], y * scale[1]], self.values[node]))
+            Some(([x * image.width as f64, (1.0 - y) * image.height as f64], self.values[node]))
         });
         for cell in nodes.windows((2, 2)) {
             let corners = [cell[[0, 0]], cell[[0, 1]], cell[[1, 1]], cell[[1, 0]]];

@@ -3,16 +3,14 @@ use ndarray::{Array2, Array3, array};
 use super::*;
 
 fn labels(axis: Axis) -> Vec<String> {
-    let ticks = axis.fit(None).ticks(6.0).into_iter();
-    ticks.map(|tick| tick.label).filter(|label| !label.is_empty()).collect()
+    axis.fit(None).vertical(160.0).0.into_iter().map(|(_, label)| label).collect()
 }
 
-/// The image inside the frame of a panel 100 units square.
+/// The inside of a panel's frame, 100 pixels square.
 fn shaded(panel: Panel) -> Image {
-    match panel.draw([100.0; 2], 1.0).swap_remove(0) {
-        Shape::Image(_, image) => image,
-        _ => panic!("shading is drawn first"),
-    }
+    let mut image = Image::white([100; 2]);
+    panel.shade(&mut image, &panel.frame([100.0; 2]));
+    image
 }
 
 fn plain_panel() -> Panel {
@@ -22,8 +20,8 @@ fn plain_panel() -> Panel {
 #[test]
 fn ticks_fall_on_round_numbers() {
     assert_eq!(labels(Axis::linear("").range(-0.25, 0.7)), ["−0.2", "0", "0.2", "0.4", "0.6"]);
-    assert_eq!(labels(Axis::linear("").range(0.0, 4.5e-7))[1], "1×10^{−7}");
-    assert_eq!(labels(Axis::log("").range(0.1, 100.0)), ["10^{−1}", "10^{0}", "10^{1}", "10^{2}"]);
+    assert_eq!(labels(Axis::linear("").range(0.0, 4.5e-7))[1], "1×10⁻⁷");
+    assert_eq!(labels(Axis::log("").range(0.1, 100.0)), ["10⁻¹", "10⁰", "10¹", "10²"]);
     assert_eq!(labels(Axis::log("").range(15.0, 170.0)), ["20", "50", "100"]);
 }
 
@@ -34,9 +32,8 @@ fn any_data_can_be_drawn() {
         let series = Series::line_and_markers([[a, a], [b, b]]).dashed().label("_{");
         let panel = Panel::new(Axis::linear(""), Axis::log("")).series(series);
         let figure = Figure::new(vec![panel]).panel_size(40, 40);
-        let (shapes, size) = figure.lay_out(1.0);
-        assert!(!svg::draw(&shapes, size).contains("NaN"), "{a}, {b}");
-        assert!(figure.image(1.0).width < 400, "{a}, {b}");
+        assert!(!figure.svg().unwrap().contains("NaN"), "{a}, {b}");
+        assert!(figure.image(1.0).unwrap().width < 400, "{a}, {b}");
     }
 }
 
@@ -46,7 +43,7 @@ fn heatmap_rows_run_upward() {
     let cells = Heatmap { x: vec![0.0, 1.0], y: vec![0.0, 1.0], values };
     let classes = vec![("a", Colour(1, 1, 1)), ("b", Colour(2, 2, 2))];
     let image = shaded(plain_panel().regions(cells, classes));
-    assert_eq!([0, 99, 9900].map(|pixel| image.pixels[pixel][0]), [0, 2, 1]);
+    assert_eq!([0, 99, 9900].map(|pixel| image.pixels[pixel][0]), [255, 2, 1]);
 }
 
 #[test]
@@ -56,11 +53,21 @@ fn a_mesh_is_shaded_without_seams_except_around_unused_nodes() {
     let mesh = Mesh { position, values: Array2::zeros((5, 5)), used };
     let scale = ColourScale::new("", ColourMap::Viridis, [0.0, 1.0]);
     let image = shaded(plain_panel().meshes(vec![mesh], scale));
-    assert_eq!(image.pixels.iter().filter(|pixel| pixel[3] == 0).count(), 50 * 50);
+    assert_eq!(image.pixels.iter().filter(|pixel| **pixel == [255; 3]).count(), 50 * 50);
+}
+
+#[test]
+fn a_line_is_cut_where_it_leaves_the_frame() {
+    let panel = Panel::new(Axis::linear("").range(0.0, 1.0), Axis::linear("").range(0.0, 1.0));
+    let peak = Series::line([[0.0, 0.0], [0.5, 2.0], [1.0, 0.0], [2.0, -1.0], [3.0, -1.0]]);
+    let paths = peak.paths(&panel.frame([100.0; 2]));
+    let ends = [paths[0][1], paths[1][0]];
+    assert_eq!(paths.len(), 2);
+    assert_eq!(ends.map(|end| end.map(|c| (100.0 * c).round())), [[25.0, 100.0], [75.0, 100.0]]);
 }
 
 #[test]
 fn labels_stay_text_in_svg() {
-    let (shapes, size) = Figure::new(vec![plain_panel()]).title("<a & \"b\">").lay_out(1.0);
-    assert!(svg::draw(&shapes, size).contains("&lt;a &amp; &quot;b&quot;&gt;"));
+    let figure = Figure::new(vec![plain_panel()]).title("<a & \"b\">");
+    assert!(figure.svg().unwrap().contains("&lt;a &amp; &quot;b&quot;&gt;"));
 }
