@@ -9,6 +9,7 @@ pub mod coupling;
 mod digits;
 mod exact;
 mod expression;
+mod fem;
 mod fluid;
 mod grid;
 mod linalg;

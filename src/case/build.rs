@@ -2,23 +2,31 @@
 
 use std::collections::BTreeMap;
 
+use super::compare::CompareSettings;
+use super::coupling::Chosen;
 use super::error::{Checked, Key};
 use super::exact::Media;
 use super::file::CaseFile;
 use super::forces::Force;
 use super::grid::{BYTES_PER_NODE, Edge};
+use super::methods::Galerkin;
 use super::probes::ProbeRequest;
 use super::scope::{Scope, brief};
 use super::settings::{CheckpointSettings, OutputSettings};
 use super::value::Short;
 use super::{consistency, interfaces};
 use crate::exact::Exact;
+use crate::fem::Additions;
+use crate::fem::options::Method;
 use crate::problem::{FluidSpec, InterfaceSpec, Problem, SolidSpec};
 
 /// Everything in a case, evaluated.
 #[derive(Clone)]
 pub(super) struct Built {
     pub problem: Problem<2>,
+    pub galerkin: Option<Galerkin>,
+    pub additions: Additions,
+    pub compare: CompareSettings,
     pub exact: Option<Exact>,
     pub probes: Vec<ProbeRequest>,
     pub forces: Vec<Force>,
@@ -32,11 +40,17 @@ pub(super) struct Built {
 impl CaseFile {
     pub fn build(&self) -> Checked<Built> {
         let mut scope = self.scope()?;
+        let mesh = self.mesh(&mut scope)?;
         let mut exact = self.exact(&mut scope)?;
-        let problem = self.problem(exact.as_ref(), &mut scope)?;
+        let (problem, galerkin) = self.problem(exact.as_ref(), &mut scope)?;
+        let additions = self.additions(mesh, galerkin, &mut scope)?;
+        let mesh = additions.domain.as_ref().map(|domain| &domain.mesh);
         if let Some(exact) = &mut exact {
             exact.floating_pressure = problem.fluid.as_ref().is_some_and(consistency::is_enclosed);
-            scope.warnings.extend(consistency::doubts(exact, &problem));
+            let stays = matches!(galerkin, Some((Method::PressureCorrection(_), _)));
+            let seen = Problem { linearised: problem.linearised || stays, ..problem.clone() };
+            let doubts = consistency::doubts(exact, &seen, additions.mass_source.is_none());
+            scope.warnings.extend(doubts);
         }
         let (fluid, end) = (problem.fluid.as_ref(), problem.time.end);
         scope.warnings.extend(fluid.and_then(|fluid| consistency::trapped_inflow(fluid, end)));
@@ -44,11 +58,18 @@ impl CaseFile {
         Ok(Built {
             probes: named(&self.probes, "probes", |name, p, key| p.build(name, &mut scope, key))?,
             forces: named(&self.forces, "forces", |name, f, key| {
-                f.build(name, fluid, &mut scope, key)
+                f.build(name, fluid, mesh, &mut scope, key)
             })?,
             output: self.output.build(end, &mut scope, &Key::new("output"))?,
             checkpoint: self.checkpoint.build(&mut scope, &Key::new("checkpoint"))?,
+            compare: self
+                .compare
+                .clone()
+                .unwrap_or_default()
+                .build(&mut scope, &Key::new("compare"))?,
             problem,
+            galerkin,
+            additions,
             exact,
             memory: (scope.nodes * BYTES_PER_NODE) as u64,
             parameters: scope.parameters,
@@ -67,15 +88,24 @@ impl CaseFile {
     fn exact(&self, scope: &mut Scope) -> Checked<Option<Exact>> {
         let Some(exact) = &self.exact else { return Ok(None) };
         let fluid = self.fluid.as_ref().map(|fluid| fluid.constants(scope, &Key::new("fluid")));
-        let mut media =
-            Media { fluid: fluid.transpose()?, solids: vec![], linearised: self.linearised };
+        let has_mass_source = self.fluid.iter().any(|fluid| fluid.mass_source.is_some());
+        let mut media = Media {
+            fluid: fluid.transpose()?,
+            solids: vec![],
+            linearised: self.linearised,
+            has_mass_source,
+        };
         for (_, key, solid) in self.solids() {
             media.solids.push((solid.material(scope, &key)?, solid.spring(scope, &key)?));
         }
         exact.build(&media, scope, &Key::new("exact")).map(Some)
     }
 
-    fn problem(&self, exact: Option<&Exact>, scope: &mut Scope) -> Checked<Problem<2>> {
+    fn problem(
+        &self,
+        exact: Option<&Exact>,
+        scope: &mut Scope,
+    ) -> Checked<(Problem<2>, Option<Galerkin>)> {
         let exact_fluid = exact.and_then(|exact| exact.fluid.as_ref());
         let fluid =
             self.fluid.as_ref().map(|fluid| fluid.build(exact_fluid, scope, &Key::new("fluid")));
@@ -88,17 +118,22 @@ impl CaseFile {
         }
         let own_start = self.fluid.iter().any(|fluid| fluid.has_initial_data())
             || self.solids().iter().any(|(.., solid)| solid.has_initial_data());
-        Ok(Problem {
+        let time = self.time.build(scope, &Key::new("time"))?;
+        let Chosen { coupling, sub_iterations, galerkin } =
+            self.coupling.build(time.end, scope, &Key::new("coupling"))?;
+        let problem = Problem {
             interfaces: self.interfaces(fluid.as_ref(), &solids, exact, scope)?,
             fluid,
             solids,
-            coupling: self.coupling.build(scope, &Key::new("coupling"))?,
-            time: self.time.build(scope, &Key::new("time"))?,
+            coupling,
+            sub_iterations,
+            time,
             linearised: self.linearised,
             initial_history: exact.is_some() && !own_start,
             noise: self.noise.build(scope, &Key::new("noise"))?,
             solver_tolerance: self.solver.tolerance(scope, &Key::new("solver"))?,
-        })
+        };
+        Ok((problem, galerkin))
     }
 
     fn solid_specs(&self, exact: Option<&Exact>, scope: &mut Scope) -> Checked<Vec<SolidSpec<2>>> {

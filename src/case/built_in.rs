@@ -23,6 +23,10 @@ pub(super) const CASES: &[BuiltIn] = &[
     shipped!("cases", "pressure-wave"),
     shipped!("cases", "pressure-wave-moving"),
     shipped!("cases", "driven-cavity"),
+    shipped!("cases", "turek-hron"),
+    shipped!("cases", "turek-hron-minres"),
+    shipped!("cases", "bukac-manufactured"),
+    shipped!("cases", "he-shen-channel"),
 ];
 
 pub(super) const GRIDS: &[BuiltIn] = &[

@@ -54,12 +54,14 @@ fn boundary_flow(fluid: &FluidSpec<2>, t: f64) -> [f64; 2] {
 }
 
 /// A warning for each condition that the exact solution does not meet.
-pub(super) fn doubts(exact: &Exact, problem: &Problem<2>) -> Vec<String> {
+pub(super) fn doubts(exact: &Exact, problem: &Problem<2>, solenoidal: bool) -> Vec<String> {
     // No round fraction of the run, at which a periodic mismatch could vanish.
     let mut audit = Audit { t: 0.618 * problem.time.end, doubts: Vec::new() };
     for (fluid, spec) in exact.fluid.iter().zip(&problem.fluid) {
         for part in &spec.grids {
-            audit.divergence(fluid, &part.grid);
+            if solenoidal {
+                audit.divergence(fluid, &part.grid);
+            }
             for side in Side::all::<2>() {
                 if let FluidSide::Velocity(given) = &part.sides[side.index()] {
                     audit.side("velocity", &fluid.velocity, given, Edge { grid: &part.grid, side });

@@ -6,29 +6,55 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Checked, Key};
+use super::methods::{
+    DisplacementTable, Galerkin, IteratedTable, MonolithicTable, Options, ProjectionTable,
+    RobinTable,
+};
 use super::scope::Scope;
 use super::value::Formula;
 use crate::coupling::{Amp, AmpExact, AntiTraditional, Coupling, Traditional};
+use crate::expression::suggest;
+use crate::problem::SubIterations;
 
 /// How the fluid and the solids exchange data.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct CouplingTable {
-    /// The partitioned scheme.
+    /// The scheme that `run` and `converge` use.
     pub scheme: Scheme,
     /// The added-mass constant in AMP's fluid impedance z_f = c_am ρh/Δt + c_ad μ/h.
     c_am: Formula,
     /// The added-damping constant in that impedance.
     c_ad: Formula,
+    #[serde(rename = "tp-iterated")]
+    iterated: Option<IteratedTable>,
+    monolithic: Option<MonolithicTable>,
+    #[serde(rename = "displacement-correction")]
+    displacement: Option<DisplacementTable>,
+    #[serde(rename = "robin-robin")]
+    robin: Option<RobinTable>,
+    #[serde(rename = "pressure-correction")]
+    projection: Option<ProjectionTable>,
 }
 
 impl Default for CouplingTable {
     fn default() -> Self {
-        Self { scheme: Scheme::Amp, c_am: 1.0.into(), c_ad: 2.0.into() }
+        Self {
+            scheme: Scheme::Amp,
+            c_am: 1.0.into(),
+            c_ad: 2.0.into(),
+            iterated: None,
+            monolithic: None,
+            displacement: None,
+            robin: None,
+            projection: None,
+        }
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Scheme {
     /// Added-mass partitioned: for any solid.
@@ -39,17 +65,86 @@ pub(crate) enum Scheme {
     Tp,
     /// Anti-traditional partitioned: for light solids only.
     Atp,
+    /// Traditional partitioned, with sub-iterations and Aitken relaxation.
+    TpIterated,
+    /// Xu and Yang's finite elements: one solve for both media.
+    Monolithic,
+    /// Fernández and Mullaert's explicit finite elements, for linearised cases.
+    DisplacementCorrection,
+    /// Bukač's explicit finite elements with Robin conditions.
+    RobinRobin,
+    /// He and Shen's spectral projection method, for a periodic channel.
+    PressureCorrection,
+}
+
+impl Scheme {
+    /// What `compare` tries unless it is told otherwise.
+    pub const COMPARED: [Self; 7] = [
+        Self::Amp,
+        Self::Tp,
+        Self::TpIterated,
+        Self::Monolithic,
+        Self::DisplacementCorrection,
+        Self::RobinRobin,
+        Self::PressureCorrection,
+    ];
+
+    /// As a case file spells it.
+    pub fn name(self) -> String {
+        toml::Value::try_from(self)
+            .ok()
+            .and_then(|name| name.as_str().map(String::from))
+            .unwrap_or_default()
+    }
+
+    pub fn parse(name: &str) -> Result<Self, String> {
+        let known = Self::COMPARED.map(Self::name);
+        toml::Value::from(name)
+            .try_into()
+            .map_err(|_| suggest(name, known.iter().map(String::as_str)))
+    }
+}
+
+/// What the chosen scheme needs.
+pub(super) struct Chosen {
+    pub coupling: Arc<dyn Coupling>,
+    pub sub_iterations: Option<SubIterations>,
+    pub galerkin: Option<Galerkin>,
 }
 
 impl CouplingTable {
-    pub fn build(&self, scope: &mut Scope, key: &Key) -> Checked<Arc<dyn Coupling>> {
+    pub fn build(&self, end: f64, scope: &mut Scope, key: &Key) -> Checked<Chosen> {
         let c_am = scope.not_negative(&self.c_am, &key.at("c_am"))?;
         let c_ad = scope.not_negative(&self.c_ad, &key.at("c_ad"))?;
-        Ok(match self.scheme {
-            Scheme::Amp => Arc::new(Amp::new(c_am, c_ad)),
+        let read = Options { scope, key: key.at(Scheme::TpIterated.name()), end };
+        let iterations = self.iterated.clone().unwrap_or_default().build(read)?;
+        let mut galerkin = None;
+        for scheme in Scheme::COMPARED {
+            let built =
+                self.galerkin(scheme, Options { scope, key: key.at(scheme.name()), end })?;
+            galerkin = galerkin.or(built.filter(|_| scheme == self.scheme));
+        }
+        let coupling: Arc<dyn Coupling> = match self.scheme {
+            Scheme::Tp | Scheme::TpIterated => Arc::new(Traditional),
             Scheme::AmpExact => Arc::new(AmpExact),
-            Scheme::Tp => Arc::new(Traditional),
             Scheme::Atp => Arc::new(AntiTraditional),
-        })
+            _ => Arc::new(Amp::new(c_am, c_ad)),
+        };
+        let sub_iterations = (self.scheme == Scheme::TpIterated).then_some(iterations);
+        Ok(Chosen { coupling, sub_iterations, galerkin })
+    }
+
+    fn galerkin(&self, scheme: Scheme, read: Options) -> Checked<Option<Galerkin>> {
+        Ok(Some(match scheme {
+            Scheme::Monolithic => self.monolithic.clone().unwrap_or_default().build(read)?,
+            Scheme::DisplacementCorrection => {
+                self.displacement.clone().unwrap_or_default().build(read)?
+            }
+            Scheme::RobinRobin => self.robin.clone().unwrap_or_default().build(read)?,
+            Scheme::PressureCorrection => {
+                self.projection.clone().unwrap_or_default().build(read)?
+            }
+            _ => return Ok(None),
+        }))
     }
 }

@@ -55,6 +55,7 @@ pub(super) struct Media {
     /// Each solid's material and spring constant.
     pub solids: Vec<(Material, f64)>,
     pub linearised: bool,
+    pub has_mass_source: bool,
 }
 
 impl ExactTable {
@@ -118,7 +119,10 @@ impl ExactTable {
         let pressure = scope.parse(pressure, &key.at("pressure"))?;
 
         let mut derive = Manufactured::new(&mut scope.graph, media.linearised);
-        let fluid = media.fluid.zip(velocity).map(|(fluid, v)| derive.fluid(fluid, v, pressure));
+        let fluid = media
+            .fluid
+            .zip(velocity)
+            .map(|(fluid, v)| derive.fluid(fluid, v, pressure, media.has_mass_source));
         let solids = media.solids.iter().zip(displacement.iter().cycle());
         let solids = solids.map(|(&(material, spring), &u)| derive.solid(material, spring, u));
         let exact = Exact { fluid, solids: solids.collect(), floating_pressure: false };

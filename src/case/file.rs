@@ -7,12 +7,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use toml::Table;
 
+use super::compare::CompareTable;
 use super::coupling::CouplingTable;
 use super::document::Document;
 use super::error::{CaseError, Key};
 use super::exact::ExactTable;
 use super::fluid::FluidTable;
 use super::forces::ForceTable;
+use super::mesh::MeshTable;
 use super::overrides;
 use super::probes::ProbeTable;
 use super::scope::Declarations;
@@ -43,6 +45,7 @@ pub(super) struct CaseFile {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub define: Declarations,
     pub time: TimeTable,
+    pub mesh: Option<MeshTable>,
     pub fluid: Option<FluidTable>,
     solid: Option<SolidTable>,
     /// Several solids, by name.
@@ -50,6 +53,7 @@ pub(super) struct CaseFile {
     solids: BTreeMap<String, SolidTable>,
     #[serde(default)]
     pub coupling: CouplingTable,
+    pub compare: Option<CompareTable>,
     #[serde(default)]
     pub solver: SolverTable,
     #[serde(default)]
@@ -86,6 +90,7 @@ impl CaseFile {
         for (name, default) in inherited {
             file.parameters.entry(name).or_insert(default);
         }
+        file.mesh.iter_mut().try_for_each(|mesh| mesh.include_file(folder, document))?;
         for (name, Short(series)) in &mut file.series {
             series.include_file(&Key::new("series").at(name), folder, document)?;
         }
@@ -111,7 +116,8 @@ impl CaseFile {
         let named =
             self.solids.iter_mut().map(|(name, s)| (Key::new("solids").at(name), &mut s.grid));
         let mut inherited = Declarations::new();
-        for (body, Short(grid)) in fluid.chain(solid).chain(named) {
+        for (body, grid) in fluid.chain(solid).chain(named) {
+            let Some(Short(grid)) = grid else { continue };
             let key = body.at("grid");
             for (name, default) in grid.include_file(&key, folder, document)? {
                 let earlier = inherited.insert(name.clone(), default.clone());

@@ -1,12 +1,14 @@
 //! `[fluid]` and its sides.
 
+use std::collections::BTreeMap;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Checked, Key};
 use super::grid::{GridTable, samples};
 use super::scope::Scope;
-use super::sides::{SideTable, Sides, bounded_grid, conditions};
+use super::sides::{SideTable, Sides, conditions, grid_unless_meshed};
 use super::value::{Abbreviated, Formula, Pair, Short, only_keys, required};
 use crate::exact::{ExactFluid, Newtonian};
 use crate::grid::GridSpec;
@@ -21,7 +23,7 @@ pub(super) struct FluidTable {
     /// The dynamic viscosity.
     viscosity: Formula,
     /// The grid, or the name of a grid file.
-    pub grid: Short<GridTable>,
+    pub grid: Option<Short<GridTable>>,
     /// The condition on the grid's left side.
     left: Option<Short<FluidSideTable>>,
     /// The condition on the grid's right side.
@@ -30,6 +32,9 @@ pub(super) struct FluidTable {
     bottom: Option<Short<FluidSideTable>>,
     /// The condition on the grid's top side.
     top: Option<Short<FluidSideTable>>,
+    /// With a mesh, the condition on each of its boundaries, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub boundaries: BTreeMap<String, Short<FluidSideTable>>,
     /// How the viscous term advances.
     #[serde(default)]
     stepper: StepperName,
@@ -37,6 +42,8 @@ pub(super) struct FluidTable {
     artificial_viscosity: Option<Formula>,
     /// Force per volume.
     force: Option<Pair>,
+    /// s in ∇·v = s, for the finite-element schemes; none by default.
+    pub mass_source: Option<Formula>,
     /// By default the fluid starts at rest.
     initial_velocity: Option<Pair>,
     /// By default it is solved for.
@@ -74,8 +81,13 @@ impl FluidTable {
         key: &Key,
     ) -> Checked<FluidSpec<2>> {
         let Newtonian { density, viscosity } = self.constants(scope, key)?;
-        let grid = bounded_grid(&self.grid.0, self.sides(), "fluid", scope, key)?;
-        let points = samples(&grid);
+        let grid =
+            grid_unless_meshed((&self.grid, self.sides(), &self.boundaries), "fluid", scope, key)?;
+        let points = grid
+            .as_ref()
+            .map(samples)
+            .or(scope.mesh_points.get("fluid").cloned())
+            .unwrap_or_default();
         let mut vector = |given, name, exact| scope.vector(given, &key.at(name), &points, exact);
         let force = vector(&self.force, "force", exact.and_then(|exact| exact.force.as_ref()))?;
         let (velocity, pressure) = exact.map(|exact| (&exact.velocity, &exact.pressure)).unzip();
@@ -86,7 +98,10 @@ impl FluidTable {
         Ok(FluidSpec {
             density,
             viscosity,
-            grids: vec![self.bounded(grid, exact, scope, key)?],
+            grids: grid
+                .into_iter()
+                .map(|grid| self.bounded(grid, exact, scope, key))
+                .collect::<Checked<_>>()?,
             stepper: match self.stepper {
                 StepperName::Auto => Stepper::Auto,
                 StepperName::CrankNicolson => Stepper::CrankNicolson,
@@ -165,7 +180,7 @@ impl SideTable for FluidSideTable {
 
 impl FluidSideTable {
     /// `nodes` are the points at which the data must be finite.
-    fn build(
+    pub fn build(
         &self,
         nodes: &[[f64; 2]],
         exact: Option<&ExactFluid>,

@@ -4,17 +4,20 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Checked, Key, shortened};
+use super::mesh::find_boundary;
 use super::scope::Scope;
 use super::value::Formula;
 use crate::expression::suggest;
+use crate::fem::NamedMesh;
 use crate::grid::Side;
 use crate::problem::FluidSpec;
+use crate::simulation::Surface;
 
 /// The force of the fluid on some of its sides, recorded through the run.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ForceTable {
-    /// Any of "left", "right", "bottom" and "top"; their forces are added.
+    /// Any of "left", "right", "bottom" and "top", or boundaries of the mesh; their forces are added.
     sides: Vec<String>,
     /// Multiplies the force, to give a coefficient; by default 1.
     scale: Option<Formula>,
@@ -23,8 +26,7 @@ pub(super) struct ForceTable {
 #[derive(Clone, Debug)]
 pub(crate) struct Force {
     pub name: String,
-    /// Each with the index of its fluid grid.
-    pub sides: Vec<(usize, Side)>,
+    pub sides: Vec<Surface>,
     pub scale: f64,
 }
 
@@ -33,6 +35,7 @@ impl ForceTable {
         &self,
         name: &str,
         fluid: Option<&FluidSpec<2>>,
+        mesh: Option<&NamedMesh>,
         scope: &mut Scope,
         key: &Key,
     ) -> Checked<Force> {
@@ -43,7 +46,10 @@ impl ForceTable {
         let mut sides = Vec::new();
         for (k, name) in self.sides.iter().enumerate() {
             let key = key.at("sides").at(k);
-            let side = find_side(name, fluid, &key)?;
+            let side = match mesh {
+                Some(mesh) => Surface::Named(find_boundary(mesh, name, &key)?),
+                None => find_side(name, fluid, &key)?,
+            };
             if sides.contains(&side) {
                 return Err(key.fault("names a side for the second time", "remove it"));
             }
@@ -55,7 +61,7 @@ impl ForceTable {
 }
 
 /// The side called `SIDE` on the first grid, or `GRID.SIDE`.
-fn find_side(name: &str, fluid: &FluidSpec<2>, key: &Key) -> Checked<(usize, Side)> {
+fn find_side(name: &str, fluid: &FluidSpec<2>, key: &Key) -> Checked<Surface> {
     let (grid, side_name) = name.rsplit_once('.').unwrap_or((&fluid.grids[0].grid.name, name));
     let grid = fluid.grids.iter().position(|part| part.grid.name == grid);
     let Some((grid, side)) = grid.zip(Side::all::<2>().find(|side| side.name() == side_name))
@@ -66,5 +72,5 @@ fn find_side(name: &str, fluid: &FluidSpec<2>, key: &Key) -> Checked<(usize, Sid
     if fluid.grids[grid].grid.periodic[side.axis] {
         return Err(key.fault("is a periodic side, on which nothing pushes", "name another side"));
     }
-    Ok((grid, side))
+    Ok(Surface::Side(grid, side))
 }

@@ -3,9 +3,11 @@
 //! Each table of the file has a module with its keys and its `build`. A mistake is a `Fault` at a
 //! key, which the `Document` traces to the line or the `--set` that caused it.
 
+mod additions;
 mod build;
 pub mod builder;
 mod built_in;
+mod compare;
 mod consistency;
 mod coupling;
 mod document;
@@ -16,6 +18,8 @@ mod fluid;
 mod forces;
 mod grid;
 mod interfaces;
+mod mesh;
+mod methods;
 mod origin;
 mod overrides;
 mod probes;
@@ -39,6 +43,7 @@ use std::fmt;
 use std::path::Path;
 
 pub(crate) use built_in::{built_in_case, built_in_cases};
+pub(crate) use compare::CompareSettings;
 pub(crate) use coupling::Scheme;
 pub use error::CaseError;
 pub(crate) use file::json_schema;
@@ -49,6 +54,7 @@ pub(crate) use sweep::SweepFile;
 pub(crate) use text::read_text;
 
 use crate::exact::Exact;
+use crate::fem::NamedMesh;
 use crate::grid::GridSpec;
 use crate::problem::Problem;
 use build::Built;
@@ -148,7 +154,7 @@ impl Case {
     /// The resolved case without the keys that change neither the solution nor its series.
     pub(crate) fn fingerprint(&self) -> String {
         let mut entries = value::entries(&self.file);
-        entries.retain(|key, _| !["description", "output", "checkpoint"].contains(&key));
+        entries.retain(|key, _| !["description", "output", "checkpoint", "compare"].contains(&key));
         entries.to_string()
     }
 
@@ -158,6 +164,21 @@ impl Case {
 
     pub(crate) fn scheme(&self) -> Scheme {
         self.file.coupling.scheme
+    }
+
+    pub(crate) fn compare(&self) -> &CompareSettings {
+        &self.built.compare
+    }
+
+    /// The key and the value of the first solid's density.
+    pub(crate) fn first_density(&self) -> Option<(String, f64)> {
+        let (_, key, _) = self.file.solids().into_iter().next()?;
+        Some((key.at("density").0.join("."), self.built.problem.solids[0].material.density))
+    }
+
+    /// The mesh that stands in place of grids.
+    pub(crate) fn mesh(&self) -> Option<&NamedMesh> {
+        self.built.additions.domain.as_ref().map(|domain| &domain.mesh)
     }
 
     pub(crate) fn exact(&self) -> Option<&Exact> {

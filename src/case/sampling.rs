@@ -3,7 +3,7 @@
 use super::error::{Checked, Fault, Key};
 use super::probes::{ProbeMedium, ProbeRequest, Quantity};
 use super::scope::place;
-use crate::simulation::{FluidSample, Simulation, SolidSample};
+use crate::simulation::{FluidSample, Simulation, SolidSample, Solver};
 
 /// A point, or a line of points, at which a case reads the solution.
 ///
@@ -16,7 +16,7 @@ pub struct Probe {
     pub points: Vec<[f64; 2]>,
     pub(crate) is_line: bool,
     quantities: Vec<Quantity>,
-    in_solid: bool,
+    pub(crate) in_solid: bool,
     linearised: bool,
 }
 
@@ -24,7 +24,7 @@ impl Probe {
     /// Finds what lies at the points of a request.
     pub(super) fn place(
         request: &ProbeRequest,
-        run: &Simulation,
+        run: &dyn Solver,
         linearised: bool,
     ) -> Checked<Self> {
         let key = Key::new("probes").at(&request.name);
@@ -68,7 +68,7 @@ impl Probe {
     }
 
     /// Indexed by quantity and then by point.
-    pub(crate) fn read(&self, simulation: &Simulation) -> Vec<Vec<f64>> {
+    pub(crate) fn read(&self, simulation: &dyn Solver) -> Vec<Vec<f64>> {
         let samples: Vec<_> = self.points.iter().map(|&x| self.sample(simulation, x)).collect();
         let column = |quantity: &Quantity| {
             samples
@@ -79,7 +79,7 @@ impl Probe {
         self.quantities.iter().map(column).collect()
     }
 
-    fn sample(&self, run: &Simulation, x: [f64; 2]) -> (Option<FluidSample>, Option<SolidSample>) {
+    fn sample(&self, run: &dyn Solver, x: [f64; 2]) -> (Option<FluidSample>, Option<SolidSample>) {
         let solid = self.in_solid.then(|| run.sample_solid(x)).flatten();
         let u = solid.filter(|_| !self.linearised).map_or([0.0; 2], |solid| solid.displacement);
         let needs_fluid = !self.in_solid || self.quantities.contains(&Quantity::P);

@@ -20,6 +20,8 @@ pub(super) struct Scope {
     pub warnings: Vec<String>,
     /// The nodes of the grids built so far.
     pub nodes: f64,
+    /// The vertices of each region of the case's mesh, if it has one.
+    pub mesh_points: BTreeMap<String, Vec<[f64; 2]>>,
     names: Names,
 }
 
@@ -35,7 +37,14 @@ impl Scope {
     pub fn new() -> Self {
         let mut graph = Graph::default();
         let names = Names::standard(&mut graph);
-        Self { graph, names, parameters: BTreeMap::new(), warnings: Vec::new(), nodes: 0.0 }
+        Self {
+            graph,
+            names,
+            parameters: BTreeMap::new(),
+            warnings: Vec::new(),
+            nodes: 0.0,
+            mesh_points: BTreeMap::new(),
+        }
     }
 
     pub fn add_series(&mut self, name: &str, series: Series, key: &Key) -> Checked<()> {

@@ -1,16 +1,19 @@
 //! `[solid]`, or one of `[solids]`.
 
+use std::collections::BTreeMap;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Checked, Key};
 use super::grid::{Edge, GridTable, samples};
-use super::scope::{Scope, brief};
-use super::sides::{Sides, bounded_grid, conditions};
+use super::scope::{Scope, brief, each};
+use super::sides::{Sides, conditions, grid_unless_meshed};
 use super::solid_side::SolidSideTable;
 use super::value::{Formula, Pair, Short, required};
 use crate::exact::ExactSolid;
 use crate::expression::Program;
+use crate::fem::Rayleigh;
 use crate::problem::{Material, SolidGrid, SolidSide, SolidSpec, SurfaceLoad};
 
 /// A linear elastic body in plane strain. In its formulas, x and y are undeformed positions.
@@ -29,8 +32,10 @@ pub(super) struct SolidTable {
     poisson: Option<Formula>,
     /// c₀ in a restoring force per volume −c₀ u; none by default.
     spring: Option<Formula>,
+    /// Rayleigh's [α, β] in the damping force α v + β (c₀ v − ∇·σ(v)), for the Galerkin schemes.
+    damping: Option<Pair>,
     /// The grid, or the name of a grid file.
-    pub grid: Short<GridTable>,
+    pub grid: Option<Short<GridTable>>,
     /// What holds the grid's left side.
     left: Option<Short<SolidSideTable>>,
     /// What holds the grid's right side.
@@ -39,6 +44,9 @@ pub(super) struct SolidTable {
     bottom: Option<Short<SolidSideTable>>,
     /// What holds the grid's top side.
     top: Option<Short<SolidSideTable>>,
+    /// With a mesh, what holds each of its boundaries, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub boundaries: BTreeMap<String, Short<SolidSideTable>>,
     /// Force per volume.
     force: Option<Pair>,
     /// By default the solid starts undeformed.
@@ -97,6 +105,13 @@ impl SolidTable {
         scope.not_negative(self.spring.as_ref().unwrap_or(&Formula::Number(0.0)), &key.at("spring"))
     }
 
+    pub fn damping(&self, scope: &mut Scope, key: &Key) -> Checked<Rayleigh> {
+        let Some(pair) = &self.damping else { return Ok(Rayleigh::default()) };
+        let [alpha, beta] =
+            each(pair, &key.at("damping"), |value, key| scope.not_negative(value, key))?;
+        Ok(Rayleigh { alpha, beta })
+    }
+
     pub fn has_initial_data(&self) -> bool {
         self.initial_displacement.is_some()
             || self.initial_velocity.is_some()
@@ -111,12 +126,18 @@ impl SolidTable {
         key: &Key,
     ) -> Checked<SolidSpec<2>> {
         let (material, spring) = (self.material(scope, key)?, self.spring(scope, key)?);
-        let grid = bounded_grid(&self.grid.0, self.sides(), name, scope, key)?;
-        let points = samples(&grid);
-        let sides =
-            conditions(self.sides(), &grid, key, SolidSide::Periodic, |side, edge, key| {
-                side.build(edge, exact, scope, key)
-            })?;
+        let grid =
+            grid_unless_meshed((&self.grid, self.sides(), &self.boundaries), name, scope, key)?;
+        let points =
+            grid.as_ref().map(samples).or(scope.mesh_points.get(name).cloned()).unwrap_or_default();
+        let bounded = grid.map(|grid| {
+            let sides =
+                conditions(self.sides(), &grid, key, SolidSide::Periodic, |side, edge, key| {
+                    side.build(edge, exact, scope, key)
+                })?;
+            Ok(SolidGrid { grid, sides })
+        });
+        let grids = bounded.into_iter().collect::<Checked<_>>()?;
         let initial_stress = match &self.initial_stress {
             Some(formulas) => {
                 let ids = scope.field(formulas, &key.at("initial_stress"), &points)?;
@@ -130,7 +151,7 @@ impl SolidTable {
         Ok(SolidSpec {
             name: name.into(),
             material,
-            grids: vec![SolidGrid { grid, sides }],
+            grids,
             spring,
             force: vector(&self.force, "force", exact.and_then(|exact| exact.force.as_ref()))?,
             initial_displacement: vector(&self.initial_displacement, "initial_displacement", u)?,

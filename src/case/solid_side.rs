@@ -13,6 +13,8 @@ use super::value::{Abbreviated, Formula, Pair, only_keys, required};
 use crate::exact::{ExactSolid, traction};
 use crate::problem::{SolidSide, SurfaceLoad, VectorData};
 
+const TRACTION_EXAMPLE: &str = "{ type = \"traction\", traction = [0, -1] }, or give a `pressure`";
+
 /// The condition on one side of a solid.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -68,6 +70,36 @@ impl SolidSideTable {
         scope: &mut Scope,
         key: &Key,
     ) -> Checked<SolidSide<2>> {
+        let condition = self.unloaded(&edge.nodes(), exact, scope, key)?;
+        if self.kind != SolidSideKind::Traction {
+            return Ok(condition);
+        }
+        self.force(edge, exact, scope, key).map(SolidSide::Traction)
+    }
+
+    /// The condition on a boundary of a mesh with these nodes, and the load on it.
+    pub fn on_mesh(
+        &self,
+        nodes: &[[f64; 2]],
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<(SolidSide<2>, Option<SurfaceLoad<2>>)> {
+        let (condition, load) =
+            (self.unloaded(nodes, None, scope, key)?, self.load(nodes, scope, key)?);
+        if self.kind == SolidSideKind::Traction {
+            required(&load, &key.at("traction"), TRACTION_EXAMPLE)?;
+        }
+        Ok((condition, load))
+    }
+
+    /// The condition, with no traction yet.
+    fn unloaded(
+        &self,
+        nodes: &[[f64; 2]],
+        exact: Option<&ExactSolid>,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<SolidSide<2>> {
         use SolidSideKind as Kind;
         let allowed: &[&str] = match self.kind {
             Kind::Displacement => &["displacement"],
@@ -77,9 +109,8 @@ impl SolidSideTable {
         only_keys(self, key, "type", allowed)?;
         Ok(match self.kind {
             Kind::Clamped => SolidSide::Displacement(None),
-            Kind::Displacement => SolidSide::Displacement(self.motion(edge, exact, scope, key)?),
-            Kind::Free => SolidSide::Traction(None),
-            Kind::Traction => SolidSide::Traction(self.force(edge, exact, scope, key)?),
+            Kind::Displacement => SolidSide::Displacement(self.motion(nodes, exact, scope, key)?),
+            Kind::Free | Kind::Traction => SolidSide::Traction(None),
             Kind::Symmetry => SolidSide::Symmetry,
             Kind::Periodic => SolidSide::Periodic,
             Kind::Interface => SolidSide::Interface,
@@ -107,7 +138,7 @@ impl SolidSideTable {
 
     fn motion(
         &self,
-        edge: Edge,
+        nodes: &[[f64; 2]],
         exact: Option<&ExactSolid>,
         scope: &mut Scope,
         key: &Key,
@@ -117,12 +148,7 @@ impl SolidSideTable {
             let example = "{ type = \"displacement\", displacement = [0, \"0.1*ramp(t, 0, 1)\"] }";
             required(&self.displacement, &key, example)?;
         }
-        scope.vector(
-            &self.displacement,
-            &key,
-            &edge.nodes(),
-            exact.map(|exact| &exact.displacement),
-        )
+        scope.vector(&self.displacement, &key, nodes, exact.map(|exact| &exact.displacement))
     }
 
     fn force(
@@ -140,8 +166,7 @@ impl SolidSideTable {
             Arc::new(move |x, normal, t| traction(stress(x, t), normal))
         };
         let load = self.load(&edge.nodes(), scope, key)?.or(exact.map(from_stress));
-        let example = "{ type = \"traction\", traction = [0, -1] }, or give a `pressure`";
-        let load = required(&load, &key.at("traction"), example)?.clone();
+        let load = required(&load, &key.at("traction"), TRACTION_EXAMPLE)?.clone();
         let normal = edge.normal_field();
         Ok(Some(Arc::new(move |x, t| load(x, normal(x), t))))
     }

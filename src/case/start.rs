@@ -6,8 +6,9 @@ use super::error::{Fault, Key};
 use super::{Case, CaseError, Probe};
 use crate::coupling::Coupling;
 use crate::exact::Accuracy;
+use crate::fem;
 use crate::problem::Problem;
-use crate::simulation::{SetupError, Simulation};
+use crate::simulation::{SetupError, Simulation, Solver};
 
 impl Case {
     /// The case at t = 0, with the coupling that it names.
@@ -21,7 +22,45 @@ impl Case {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn simulation(&self) -> Result<Simulation, CaseError> {
+        if self.built.galerkin.is_some() {
+            return Err(
+                self.refuse("is not a finite-difference scheme, which this needs; use \"amp\"")
+            );
+        }
         self.start(self.problem())
+    }
+
+    /// The problem, if its time step is a fixed sequence of finite-difference stages.
+    pub(crate) fn linear_step_problem(&self) -> Result<Problem<2>, CaseError> {
+        if self.built.galerkin.is_some() || self.built.problem.sub_iterations.is_some() {
+            return Err(self.refuse("cannot be analysed; use \"amp\", \"tp\" or \"atp\""));
+        }
+        self.refuse_additions().map(|()| self.problem())
+    }
+
+    fn refuse_additions(&self) -> Result<(), CaseError> {
+        let Some(addition) = self.built.additions.first() else { return Ok(()) };
+        Err(self
+            .refuse(&format!("cannot run this case: it takes no {addition}; use \"monolithic\"")))
+    }
+
+    /// The case at t = 0, with whichever scheme it names.
+    pub(crate) fn solver(&self) -> Result<Box<dyn Solver>, CaseError> {
+        let Some((method, dt)) = self.built.galerkin else {
+            return Ok(Box::new(self.simulation()?));
+        };
+        let mut problem = self.problem();
+        problem.time.dt = problem.time.dt.or(dt);
+        match fem::Run::new(&problem, &self.built.additions, method) {
+            Ok(run) => Ok(Box::new(run)),
+            Err(cause) => Err(self.refuse(&format!("cannot run this case: {cause}"))),
+        }
+    }
+
+    /// Blames the scheme, with a text of the form "predicate; remedy".
+    fn refuse(&self, text: &str) -> CaseError {
+        let (predicate, remedy) = text.split_once("; ").unwrap_or((text, "choose another scheme"));
+        CaseError::new(format!("the scheme \"{}\" {predicate}", self.scheme().name()), remedy)
     }
 
     /// The case at t = 0, with a coupling of your own.
@@ -29,11 +68,15 @@ impl Case {
         &self,
         coupling: impl Coupling + 'static,
     ) -> Result<Simulation, CaseError> {
-        self.start(Problem { coupling: Arc::new(coupling), ..self.problem() })
+        self.start(Problem { coupling: Arc::new(coupling), sub_iterations: None, ..self.problem() })
     }
 
     /// The case's probes in the order of their names. Call it before the first step.
     pub fn probes(&self, simulation: &Simulation) -> Result<Vec<Probe>, CaseError> {
+        self.place_probes(simulation)
+    }
+
+    pub(crate) fn place_probes(&self, simulation: &dyn Solver) -> Result<Vec<Probe>, CaseError> {
         let place = |request| Probe::place(request, simulation, self.file.linearised);
         let placed: Result<_, _> = self.built.probes.iter().map(place).collect();
         placed.map_err(|fault| self.document.explain(fault))
@@ -45,6 +88,7 @@ impl Case {
     }
 
     fn start(&self, problem: Problem<2>) -> Result<Simulation, CaseError> {
+        self.refuse_additions()?;
         Simulation::new(problem).map_err(|error| {
             let text = error.to_string();
             let (message, remedy) = text.rsplit_once("; ").unwrap_or((&text, ""));

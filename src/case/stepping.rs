@@ -9,7 +9,7 @@ use super::value::Formula;
 use crate::problem::{Noise, TimeSpec};
 
 /// More steps than any run could take, and few enough to count exactly in an `f64`.
-const MAX_STEPS: f64 = 1e12;
+pub(super) const MAX_STEPS: f64 = 1e12;
 
 /// The length of the run, which starts at t = 0, and of its steps.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -7,7 +7,7 @@ use super::{CaseArgs, Context, Error, table};
 use crate::case::Case;
 use crate::output::brief;
 use crate::run::Run;
-use crate::simulation::{InterfaceNumbers, Numbers, Simulation};
+use crate::simulation::{InterfaceNumbers, Numbers, Simulation, Solver};
 use crate::stability::regimes;
 
 /// Validate a case, and show its grids, time step, impedances, memory and warnings
@@ -21,12 +21,16 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let case = args.case.load()?;
     let run = Run::new(&case)?;
     let (simulation, grids) = (run.simulation(), case.grids());
-    let (numbers, survey) = (simulation.numbers(), Survey::of(&grids));
+    let (numbers, survey) =
+        (simulation.finite_differences().map(Simulation::numbers), Survey::of(&grids));
+    let interfaces = numbers.as_ref().map_or(&[][..], |numbers| &numbers.interfaces);
+    let dt = numbers.as_ref().map_or(simulation.dt(), |numbers| numbers.settled_dt);
+    let geometry = case.mesh().map_or_else(|| survey.table(), super::mesh::table);
 
     context.say(format_args!("{}: {}", case.name(), case.description()));
-    context.say(format_args!("\n{}\n\n{}", survey.table(), overview(&case, &run, &numbers)));
-    if !numbers.interfaces.is_empty() {
-        context.say(format_args!("\n{}", impedances(&case, &numbers.interfaces)));
+    context.say(format_args!("\n{}\n\n{}", geometry, overview(&case, &run, dt, numbers.as_ref())));
+    if !interfaces.is_empty() {
+        context.say(format_args!("\n{}", impedances(&case, interfaces)));
     }
     let warnings = warn(&case, simulation, context);
     context.say(match warnings.len() {
@@ -35,38 +39,39 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         count => format!("\nReady to run, with {count} warnings."),
     });
 
-    let interfaces =
-        numbers.interfaces.iter().map(|numbers| figures(numbers).into_iter().collect::<Value>());
+    let entries = interfaces.iter().map(|numbers| figures(numbers).into_iter().collect::<Value>());
     Ok(json!({
         "case": case.name(),
         "status": "ok",
         "grids": survey.json(),
         "nodes": simulation.nodes(),
         "memory": case.memory(),
-        "dt": numbers.settled_dt,
-        "steps": steps(simulation, &numbers),
-        "stepper": case.problem().fluid.map(|_| numbers.stepper.name()),
-        "viscous_cfl": numbers.viscous_cfl,
-        "z_f": numbers.interfaces.first().map(|interface| interface.z_f),
-        "interfaces": interfaces.collect::<Value>(),
+        "dt": dt,
+        "steps": steps(simulation, dt),
+        "stepper": case.problem().fluid.and(numbers.as_ref()).map(|numbers| numbers.stepper.name()),
+        "viscous_cfl": numbers.as_ref().map(|numbers| numbers.viscous_cfl),
+        "z_f": interfaces.first().map(|interface| interface.z_f),
+        "interfaces": entries.collect::<Value>(),
         "warnings": warnings,
     }))
 }
 
 /// Prints the doubts about a case that do not stop it from running, and returns them.
-pub(super) fn warn(case: &Case, simulation: &Simulation, context: &Context) -> Vec<String> {
+pub(super) fn warn(case: &Case, solver: &dyn Solver, context: &Context) -> Vec<String> {
     let mut warnings = case.warnings().to_vec();
-    warnings.extend(regimes::warnings(&case.problem(), &simulation.numbers()));
+    if let Some(simulation) = solver.finite_differences() {
+        warnings.extend(regimes::warnings(&case.problem(), &simulation.numbers()));
+    }
     warnings.iter().for_each(|warning| context.warn(warning));
     warnings
 }
 
 /// The steps to the end if the flow stays as slow as it starts.
-fn steps(simulation: &Simulation, numbers: &Numbers) -> u64 {
-    (simulation.end_time() / numbers.settled_dt).round() as u64
+fn steps(simulation: &dyn Solver, dt: f64) -> u64 {
+    (simulation.end_time() / dt).round() as u64
 }
 
-fn overview(case: &Case, run: &Run, numbers: &Numbers) -> String {
+fn overview(case: &Case, run: &Run, dt: f64, numbers: Option<&Numbers>) -> String {
     let (simulation, problem) = (run.simulation(), case.problem());
     let parameters =
         case.parameters().iter().map(|(name, &value)| format!("{name} = {}", brief(value)));
@@ -74,18 +79,17 @@ fn overview(case: &Case, run: &Run, numbers: &Numbers) -> String {
         .probes()
         .iter()
         .map(|probe| format!("{} ({})", probe.name, probe.quantities().join(" ")));
-    let [dt, end] = [numbers.settled_dt, simulation.end_time()].map(brief);
-    let viscous =
-        format!("{}, viscous CFL number {}", numbers.stepper.name(), brief(numbers.viscous_cfl));
+    let (steps, [dt, end]) = (steps(simulation, dt), [dt, simulation.end_time()].map(brief));
+    let viscous = |numbers: &Numbers| {
+        format!("{}, viscous CFL number {}", numbers.stepper.name(), brief(numbers.viscous_cfl))
+    };
+    let is_plain = numbers.is_some() && problem.interfaces.is_empty();
     let megabytes = case.memory().div_ceil(1_000_000);
     let rows = [
         ("parameters", parameters.collect::<Vec<_>>().join(", ")),
-        (
-            "time step",
-            format!("dt = {dt}, about {} steps to t = {end}", steps(simulation, numbers)),
-        ),
-        ("viscous term", problem.fluid.map(|_| viscous).unwrap_or_default()),
-        ("coupling", problem.interfaces.first().map_or("", |_| problem.coupling.name()).to_owned()),
+        ("time step", format!("dt = {dt}, about {steps} steps to t = {end}")),
+        ("viscous term", problem.fluid.and(numbers).map(viscous).unwrap_or_default()),
+        ("coupling", if is_plain { String::new() } else { case.scheme().name() }),
         ("memory", format!("{megabytes} MB for {} nodes", simulation.nodes())),
         ("probes", probes.collect::<Vec<_>>().join(", ")),
     ];

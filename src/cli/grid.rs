@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::{Context, Error, Settings, table};
-use crate::case::load_grids;
+use crate::case::{Case, load_grids};
 use crate::grid::{GridSpec, Quality, quality};
 use crate::output::brief;
 use crate::output::pictures::grid_figure;
@@ -21,6 +21,10 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let (name, grids) = load_grids(&args.grid_or_case, &args.settings.set)?;
+    if grids.is_empty() {
+        let case = Case::load_with(&args.grid_or_case, &args.settings.set)?;
+        return super::mesh::draw(&name, case.mesh().expect("a case has grids or a mesh"), context);
+    }
     let survey = Survey::of(&grids);
     context.say(survey.table());
 

@@ -2,11 +2,13 @@
 
 mod cases;
 mod check;
+mod compare;
 mod completions;
 mod context;
 mod converge;
 mod error;
 mod grid;
+mod mesh;
 mod progress;
 mod run;
 mod signals;
@@ -43,6 +45,7 @@ Exit status: 0 done, 1 input/output trouble, 2 bad input, 3 the run failed, 130 
 enum Command {
     Run(run::Args),
     Converge(converge::Args),
+    Compare(compare::Args),
     Check(check::Args),
     /// List the built-in cases
     Cases,
@@ -61,6 +64,7 @@ impl Command {
         match self {
             Self::Run(args) => run::execute(args, context),
             Self::Converge(args) => converge::execute(args, context),
+            Self::Compare(args) => compare::execute(args, context),
             Self::Check(args) => check::execute(args, context),
             Self::Cases => cases::list(context),
             Self::New(args) => cases::new(args, context),

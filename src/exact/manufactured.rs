@@ -26,15 +26,24 @@ impl<'a> Manufactured<'a> {
     }
 
     /// The fluid's part. Solids added afterwards get an interface load.
-    pub fn fluid(&mut self, fluid: Newtonian, velocity: Vector, pressure: Id) -> ExactFluid {
+    pub fn fluid(
+        &mut self,
+        fluid: Newtonian,
+        velocity: Vector,
+        pressure: Id,
+        expands: bool,
+    ) -> ExactFluid {
         let gradient = self.gradient(velocity);
+        // If the fluid expands, the divergence of its stress has the term μ∇(∇·v) too.
+        let bulk = if expands { -fluid.viscosity } else { 0.0 };
+        let potential = self.sum([(1.0, pressure), (bulk, gradient[0][0]), (bulk, gradient[1][1])]);
         let force = [0, 1].map(|i| {
             let mut acceleration = self.graph.derivative(velocity[i], Variable::T);
             for j in (0..2).filter(|_| !self.linearised) {
                 let advection = self.graph.product(velocity[j], gradient[i][j]);
                 acceleration = self.graph.add(acceleration, advection);
             }
-            let push = self.graph.derivative(pressure, Variable::SPACE[i]);
+            let push = self.graph.derivative(potential, Variable::SPACE[i]);
             let laplacian = self.divergence(gradient[i]);
             self.sum([(fluid.density, acceleration), (1.0, push), (-fluid.viscosity, laplacian)])
         });

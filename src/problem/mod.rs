@@ -31,6 +31,8 @@ pub(crate) struct Problem<const D: usize> {
     pub solids: Vec<SolidSpec<D>>,
     pub interfaces: Vec<InterfaceSpec<D>>,
     pub coupling: Arc<dyn Coupling>,
+    /// Iterates the traditional coupling within each step.
+    pub sub_iterations: Option<SubIterations>,
     pub time: TimeSpec,
     /// Stokes flow on the undeformed domain: no advection and no grid motion.
     pub linearised: bool,
@@ -62,6 +64,15 @@ pub(crate) struct TimeSpec {
     pub dt: Option<f64>,
     /// A cap on the step that the limits give.
     pub max_dt: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SubIterations {
+    /// The mismatch of the tractions at which a step ends, relative to the solid's waves.
+    pub tolerance: f64,
+    /// The share of the first mismatch that the solid takes.
+    pub relaxation: f64,
+    pub limit: usize,
 }
 
 /// Seeded uniform noise in ±`amplitude` on the initial velocities, and in ±z_p `amplitude` on

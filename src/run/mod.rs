@@ -2,6 +2,7 @@
 
 mod charts;
 mod claim;
+pub(crate) mod comparison;
 mod recorder;
 mod report;
 mod resume;
@@ -19,7 +20,7 @@ pub(crate) use resume::Resume;
 
 use crate::case::{Case, CaseError, Probe};
 use crate::output::WriteError;
-use crate::simulation::{Failure, Simulation};
+use crate::simulation::{Failure, Solver};
 use recorder::Recorder;
 
 /// Why a run cannot start, or cannot write.
@@ -50,7 +51,7 @@ pub(crate) struct Destination<'a> {
 
 pub(crate) struct Run {
     case: Case,
-    simulation: Simulation,
+    simulation: Box<dyn Solver>,
     probes: Vec<Probe>,
     recorder: Option<Recorder>,
 }
@@ -58,13 +59,13 @@ pub(crate) struct Run {
 impl Run {
     /// Makes every check that needs no time step, and touches no file.
     pub fn new(case: &Case) -> Result<Self, CaseError> {
-        let simulation = case.simulation()?;
-        let probes = case.probes(&simulation)?;
+        let simulation = case.solver()?;
+        let probes = case.place_probes(&*simulation)?;
         Ok(Self { case: case.clone(), simulation, probes, recorder: None })
     }
 
-    pub fn simulation(&self) -> &Simulation {
-        &self.simulation
+    pub fn simulation(&self) -> &dyn Solver {
+        &*self.simulation
     }
 
     pub fn probes(&self) -> &[Probe] {
@@ -73,10 +74,10 @@ impl Run {
 
     /// Starts to record, from a checkpoint if one is asked for and found.
     pub fn record(&mut self, destination: &Destination) -> Result<(), RunError> {
-        let (folder, earlier) = resume::open(&self.case, &mut self.simulation, destination)?;
+        let (folder, earlier) = resume::open(&self.case, &mut *self.simulation, destination)?;
         let tracks = tracks::of(&self.case, &self.probes);
         self.recorder =
-            Some(Recorder::open(&self.case, &self.simulation, folder, tracks, earlier)?);
+            Some(Recorder::open(&self.case, &*self.simulation, folder, tracks, earlier)?);
         Ok(())
     }
 
@@ -84,34 +85,34 @@ impl Run {
     pub fn advance(
         &mut self,
         stop: &AtomicBool,
-        mut watch: impl FnMut(&Simulation),
+        mut watch: impl FnMut(&dyn Solver),
     ) -> Result<Ending, WriteError> {
         while !self.simulation.finished() {
             if stop.load(Ordering::Relaxed) {
                 return Ok(Ending::Interrupted);
             }
             if let Some(recorder) = &mut self.recorder {
-                recorder.before_step(&self.simulation);
+                recorder.before_step(&*self.simulation);
             }
             if let Err(failure) = self.simulation.step() {
                 return Ok(Ending::Failed(failure));
             }
             if let Some(recorder) = &mut self.recorder {
-                recorder.after_step(&mut self.simulation)?;
+                recorder.after_step(&mut *self.simulation)?;
             }
-            watch(&self.simulation);
+            watch(&*self.simulation);
         }
         Ok(Ending::Finished)
     }
 
     /// The state of the run as `--json` gives it, without any timing.
     pub fn report(&self, ending: &Ending) -> Value {
-        report::build(&self.case, &self.simulation, &self.probes, ending)
+        report::build(&self.case, &*self.simulation, &self.probes, ending)
     }
 
     /// Saves the state, draws the pictures and writes the report. Gives the checkpoint's path.
     pub fn save(&mut self, ending: &Ending, report: &Value) -> Result<Option<PathBuf>, WriteError> {
         let recorder = self.recorder.as_mut();
-        recorder.map(|recorder| recorder.close(&mut self.simulation, ending, report)).transpose()
+        recorder.map_or(Ok(None), |recorder| recorder.close(&mut *self.simulation, ending, report))
     }
 }

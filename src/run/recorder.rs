@@ -14,7 +14,7 @@ use super::{Ending, charts};
 use crate::case::Case;
 use crate::output::checkpoint::{Checkpoint, Checkpoints, Header};
 use crate::output::{Folder, Frames, Log, VERSION, WriteError};
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 use crate::snapshot::Snapshot;
 
 /// How long rows may wait in memory before someone watching the files sees them.
@@ -41,7 +41,7 @@ impl Recorder {
     /// Starts the output afresh, or carries on from where it stood at the `earlier` checkpoint.
     pub fn open(
         case: &Case,
-        simulation: &Simulation,
+        simulation: &dyn Solver,
         folder: Folder,
         tracks: Vec<Track>,
         earlier: Option<Header>,
@@ -66,14 +66,14 @@ impl Recorder {
         Ok(Self { case: case.clone(), folder, frames, frame_sampler, series, flushed, saved })
     }
 
-    pub fn before_step(&mut self, simulation: &Simulation) {
+    pub fn before_step(&mut self, simulation: &dyn Solver) {
         self.frame_sampler.before_step(clock(simulation), || simulation.snapshot());
         for Series { track, sampler, .. } in &mut self.series {
             sampler.before_step(clock(simulation), || track.read(simulation));
         }
     }
 
-    pub fn after_step(&mut self, simulation: &mut Simulation) -> Result<(), WriteError> {
+    pub fn after_step(&mut self, simulation: &mut dyn Solver) -> Result<(), WriteError> {
         for Series { track, log, sampler } in &mut self.series {
             let add = |time, rows: &Vec<f64>| log.add_rows(time, rows);
             sampler.after_step(clock(simulation), || track.read(simulation), add)?;
@@ -89,13 +89,13 @@ impl Recorder {
         Ok(())
     }
 
-    /// Writes what is left, the most valuable first, and gives the path of the checkpoint.
+    /// Writes what is left, the most valuable first, and gives the path of any checkpoint.
     pub fn close(
         &mut self,
-        simulation: &mut Simulation,
+        simulation: &mut dyn Solver,
         ending: &Ending,
         report: &Value,
-    ) -> Result<PathBuf, WriteError> {
+    ) -> Result<Option<PathBuf>, WriteError> {
         let checkpoint = self.checkpoint(simulation)?;
         if !matches!(ending, Ending::Interrupted) {
             let snapshot = simulation.snapshot();
@@ -108,15 +108,18 @@ impl Recorder {
         Ok(checkpoint)
     }
 
-    fn checkpoint_is_due(&self, simulation: &Simulation) -> bool {
+    fn checkpoint_is_due(&self, simulation: &dyn Solver) -> bool {
         let (settings, (instant, time)) = (self.case.checkpoint(), self.saved);
         let passed = |every| ticks(simulation.time(), every) > ticks(time, every);
         let waited = instant.elapsed().as_secs_f64() >= 60.0 * settings.minutes;
         !simulation.finished() && (waited || settings.interval.is_some_and(passed))
     }
 
-    fn checkpoint(&mut self, simulation: &mut Simulation) -> Result<PathBuf, WriteError> {
+    /// Only the finite-difference schemes have checkpoints.
+    fn checkpoint(&mut self, solver: &mut dyn Solver) -> Result<Option<PathBuf>, WriteError> {
         self.flush()?;
+        self.saved = (Instant::now(), solver.time());
+        let Some(simulation) = solver.finite_differences_mut() else { return Ok(None) };
         if !simulation.finished() {
             self.folder.sync();
         }
@@ -131,8 +134,7 @@ impl Recorder {
         let checkpoint = Checkpoint { header, state: simulation.save() };
         let path =
             Checkpoints::of(self.folder.path()).add(&checkpoint, self.case.checkpoint().keep)?;
-        self.saved = (Instant::now(), simulation.time());
-        Ok(path)
+        Ok(Some(path))
     }
 
     fn flush(&mut self) -> Result<(), WriteError> {
@@ -145,7 +147,7 @@ impl Series {
     fn open(
         track: Track,
         case: &Case,
-        simulation: &Simulation,
+        simulation: &dyn Solver,
         folder: &Folder,
         earlier: Option<&Header>,
     ) -> Result<Self, WriteError> {
@@ -159,7 +161,7 @@ impl Series {
     }
 }
 
-fn clock(simulation: &Simulation) -> Clock {
+fn clock(simulation: &dyn Solver) -> Clock {
     Clock {
         time: simulation.time(),
         steps: simulation.steps(),

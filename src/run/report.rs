@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 use super::Ending;
 use super::tracks::Track;
 use crate::case::{Case, Probe};
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 
 pub(super) fn build(
     case: &Case,
-    simulation: &Simulation,
+    simulation: &dyn Solver,
     probes: &[Probe],
     ending: &Ending,
 ) -> Value {
@@ -21,11 +21,13 @@ pub(super) fn build(
     let mut report = json!({
         "case": case.name(),
         "status": status,
+    "scheme": case.scheme().name(),
         "time": simulation.time(),
         "steps": simulation.steps(),
         "dt": simulation.dt(),
         "nodes": simulation.nodes(),
         "parameters": case.parameters(),
+    "figures": simulation.figures().into_iter().collect::<Value>(),
     });
     if let Ending::Failed(failure) = ending {
         report["failure"] =
@@ -46,12 +48,12 @@ pub(super) fn build(
     report
 }
 
-fn row(track: Track, simulation: &Simulation) -> Value {
+fn row(track: Track, simulation: &dyn Solver) -> Value {
     track.columns().into_iter().zip(track.read(simulation)).collect()
 }
 
 /// A number for each quantity of a point probe, and a list for each of a line probe.
-fn readings(probe: &Probe, simulation: &Simulation) -> Value {
+fn readings(probe: &Probe, simulation: &dyn Solver) -> Value {
     let track = Track::Probe(probe.clone());
     if !probe.is_line {
         return row(track, simulation);

@@ -7,7 +7,7 @@ use super::{Destination, RunError, claim};
 use crate::case::{Case, CaseError};
 use crate::output::checkpoint::{Checkpoint, Checkpoints, Header};
 use crate::output::{Folder, Layout, brief};
-use crate::simulation::Simulation;
+use crate::simulation::{Simulation, Solver};
 
 /// Checkpoints come first, so that none outlives the output that it counts on.
 static LAYOUT: Layout = Layout {
@@ -40,9 +40,14 @@ pub(crate) enum Resume {
 /// folder leads up to it.
 pub(super) fn open(
     case: &Case,
-    simulation: &mut Simulation,
+    solver: &mut dyn Solver,
     destination: &Destination,
 ) -> Result<(Folder, Option<Header>), RunError> {
+    let simulation = solver.finite_differences_mut();
+    if simulation.is_none() && destination.resume.is_some() {
+        let cause = format!("the scheme \"{}\" writes no checkpoints", case.scheme().name());
+        return Err(CaseError::new(cause, "run it from the start, without resuming").into());
+    }
     let folder = claim::lock(destination.folder, &LAYOUT)?;
     let own = Checkpoints::of(folder.path()).newest_first();
     let chosen = match &destination.resume {
@@ -50,7 +55,7 @@ pub(super) fn open(
         Some(Resume::Newest) => own.first(),
         None => None,
     };
-    if let Some(path) = chosen {
+    if let Some((path, simulation)) = chosen.zip(simulation) {
         let header = restore(case, simulation, path)?;
         let continues =
             own.iter().any(|other| other.canonicalize().ok() == path.canonicalize().ok());

@@ -7,7 +7,7 @@ use super::Run;
 use crate::case::{Case, CaseError};
 use crate::exact::{Accuracy, Norms};
 use crate::problem::Stepper;
-use crate::simulation::{Failure, Simulation};
+use crate::simulation::{Failure, Solver};
 use crate::snapshot::Snapshot;
 
 /// The result at one resolution.
@@ -35,6 +35,13 @@ pub(crate) enum Stop {
 impl Study {
     /// Checks every level before any is run. The `resolutions` are distinct and increasing.
     pub fn new(case: &Case, resolutions: &[u32]) -> Result<Self, CaseError> {
+        if case.mesh().is_some() {
+            let cause = "a study compares nested grids, and the case has a mesh";
+            return Err(CaseError::new(
+                cause,
+                "use `ampfsi compare`, which measures errors on any mesh",
+            ));
+        }
         let at = |&n: &u32| Ok((n, case.set("n", n)?));
         let mut cases = resolutions.iter().map(at).collect::<Result<Vec<_>, CaseError>>()?;
         for pair in cases.windows(2) {
@@ -43,8 +50,9 @@ impl Study {
         // The viscous CFL number grows with n, so `auto` could change steppers along the way.
         let mut stepper = None;
         for (_, case) in cases.iter_mut().rev() {
-            let chosen = Run::new(case)?.simulation().numbers().stepper;
-            stepper = stepper.or(case.problem().fluid.map(|_| chosen));
+            let chosen =
+                Run::new(case)?.simulation().finite_differences().map(|run| run.numbers().stepper);
+            stepper = stepper.or(case.problem().fluid.and(chosen));
             if let Some(stepper) = stepper {
                 *case = case.set("fluid.stepper", stepper.name())?;
             }
@@ -63,13 +71,13 @@ impl Study {
     }
 
     /// Runs the levels in turn, and calls `watch` with `n` after every step.
-    pub fn run(&mut self, mut watch: impl FnMut(u32, &Simulation)) -> Result<(), Stop> {
+    pub fn run(&mut self, mut watch: impl FnMut(u32, &dyn Solver)) -> Result<(), Stop> {
         let mut coarser: Option<(Level, Snapshot)> = None;
         for (n, case) in &self.cases {
-            let mut simulation = case.simulation().map_err(Stop::Refused)?;
+            let mut simulation = case.solver().map_err(Stop::Refused)?;
             while !simulation.finished() {
                 simulation.step().map_err(|failure| Stop::Failed(*n, failure))?;
-                watch(*n, &simulation);
+                watch(*n, &*simulation);
             }
             let snapshot = simulation.snapshot();
             let (steps, dt, nodes) = (simulation.steps(), simulation.dt(), simulation.nodes());

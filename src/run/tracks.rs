@@ -3,7 +3,7 @@
 use super::sampler::Cadence;
 use crate::case::{Case, Force, Probe};
 use crate::output::file_name;
-use crate::simulation::Simulation;
+use crate::simulation::Solver;
 
 /// What one CSV file records.
 #[derive(Clone)]
@@ -67,7 +67,7 @@ impl Track {
     }
 
     /// The present values, row after row: one row, or one for each point of a line probe.
-    pub fn read(&self, simulation: &Simulation) -> Vec<f64> {
+    pub fn read(&self, simulation: &dyn Solver) -> Vec<f64> {
         match self {
             Self::History => history(simulation).to_vec(),
             Self::Probe(probe) => {
@@ -83,7 +83,7 @@ impl Track {
     }
 }
 
-fn history(simulation: &Simulation) -> [f64; HISTORY.len()] {
+fn history(simulation: &dyn Solver) -> [f64; HISTORY.len()] {
     let now = simulation.diagnostics();
     [
         now.fluid_kinetic + now.solid_kinetic + now.solid_elastic,
@@ -96,10 +96,10 @@ fn history(simulation: &Simulation) -> [f64; HISTORY.len()] {
     ]
 }
 
-fn force_parts(force: &Force, simulation: &Simulation) -> [f64; FORCE.len()] {
+fn force_parts(force: &Force, simulation: &dyn Solver) -> [f64; FORCE.len()] {
     let (mut pressure, mut viscous) = ([0.0; 2], [0.0; 2]);
-    for &(grid, side) in &force.sides {
-        let integrals = simulation.side_integrals(grid, side);
+    for &surface in &force.sides {
+        let integrals = simulation.integrals(surface);
         for axis in 0..2 {
             pressure[axis] += force.scale * integrals.pressure_force[axis];
             viscous[axis] += force.scale * integrals.viscous_force[axis];

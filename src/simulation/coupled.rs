@@ -9,7 +9,7 @@ use super::timings::Stage;
 use super::{Failure, Timings};
 use crate::coupling::Coupling;
 use crate::fluid::{Fluid, Unsolved, Weights};
-use crate::problem::Stepper;
+use crate::problem::{Stepper, SubIterations};
 use crate::solid::{Level, Solid};
 
 /// The flow has blown up if it allows less than this share of the step that was wanted.
@@ -21,6 +21,7 @@ pub(super) struct Coupled<const D: usize> {
     pub solids: Vec<Solid<D>>,
     pub interfaces: Vec<Interface<D>>,
     pub coupling: Arc<dyn Coupling>,
+    pub sub_iterations: Option<SubIterations>,
     pub linearised: bool,
     pub clock: Clock,
     /// The step that comes next.
@@ -30,7 +31,7 @@ pub(super) struct Coupled<const D: usize> {
     pub timings: Timings,
 }
 
-type Outcome<const D: usize> = Result<(), Trouble<D>>;
+pub(super) type Outcome<const D: usize> = Result<(), Trouble<D>>;
 type FluidStage<const D: usize> = fn(&mut Fluid<D>, &Weights) -> Result<usize, Unsolved<D>>;
 
 impl<const D: usize> Coupled<D> {
@@ -55,13 +56,16 @@ impl<const D: usize> Coupled<D> {
         self.prepare_overlap(weights)?;
         self.predict_solids(weights)?; // 1
         self.predict_fluid_grid(weights)?; // 2
+        if let Some(settings) = self.sub_iterations {
+            return self.sub_iterate(settings, weights);
+        }
         self.solve_velocity(Fluid::predict_velocity, weights)?; // 3
         self.solve_pressure(weights)?; // 4
-        self.project(|coupling, z, fluid, solid| coupling.project(z, fluid, solid), weights); // 5
+        self.project(&|coupling, z, fluid, solid| coupling.project(z, fluid, solid), weights); // 5
         self.correct_fluid_grid(); // 6
         self.solve_velocity(Fluid::correct_velocity, weights)?; // 7
         self.solve_pressure(weights)?; // 8
-        self.project(|coupling, z, fluid, solid| coupling.finish(z, fluid, solid), weights); // 9
+        self.project(&|coupling, z, fluid, solid| coupling.finish(z, fluid, solid), weights); // 9
         self.check_interface_speeds()
     }
 
@@ -92,26 +96,26 @@ impl<const D: usize> Coupled<D> {
         Ok(())
     }
 
-    fn correct_fluid_grid(&mut self) {
+    pub fn correct_fluid_grid(&mut self) {
         self.fluid.iter_mut().for_each(Fluid::correct_grid_velocity);
         self.timings.charge(Stage::Grid);
     }
 
-    fn solve_velocity(&mut self, stage: FluidStage<D>, weights: &Weights) -> Outcome<D> {
+    pub fn solve_velocity(&mut self, stage: FluidStage<D>, weights: &Weights) -> Outcome<D> {
         self.timings.velocity_iterations +=
             self.fluid.as_mut().map_or(Ok(0), |fluid| stage(fluid, weights))?;
         self.timings.charge(Stage::Velocity);
         Ok(())
     }
 
-    fn solve_pressure(&mut self, weights: &Weights) -> Outcome<D> {
+    pub fn solve_pressure(&mut self, weights: &Weights) -> Outcome<D> {
         self.timings.pressure_iterations +=
             self.fluid.as_mut().map_or(Ok(0), |fluid| fluid.solve_pressure(weights))?;
         self.timings.charge(Stage::Pressure);
         Ok(())
     }
 
-    fn project(&mut self, projection: Projection, weights: &Weights) {
+    pub fn project(&mut self, projection: Projection, weights: &Weights) {
         let Some(fluid) = &mut self.fluid else { return };
         for interface in &self.interfaces {
             let solid = &mut self.solids[interface.spec.solid];

@@ -21,6 +21,7 @@ pub(super) enum Symptom {
     NotFinite { quantity: &'static str },
     Stalled { quantity: &'static str, iterations: usize, reduction: f64 },
     TooFastForTheStep { speed: f64 },
+    Unconverged { iterations: usize, residual: f64 },
 }
 
 pub(super) struct Trouble<const D: usize> {
@@ -98,13 +99,21 @@ impl<const D: usize> Coupled<D> {
                 ),
                 "badly skewed cells, or a tolerance below rounding error; look at the grid with `ampfsi grid`, or raise solver.tolerance",
             ),
+            Symptom::Unconverged { iterations, residual } => (
+                format!(
+                    "the tractions still differ by {residual:.1e} after {iterations} sub-iterations"
+                ),
+                "the added mass of a light solid; raise coupling.tp-iterated.limit, or set coupling.scheme = \"amp\"",
+            ),
             Symptom::TooFastForTheStep { speed } => (
                 format!("the flow blows up (its speed is {speed:.2e})"),
                 "the grid does not resolve the flow; refine it, or set fluid.artificial_viscosity",
             ),
         };
-        let is_instability =
-            !matches!(trouble.symptom, Symptom::Stalled { .. } | Symptom::NotFinite { .. });
+        let is_instability = !matches!(
+            trouble.symptom,
+            Symptom::Stalled { .. } | Symptom::NotFinite { .. } | Symptom::Unconverged { .. }
+        );
         let coupling_cause =
             self.coupling.blow_up_cause().filter(|_| is_instability && !self.interfaces.is_empty());
         let courant = dt * self.limiting_rate();

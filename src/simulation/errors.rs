@@ -50,7 +50,7 @@ pub struct Failure {
     pub step: u64,
     /// The time that the step was to reach.
     pub time: f64,
-    /// Where the trouble is.
+    /// Where the trouble is; empty if it has no one place.
     pub place: Vec<f64>,
     /// What was seen.
     pub symptom: String,
@@ -63,11 +63,8 @@ pub struct Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Self { step, time, place, symptom, cause, .. } = self;
-        write!(
-            f,
-            "step {step} (t = {time:.4e}) failed at {}: {symptom}. Likely cause: {cause}",
-            point(place)
-        )
+        let place = if place.is_empty() { String::new() } else { format!(" at {}", point(place)) };
+        write!(f, "step {step} (t = {time:.4e}) failed{place}: {symptom}. Likely cause: {cause}")
     }
 }
 

@@ -33,7 +33,7 @@ struct Partner<const D: usize> {
 }
 
 /// Step 5 or step 9.
-pub(super) type Projection = fn(&dyn Coupling, Impedances, Trace, Trace) -> Trace;
+pub(super) type Projection<'a> = &'a dyn Fn(&dyn Coupling, Impedances, Trace, Trace) -> Trace;
 
 impl<const D: usize> Interface<D> {
     /// Pairs the nodes, which must coincide in the undeformed geometry.

@@ -6,7 +6,9 @@ mod coupled;
 mod diagnosis;
 mod errors;
 mod interface;
+mod iterated;
 mod measures;
+mod solver;
 mod start;
 mod storage;
 mod timings;
@@ -16,6 +18,7 @@ pub(crate) use errors::SetupError;
 pub(crate) use measures::{
     Diagnostics, FluidSample, InterfaceNumbers, Numbers, SideIntegrals, SolidSample,
 };
+pub(crate) use solver::{Solver, Surface};
 pub use timings::Timings;
 
 use crate::problem::Problem;

@@ -44,6 +44,7 @@ impl<const D: usize> Coupled<D> {
             solids,
             interfaces,
             coupling,
+            sub_iterations: problem.sub_iterations,
             linearised,
             clock,
             dt: 0.0,

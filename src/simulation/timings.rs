@@ -35,6 +35,8 @@ pub struct Timings {
     pub velocity_iterations: usize,
     /// Krylov iterations in all pressure solves, of which a step has two.
     pub pressure_iterations: usize,
+    /// The sub-iterations of `tp-iterated`; the other couplings take none.
+    pub sub_iterations: usize,
     /// How often the multigrid levels were built.
     pub multigrid_setups: usize,
     seconds: [f64; STAGE_NAMES.len()],
@@ -48,6 +50,7 @@ impl Timings {
             steps: 0,
             velocity_iterations: 0,
             pressure_iterations: 0,
+            sub_iterations: 0,
             multigrid_setups: 0,
             seconds,
             mark: Instant::now(),

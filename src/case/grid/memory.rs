@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use sysinfo::System;
 
 use crate::case::error::{Checked, Key};
-use crate::case::scope::brief;
+use crate::case::scope::{Scope, brief};
 
 /// A bound on what a run stores for each node.
 pub(in crate::case) const BYTES_PER_NODE: f64 = 1000.0;
@@ -20,8 +20,23 @@ fn installed() -> Option<u64> {
     [system.total_memory()].into_iter().chain(share).filter(|&bytes| bytes > 0).min()
 }
 
+/// Counts the vertices of a finite-element mesh, whose matrices and factors take far more.
+pub(in crate::case) fn reserve_for_elements(
+    vertices: f64,
+    scope: &mut Scope,
+    key: &Key,
+    change: &str,
+) -> Checked<()> {
+    const BYTES_PER_VERTEX: f64 = 50_000.0;
+    scope.nodes = vertices * BYTES_PER_VERTEX / BYTES_PER_NODE;
+    check_bytes(vertices, vertices * BYTES_PER_VERTEX, key, change)
+}
+
 pub(super) fn check(nodes: f64, key: &Key, change: &str) -> Checked<()> {
-    let needed = nodes * BYTES_PER_NODE;
+    check_bytes(nodes, nodes * BYTES_PER_NODE, key, change)
+}
+
+fn check_bytes(nodes: f64, needed: f64, key: &Key, change: &str) -> Checked<()> {
     if needed <= *CAPACITY {
         return Ok(());
     }

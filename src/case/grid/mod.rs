@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub(super) use file::GridFile;
 pub(super) use geometry::{Edge, distance, samples};
-pub(super) use memory::BYTES_PER_NODE;
+pub(super) use memory::{BYTES_PER_NODE, reserve_for_elements};
 
 use super::error::{Checked, Key};
 use super::scope::{Scope, each, place};

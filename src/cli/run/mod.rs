@@ -54,8 +54,14 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     report["warnings"] = json!(warnings);
     report["folder"] = json!(folder.map(|folder| folder.display().to_string()));
     report["checkpoint"] = json!(checkpoint.as_ref().map(|path| path.display().to_string()));
-    if args.timings {
-        report["timings"] = summary::timings(run.simulation(), set_up, seconds);
+    match run.simulation().finite_differences() {
+        Some(simulation) if args.timings => {
+            report["timings"] = summary::timings(simulation, set_up, seconds)
+        }
+        None if args.timings => {
+            context.warn("only the finite-difference schemes time their stages")
+        }
+        _ => {}
     }
     match stopped(&ending, run.simulation().time(), checkpoint) {
         Some(error) => Err(error.with_details(report)),

@@ -60,6 +60,10 @@ fn readings(report: &Value) -> String {
         let [x, y] = ["x", "y"].map(|axis| shown(&force[axis]));
         rows.push(vec![format!("force {name}"), format!("x = {x}, y = {y}")]);
     }
+    for (name, value) in entries(&report["figures"]).filter(|figure| figure.0 != "solves_per_step")
+    {
+        rows.push(vec![name.replace('_', " "), shown(value)]);
+    }
     align(&rows)
 }
 

@@ -75,7 +75,9 @@ pub(in crate::cli) fn measure(
     context: &Context,
 ) -> Result<Spectrum, Error> {
     let progress = context.progress("spectrum");
-    Ok(Spectrum::of(case.problem(), options, &|fraction| progress.update(fraction, String::new))?)
+    Ok(Spectrum::of(case.linear_step_problem()?, options, &|fraction| {
+        progress.update(fraction, String::new)
+    })?)
 }
 
 impl From<SpectrumError> for Error {

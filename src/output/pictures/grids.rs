@@ -40,7 +40,14 @@ impl Wireframe {
 
 /// The grids in one panel, named in a legend if `labelled`.
 pub(super) fn grid_panel(grids: &[Wireframe], window: Window, labelled: bool) -> Panel {
-    let most = grids.iter().flat_map(|grid| grid.used.shape()).max().copied().unwrap_or(1);
+    // A block two nodes wide is a list of triangles, of which none may be skipped.
+    let most = grids
+        .iter()
+        .filter(|grid| grid.used.ncols() > 2)
+        .flat_map(|grid| grid.used.shape())
+        .max()
+        .copied()
+        .unwrap_or(1);
     let stride = most.div_ceil(MOST_LINES);
     let title = if stride > 1 { format!("one grid line in {stride}") } else { String::new() };
     grids.iter().fold(window.panel().title(title), |panel, grid| {

@@ -6,11 +6,13 @@ mod grids;
 mod outline;
 mod profiles;
 mod quantity;
+mod triangles;
 
 pub(crate) use animation::animate;
 pub(crate) use fields::FieldPicture;
 pub(crate) use grids::grid_figure;
 pub(crate) use profiles::profile_figure;
+pub(crate) use triangles::mesh_figure;
 
 use ndarray::Array3;
 

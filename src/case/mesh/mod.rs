@@ -1,0 +1,112 @@
+//! `[mesh]`: triangles in place of the grids, for the finite-element schemes.
+
+mod boundaries;
+mod outline;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(super) use boundaries::find_boundary;
+
+use super::document::Document;
+use super::error::{CaseError, Checked, Key, Source};
+use super::grid::reserve_for_elements;
+use super::read_text;
+use super::scope::Scope;
+use super::value::{Formula, Pair, required};
+use crate::fem::{NamedMesh, read_gmsh, triangulate};
+use outline::PieceTable;
+
+/// One triangle mesh of the fluid and the solids, from a Gmsh file or from outlines. Its regions
+/// are called "fluid" and as the solids are.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct MeshTable {
+    /// A Gmsh .msh file, as text in format 2.2 or 4.1, with physical groups.
+    file: Option<String>,
+    /// The contents of such a file, in place of its name.
+    text: Option<String>,
+    /// The size of the triangles far from the outlines.
+    spacing: Option<Formula>,
+    /// For each region, by name, one point inside it. Parts with no point stay empty.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    inside: BTreeMap<String, Pair>,
+    /// The pieces of each boundary, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    outlines: BTreeMap<String, Vec<PieceTable>>,
+}
+
+impl MeshTable {
+    /// Replaces the name of a file by its text, once that is known to be sound.
+    pub fn include_file(&mut self, folder: &Path, document: &Document) -> Result<(), CaseError> {
+        let Some(name) = self.file.take() else { return Ok(()) };
+        let (path, key) = (folder.join(name), Key::new("mesh").at("file"));
+        let text = read_mesh_text(&path).map_err(|error| document.explain(key.caused(&error)))?;
+        read_gmsh(&text).map_err(|error| {
+            let (cause, remedy) = error.message.split_once("; ").unwrap_or((&error.message, ""));
+            let start = text.split_inclusive('\n').take(error.line - 1).map(str::len).sum();
+            CaseError::new(cause, remedy).at(&Source::new(path.display(), &text), start..text.len())
+        })?;
+        self.text = Some(text);
+        Ok(())
+    }
+
+    pub fn build(&self, scope: &mut Scope, key: &Key) -> Checked<NamedMesh> {
+        let Some(text) = &self.text else { return self.triangulated(scope, key) };
+        if self.spacing.is_some() || !self.inside.is_empty() || !self.outlines.is_empty() {
+            let remedy = "keep `file`, or `spacing`, `inside` and `outlines`";
+            return Err(key.fault("has both a file and keys for outlines", remedy));
+        }
+        let mesh = read_gmsh(text)
+            .map_err(|error| key.at("text").fault(format!("is faulty at {error}"), ""))?;
+        reserve_for_elements(mesh.points.len() as f64, scope, key, "make the mesh coarser")?;
+        Ok(mesh)
+    }
+
+    fn triangulated(&self, scope: &mut Scope, key: &Key) -> Checked<NamedMesh> {
+        let formula =
+            required(&self.spacing, &key.at("spacing"), "spacing = 0.05, or name a `file`")?;
+        let spacing = scope.positive(formula, &key.at("spacing"))?;
+        let outlines = outline::build(&self.outlines, spacing, scope, &key.at("outlines"))?;
+        let change = scope.change([formula]);
+        reserve_for_elements(
+            outline::expected_points(&outlines, spacing),
+            scope,
+            &key.at("spacing"),
+            &change,
+        )?;
+        if self.inside.is_empty() {
+            return Err(key
+                .at("inside")
+                .fault("is missing", "add it, as in inside = { fluid = [1, 0.5] }"));
+        }
+        let seeds = self.inside.iter().map(|(name, point)| {
+            Ok((name.clone(), scope.numbers(point, &key.at("inside").at(name))?))
+        });
+        triangulate(&outlines, &seeds.collect::<Checked<Vec<_>>>()?, spacing)
+            .map_err(|cause| refusal(key, &cause))
+    }
+}
+
+/// A binary file is cut after its header, from which the reader then says what is wrong.
+fn read_mesh_text(path: &Path) -> Result<String, CaseError> {
+    read_text(path).or_else(|error| {
+        let mut start = [0; 32];
+        let read = std::fs::File::open(path)
+            .and_then(|mut file| std::io::Read::read(&mut file, &mut start));
+        let header = String::from_utf8_lossy(&start[..read.unwrap_or(0)]);
+        match header.split_whitespace().collect::<Vec<_>>()[..] {
+            ["$MeshFormat", version, "1", ..] => Ok(format!("$MeshFormat\n{version} 1 8\n")),
+            _ => Err(error),
+        }
+    })
+}
+
+/// A fault from a message of the form "cause; remedy".
+fn refusal(key: &Key, message: &str) -> super::error::Fault {
+    let (cause, remedy) = message.split_once("; ").unwrap_or((message, ""));
+    key.fault(format!("cannot be used: {cause}"), remedy)
+}

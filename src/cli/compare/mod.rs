@@ -1,0 +1,122 @@
+//! `ampfsi compare`.
+
+mod picture;
+mod tables;
+
+use serde_json::{Value, json};
+
+use super::{CaseArgs, Context, Error};
+use crate::case::{Case, Scheme};
+use crate::output::{Folder, Layout};
+use crate::run::comparison::{Comparison, FIELDS, Plan, Purpose, Row};
+use crate::run::{Destination, claim};
+
+static LAYOUT: Layout = Layout {
+    summary: "comparison.json",
+    case: "comparison.toml",
+    results: &["comparison.csv", "comparison.png", "comparison.svg"],
+};
+
+/// Run several coupling schemes on one case, and set their errors against their costs
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    case: CaseArgs,
+    /// Values of coupling.scheme [default: amp, tp, tp-iterated and the four Galerkin schemes]
+    #[arg(long, value_delimiter = ',', value_parser = Scheme::parse)]
+    schemes: Vec<Scheme>,
+    /// Values of the parameter n [default: those of the case's compare table, or n/4,n/2,n]
+    #[arg(long, value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..))]
+    levels: Vec<u32>,
+    /// Delete the comparison that the folder already holds, whichever case it belongs to
+    #[arg(long)]
+    overwrite: bool,
+}
+
+pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
+    let case = args.case.load()?;
+    let schemes = distinct(if args.schemes.is_empty() { &Scheme::COMPARED } else { &args.schemes });
+    let plan = Plan::new(&case, &schemes, &args.levels)?;
+    case.warnings().iter().for_each(|warning| context.warn(warning));
+    let folder =
+        case.output().enabled.then(|| open(&case, &schemes, &args, context)).transpose()?;
+
+    let progress = context.progress(case.name());
+    let comparison = Comparison::run(&case, &plan, &|done, job| {
+        progress.update(done, || format!("{}, n = {}", job.case.scheme().name(), job.n));
+    });
+    drop(progress);
+    let comparison =
+        comparison.map_err(|cause| Error::failed(format!("the reference run failed: {cause}")))?;
+
+    let mut report = report(&case, &plan, &comparison);
+    context.say(tables::text(&case, &plan, &comparison));
+    if let Some(folder) = folder {
+        let stem = folder.path().join("comparison");
+        tables::save(&comparison, &stem.with_extension("csv"))?;
+        picture::figure(&case, &comparison).save(&stem)?;
+        folder.summarise(&report)?;
+        report["folder"] = json!(folder.path().display().to_string());
+        context.say(format_args!("\nTable and plot: {}.{{csv,png,svg}}", stem.display()));
+    }
+    Ok(report)
+}
+
+fn distinct(schemes: &[Scheme]) -> Vec<Scheme> {
+    let first = |&(index, scheme): &(usize, &Scheme)| !schemes[..index].contains(scheme);
+    schemes.iter().enumerate().filter(first).map(|(_, &scheme)| scheme).collect()
+}
+
+fn open(case: &Case, schemes: &[Scheme], args: &Args, context: &Context) -> Result<Folder, Error> {
+    let names: Vec<_> = schemes.iter().map(|scheme| scheme.name()).collect();
+    let resolved =
+        format!("# Compared: {}; --levels {:?}\n{}", names.join(","), args.levels, case.resolved());
+    let (folder, note) = (&context.folder(case.name()), &|text| context.note(text));
+    let destination = Destination { folder, resume: None, overwrite: args.overwrite, note };
+    let folder = claim(case.name(), &resolved, &destination, &LAYOUT)?;
+    folder.begin(case.name(), &resolved)?;
+    Ok(folder)
+}
+
+/// The index in [`FIELDS`] of the field that orders the schemes: the first with an error.
+fn leading_field(comparison: &Comparison) -> usize {
+    let measured = |&field: &usize| comparison.levels().any(|row| row.errors[field].is_some());
+    (0..FIELDS.len()).find(measured).unwrap_or(0)
+}
+
+fn report(case: &Case, plan: &Plan, comparison: &Comparison) -> Value {
+    let rows = |wanted: fn(Purpose) -> bool| {
+        comparison.rows.iter().filter(move |row| wanted(row.purpose)).map(entry)
+    };
+    let refused = plan.refused.iter().map(|(scheme, cause)| (scheme.name(), cause.to_string()));
+    json!({
+        "case": case.name(),
+        "status": "ok",
+        "reference": rows(|purpose| purpose == Purpose::Reference).next().unwrap_or(json!("exact")),
+        "runs": rows(|purpose| purpose == Purpose::Level).collect::<Value>(),
+        "densities": rows(|purpose| matches!(purpose, Purpose::Density(_))).collect::<Value>(),
+        "refused": refused.collect::<Value>(),
+    })
+}
+
+fn entry(row: &Row) -> Value {
+    let mut entry = json!({
+        "scheme": row.scheme.name(),
+        "n": row.n,
+        "status": if row.failure.is_some() { "diverged" } else { "ok" },
+        "cause": row.failure,
+        "steps": row.steps,
+        "nodes": row.nodes,
+        "seconds": row.seconds,
+        "figures": row.figures.iter().copied().collect::<Value>(),
+    });
+    match row.purpose {
+        Purpose::Level => {
+            entry["errors"] = FIELDS.into_iter().zip(row.errors).collect();
+            entry["orders"] = FIELDS.into_iter().zip(row.orders).collect();
+        }
+        Purpose::Density(density) => entry["density"] = json!(density),
+        Purpose::Reference => {}
+    }
+    entry
+}

@@ -1,0 +1,47 @@
+//! Error against cost, and the profiles of each scheme's finest run over the true ones.
+
+use super::leading_field;
+use crate::case::Case;
+use crate::output::brief;
+use crate::output::plot::{Axis, Figure, GREY, Marker, PALETTE, Panel, Series};
+use crate::run::comparison::{Comparison, FIELDS, Row};
+
+pub(super) fn figure(case: &Case, comparison: &Comparison) -> Figure {
+    let sound: Vec<&Row> = comparison.levels().filter(|row| row.failure.is_none()).collect();
+    let schemes: Vec<&[&Row]> = sound.chunk_by(|a, b| a.scheme == b.scheme).collect();
+    let field = leading_field(comparison);
+    let mut panels = vec![
+        costs(&schemes, field, "seconds", |row| row.seconds),
+        costs(&schemes, field, "nodes", |row| row.nodes as f64),
+    ];
+    for line in 0..comparison.lines.len() {
+        panels.extend([0, 1].map(|quantity| profiles(comparison, &schemes, line, quantity)));
+    }
+    let title = format!("{}, t = {}", case.name(), brief(case.problem().time.end));
+    Figure::new(panels).columns(2).panel_size(380, 240).title(title)
+}
+
+fn costs(schemes: &[&[&Row]], field: usize, label: &str, cost: fn(&Row) -> f64) -> Panel {
+    let panel =
+        Panel::new(Axis::log(label), Axis::log(format!("relative error in {}", FIELDS[field])));
+    schemes.iter().enumerate().fold(panel, |panel, (index, rows)| {
+        let points = rows.iter().filter_map(|row| Some([cost(row), row.errors[field]?]));
+        let series = Series::line(points).marker(Marker::CYCLE[index % Marker::CYCLE.len()]);
+        panel.series(series.colour(PALETTE[index % PALETTE.len()]).label(rows[0].scheme.name()))
+    })
+}
+
+fn profiles(comparison: &Comparison, schemes: &[&[&Row]], index: usize, quantity: usize) -> Panel {
+    let line = &comparison.lines[index];
+    let curve = |values: &mut dyn Iterator<Item = f64>| {
+        Series::line(line.distances().zip(values).map(<[f64; 2]>::from))
+    };
+    let truth = curve(&mut line.truth.iter().map(|values| values[quantity]));
+    let panel = Panel::new(Axis::linear("distance"), Axis::linear(line.quantities()[quantity]))
+        .title(&line.name)
+        .series(truth.colour(GREY).width(4.0).label("reference"));
+    schemes.iter().enumerate().fold(panel, |panel, (colour, rows)| {
+        let finest = curve(&mut rows[rows.len() - 1].profile(index, quantity));
+        panel.series(finest.colour(PALETTE[colour % PALETTE.len()]).width(1.2))
+    })
+}

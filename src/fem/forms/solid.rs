@@ -1,0 +1,100 @@
+//! The solid's forms, on the undeformed mesh: M ü + C u̇ + K u = loads, where
+//!
+//! K = (σ(u), ε(φ)) + c₀(u, φ),  C = α M/ρ + β K.
+
+use super::{Forms, identity, lame};
+use crate::fem::algebra::{Sparse, Vector};
+use crate::fem::element::{Barycentric, Cell, Shape};
+use crate::fem::mesh::Region;
+use crate::fem::plane::{Tensor, stress};
+use crate::grid::tensor::{along, scaled, trace};
+use crate::problem::{Material, SolidSide, SolidSpec};
+
+pub(in crate::fem) struct SolidMatrices {
+    pub cells: Vec<Cell>,
+    pub mass: Sparse,
+    pub damping: Sparse,
+    pub stiffness: Sparse,
+}
+
+impl SolidMatrices {
+    /// M/s + C + s K: the matrix of the velocity v in a backward step with u = ū + s v.
+    pub fn step_matrix(&self, step: f64) -> Sparse {
+        Sparse::sum(&[(1.0 / step, &self.mass), (1.0, &self.damping), (step, &self.stiffness)])
+    }
+}
+
+impl Forms {
+    /// The index of the body that a solid cell belongs to.
+    fn body_index(&self, cell: &Cell) -> usize {
+        match self.model.mesh.triangles[cell.triangle].region {
+            Region::Solid(body) => body,
+            Region::Fluid => unreachable!("only solid cells have a body"),
+        }
+    }
+
+    pub fn body(&self, cell: &Cell) -> &SolidSpec<2> {
+        &self.model.solids[self.body_index(cell)]
+    }
+
+    pub fn solid_matrices(&self, lumped: bool) -> SolidMatrices {
+        let (cells, size) = (self.solid_cells(), self.size());
+        let damping = |cell: &Cell| self.model.damping[self.body_index(cell)];
+        let mass = |weight: &dyn Fn(&Cell) -> f64| {
+            let form = |cell: &Cell, a: Shape, b: Shape| identity(weight(cell) * a.value * b.value);
+            let mass = self.velocity.assemble(size, &cells, form);
+            if lumped { Sparse::from_diagonal(&mass.row_sums()) } else { mass }
+        };
+        let stiffness = |weight: &dyn Fn(&Cell) -> f64| {
+            self.velocity.assemble(size, &cells, |cell, a, b| {
+                let SolidSpec { material, spring, .. } = self.body(cell);
+                let elastic = lame(material.mu, material.lambda, a.gradient, b.gradient);
+                let spring = identity(spring * a.value * b.value);
+                [0, 1].map(|m| scaled(along(elastic[m], 1.0, spring[m]), weight(cell)))
+            })
+        };
+        let (friction, viscous) = (mass(&|c| damping(c).alpha), stiffness(&|c| damping(c).beta));
+        SolidMatrices {
+            mass: mass(&|cell| self.body(cell).material.density),
+            damping: Sparse::sum(&[(1.0, &friction), (1.0, &viscous)]),
+            stiffness: stiffness(&|_| 1.0),
+            cells,
+        }
+    }
+
+    /// M `rate` and the work of the body forces, the tractions and the loads on the interface.
+    pub fn solid_load(&self, solid: &SolidMatrices, mut rate: Vector, time: f64) -> Vector {
+        if self.model.solids.iter().any(|body| body.force.is_some()) {
+            rate += &self.interpolate(&solid.cells, &|cell, x| {
+                let SolidSpec { force, material, .. } = self.body(cell);
+                force
+                    .as_ref()
+                    .map_or([0.0; 2], |data| scaled(data(x, time), 1.0 / material.density))
+            });
+        }
+        let mut load = &solid.mass * &rate;
+        for (facet, side) in self.model.solid_sides() {
+            if let SolidSide::Traction(Some(data)) = side {
+                let cell = self.cell(facet.triangle);
+                self.add_traction(&mut load, &cell, facet.side, &|at| data(cell.point(at), time));
+            }
+        }
+        for facet in self.model.mesh.facets.iter().filter(|f| !self.model.mesh.is_fluid(f.triangle))
+        {
+            if let Some(data) =
+                facet.label.and_then(|label| self.model.boundaries[label].load.as_ref())
+            {
+                let cell = self.cell(facet.triangle);
+                let traction = |at| data(cell.point(at), cell.normal(facet.side), time);
+                self.add_traction(&mut load, &cell, facet.side, &traction);
+            }
+        }
+        load
+    }
+
+    pub fn solid_stress(&self, displacement: &Vector, cell: &Cell, at: Barycentric) -> Tensor {
+        let Material { lambda, mu, .. } = self.body(cell).material;
+        let gradient = self.velocity.vector_at(displacement, cell, at).1;
+        stress(mu, gradient, lambda * trace(gradient))
+    }
+}

@@ -1,0 +1,76 @@
+//! The schemes, one to a file.
+
+mod displacement_correction;
+mod monolithic;
+mod preconditioners;
+mod pressure_correction;
+mod robin_robin;
+
+pub(super) use displacement_correction::DisplacementCorrection;
+pub(super) use monolithic::Monolithic;
+pub(super) use pressure_correction::PressureCorrection;
+pub(super) use robin_robin::RobinRobin;
+
+use super::Breakdown;
+use super::algebra::Vector;
+use super::forms::{Forms, MeshMotion, SolidMatrices};
+
+/// One time level of a scheme on triangles.
+#[derive(Clone)]
+pub(super) struct State {
+    /// The fluid's velocity and pressure.
+    pub flow: Vector,
+    /// The displacement of the fluid's mesh.
+    pub shift: Vector,
+    pub displacement: Vector,
+    /// The solid's velocity.
+    pub velocity: Vector,
+}
+
+impl State {
+    pub fn initial(forms: &Forms) -> Result<Self, Breakdown> {
+        let (solid, spec) = (forms.solid_cells(), &forms.model.fluid);
+        let value = |data: &Option<crate::problem::VectorData<2>>, x| {
+            data.as_ref().map_or([0.0; 2], |data| data(x, 0.0))
+        };
+        let displacement =
+            forms.interpolate(&solid, &|c, x| value(&forms.body(c).initial_displacement, x));
+        let velocity = forms.interpolate(&solid, &|c, x| value(&forms.body(c).initial_velocity, x));
+        let shift = MeshMotion::new(forms).follow(forms, &displacement)?;
+        let fluid = forms.fluid_cells(&shift);
+        let mut flow = forms.interpolate(&fluid, &|_, x| value(&spec.initial_velocity, x));
+        if let Some(pressure) = &spec.initial_pressure {
+            flow += &forms.interpolate_pressure(&fluid, &|x| pressure(x, 0.0));
+        }
+        Ok(Self { flow, shift, displacement, velocity })
+    }
+}
+
+/// The step to be taken.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    /// The time at its end.
+    pub time: f64,
+    pub dt: f64,
+    /// There is no earlier level: `before` is a copy of `now`.
+    pub first: bool,
+}
+
+/// A scheme on triangles.
+pub(super) trait Scheme: Send + Sync {
+    /// The next time level, from the last two.
+    fn advance(
+        &mut self,
+        forms: &Forms,
+        now: &State,
+        before: &State,
+        step: Step,
+    ) -> Result<State, Breakdown>;
+
+    fn solid(&self) -> &SolidMatrices;
+
+    /// Figures of the scheme's own, by name.
+    fn figures(&self) -> Vec<(&'static str, f64)> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,234 @@
+//! A scheme on triangles with its last two time levels, and what can be measured from them.
+
+use std::sync::OnceLock;
+
+use ndarray::Array2;
+
+use super::algebra::Vector;
+use super::element::{Barycentric, Cell, on_side};
+use super::forms::Forms;
+use super::mesh::{Facet, Locator};
+use super::picture::{Node, fluid_block, solid_block};
+use super::plane::{Point, bounds, distance};
+use super::schemes::{Scheme, State, Step};
+use super::space::pair;
+use super::{Breakdown, FluidPoint, Solution};
+use crate::grid::tensor::{along, dot, minus, norm, scaled, times, trace};
+use crate::simulation::{Diagnostics, SideIntegrals, SolidSample};
+use crate::snapshot::Block;
+
+/// A solid that has moved by this many widths of the domain has blown up.
+const RUNAWAY: f64 = 1e3;
+
+pub(super) struct Triangles {
+    forms: Forms,
+    scheme: Box<dyn Scheme>,
+    now: State,
+    before: State,
+    /// The last step.
+    step: Step,
+    /// For the undeformed fluid, the current fluid and the solid.
+    locators: [OnceLock<Locator>; 3],
+}
+
+impl Triangles {
+    pub fn new(forms: Forms, scheme: Box<dyn Scheme>, dt: f64) -> Result<Self, Breakdown> {
+        let (now, step) = (State::initial(&forms)?, Step { time: 0.0, dt, first: true });
+        Ok(Self { before: now.clone(), now, forms, scheme, step, locators: Default::default() })
+    }
+
+    fn check_bounded(&self, next: &State) -> Result<(), Breakdown> {
+        let mesh = &self.forms.model.mesh;
+        let [low, high] = bounds(mesh.points.iter().copied());
+        let reach = |point: usize| norm(pair(&next.displacement, 2 * mesh.nodes[point]));
+        match (0..mesh.points.len()).max_by(|&a, &b| reach(a).total_cmp(&reach(b))) {
+            Some(point) if reach(point) > RUNAWAY * distance(low, high) => {
+                Err(Breakdown::blow_up().at(mesh.points[point]))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn fluid_in(&self, triangle: usize, at: Barycentric) -> FluidPoint {
+        let cell = self.forms.moved_cell(triangle, &self.now.shift);
+        let (velocity, gradient) = self.forms.velocity.vector_at(&self.now.flow, &cell, at);
+        let pressure = self.forms.pressure.scalar_at(&self.now.flow, &cell, at);
+        FluidPoint { position: cell.point(at), velocity, gradient, pressure }
+    }
+
+    fn solid_in(&self, cell: &Cell, at: Barycentric) -> SolidSample {
+        let value = |field| self.forms.velocity.vector_at(field, cell, at).0;
+        let [[xx, xy], [_, yy]] = self.forms.solid_stress(&self.now.displacement, cell, at);
+        SolidSample {
+            displacement: value(&self.now.displacement),
+            velocity: value(&self.now.velocity),
+            stress: [xx, xy, yy],
+        }
+    }
+
+    /// The force of the pressure on a facet, and the flow out through it.
+    fn pressure_and_outflow(&self, facet: &Facet) -> (Point, f64) {
+        let cell = self.forms.moved_cell(facet.triangle, &self.now.shift);
+        let normal = cell.normal(facet.side);
+        cell.side_quadrature(facet.side).iter().fold(
+            ([0.0; 2], 0.0),
+            |(force, outflow), &(at, weight)| {
+                let fluid = self.fluid_in(facet.triangle, at);
+                (
+                    along(force, weight * fluid.pressure, normal),
+                    outflow + weight * dot(fluid.velocity, normal),
+                )
+            },
+        )
+    }
+
+    /// ∫ σn ψ over the boundary, from the momentum equation in one triangle.
+    fn reaction(&self, triangle: usize, test: &Vector) -> Point {
+        let (Self { forms, now, before, step, .. }, space) = (self, &self.forms.velocity);
+        let (cell, fluid) = (forms.moved_cell(triangle, &now.shift), &forms.model.fluid);
+        cell.quadrature().iter().fold([0.0; 2], |sum, &(at, weight)| {
+            let value = |field| space.vector_at(field, &cell, at).0;
+            let rate = |new, old| scaled(minus(value(new), value(old)), 1.0 / step.dt);
+            let (velocity, gradient) = space.vector_at(&now.flow, &cell, at);
+            let wind = if forms.model.linearised {
+                [0.0; 2]
+            } else {
+                minus(velocity, rate(&now.shift, &before.shift))
+            };
+            let acceleration = along(rate(&now.flow, &before.flow), 1.0, times(gradient, wind));
+            let force =
+                fluid.force.as_ref().map_or([0.0; 2], |data| data(cell.point(at), step.time));
+            let ([psi, _], [slope, _]) = space.vector_at(test, &cell, at);
+            let stress = times(forms.fluid_stress(&now.flow, &cell, at), slope);
+            along(
+                sum,
+                weight,
+                along(stress, psi, minus(scaled(acceleration, fluid.density), force)),
+            )
+        })
+    }
+
+    /// ∫ σn ψ over a facet, from the stress on it.
+    fn traction(&self, facet: &Facet, test: &dyn Fn(&Cell, Barycentric) -> f64) -> Point {
+        let cell = self.forms.moved_cell(facet.triangle, &self.now.shift);
+        cell.side_quadrature(facet.side).iter().fold([0.0; 2], |sum, &(at, weight)| {
+            let stress = self.forms.fluid_stress(&self.now.flow, &cell, at);
+            along(sum, weight * test(&cell, at), times(stress, cell.normal(facet.side)))
+        })
+    }
+
+    /// ∫ σn over a boundary. The stress on it is of low order, so it is corrected by the residual
+    /// of the momentum equation, tested with a ψ that is 1 there and ½ where two boundaries meet.
+    fn total_traction(&self, label: usize) -> Point {
+        let (mesh, space) = (&self.forms.model.mesh, &self.forms.velocity);
+        let (mut test, mut count) = (self.forms.zeros(), self.forms.zeros());
+        for facet in mesh.fluid_facets() {
+            for (index, _) in space.facet_nodes(facet) {
+                test[index] += f64::from(u8::from(facet.label == Some(label)));
+                count[index] += 1.0;
+            }
+        }
+        test.zip_mut_with(&count, |test, count| *test /= count.max(1.0));
+        let near =
+            |triangle: &usize| space.indices(*triangle).iter().any(|&index| test[index] > 0.0);
+        let reactions =
+            mesh.fluid_triangles().filter(near).map(|triangle| self.reaction(triangle, &test));
+        let direct = mesh.fluid_facets().filter(|facet| near(&facet.triangle)).map(|facet| {
+            let own = f64::from(u8::from(facet.label == Some(label)));
+            self.traction(facet, &|cell, at| own - space.scalar_at(&test, cell, at))
+        });
+        reactions.chain(direct).fold([0.0; 2], |sum, part| along(sum, 1.0, part))
+    }
+}
+
+impl Solution for Triangles {
+    fn advance(&mut self, step: Step) -> Result<(), Breakdown> {
+        let next = self.scheme.advance(&self.forms, &self.now, &self.before, step)?;
+        self.check_bounded(&next)?;
+        (self.before, self.step) = (std::mem::replace(&mut self.now, next), step);
+        if self.forms.model.moves() {
+            self.locators[1].take();
+        }
+        Ok(())
+    }
+
+    fn fluid_at(&self, x: Point, undeformed: bool) -> Option<FluidPoint> {
+        let locator = self.locators[usize::from(!undeformed)].get_or_init(|| {
+            let shift = if undeformed { &self.forms.zeros() } else { &self.now.shift };
+            Locator::new(self.forms.fluid_cells(shift))
+        });
+        locator.find(x).map(|(cell, at)| self.fluid_in(cell.triangle, at))
+    }
+
+    fn solid_at(&self, x: Point) -> Option<SolidSample> {
+        let cells = Some(&self.scheme.solid().cells).filter(|cells| !cells.is_empty())?;
+        let (cell, at) = self.locators[2].get_or_init(|| Locator::new(cells.clone())).find(x)?;
+        Some(self.solid_in(cell, at))
+    }
+
+    fn boundary_integrals(&self, label: usize) -> SideIntegrals {
+        let facets =
+            self.forms.model.mesh.fluid_facets().filter(|facet| facet.label == Some(label));
+        let parts = facets.map(|facet| self.pressure_and_outflow(facet));
+        let (pressure_force, outflow) =
+            parts.fold(([0.0; 2], 0.0), |sum, part| (along(sum.0, 1.0, part.0), sum.1 + part.1));
+        let viscous_force = minus(scaled(self.total_traction(label), -1.0), pressure_force);
+        SideIntegrals { pressure_force, viscous_force, outflow }
+    }
+
+    fn diagnostics(&self) -> Diagnostics {
+        let (Self { forms, now, .. }, solid) = (self, self.scheme.solid());
+        let (mut square, mut max_divergence, mut fluid_volume) = (0.0, 0.0_f64, 0.0);
+        for cell in forms.fluid_cells(&now.shift) {
+            for (at, weight) in cell.quadrature() {
+                let (velocity, gradient) = forms.velocity.vector_at(&now.flow, &cell, at);
+                square += weight * dot(velocity, velocity);
+                max_divergence = max_divergence.max(trace(gradient).abs());
+            }
+            fluid_volume += cell.area;
+        }
+        Diagnostics {
+            fluid_kinetic: 0.5 * forms.model.fluid.density * square,
+            solid_kinetic: 0.5 * solid.mass.square(&now.velocity),
+            solid_elastic: 0.5 * solid.stiffness.square(&now.displacement),
+            max_divergence,
+            fluid_volume,
+            net_inflow: 0.0
+                - forms
+                    .model
+                    .fluid_sides()
+                    .map(|(facet, _)| self.pressure_and_outflow(facet).1)
+                    .sum::<f64>(),
+        }
+    }
+
+    fn nodes(&self) -> usize {
+        self.forms.velocity.end / 2
+    }
+
+    fn figures(&self) -> Vec<(&'static str, f64)> {
+        self.scheme.figures()
+    }
+
+    fn triangle_blocks(&self) -> Vec<Block> {
+        let Forms { model, .. } = &self.forms;
+        let fluid: Vec<_> = model.mesh.fluid_triangles().map(|t| self.forms.cell(t)).collect();
+        let solids = model.solids.iter().enumerate().map(|(body, solid)| {
+            let own = model.mesh.solid_triangles().filter(|triangle| triangle.1 == body);
+            let cells: Vec<_> = own.map(|(triangle, _)| self.forms.cell(triangle)).collect();
+            solid_block(&solid.name, body, &strip(&cells, |cell, at| self.solid_in(cell, at)))
+        });
+        let fluid =
+            fluid_block("fluid", &strip(&fluid, |cell, at| self.fluid_in(cell.triangle, at)));
+        std::iter::once(fluid).chain(solids).collect()
+    }
+}
+
+/// Triangles as a structured block two nodes wide. Each takes three rows: two of its corners, the
+/// third twice, and an unused row that hides the cells between it and the next.
+fn strip<T>(cells: &[Cell], sample: impl Fn(&Cell, Barycentric) -> T) -> Array2<Node<T>> {
+    Array2::from_shape_fn((3 * cells.len(), 2), |(j, i)| {
+        let (cell, at) = (&cells[j / 3], on_side(if j % 3 == 0 { i } else { 2 }, 0.0));
+        (cell.point(at), (j % 3 < 2).then(|| sample(cell, at)))
+    })
+}

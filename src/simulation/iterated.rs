@@ -1,0 +1,90 @@
+//! The traditional coupling, iterated within each step until the tractions agree.
+//!
+//! The fluid takes the solid's velocity, and the solid then takes a share ω of the fluid's
+//! traction while it keeps its outgoing wave. With the residual r = (σ_f n − σ_s n)/z, ω follows
+//! Aitken's rule ω_k = −ω_{k−1} r_{k−1}·(r_k − r_{k−1})/|r_k − r_{k−1}|².
+
+use std::cell::RefCell;
+
+use super::coupled::{Coupled, Outcome};
+use super::diagnosis::{Symptom, Trouble};
+use crate::coupling::Trace;
+use crate::fluid::{Fluid, Weights};
+use crate::problem::SubIterations;
+
+impl<const D: usize> Coupled<D> {
+    /// Takes the place of steps 3 to 9 of Algorithm 3.1.
+    pub(super) fn sub_iterate(&mut self, settings: SubIterations, weights: &Weights) -> Outcome<D> {
+        let (mut relaxation, mut last) = (settings.relaxation, Vec::new());
+        for iteration in 0.. {
+            self.advance_fluid(weights)?;
+            let (residual, size) = self.mismatch(weights);
+            if length(&residual) <= settings.tolerance * size {
+                break;
+            } else if iteration == settings.limit {
+                return Err(self.disagreement(iteration, length(&residual) / size));
+            }
+            relaxation = aitken(relaxation, &last, &residual);
+            self.relax(relaxation, weights);
+            self.timings.sub_iterations += 1;
+            last = residual;
+        }
+        self.project(&|coupling, z, fluid, solid| coupling.finish(z, fluid, solid), weights);
+        self.check_interface_speeds()
+    }
+
+    /// The fluid's whole step. Repeating the corrector alone would carry over the last iterate,
+    /// which doubles the iterations that Aitken's rule needs.
+    fn advance_fluid(&mut self, weights: &Weights) -> Outcome<D> {
+        self.correct_fluid_grid();
+        self.solve_velocity(Fluid::predict_velocity, weights)?;
+        self.solve_pressure(weights)?;
+        self.solve_velocity(Fluid::correct_velocity, weights)?;
+        self.solve_pressure(weights)
+    }
+
+    fn disagreement(&self, iterations: usize, residual: f64) -> Trouble<D> {
+        let fluid = self.fluid.as_ref().expect("only an interface can fail to agree");
+        let place = self.interfaces[0].fastest(fluid).1;
+        Trouble { symptom: Symptom::Unconverged { iterations, residual }, place }
+    }
+
+    /// r at every interface node, and the size of the solid's waves σn/z ± v there.
+    fn mismatch(&mut self, weights: &Weights) -> (Vec<f64>, f64) {
+        let (residual, waves) = (RefCell::new(Vec::new()), RefCell::new(Vec::new()));
+        self.project(
+            &|_, z, fluid, solid| {
+                residual.borrow_mut().push((fluid.traction - solid.traction) / z.solid);
+                waves.borrow_mut().push(solid.velocity.hypot(solid.traction / z.solid));
+                solid
+            },
+            weights,
+        );
+        (residual.into_inner(), length(&waves.into_inner()))
+    }
+
+    fn relax(&mut self, share: f64, weights: &Weights) {
+        self.project(
+            &|_, z, fluid, solid| {
+                let change = share * (fluid.traction - solid.traction);
+                Trace {
+                    velocity: solid.velocity - change / z.solid,
+                    traction: solid.traction + change,
+                }
+            },
+            weights,
+        );
+    }
+}
+
+/// The next ω, which stays as it is if there is no last residual, or no change from it.
+fn aitken(relaxation: f64, last: &[f64], residual: &[f64]) -> f64 {
+    let change: Vec<f64> = residual.iter().zip(last).map(|(new, old)| new - old).collect();
+    let overlap: f64 = last.iter().zip(&change).map(|(old, change)| old * change).sum();
+    let next = -relaxation * overlap / length(&change).powi(2);
+    if next.is_normal() { next } else { relaxation }
+}
+
+fn length(values: &[f64]) -> f64 {
+    values.iter().map(|value| value * value).sum::<f64>().sqrt()
+}
