@@ -13,6 +13,7 @@ mod fem;
 mod fluid;
 mod grid;
 mod linalg;
+mod outline;
 mod output;
 mod problem;
 mod run;

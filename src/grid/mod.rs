@@ -17,6 +17,7 @@ pub(crate) mod samples;
 mod stencil;
 pub(crate) mod stored;
 mod sweep;
+mod tabulated;
 pub(crate) mod tensor;
 #[cfg(test)]
 mod tests;
