@@ -3,13 +3,20 @@
 mod accuracy;
 mod manufactured;
 mod piston;
+mod polar;
+mod radial;
+#[cfg(test)]
+mod radial_tests;
+mod roots;
 mod shear_frequency;
 #[cfg(test)]
 mod tests;
+mod travelling_wave;
 
 pub use accuracy::{Accuracy, Norms};
 pub(crate) use manufactured::Manufactured;
 pub(crate) use piston::Piston;
+pub(crate) use radial::Radial;
 
 use crate::problem::{ScalarData, SurfaceLoad, TensorData, VectorData};
 
@@ -23,6 +30,10 @@ pub(crate) struct Exact {
 }
 
 impl Exact {
+    fn pair(fluid: ExactFluid, solid: ExactSolid) -> Self {
+        Self { fluid: Some(fluid), solids: vec![solid], floating_pressure: false }
+    }
+
     /// The same fields, for a problem that they solve without help.
     pub fn unforced(self) -> Self {
         let bare = |solid| ExactSolid { force: None, load: None, ..solid };

@@ -104,7 +104,7 @@ impl Piston {
             force: None,
             load: None,
         };
-        Exact { fluid: Some(fluid), solids: vec![solid], floating_pressure: false }
+        Exact::pair(fluid, solid)
     }
 
     fn field<T>(self, profile: impl Profile<T>) -> Data<T, 2> {

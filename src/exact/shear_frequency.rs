@@ -11,8 +11,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use num_complex::Complex64;
 
 use super::Piston;
-
-const CONTINUATION_STEPS: u32 = 64;
+use super::roots::follow;
 
 impl Piston {
     pub(super) fn shear_frequency(&self) -> Option<Complex64> {
@@ -28,9 +27,7 @@ impl Piston {
             }
         };
         let limit = Complex64::from(if heavy { FRAC_PI_2 } else { PI });
-        let theta = (1..=CONTINUATION_STEPS).try_fold(limit, |theta, step| {
-            newton(|z| residual(z, f64::from(step) / f64::from(CONTINUATION_STEPS)), theta)
-        })?;
+        let theta = follow(limit, residual)?;
         // Roots come in pairs ω and −conj ω, which describe the same motion.
         Some(omega(Complex64::new(theta.re.abs(), theta.im)))
     }
@@ -46,17 +43,4 @@ impl Piston {
         let echo = (-2.0 * self.depth * k).exp();
         self.fluid.viscosity * k * (1.0 + echo) / (1.0 - echo)
     }
-}
-
-/// A root near `z`, by Newton steps kept short enough not to jump to another branch.
-fn newton(f: impl Fn(Complex64) -> Complex64, mut z: Complex64) -> Option<Complex64> {
-    const H: f64 = 1e-5;
-    for _ in 0..200 {
-        let step = f(z) * 2.0 * H / (f(z + H) - f(z - H));
-        z -= step * (0.1 / step.norm()).min(1.0);
-        if step.norm() < 1e-10 {
-            return Some(z);
-        }
-    }
-    None
 }
