@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::compare::CompareSettings;
 use super::coupling::Chosen;
+use super::domain::Domain;
 use super::error::{Checked, Key};
 use super::exact::Media;
 use super::file::CaseFile;
@@ -13,6 +14,7 @@ use super::methods::Galerkin;
 use super::probes::ProbeRequest;
 use super::scope::{Scope, brief};
 use super::settings::{CheckpointSettings, OutputSettings};
+use super::solid::SolidTable;
 use super::value::Short;
 use super::{consistency, interfaces};
 use crate::exact::Exact;
@@ -35,6 +37,8 @@ pub(super) struct Built {
     pub parameters: BTreeMap<String, f64>,
     pub warnings: Vec<String>,
     pub memory: u64,
+    /// Each grid's name, and the key to blame for it.
+    pub grid_keys: Vec<(String, Key)>,
 }
 
 impl CaseFile {
@@ -42,14 +46,17 @@ impl CaseFile {
         let mut scope = self.scope()?;
         let mesh = self.mesh(&mut scope)?;
         let mut exact = self.exact(&mut scope)?;
-        let (problem, galerkin) = self.problem(exact.as_ref(), &mut scope)?;
+        self.check_solid_names()?;
+        let domain = self.lay_out(&mut scope)?;
+        let (problem, galerkin) = self.problem(&domain, exact.as_ref(), &mut scope)?;
         let additions = self.additions(mesh, galerkin, &mut scope)?;
         let mesh = additions.domain.as_ref().map(|domain| &domain.mesh);
         if let Some(exact) = &mut exact {
             exact.floating_pressure = problem.fluid.as_ref().is_some_and(consistency::is_enclosed);
             let stays = matches!(galerkin, Some((Method::PressureCorrection(_), _)));
             let seen = Problem { linearised: problem.linearised || stays, ..problem.clone() };
-            let doubts = consistency::doubts(exact, &seen, additions.mass_source.is_none());
+            let own = self.exact.iter().any(|exact| exact.is_manufactured());
+            let doubts = consistency::doubts(exact, &seen, own && additions.mass_source.is_none());
             scope.warnings.extend(doubts);
         }
         let (fluid, end) = (problem.fluid.as_ref(), problem.time.end);
@@ -58,7 +65,7 @@ impl CaseFile {
         Ok(Built {
             probes: named(&self.probes, "probes", |name, p, key| p.build(name, &mut scope, key))?,
             forces: named(&self.forces, "forces", |name, f, key| {
-                f.build(name, fluid, mesh, &mut scope, key)
+                f.build(name, &problem, mesh, &mut scope, key)
             })?,
             output: self.output.build(end, &mut scope, &Key::new("output"))?,
             checkpoint: self.checkpoint.build(&mut scope, &Key::new("checkpoint"))?,
@@ -72,6 +79,7 @@ impl CaseFile {
             additions,
             exact,
             memory: (scope.nodes * BYTES_PER_NODE) as u64,
+            grid_keys: domain.grid_keys(),
             parameters: scope.parameters,
             warnings: scope.warnings,
         })
@@ -103,14 +111,16 @@ impl CaseFile {
 
     fn problem(
         &self,
+        domain: &Domain,
         exact: Option<&Exact>,
         scope: &mut Scope,
     ) -> Checked<(Problem<2>, Option<Galerkin>)> {
         let exact_fluid = exact.and_then(|exact| exact.fluid.as_ref());
-        let fluid =
-            self.fluid.as_ref().map(|fluid| fluid.build(exact_fluid, scope, &Key::new("fluid")));
+        let fluid = self.fluid.as_ref().zip(domain.fluid.as_ref());
+        let fluid = fluid
+            .map(|(fluid, medium)| fluid.build(medium, exact_fluid, scope, &Key::new("fluid")));
         let fluid = fluid.transpose()?;
-        let solids = self.solid_specs(exact, scope)?;
+        let solids = self.solid_specs(domain, exact, scope)?;
         if fluid.is_none() && solids.is_empty() {
             return Err(
                 Key::new("fluid").fault("and solid are both missing", "add [fluid] or [solid]")
@@ -122,7 +132,7 @@ impl CaseFile {
         let Chosen { coupling, sub_iterations, galerkin } =
             self.coupling.build(time.end, scope, &Key::new("coupling"))?;
         let problem = Problem {
-            interfaces: self.interfaces(fluid.as_ref(), &solids, exact, scope)?,
+            interfaces: loaded_interfaces(domain, exact, scope)?,
             fluid,
             solids,
             coupling,
@@ -136,33 +146,27 @@ impl CaseFile {
         Ok((problem, galerkin))
     }
 
-    fn solid_specs(&self, exact: Option<&Exact>, scope: &mut Scope) -> Checked<Vec<SolidSpec<2>>> {
-        let mut specs: Vec<SolidSpec<2>> = Vec::new();
-        for (body, (name, key, solid)) in self.solids().into_iter().enumerate() {
-            if name.is_empty() || name == "fluid" || specs.iter().any(|other| other.name == name) {
+    fn check_solid_names(&self) -> Checked<()> {
+        let solids = self.solids();
+        for (k, (name, key, _)) in solids.iter().enumerate() {
+            if ["", "fluid"].contains(name) || solids[..k].iter().any(|other| other.0 == *name) {
                 return Err(key.fault("needs a name of its own", "rename it"));
             }
-            specs.push(solid.build(name, exact.map(|exact| &exact.solids[body]), scope, &key)?);
         }
-        Ok(specs)
+        Ok(())
     }
 
-    fn interfaces(
+    fn solid_specs(
         &self,
-        fluid: Option<&FluidSpec<2>>,
-        solids: &[SolidSpec<2>],
+        domain: &Domain,
         exact: Option<&Exact>,
         scope: &mut Scope,
-    ) -> Checked<Vec<InterfaceSpec<2>>> {
-        let (keys, tables): (Vec<_>, Vec<_>) =
-            self.solids().into_iter().map(|(_, key, table)| (key, table)).unzip();
-        let mut interfaces = interfaces::pair(fluid, solids, &keys)?;
-        for InterfaceSpec { solid, solid_grid, solid_side, load, .. } in &mut interfaces {
-            let edge = Edge { grid: &solids[*solid].grids[*solid_grid].grid, side: *solid_side };
-            let derived = exact.and_then(|exact| exact.solids[*solid].load.clone());
-            *load = tables[*solid].load(edge, scope, &keys[*solid])?.or(derived);
-        }
-        Ok(interfaces)
+    ) -> Checked<Vec<SolidSpec<2>>> {
+        let spec = |(body, (name, key, solid)): (usize, (_, _, &SolidTable))| {
+            let exact = exact.map(|exact| &exact.solids[body]);
+            solid.build(name, &domain.solids[body], exact, scope, &key)
+        };
+        self.solids().into_iter().enumerate().map(spec).collect()
     }
 
     fn warn_of_short_series(&self, end: f64, scope: &mut Scope) -> Checked<()> {
@@ -181,6 +185,23 @@ impl CaseFile {
         }
         Ok(())
     }
+}
+
+/// The interfaces, with what acts on them besides the fluid.
+fn loaded_interfaces(
+    domain: &Domain,
+    exact: Option<&Exact>,
+    scope: &mut Scope,
+) -> Checked<Vec<InterfaceSpec<2>>> {
+    let mut interfaces = interfaces::pair(domain)?;
+    for InterfaceSpec { solid, solid_grid, solid_side, load, .. } in &mut interfaces {
+        let part = &domain.solids[*solid].parts[*solid_grid];
+        let Some((table, key)) = &part.sides[solid_side.index()] else { continue };
+        let nodes = Edge { grid: &part.grid, side: *solid_side }.nodes();
+        let derived = exact.and_then(|exact| exact.solids[*solid].load.clone());
+        *load = table.load(&nodes, scope, key)?.or(derived);
+    }
+    Ok(interfaces)
 }
 
 /// Converts each entry of a table of named tables.

@@ -67,7 +67,8 @@ impl Document {
 
     /// Points a fault at the last `--set` of its key, or else at the line nearest to it.
     pub fn explain(&self, fault: Fault) -> CaseError {
-        let error = CaseError::new(&fault.message, &fault.remedy);
+        let error = CaseError::new(&fault.message, &fault.remedy)
+            .sketched(&self.source, fault.sketch.clone());
         let path = fault.key.0.as_slice();
         // A `--set` at or above `mount` only chose the file that holds the key.
         let (mut source, mut place, mut mount) =

@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
+use super::Sketch;
+
 /// A case that cannot be run.
 ///
 /// It displays as `file:line: cause`. As a [`miette::Diagnostic`] it also shows the line and the
@@ -19,6 +21,8 @@ struct Details {
     remedy: Option<String>,
     line: Option<usize>,
     excerpt: Option<(NamedSource<Arc<str>>, Range<usize>)>,
+    /// With the name of the file that it belongs to.
+    sketch: Option<(String, Arc<Sketch>)>,
 }
 
 /// Longer lines are named but not shown.
@@ -27,7 +31,13 @@ const LONGEST_LINE_SHOWN: usize = 400;
 impl CaseError {
     pub(crate) fn new(message: impl Into<String>, remedy: impl Into<String>) -> Self {
         let remedy = Some(remedy.into()).filter(|remedy| !remedy.is_empty());
-        Self(Box::new(Details { message: message.into(), remedy, line: None, excerpt: None }))
+        Self(Box::new(Details {
+            message: message.into(),
+            remedy,
+            line: None,
+            excerpt: None,
+            sketch: None,
+        }))
     }
 
     /// Points at these bytes of a file.
@@ -53,6 +63,16 @@ impl CaseError {
             self.0.excerpt = Some((NamedSource::new(&source.name, source.text.clone()), span));
         }
         self
+    }
+
+    pub(super) fn sketched(mut self, source: &Source, sketch: Option<Arc<Sketch>>) -> Self {
+        self.0.sketch = sketch.map(|sketch| (source.name.clone(), sketch));
+        self
+    }
+
+    /// The file of the case, and what to draw of a fault in its geometry.
+    pub(crate) fn sketch(&self) -> Option<&(String, Arc<Sketch>)> {
+        self.0.sketch.as_ref()
     }
 
     /// What to change.
@@ -134,7 +154,7 @@ impl Key {
     /// A fault whose message is this key followed by `predicate`.
     pub fn fault(&self, predicate: impl fmt::Display, remedy: impl Into<String>) -> Fault {
         let message = format!("{self} {predicate}");
-        Fault { key: self.clone(), within: None, message, remedy: remedy.into() }
+        Fault { key: self.clone(), within: None, message, remedy: remedy.into(), sketch: None }
     }
 
     /// Blames this key for a file that it names and that could not be read.
@@ -157,6 +177,13 @@ pub(super) struct Fault {
     pub within: Option<Range<usize>>,
     pub message: String,
     pub remedy: String,
+    pub sketch: Option<Arc<Sketch>>,
+}
+
+impl Fault {
+    pub fn sketched(self, sketch: Sketch) -> Self {
+        Self { sketch: Some(Arc::new(sketch)), ..self }
+    }
 }
 
 pub(super) type Checked<T> = Result<T, Fault>;

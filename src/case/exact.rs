@@ -1,14 +1,14 @@
 //! `[exact]`: a known solution, which supplies the data that a case leaves out.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::{Checked, Key};
+use super::error::{Checked, Fault, Key};
 use super::scope::{Scope, check_size};
 use super::value::{Formula, Pair, only_keys, required};
-use crate::exact::{Exact, Manufactured, Newtonian, Piston, Rotation};
+use crate::exact::{Exact, Manufactured, Newtonian, Piston, Radial, Rotation};
 use crate::problem::Material;
 
 /// A known solution. It gives the initial, boundary and force data that the case leaves out, and
@@ -18,9 +18,9 @@ use crate::problem::Material;
 pub(super) struct ExactTable {
     /// Which one.
     solution: Solution,
-    /// The displacement of a piston's interface; by default 0.1.
+    /// The displacement of the interface; by default 0.1, or 0.05 about a centre.
     amplitude: Option<Formula>,
-    /// The angular frequency of the longitudinal piston; by default 2π.
+    /// The angular frequency of the longitudinal piston, by default 2π, or of the radial one.
     omega: Option<Formula>,
     /// A piston's fluid fills 0 < y < depth; by default 1.
     depth: Option<Formula>,
@@ -28,6 +28,10 @@ pub(super) struct ExactTable {
     thickness: Option<Formula>,
     /// The angle in degrees by which a piston's grids are turned.
     rotate: Option<Formula>,
+    /// About a centre, the radius of the interface and that of the ring's outer edge.
+    radii: Option<Pair>,
+    /// How many waves go round the ring of the travelling wave; by default 3.
+    waves: Option<Formula>,
     /// The manufactured velocity of the fluid, free of divergence.
     velocity: Option<Pair>,
     /// The manufactured pressure.
@@ -45,6 +49,12 @@ enum Solution {
     LongitudinalPiston,
     /// A standing shear wave in the solid drags the fluid and decays.
     TransversePiston,
+    /// A disk swells and shrinks in a ring of fluid.
+    RadialPiston,
+    /// A disk twists in a ring of fluid, and its motion decays.
+    RadialShear,
+    /// A wave runs round an elastic ring that holds the fluid.
+    TravellingWave,
     /// Formulas, made a solution by the forces and interface loads derived from them.
     Manufactured,
 }
@@ -58,6 +68,28 @@ pub(super) struct Media {
     pub has_mass_source: bool,
 }
 
+impl Media {
+    /// The fluid and the one solid of the solution at `key`.
+    fn pair(&self, key: &Key) -> Checked<(Newtonian, Material)> {
+        let (Some(fluid), &[(solid, 0.0)]) = (self.fluid, self.solids.as_slice()) else {
+            let predicate = "needs a fluid and one solid without a spring";
+            return Err(key
+                .at("solution")
+                .fault(predicate, "remove [exact] to run another problem"));
+        };
+        Ok((fluid, solid))
+    }
+}
+
+fn resonance(key: &Key) -> Fault {
+    key.at("omega").fault("is a resonance of the solid", "choose another `omega`")
+}
+
+fn no_frequency(key: &Key) -> Fault {
+    let remedy = "change the viscosity or the solid's material a little";
+    key.at("solution").fault("has no frequency that could be found", remedy)
+}
+
 impl ExactTable {
     pub fn build(&self, media: &Media, scope: &mut Scope, key: &Key) -> Checked<Exact> {
         let piston_keys = ["amplitude", "depth", "thickness", "rotate", "omega"];
@@ -65,31 +97,64 @@ impl ExactTable {
             Solution::LongitudinalPiston => {
                 only_keys(self, key, "solution", &piston_keys)?;
                 let omega = scope.optional_positive(&self.omega, &key.at("omega"))?.unwrap_or(TAU);
-                self.piston(media, scope, key)?.longitudinal(omega, media.linearised).ok_or_else(
-                    || {
-                        key.at("omega")
-                            .fault("is a resonance of the solid", "choose another `omega`")
-                    },
-                )
+                let piston = self.piston(media, scope, key)?;
+                piston.longitudinal(omega, media.linearised).ok_or_else(|| resonance(key))
             }
             Solution::TransversePiston => {
                 only_keys(self, key, "solution", &piston_keys[..4])?;
-                self.piston(media, scope, key)?.transverse().ok_or_else(|| {
-                    let remedy = "change the viscosity or the solid's material a little";
-                    key.at("solution").fault("has no frequency that could be found", remedy)
-                })
+                self.piston(media, scope, key)?.transverse().ok_or_else(|| no_frequency(key))
+            }
+            Solution::RadialPiston => {
+                only_keys(self, key, "solution", &["amplitude", "radii", "omega"])?;
+                let disk = self.radial([0.5, 1.0], media, scope, key)?;
+                let usual = FRAC_PI_2 * disk.solid.p_speed() / disk.radii[0];
+                let omega =
+                    scope.optional_positive(&self.omega, &key.at("omega"))?.unwrap_or(usual);
+                disk.piston(omega, media.linearised).ok_or_else(|| resonance(key))
+            }
+            Solution::RadialShear => {
+                only_keys(self, key, "solution", &["amplitude", "radii"])?;
+                self.radial([0.5, 1.0], media, scope, key)?.shear().ok_or_else(|| no_frequency(key))
+            }
+            Solution::TravellingWave => {
+                only_keys(self, key, "solution", &["amplitude", "radii", "waves"])?;
+                let waves = self.waves.as_ref().unwrap_or(&Formula::Number(3.0));
+                let waves = scope.whole(waves, &key.at("waves"), [2, 12])?;
+                let ring = self.radial([1.0, 1.2], media, scope, key)?;
+                ring.travelling_wave(waves).ok_or_else(|| no_frequency(key))
             }
             Solution::Manufactured => self.manufactured(media, scope, key),
         }
     }
 
+    pub fn is_manufactured(&self) -> bool {
+        self.solution == Solution::Manufactured
+    }
+
+    fn radial(
+        &self,
+        usual: [f64; 2],
+        media: &Media,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<Radial> {
+        let (fluid, solid) = media.pair(key)?;
+        let mut radii = usual;
+        if let Some(given) = &self.radii {
+            scope.positive(&given[0], &key.at("radii").at(0))?;
+            radii = scope.interval(given, &key.at("radii"))?;
+        }
+        if !media.linearised && self.solution != Solution::RadialPiston {
+            let doubt = "the exact solution is one of the linearised equations, so the errors will \
+                         not converge; set linearised = true";
+            scope.warnings.push(doubt.into());
+        }
+        let amplitude = scope.number_or(&self.amplitude, &key.at("amplitude"), 0.05)?;
+        Ok(Radial { fluid, solid, radii, amplitude })
+    }
+
     fn piston(&self, media: &Media, scope: &mut Scope, key: &Key) -> Checked<Piston> {
-        let (Some(fluid), &[(solid, 0.0)]) = (media.fluid, media.solids.as_slice()) else {
-            let predicate = "needs a fluid and one solid without a spring";
-            return Err(key
-                .at("solution")
-                .fault(predicate, "remove [exact] to run another problem"));
-        };
+        let (fluid, solid) = media.pair(key)?;
         Ok(Piston {
             fluid,
             solid,

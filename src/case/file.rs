@@ -10,6 +10,7 @@ use toml::Table;
 use super::compare::CompareTable;
 use super::coupling::CouplingTable;
 use super::document::Document;
+use super::domain::Sources;
 use super::error::{CaseError, Key};
 use super::exact::ExactTable;
 use super::fluid::FluidTable;
@@ -84,7 +85,7 @@ impl CaseFile {
     ) -> Result<Self, CaseError> {
         let mut declared = overrides::apply::<Self>(settings, &mut table, document)?;
         let mut file: Self = document.deserialize(table)?;
-        let inherited = file.include_grids(folder, document)?;
+        let inherited = file.include_shapes(folder, document)?;
         declared.extend(inherited.keys().cloned());
         overrides::check_parameters(document, &declared)?;
         for (name, default) in inherited {
@@ -105,20 +106,20 @@ impl CaseFile {
         single.chain(named).collect()
     }
 
-    /// Returns the parameters of the grid files.
-    fn include_grids(
+    /// Copies in grids and outlines, and returns the parameters of the grid files.
+    fn include_shapes(
         &mut self,
         folder: &Path,
         document: &mut Document,
     ) -> Result<Declarations, CaseError> {
-        let fluid = self.fluid.iter_mut().map(|fluid| (Key::new("fluid"), &mut fluid.grid));
-        let solid = self.solid.iter_mut().map(|solid| (Key::new("solid"), &mut solid.grid));
-        let named =
-            self.solids.iter_mut().map(|(name, s)| (Key::new("solids").at(name), &mut s.grid));
+        let mut sources = Sources::default();
+        self.fluid.iter_mut().for_each(|fluid| fluid.offer_sources(&mut sources));
+        let solid = self.solid.iter_mut().map(|solid| (Key::new("solid"), solid));
+        let named = self.solids.iter_mut().map(|(name, s)| (Key::new("solids").at(name), s));
+        solid.chain(named).for_each(|(key, solid)| solid.offer_sources(&key, &mut sources));
+        sources.include_outlines(folder, document)?;
         let mut inherited = Declarations::new();
-        for (body, grid) in fluid.chain(solid).chain(named) {
-            let Some(Short(grid)) = grid else { continue };
-            let key = body.at("grid");
+        for (key, grid) in sources.grids {
             for (name, default) in grid.include_file(&key, folder, document)? {
                 let earlier = inherited.insert(name.clone(), default.clone());
                 if earlier.is_some_and(|other| other != default)

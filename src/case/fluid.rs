@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::domain::{
+    Contour, HoleTable, Medium, OutlineTable, PartTable, Plan, Sources, StripTable,
+};
 use super::error::{Checked, Key};
-use super::grid::{GridTable, samples};
+use super::grid::GridTable;
 use super::scope::Scope;
-use super::sides::{SideTable, Sides, conditions, grid_unless_meshed};
+use super::sides::{Role, SideTable};
 use super::value::{Abbreviated, Formula, Pair, Short, only_keys, required};
 use crate::exact::{ExactFluid, Newtonian};
-use crate::grid::GridSpec;
 use crate::problem::{FluidGrid, FluidSide, FluidSpec, Stepper};
 
 /// An incompressible Newtonian fluid.
@@ -23,7 +25,7 @@ pub(super) struct FluidTable {
     /// The dynamic viscosity.
     viscosity: Formula,
     /// The grid, or the name of a grid file.
-    pub grid: Option<Short<GridTable>>,
+    grid: Option<Short<GridTable>>,
     /// The condition on the grid's left side.
     left: Option<Short<FluidSideTable>>,
     /// The condition on the grid's right side.
@@ -32,6 +34,20 @@ pub(super) struct FluidTable {
     bottom: Option<Short<FluidSideTable>>,
     /// The condition on the grid's top side.
     top: Option<Short<FluidSideTable>>,
+    /// Further grids, in rising priority.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    grids: Vec<PartTable<FluidSideTable>>,
+    /// A closed curve that holds the fluid, in place of `grid`; or the name of a file of points.
+    outline: Option<Short<OutlineTable>>,
+    /// The size of the cells within the outline.
+    spacing: Option<Formula>,
+    /// The condition on the outline; by default "wall".
+    surface: Option<Short<FluidSideTable>>,
+    /// The strip of grid along the outline.
+    strip: Option<StripTable>,
+    /// Rigid bodies in the fluid, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    obstacles: BTreeMap<String, HoleTable<FluidSideTable>>,
     /// With a mesh, the condition on each of its boundaries, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub boundaries: BTreeMap<String, Short<FluidSideTable>>,
@@ -76,32 +92,31 @@ impl FluidTable {
 
     pub fn build(
         &self,
+        medium: &Medium<FluidSideTable>,
         exact: Option<&ExactFluid>,
         scope: &mut Scope,
         key: &Key,
     ) -> Checked<FluidSpec<2>> {
         let Newtonian { density, viscosity } = self.constants(scope, key)?;
-        let grid =
-            grid_unless_meshed((&self.grid, self.sides(), &self.boundaries), "fluid", scope, key)?;
-        let points = grid
-            .as_ref()
-            .map(samples)
-            .or(scope.mesh_points.get("fluid").cloned())
-            .unwrap_or_default();
-        let mut vector = |given, name, exact| scope.vector(given, &key.at(name), &points, exact);
+        let points = &medium.samples;
+        let grids = medium.parts.iter().map(|part| {
+            let sides = part.conditions(FluidSide::Periodic, |side, edge, key| {
+                side.build(&edge.nodes(), exact, scope, key)
+            })?;
+            Ok(FluidGrid { grid: part.grid.clone(), sides })
+        });
+        let grids = grids.collect::<Checked<_>>()?;
+        let mut vector = |given, name, exact| scope.vector(given, &key.at(name), points, exact);
         let force = vector(&self.force, "force", exact.and_then(|exact| exact.force.as_ref()))?;
         let (velocity, pressure) = exact.map(|exact| (&exact.velocity, &exact.pressure)).unzip();
         let initial_velocity = vector(&self.initial_velocity, "initial_velocity", velocity)?;
         let initial_pressure =
-            scope.scalar(&self.initial_pressure, &key.at("initial_pressure"), &points, pressure)?;
+            scope.scalar(&self.initial_pressure, &key.at("initial_pressure"), points, pressure)?;
         let added = self.artificial_viscosity.as_ref().unwrap_or(&Formula::Number(0.0));
         Ok(FluidSpec {
             density,
             viscosity,
-            grids: grid
-                .into_iter()
-                .map(|grid| self.bounded(grid, exact, scope, key))
-                .collect::<Checked<_>>()?,
+            grids,
             stepper: match self.stepper {
                 StepperName::Auto => Stepper::Auto,
                 StepperName::CrankNicolson => Stepper::CrankNicolson,
@@ -114,22 +129,27 @@ impl FluidTable {
         })
     }
 
-    fn sides(&self) -> Sides<'_, FluidSideTable> {
-        [&self.left, &self.right, &self.bottom, &self.top]
+    pub fn plan(&self) -> Plan<'_, FluidSideTable> {
+        let (Self { outline, spacing, surface, strip, .. }, key) = (self, Key::new("fluid"));
+        let obstacle = |(name, table)| (String::clone(name), key.at("obstacles").at(name), table);
+        Plan {
+            name: "fluid",
+            grid: self.grid.as_ref(),
+            sides: [&self.left, &self.right, &self.bottom, &self.top],
+            grids: &self.grids,
+            contour: Contour { outline: outline.as_ref(), spacing, surface, strip },
+            surface: FluidSideTable::named("wall"),
+            holes: self.obstacles.iter().map(obstacle).collect(),
+            has_boundaries: !self.boundaries.is_empty(),
+            key,
+        }
     }
 
-    fn bounded(
-        &self,
-        grid: GridSpec<2>,
-        exact: Option<&ExactFluid>,
-        scope: &mut Scope,
-        key: &Key,
-    ) -> Checked<FluidGrid<2>> {
-        let sides =
-            conditions(self.sides(), &grid, key, FluidSide::Periodic, |side, edge, key| {
-                side.build(&edge.nodes(), exact, scope, key)
-            })?;
-        Ok(FluidGrid { grid, sides })
+    pub fn offer_sources<'a>(&'a mut self, sources: &mut Sources<'a>) {
+        let key = Key::new("fluid");
+        let holes =
+            self.obstacles.iter_mut().map(|(name, hole)| (key.at("obstacles").at(name), hole));
+        sources.add(&key, (&mut self.grid, &mut self.outline), &mut self.grids, holes);
     }
 }
 
@@ -163,6 +183,8 @@ pub(super) enum FluidSideKind {
     Periodic,
     /// Coupled to the side of a solid that lies along it.
     Interface,
+    /// Takes its values from another grid, or lies outside the domain.
+    Overlap,
 }
 
 impl Abbreviated for FluidSideTable {
@@ -171,10 +193,18 @@ impl Abbreviated for FluidSideTable {
 }
 
 impl SideTable for FluidSideTable {
-    const TYPES: &str = "wall, inflow, pressure, outflow, symmetry, periodic, interface";
+    const TYPES: &str = "wall, inflow, pressure, outflow, symmetry, periodic, interface, overlap";
+    const FIXED: &str = "wall";
+    const CLUSTER: f64 = 2.0;
+    const CARRIES_HOLES: bool = false;
 
-    fn is_periodic(&self) -> bool {
-        self.kind == FluidSideKind::Periodic
+    fn role(&self) -> Role {
+        match self.kind {
+            FluidSideKind::Interface => Role::Interface,
+            FluidSideKind::Periodic => Role::Periodic,
+            FluidSideKind::Overlap => Role::Overlap,
+            _ => Role::Boundary,
+        }
     }
 }
 
@@ -192,7 +222,7 @@ impl FluidSideTable {
             Kind::Wall | Kind::Inflow => &["velocity"],
             Kind::Pressure => &["pressure", "velocity"],
             Kind::Outflow => &["pressure"],
-            Kind::Symmetry | Kind::Periodic | Kind::Interface => &[],
+            Kind::Symmetry | Kind::Periodic | Kind::Interface | Kind::Overlap => &[],
         };
         only_keys(self, key, "type", allowed)?;
         if self.kind == Kind::Inflow && exact.is_none() {
@@ -213,6 +243,7 @@ impl FluidSideTable {
             Kind::Symmetry => FluidSide::Symmetry,
             Kind::Periodic => FluidSide::Periodic,
             Kind::Interface => FluidSide::Interface,
+            Kind::Overlap => FluidSide::Overlap,
         })
     }
 }

@@ -10,14 +10,15 @@ use super::value::Formula;
 use crate::expression::suggest;
 use crate::fem::NamedMesh;
 use crate::grid::Side;
-use crate::problem::FluidSpec;
+use crate::problem::{FluidSide, FluidSpec, Problem};
 use crate::simulation::Surface;
 
 /// The force of the fluid on some of its sides, recorded through the run.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ForceTable {
-    /// Any of "left", "right", "bottom" and "top", or boundaries of the mesh; their forces are added.
+    /// Any of "left", "right", "bottom" and "top", obstacles and solids by name, or boundaries of
+    /// the mesh; their forces are added.
     sides: Vec<String>,
     /// Multiplies the force, to give a coefficient; by default 1.
     scale: Option<Formula>,
@@ -34,11 +35,12 @@ impl ForceTable {
     pub fn build(
         &self,
         name: &str,
-        fluid: Option<&FluidSpec<2>>,
+        problem: &Problem<2>,
         mesh: Option<&NamedMesh>,
         scope: &mut Scope,
         key: &Key,
     ) -> Checked<Force> {
+        let fluid = problem.fluid.as_ref();
         let fluid = fluid.ok_or_else(|| key.fault("needs a fluid", "remove it, or add [fluid]"))?;
         if self.sides.is_empty() {
             return Err(key.at("sides").fault("is empty", "name a side, as in sides = [\"top\"]"));
@@ -46,31 +48,60 @@ impl ForceTable {
         let mut sides = Vec::new();
         for (k, name) in self.sides.iter().enumerate() {
             let key = key.at("sides").at(k);
-            let side = match mesh {
-                Some(mesh) => Surface::Named(find_boundary(mesh, name, &key)?),
-                None => find_side(name, fluid, &key)?,
+            let found = match (mesh, body_sides(name, fluid, problem)) {
+                (Some(mesh), _) => vec![Surface::Named(find_boundary(mesh, name, &key)?)],
+                (None, body) if body.is_empty() => vec![find_side(name, fluid, problem, &key)?],
+                (None, body) => body,
             };
-            if sides.contains(&side) {
+            if found.iter().any(|side| sides.contains(side)) {
                 return Err(key.fault("names a side for the second time", "remove it"));
             }
-            sides.push(side);
+            sides.extend(found);
         }
         let scale = scope.number_or(&self.scale, &key.at("scale"), 1.0)?;
         Ok(Force { name: name.into(), sides, scale })
     }
 }
 
+/// The wetted sides of the solid of this name, or the wall of the strip of an obstacle.
+fn body_sides(name: &str, fluid: &FluidSpec<2>, problem: &Problem<2>) -> Vec<Surface> {
+    let wetted = problem.interfaces.iter().filter(|side| problem.solids[side.solid].name == name);
+    let wall = obstacles(fluid).filter(|obstacle| obstacle.1 == name);
+    let wall = wall.map(|(grid, _)| Surface::Side(grid, Side { axis: 1, high: false }));
+    wetted.map(|side| Surface::Side(side.fluid_grid, side.fluid_side)).chain(wall).collect()
+}
+
+/// The index and the name of each closed strip with a rigid wall at its bottom.
+fn obstacles(fluid: &FluidSpec<2>) -> impl Iterator<Item = (usize, &str)> {
+    use FluidSide::{Interface, Overlap, Periodic};
+    fluid.grids.iter().enumerate().filter_map(|(grid, part)| match &part.sides[..] {
+        [_, _, Interface | Overlap, _] => None,
+        [Periodic, _, _, Overlap] => Some((grid, part.grid.name.as_str())),
+        _ => None,
+    })
+}
+
 /// The side called `SIDE` on the first grid, or `GRID.SIDE`.
-fn find_side(name: &str, fluid: &FluidSpec<2>, key: &Key) -> Checked<Surface> {
+fn find_side(
+    name: &str,
+    fluid: &FluidSpec<2>,
+    problem: &Problem<2>,
+    key: &Key,
+) -> Checked<Surface> {
     let (grid, side_name) = name.rsplit_once('.').unwrap_or((&fluid.grids[0].grid.name, name));
     let grid = fluid.grids.iter().position(|part| part.grid.name == grid);
     let Some((grid, side)) = grid.zip(Side::all::<2>().find(|side| side.name() == side_name))
     else {
-        let remedy = suggest(side_name, Side::all::<2>().map(Side::name));
+        let solids = problem.interfaces.iter().map(|side| problem.solids[side.solid].name.as_str());
+        let bodies = obstacles(fluid).map(|(_, name)| name).chain(solids);
+        let remedy = suggest(side_name, Side::all::<2>().map(|side| side.name()).chain(bodies));
         return Err(key.fault(format!("cannot be \"{}\"", shortened(name)), remedy));
     };
     if fluid.grids[grid].grid.periodic[side.axis] {
         return Err(key.fault("is a periodic side, on which nothing pushes", "name another side"));
+    }
+    if matches!(fluid.grids[grid].sides[side.index()], FluidSide::Overlap) {
+        return Err(key.fault("is an overlap, on which nothing pushes", "name another side"));
     }
     Ok(Surface::Side(grid, side))
 }

@@ -1,10 +1,11 @@
 //! Pairs each "interface" side of the fluid with the side of a solid that lies along it.
 
+use super::domain::{Domain, Medium};
 use super::error::{Checked, Key};
 use super::grid::{Edge, distance};
 use super::scope::place;
-use crate::grid::Side;
-use crate::problem::{FluidSide, FluidSpec, InterfaceSpec, SolidSide, SolidSpec};
+use super::sides::{Role, SideTable};
+use crate::problem::InterfaceSpec;
 
 /// An "interface" side that has no partner yet.
 struct Loose<'a> {
@@ -14,15 +15,11 @@ struct Loose<'a> {
     grid: usize,
 }
 
-/// The interfaces, without loads. `keys` are those of the solids' tables.
-pub(super) fn pair(
-    fluid: Option<&FluidSpec<2>>,
-    solids: &[SolidSpec<2>],
-    keys: &[Key],
-) -> Checked<Vec<InterfaceSpec<2>>> {
-    let mut dry = solid_sides(solids, keys);
+/// The interfaces, without loads.
+pub(super) fn pair(domain: &Domain) -> Checked<Vec<InterfaceSpec<2>>> {
+    let mut dry: Vec<_> = domain.solids.iter().enumerate().flat_map(loose_sides).collect();
     let mut interfaces = Vec::new();
-    for wet in fluid.map(fluid_sides).unwrap_or_default() {
+    for wet in domain.fluid.iter().enumerate().flat_map(loose_sides) {
         let gap = |k: &usize| alignment(wet.edge, dry[*k].edge).0;
         let nearest = (0..dry.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).ok_or_else(|| {
             let remedy =
@@ -45,32 +42,11 @@ pub(super) fn pair(
     Err(single.key.fault("is an interface with no fluid to meet", remedy))
 }
 
-fn fluid_sides(fluid: &FluidSpec<2>) -> Vec<Loose<'_>> {
+fn loose_sides<T: SideTable>((body, medium): (usize, &Medium<T>)) -> Vec<Loose<'_>> {
     let mut found = Vec::new();
-    for (grid, part) in fluid.grids.iter().enumerate() {
-        for side in
-            Side::all::<2>().filter(|s| matches!(part.sides[s.index()], FluidSide::Interface))
-        {
-            let key = Key::new("fluid").at(side.name());
-            found.push(Loose { edge: Edge { grid: &part.grid, side }, key, body: 0, grid });
-        }
-    }
-    found
-}
-
-fn solid_sides<'a>(solids: &'a [SolidSpec<2>], keys: &[Key]) -> Vec<Loose<'a>> {
-    let mut found = Vec::new();
-    for (body, solid) in solids.iter().enumerate() {
-        for (grid, part) in solid.grids.iter().enumerate() {
-            let is_interface =
-                |side: &Side| matches!(part.sides[side.index()], SolidSide::Interface);
-            found.extend(Side::all::<2>().filter(is_interface).map(|side| Loose {
-                edge: Edge { grid: &part.grid, side },
-                key: keys[body].at(side.name()),
-                body,
-                grid,
-            }));
-        }
+    for (grid, part) in medium.parts.iter().enumerate() {
+        let interfaces = part.edges().filter(|(_, table, _)| table.role() == Role::Interface);
+        found.extend(interfaces.map(|(edge, _, key)| Loose { edge, key: key.clone(), body, grid }));
     }
     found
 }

@@ -10,7 +10,9 @@ mod built_in;
 mod compare;
 mod consistency;
 mod coupling;
+mod cut;
 mod document;
+mod domain;
 mod error;
 mod exact;
 mod file;
@@ -28,6 +30,7 @@ mod scope;
 mod series;
 mod settings;
 mod sides;
+mod sketch;
 mod solid;
 mod solid_side;
 mod start;
@@ -45,11 +48,13 @@ use std::path::Path;
 pub(crate) use built_in::{built_in_case, built_in_cases};
 pub(crate) use compare::CompareSettings;
 pub(crate) use coupling::Scheme;
+pub(crate) use cut::Cut;
 pub use error::CaseError;
 pub(crate) use file::json_schema;
 pub(crate) use forces::Force;
 pub use sampling::Probe;
 pub(crate) use settings::{CheckpointSettings, FluidField, OutputSettings, SolidField};
+pub(crate) use sketch::Sketch;
 pub(crate) use sweep::SweepFile;
 pub(crate) use text::read_text;
 
@@ -224,14 +229,21 @@ impl fmt::Debug for Case {
 pub(crate) fn load_grids(
     grid_or_case: impl AsRef<Path>,
     settings: &[String],
-) -> Result<(String, Vec<GridSpec<2>>), CaseError> {
+) -> Result<(String, Vec<Cut>), CaseError> {
     let origin = Origin::grid_or_case(grid_or_case.as_ref())?;
     let (name, document) = (origin.name.clone(), Document::new(origin.source.clone()));
+    if grid::is_plot3d(&origin.source) {
+        overrides::refuse_all(settings, "a Plot3D file has no keys")?;
+        return Ok((
+            name,
+            grid::plot3d_grids(&origin.source)?.into_iter().map(Cut::whole).collect(),
+        ));
+    }
     let table = document.table()?;
     let grids = if table.contains_key("grid") {
-        vec![GridFile::read(&name, document, table, settings)?]
+        vec![Cut::whole(GridFile::read(&name, document, table, settings)?)]
     } else {
-        Case::read(origin, settings)?.grids()
+        Case::read(origin, settings)?.cuts()?
     };
     Ok((name, grids))
 }

@@ -43,6 +43,11 @@ pub(super) fn check_parameters(document: &Document, declared: &[String]) -> Resu
     Err(CaseError::new("there is no such parameter", remedy).in_setting(&stray.text))
 }
 
+/// Refuses any setting, for a file that can take none.
+pub(super) fn refuse_all(settings: &[String], cause: &str) -> Result<(), CaseError> {
+    settings.first().map_or(Ok(()), |text| Err(CaseError::new(cause, "remove it").in_setting(text)))
+}
+
 #[derive(Clone)]
 pub(super) struct Override {
     /// As it was typed.
@@ -118,6 +123,10 @@ impl Override {
     /// The key that a lone string stands for in the table above the part at `depth`.
     fn shorthand(&self, depth: usize) -> &'static str {
         let path = &self.key.0;
-        if path[0] == "series" || path[depth - 1] == "grid" { "file" } else { "type" }
+        if path[0] == "series" || ["grid", "outline"].contains(&path[depth - 1].as_str()) {
+            "file"
+        } else {
+            "type"
+        }
     }
 }

@@ -240,6 +240,7 @@ fn parse(formula: &Formula, key: &Key, names: &Names, graph: &mut Graph) -> Chec
             within: Some(error.span),
             message: format!("in {key}, {}", error.message),
             remedy: error.remedy,
+            sketch: None,
         })?,
     };
     check_size(graph, key).map(|()| id)

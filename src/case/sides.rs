@@ -1,61 +1,59 @@
 //! What the four sides of a fluid and of a solid have in common.
 
-use std::collections::BTreeMap;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
+use super::domain::Part;
 use super::error::{Checked, Key};
-use super::grid::{Edge, GridTable};
+use super::grid::GridTable;
 use super::scope::Scope;
-use super::value::{Short, required};
-use crate::grid::{GridSpec, Side};
+use super::value::{Abbreviated, Short};
+use crate::grid::Side;
 
 /// The table of one side's condition.
-pub(super) trait SideTable {
+pub(super) trait SideTable: Abbreviated + Clone + Serialize + DeserializeOwned {
     /// The types, as a remedy lists them.
     const TYPES: &str;
-    fn is_periodic(&self) -> bool;
+    /// The type that holds the medium still.
+    const FIXED: &str;
+    /// The usual ratio of length to thickness of the cells along an outline.
+    const CLUSTER: f64;
+    /// Whether holes are placed in the frame of the medium's outline.
+    const CARRIES_HOLES: bool;
+
+    fn role(&self) -> Role;
+
+    /// The table that has only a type.
+    fn named(kind: &str) -> Self {
+        let table = toml::Table::from_iter([(Self::KEY.to_owned(), kind.into())]);
+        table.try_into().expect("the type is one of this medium's")
+    }
+}
+
+/// What a side means for the layout of the grids.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Boundary,
+    Interface,
+    Periodic,
+    Overlap,
 }
 
 /// In the order of [`Side::all`].
 pub(super) type Sides<'a, T> = [&'a Option<Short<T>>; 4];
 
-/// A body's `grid`, its four sides and its `boundaries`.
-type Extent<'a, T> = (&'a Option<Short<GridTable>>, Sides<'a, T>, &'a BTreeMap<String, Short<T>>);
-
-/// The grid of the body at `key`, or none in a case with a mesh, where its `boundaries` stand for
-/// its sides.
-pub(super) fn grid_unless_meshed<T: SideTable>(
-    (table, sides, boundaries): Extent<T>,
-    name: &str,
-    scope: &mut Scope,
-    key: &Key,
-) -> Checked<Option<GridSpec<2>>> {
-    if scope.mesh_points.is_empty() {
-        if !boundaries.is_empty() {
-            let remedy = "on a grid, give `left`, `right`, `bottom` and `top`";
-            return Err(key.at("boundaries").fault("needs a [mesh]", remedy));
-        }
-        let Short(table) = required(table, &key.at("grid"), "grid = { cells = [40, 20] }")?;
-        return bounded_grid(table, sides, name, scope, key).map(Some);
-    }
-    let side = Side::all::<2>().find(|side| sides[side.index()].is_some()).map(Side::name);
-    let Some(stray) = table.as_ref().map(|_| "grid").or(side) else { return Ok(None) };
-    Err(key
-        .at(stray)
-        .fault("does not go with [mesh]", "remove it; a mesh's conditions stand in `boundaries`"))
-}
-
 /// Builds the grid of the body at `key`, and checks that every side has a condition.
 ///
 /// Periodicity need be stated on only one side of an axis, and on none if the axis closes.
-fn bounded_grid<T: SideTable>(
+pub(super) fn bounded_grid<T: SideTable>(
     table: &GridTable,
     sides: Sides<T>,
     name: &str,
     scope: &mut Scope,
     key: &Key,
-) -> Checked<GridSpec<2>> {
+) -> Checked<Part<T>> {
     let mut grid = table.build(name, scope, &key.at("grid"))?;
-    let stated = sides.map(|side| side.as_ref().map(|Short(side)| side.is_periodic()));
+    let stated = sides.map(|side| side.as_ref().map(|Short(side)| side.role() == Role::Periodic));
     for axis in 0..2 {
         let pair = &stated[2 * axis..][..2];
         grid.periodic[axis] =
@@ -75,20 +73,11 @@ fn bounded_grid<T: SideTable>(
             _ => {}
         }
     }
-    table.check_periodic(&grid, &key.at("grid")).map(|()| grid)
-}
-
-/// Converts each side that is stated; the others are `periodic`.
-pub(super) fn conditions<T, C: Clone>(
-    sides: Sides<T>,
-    grid: &GridSpec<2>,
-    key: &Key,
-    periodic: C,
-    mut convert: impl FnMut(&T, Edge, &Key) -> Checked<C>,
-) -> Checked<Vec<C>> {
-    let condition = |side: Side| match sides[side.index()] {
-        Some(Short(table)) => convert(table, Edge { grid, side }, &key.at(side.name())),
-        None => Ok(periodic.clone()),
-    };
-    Side::all::<2>().map(condition).collect()
+    table.check_periodic(&grid, &key.at("grid"))?;
+    let mut conditions = [const { None }; 4];
+    for side in Side::all::<2>().filter(|side| !grid.periodic[side.axis]) {
+        let stated = sides[side.index()].clone();
+        conditions[side.index()] = stated.map(|Short(table)| (table, key.at(side.name())));
+    }
+    Ok(Part { grid, key: key.at("grid"), sides: conditions })
 }

@@ -5,16 +5,19 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::domain::{
+    Contour, HoleTable, Medium, OutlineTable, PartTable, Plan, Sources, StripTable,
+};
 use super::error::{Checked, Key};
-use super::grid::{Edge, GridTable, samples};
+use super::grid::GridTable;
 use super::scope::{Scope, brief, each};
-use super::sides::{Sides, conditions, grid_unless_meshed};
+use super::sides::SideTable;
 use super::solid_side::SolidSideTable;
 use super::value::{Formula, Pair, Short, required};
 use crate::exact::ExactSolid;
 use crate::expression::Program;
 use crate::fem::Rayleigh;
-use crate::problem::{Material, SolidGrid, SolidSide, SolidSpec, SurfaceLoad};
+use crate::problem::{Material, SolidGrid, SolidSide, SolidSpec};
 
 /// A linear elastic body in plane strain. In its formulas, x and y are undeformed positions.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -35,7 +38,7 @@ pub(super) struct SolidTable {
     /// Rayleigh's [α, β] in the damping force α v + β (c₀ v − ∇·σ(v)), for the Galerkin schemes.
     damping: Option<Pair>,
     /// The grid, or the name of a grid file.
-    pub grid: Option<Short<GridTable>>,
+    grid: Option<Short<GridTable>>,
     /// What holds the grid's left side.
     left: Option<Short<SolidSideTable>>,
     /// What holds the grid's right side.
@@ -44,6 +47,22 @@ pub(super) struct SolidTable {
     bottom: Option<Short<SolidSideTable>>,
     /// What holds the grid's top side.
     top: Option<Short<SolidSideTable>>,
+    /// Further grids, in rising priority.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    grids: Vec<PartTable<SolidSideTable>>,
+    /// The body's shape, in place of `grid`; or the name of a file of points.
+    outline: Option<Short<OutlineTable>>,
+    /// The size of the cells within the outline.
+    spacing: Option<Formula>,
+    /// What holds the outline; by default "interface", or "free" without a fluid.
+    surface: Option<Short<SolidSideTable>>,
+    /// The solid's strip of grid along the outline.
+    strip: Option<StripTable>,
+    /// The fluid's strip of grid along the outline.
+    pub fluid_strip: Option<StripTable>,
+    /// Holes in the body, placed in the frame of its outline.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    holes: Vec<HoleTable<SolidSideTable>>,
     /// With a mesh, what holds each of its boundaries, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub boundaries: BTreeMap<String, Short<SolidSideTable>>,
@@ -121,33 +140,30 @@ impl SolidTable {
     pub fn build(
         &self,
         name: &str,
+        medium: &Medium<SolidSideTable>,
         exact: Option<&ExactSolid>,
         scope: &mut Scope,
         key: &Key,
     ) -> Checked<SolidSpec<2>> {
         let (material, spring) = (self.material(scope, key)?, self.spring(scope, key)?);
-        let grid =
-            grid_unless_meshed((&self.grid, self.sides(), &self.boundaries), name, scope, key)?;
-        let points =
-            grid.as_ref().map(samples).or(scope.mesh_points.get(name).cloned()).unwrap_or_default();
-        let bounded = grid.map(|grid| {
-            let sides =
-                conditions(self.sides(), &grid, key, SolidSide::Periodic, |side, edge, key| {
-                    side.build(edge, exact, scope, key)
-                })?;
-            Ok(SolidGrid { grid, sides })
+        let points = &medium.samples;
+        let grids = medium.parts.iter().map(|part| {
+            let sides = part.conditions(SolidSide::Periodic, |side, edge, key| {
+                side.build(edge, exact, scope, key)
+            })?;
+            Ok(SolidGrid { grid: part.grid.clone(), sides })
         });
-        let grids = bounded.into_iter().collect::<Checked<_>>()?;
+        let grids = grids.collect::<Checked<_>>()?;
         let initial_stress = match &self.initial_stress {
             Some(formulas) => {
-                let ids = scope.field(formulas, &key.at("initial_stress"), &points)?;
+                let ids = scope.field(formulas, &key.at("initial_stress"), points)?;
                 Some(Program::new(&scope.graph, ids).shared_tensor())
             }
             None if self.initial_displacement.is_some() => None,
             None => exact.map(|exact| exact.stress.clone()),
         };
         let (u, v) = exact.map(|exact| (&exact.displacement, &exact.velocity)).unzip();
-        let mut vector = |given, name, exact| scope.vector(given, &key.at(name), &points, exact);
+        let mut vector = |given, name, exact| scope.vector(given, &key.at(name), points, exact);
         Ok(SolidSpec {
             name: name.into(),
             material,
@@ -160,18 +176,30 @@ impl SolidTable {
         })
     }
 
-    /// What the file puts on an interface besides the fluid's traction.
-    pub fn load(
-        &self,
-        edge: Edge,
-        scope: &mut Scope,
+    pub fn plan<'a>(
+        &'a self,
+        name: &'a str,
         key: &Key,
-    ) -> Checked<Option<SurfaceLoad<2>>> {
-        let Some(Short(side)) = self.sides()[edge.side.index()] else { return Ok(None) };
-        side.load(&edge.nodes(), scope, &key.at(edge.side.name()))
+        in_fluid: bool,
+    ) -> Plan<'a, SolidSideTable> {
+        let Self { outline, spacing, surface, strip, .. } = self;
+        let hole = |(k, table)| (format!("{name}-hole-{k}"), key.at("holes").at(k), table);
+        Plan {
+            name,
+            key: key.clone(),
+            grid: self.grid.as_ref(),
+            sides: [&self.left, &self.right, &self.bottom, &self.top],
+            grids: &self.grids,
+            contour: Contour { outline: outline.as_ref(), spacing, surface, strip },
+            surface: SolidSideTable::named(if in_fluid { "interface" } else { "free" }),
+            holes: self.holes.iter().enumerate().map(hole).collect(),
+            has_boundaries: !self.boundaries.is_empty(),
+        }
     }
 
-    fn sides(&self) -> Sides<'_, SolidSideTable> {
-        [&self.left, &self.right, &self.bottom, &self.top]
+    pub fn offer_sources<'a>(&'a mut self, key: &Key, sources: &mut Sources<'a>) {
+        let holes =
+            self.holes.iter_mut().enumerate().map(|(k, hole)| (key.at("holes").at(k), hole));
+        sources.add(key, (&mut self.grid, &mut self.outline), &mut self.grids, holes);
     }
 }

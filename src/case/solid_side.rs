@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::error::{Checked, Key};
 use super::grid::Edge;
 use super::scope::Scope;
-use super::sides::SideTable;
+use super::sides::{Role, SideTable};
 use super::value::{Abbreviated, Formula, Pair, only_keys, required};
 use crate::exact::{ExactSolid, traction};
 use crate::problem::{SolidSide, SurfaceLoad, VectorData};
@@ -47,6 +47,8 @@ pub(super) enum SolidSideKind {
     Periodic,
     /// Coupled to the side of the fluid that lies along it.
     Interface,
+    /// Takes its values from another grid, or lies outside the body.
+    Overlap,
 }
 
 impl Abbreviated for SolidSideTable {
@@ -55,10 +57,19 @@ impl Abbreviated for SolidSideTable {
 }
 
 impl SideTable for SolidSideTable {
-    const TYPES: &str = "clamped, displacement, free, traction, symmetry, periodic, interface";
+    const TYPES: &str =
+        "clamped, displacement, free, traction, symmetry, periodic, interface, overlap";
+    const FIXED: &str = "clamped";
+    const CLUSTER: f64 = 1.0;
+    const CARRIES_HOLES: bool = true;
 
-    fn is_periodic(&self) -> bool {
-        self.kind == SolidSideKind::Periodic
+    fn role(&self) -> Role {
+        match self.kind {
+            SolidSideKind::Interface => Role::Interface,
+            SolidSideKind::Periodic => Role::Periodic,
+            SolidSideKind::Overlap => Role::Overlap,
+            _ => Role::Boundary,
+        }
     }
 }
 
@@ -104,7 +115,7 @@ impl SolidSideTable {
         let allowed: &[&str] = match self.kind {
             Kind::Displacement => &["displacement"],
             Kind::Traction | Kind::Interface => &["traction", "pressure"],
-            Kind::Clamped | Kind::Free | Kind::Symmetry | Kind::Periodic => &[],
+            Kind::Clamped | Kind::Free | Kind::Symmetry | Kind::Periodic | Kind::Overlap => &[],
         };
         only_keys(self, key, "type", allowed)?;
         Ok(match self.kind {
@@ -114,6 +125,7 @@ impl SolidSideTable {
             Kind::Symmetry => SolidSide::Symmetry,
             Kind::Periodic => SolidSide::Periodic,
             Kind::Interface => SolidSide::Interface,
+            Kind::Overlap => SolidSide::Overlap,
         })
     }
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::error::{Fault, Key};
-use super::{Case, CaseError, Probe};
+use super::error::Fault;
+use super::{Case, CaseError, Probe, Sketch};
 use crate::coupling::Coupling;
 use crate::exact::Accuracy;
 use crate::fem;
@@ -92,18 +92,33 @@ impl Case {
         Simulation::new(problem).map_err(|error| {
             let text = error.to_string();
             let (message, remedy) = text.rsplit_once("; ").unwrap_or((&text, ""));
-            match self.culprit(&error) {
-                Some(key) => self
-                    .document
-                    .explain(Fault { message: message.into(), ..key.fault("", remedy) }),
-                None => CaseError::new(message, remedy),
+            match (self.cuts(), &error) {
+                (Err(unconnected), _) => unconnected,
+                (Ok(mut cuts), SetupError::Folded { grid, place }) => {
+                    cuts.retain(|cut| cut.grid.name == *grid);
+                    self.blame_grid(
+                        grid,
+                        message,
+                        remedy,
+                        Sketch::at([place[0], place[1]]).grids(cuts),
+                    )
+                }
+                _ => CaseError::new(message, remedy),
             }
         })
     }
 
-    fn culprit(&self, error: &SetupError) -> Option<Key> {
-        let SetupError::Folded { grid, .. } = error else { return None };
-        let solid = self.file.solids().into_iter().find(|(name, ..)| name == grid);
-        Some(solid.map_or(Key::new("fluid"), |(_, key, _)| key).at("grid"))
+    /// Points at the key that made the grid of this name.
+    pub(super) fn blame_grid(
+        &self,
+        grid: &str,
+        message: &str,
+        remedy: &str,
+        sketch: Sketch,
+    ) -> CaseError {
+        let found = self.built.grid_keys.iter().find(|(name, _)| name == grid);
+        let key = found.map(|(_, key)| key.clone()).unwrap_or_default();
+        let fault = Fault { message: message.into(), ..key.fault("", remedy) };
+        self.document.explain(fault.sketched(sketch))
     }
 }

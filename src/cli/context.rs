@@ -60,8 +60,9 @@ impl Context {
     pub fn conclude(&self, outcome: Result<Value, Error>) -> ExitCode {
         let (report, status) = match outcome {
             Ok(report) => (report, 0),
-            Err(error) => {
+            Err(mut error) => {
                 self.note(error.for_people());
+                error.illustrate(|name| self.folder(name)).inspect(|text| self.note(text));
                 (error.to_json(), error.exit_status())
             }
         };

@@ -1,12 +1,14 @@
 //! Every way that a command can end badly, with its exit status.
 
 use std::fmt::Display;
+use std::path::{Path, PathBuf};
 
 use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme};
 use serde_json::{Value, json};
 
 use crate::case::CaseError;
 use crate::output::WriteError;
+use crate::output::pictures::sketch_figure;
 use crate::run::RunError;
 
 pub(super) struct Error {
@@ -77,6 +79,22 @@ impl Error {
         report["exit_status"] = json!(self.exit_status());
         report["error"] = json!(self.render(GraphicalTheme::none()).trim_start_matches("error: "));
         report
+    }
+
+    /// Draws a fault in the geometry, and says where the picture is.
+    pub fn illustrate(&mut self, folder: impl Fn(&str) -> PathBuf) -> Option<String> {
+        let (file, sketch) = self.cause.downcast_ref::<CaseError>()?.sketch()?;
+        let name = Path::new(file).file_stem()?.to_string_lossy();
+        let stem = folder(&name).join("fault");
+        let picture = stem.with_extension("png").display().to_string();
+        self.details["place"] = json!(sketch.place);
+        Some(match sketch_figure(sketch).title(name).save(&stem) {
+            Ok(()) => {
+                self.details["picture"] = json!(picture);
+                format!("The place is marked in {picture}")
+            }
+            Err(cause) => format!("warning: the place could not be drawn: {cause}"),
+        })
     }
 
     /// The message, and under it the lines of the file that it points at and any advice.

@@ -1,40 +1,57 @@
 //! `ampfsi grid`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
 use super::{Context, Error, Settings, table};
-use crate::case::{Case, load_grids};
+use crate::case::{Case, Cut, load_grids};
 use crate::grid::{GridSpec, Quality, quality};
-use crate::output::brief;
 use crate::output::pictures::grid_figure;
+use crate::output::{brief, write_plot3d};
 
 /// Build the grids of a grid file or a case, report their quality and draw them
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A grid file, a case file, or the name of a built-in grid or case
+    /// A grid file, a Plot3D file, a case file, or the name of a built-in grid or case
     grid_or_case: PathBuf,
     #[command(flatten)]
     settings: Settings,
 }
 
 pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
-    let (name, grids) = load_grids(&args.grid_or_case, &args.settings.set)?;
-    if grids.is_empty() {
+    let (name, cuts) = load_grids(&args.grid_or_case, &args.settings.set)?;
+    if cuts.is_empty() {
         let case = Case::load_with(&args.grid_or_case, &args.settings.set)?;
         return super::mesh::draw(&name, case.mesh().expect("a case has grids or a mesh"), context);
     }
+    let grids: Vec<_> = cuts.iter().map(|cut| cut.grid.clone()).collect();
     let survey = Survey::of(&grids);
     context.say(survey.table());
+    if cuts.iter().any(|cut| census(cut)[1] > 0) {
+        context.say(format_args!("\n{}", census_table(&cuts)));
+    }
 
     let folds: Vec<_> = survey.0.iter().filter_map(|(_, quality)| quality.folded_at).collect();
     let stem = context.folder(&name).join("grid");
-    grid_figure(&grids, &folds).title(&name).save(&stem)?;
+    grid_figure(&cuts, &folds).title(&name).save(&stem)?;
     let picture = stem.with_extension("png").display().to_string();
-    context.say(format_args!("\nDrawn in {picture}"));
+    let plot3d = stem.with_extension("xyz");
+    // The grid that was read may be one that was written here.
+    if !same_file(&plot3d, &args.grid_or_case) {
+        write_plot3d(&plot3d, &cuts)?;
+    }
+    let plot3d = plot3d.display().to_string();
+    context.say(format_args!("\nDrawn in {picture}, and written as Plot3D in {plot3d}"));
 
-    let report = json!({ "status": "ok", "grids": survey.json(), "picture": picture });
+    let mut report =
+        json!({ "status": "ok", "grids": survey.json(), "picture": picture, "plot3d": plot3d });
+    for (k, cut) in cuts.iter().enumerate() {
+        CENSUS
+            .into_iter()
+            .zip(census(cut))
+            .for_each(|(key, count)| report["grids"][k][key] = json!(count));
+    }
     match survey.0.iter().find_map(|(grid, quality)| Some((&grid.name, quality.folded_at?))) {
         None => Ok(report),
         Some((name, [x, y])) => Err(Error::input(format!(
@@ -44,6 +61,27 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         ))
         .with_details(report)),
     }
+}
+
+fn same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+const CENSUS: [&str; 3] = ["solved", "interpolated", "unused"];
+
+/// How many of a grid's distinct nodes are of each kind in [`CENSUS`].
+fn census(Cut { grid, iblank, .. }: &Cut) -> [usize; 3] {
+    let distinct = iblank.slice(ndarray::s![..grid.nodes()[1], ..grid.nodes()[0]]);
+    [1, -1, 0].map(|sign| distinct.iter().filter(|code| code.signum() == sign).count())
+}
+
+fn census_table(cuts: &[Cut]) -> String {
+    let row = |name: &str, cells: [String; 3]| [name.to_owned()].into_iter().chain(cells).collect();
+    let rows =
+        cuts.iter().map(|cut| row(&cut.grid.name, census(cut).map(|count| count.to_string())));
+    table::align(
+        &[row("nodes of", CENSUS.map(String::from))].into_iter().chain(rows).collect::<Vec<_>>(),
+    )
 }
 
 /// Grids with their quality.

@@ -2,11 +2,11 @@
 //!
 //! A ring of nodes x(s) advances in the depth d along its normal n:
 //!
-//!   ∂x/∂d = n + C d [(x_ss · t) t + w (x_ss · n) n] / |x_s|².
+//!   ∂x/∂d = n + d [(x_ss · t) t + w (x_ss · n) n] / |x_s|².
 //!
 //! The diffusion vanishes at the wall, where the grid is therefore orthogonal. Its part along the
 //! tangent t evens out the nodes. Its part along n hurries the ring out of concave corners and must
-//! not hold it back at convex ones: w = q²/(1 + q²) where q = κd is positive, and zero elsewhere.
+//! not hold it back at convex ones: w = W q²/(1 + q²) where q = κd is positive, and zero elsewhere.
 //! Each step is implicit in the diffusion, as in Chan and Steger, Appl. Math. Comput. 51, 1992.
 
 use super::contact::{Segment, approach, edges, self_crossing};
@@ -15,8 +15,8 @@ use super::{Outline, Point, cross, doubling_count, left_of, neighbours, turn};
 use crate::grid::GridSpec;
 use crate::grid::tensor::{along, dot, minus, norm, scaled};
 
-/// C.
-const DIFFUSION: f64 = 1.0;
+/// W. Less skews the cells in a concave corner, and more stretches them.
+const HURRY: f64 = 0.2;
 const STEPS_PER_LAYER: usize = 8;
 /// The layers of a strip that nothing hinders, unless it needs more to grow gently.
 const USUAL_LAYERS: f64 = 7.0;
@@ -168,7 +168,7 @@ impl Wall {
     }
 
     fn march(&self, ring: &[Point], facing: Facing, [from, to]: [f64; 2]) -> Vec<Point> {
-        let diffusion = if self.is_circle { 0.0 } else { DIFFUSION };
+        let diffusion = f64::from(!self.is_circle);
         let depth = |step: usize| from + (to - from) * step as f64 / STEPS_PER_LAYER as f64;
         (0..STEPS_PER_LAYER).fold(ring.to_vec(), |ring, step| {
             advance(&ring, facing, [depth(step), depth(step + 1)], diffusion)
@@ -191,13 +191,17 @@ impl Wall {
 }
 
 impl Facing {
+    pub fn opposite(self) -> Self {
+        if self == Self::Inward { Self::Outward } else { Self::Inward }
+    }
+
     /// Positive to the left of the outline.
     fn sign(self) -> f64 {
         if self == Self::Inward { 1.0 } else { -1.0 }
     }
 }
 
-/// One step of the marching equation, between two depths.
+/// One step of the marching equation, between two depths, with a factor on its `diffusion`.
 fn advance(ring: &[Point], facing: Facing, [from, to]: [f64; 2], diffusion: f64) -> Vec<Point> {
     let (step, depth) = (to - from, 0.5 * (from + to));
     let node = |k: usize| {
@@ -207,7 +211,7 @@ fn advance(ring: &[Point], facing: Facing, [from, to]: [f64; 2], diffusion: f64)
         let tangent = scaled(chord, 1.0 / norm(chord));
         let rate = depth / (0.5 * (norm(back) + norm(ahead))).powi(2);
         let q = (rate * facing.sign() * cross(tangent, bend)).max(0.0);
-        let speed = 1.0 + diffusion * q.powi(3) / (1.0 + q * q);
+        let speed = 1.0 + diffusion * HURRY * q.powi(3) / (1.0 + q * q);
         let forward = scaled(left_of(tangent), facing.sign() * speed);
         let velocity = along(forward, diffusion * rate * dot(bend, tangent), tangent);
         (velocity, step * diffusion * rate)

@@ -10,6 +10,7 @@ mod log;
 mod npz;
 pub(crate) mod pictures;
 pub(crate) mod plot;
+mod plot3d;
 pub(crate) mod stability;
 mod table;
 #[cfg(test)]
@@ -23,6 +24,7 @@ pub(crate) use folder::{Folder, Layout, VERSION};
 pub(crate) use frames::Frames;
 pub(crate) use log::{Log, Mark};
 pub(crate) use npz::Npz;
+pub(crate) use plot3d::write_plot3d;
 pub(crate) use table::{brief, write_csv};
 
 pub(crate) use crate::digits::shortest as number;

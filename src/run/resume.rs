@@ -17,6 +17,8 @@ static LAYOUT: Layout = Layout {
         "checkpoints",
         "fields.pvd",
         "fields",
+        "failure.png",
+        "failure.svg",
         "history.csv",
         "probes",
         "forces",

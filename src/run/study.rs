@@ -1,14 +1,17 @@
 //! A convergence study: one case at several values of its parameter `n`.
 //!
 //! Errors are measured against the exact solution. A case with none is compared, level by level,
-//! with the next finer one at the nodes that they share.
+//! with the next finer one: at the nodes that they share, or on overlapping grids, whose strips
+//! and holes change with `n`, by interpolation.
+
+use ndarray::{Array3, aview1, s};
 
 use super::Run;
 use crate::case::{Case, CaseError};
 use crate::exact::{Accuracy, Norms};
 use crate::problem::Stepper;
 use crate::simulation::{Failure, Solver};
-use crate::snapshot::Snapshot;
+use crate::snapshot::{Block, Medium, Snapshot};
 
 /// The result at one resolution.
 pub(crate) struct Level {
@@ -45,7 +48,7 @@ impl Study {
         let at = |&n: &u32| Ok((n, case.set("n", n)?));
         let mut cases = resolutions.iter().map(at).collect::<Result<Vec<_>, CaseError>>()?;
         for pair in cases.windows(2) {
-            check_refinement(&pair[0], &pair[1], case.exact().is_none())?;
+            check_refinement(&pair[0], &pair[1], case.exact().is_none() && !is_composite(case))?;
         }
         // The viscous CFL number grows with n, so `auto` could change steppers along the way.
         let mut stepper = None;
@@ -87,7 +90,11 @@ impl Study {
                 continue;
             }
             if let Some((level, coarse)) = coarser.take() {
-                let accuracy = Accuracy::between(&coarse, &restrict(&snapshot, &coarse));
+                let reference = match is_composite(case) {
+                    true => resample(&*simulation, &coarse),
+                    false => restrict(&snapshot, &coarse),
+                };
+                let accuracy = Accuracy::between(&coarse, &reference);
                 self.levels.push(Level { accuracy, ..level });
             }
             coarser = Some((level, snapshot));
@@ -97,14 +104,17 @@ impl Study {
 }
 
 impl Level {
-    /// The errors, without those that are only rounding and so have no order.
+    /// The errors, without those that have no order: of rounding, or in a field that is zero.
     pub fn significant_errors(&self) -> [Option<f64>; 5] {
         const ROUNDING: f64 = 1e-12;
         let Norms { p, v, u_solid, v_solid, stress_solid, .. } = self.accuracy.scales;
         let (stress, speed) = (p.max(stress_solid), v.max(v_solid));
         let scales = [stress, speed, u_solid, speed, stress];
         let errors = self.accuracy.errors.values();
-        std::array::from_fn(|field| Some(errors[field]).filter(|&e| e > ROUNDING * scales[field]))
+        let own = self.accuracy.scales.values();
+        std::array::from_fn(|field| {
+            Some(errors[field]).filter(|&e| e > ROUNDING * scales[field] && own[field] > 0.0)
+        })
     }
 }
 
@@ -152,4 +162,37 @@ fn restrict(fine: &Snapshot, coarse: &Snapshot) -> Snapshot {
         block.restrict_from(fine);
     }
     restricted
+}
+
+fn is_composite(case: &Case) -> bool {
+    let problem = case.problem();
+    case.grids().len() > problem.fluid.iter().count() + problem.solids.len()
+}
+
+/// The solution of `fine` at the nodes of `coarse`. Those that lie outside it become unused.
+fn resample(fine: &dyn Solver, coarse: &Snapshot) -> Snapshot {
+    let mut sampled = coarse.clone();
+    for Block { reference, position, used, velocity, medium, .. } in &mut sampled.blocks {
+        for ((j, i), used) in used.indexed_iter_mut().filter(|(_, used)| **used) {
+            let at = |points: &Array3<f64>| [points[[j, i, 0]], points[[j, i, 1]]];
+            let set = |field: &mut Array3<f64>, values: &[f64]| {
+                field.slice_mut(s![j, i, ..]).assign(&aview1(values));
+            };
+            let found = match medium {
+                Medium::Fluid { pressure, .. } => fine.sample_fluid(at(position)).map(|sample| {
+                    pressure[[j, i]] = sample.pressure;
+                    sample.velocity
+                }),
+                Medium::Solid { displacement, stress, .. } => {
+                    fine.sample_solid(at(reference)).map(|sample| {
+                        set(displacement, &sample.displacement);
+                        set(stress, &sample.stress);
+                        sample.velocity
+                    })
+                }
+            };
+            *used = found.inspect(|found| set(velocity, found)).is_some();
+        }
+    }
+    sampled
 }

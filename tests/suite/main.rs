@@ -7,6 +7,7 @@ mod library;
 mod meshes;
 mod model_problem;
 mod model_stepping;
+mod outlines;
 mod restart;
 mod results;
 mod schemes;

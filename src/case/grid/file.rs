@@ -5,9 +5,9 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::GridTable;
+use super::{GridTable, geometry, plot3d};
 use crate::case::document::{Document, Include};
-use crate::case::error::{CaseError, Checked, Key};
+use crate::case::error::{CaseError, Checked, Key, Source};
 use crate::case::scope::{Declarations, Scope};
 use crate::case::value::entries;
 use crate::case::{origin::Origin, overrides};
@@ -65,6 +65,19 @@ impl GridTable {
         let Some(name) = self.file.take() else { return Ok(Declarations::new()) };
         let Origin { source, .. } = Origin::grid(&name, folder)
             .map_err(|error| document.explain(key.at("file").caused(&error)))?;
+        if plot3d::is_plot3d(&source) {
+            let mut blocks = plot3d::read(&source)?;
+            let only = (blocks.len() == 1).then_some(1);
+            let Some(block) = self.block.take().or(only).filter(|k| (1..=blocks.len()).contains(k))
+            else {
+                let remedy = format!("give a `block` from 1 to {}", blocks.len());
+                return Err(document.explain(
+                    key.at("block").fault(format!("must name a block of {name}"), remedy),
+                ));
+            };
+            self.nodes = Some(blocks.swap_remove(block - 1));
+            return Ok(Declarations::new());
+        }
         let included = Document::new(source.clone());
         let file: GridFile = included.deserialize(included.table()?)?;
         file.check_self_contained().map_err(|fault| included.explain(fault))?;
@@ -77,4 +90,13 @@ impl GridTable {
         }
         Ok(file.parameters)
     }
+}
+
+/// Every block of a Plot3D file.
+pub(in crate::case) fn plot3d_grids(source: &Source) -> Result<Vec<GridSpec<2>>, CaseError> {
+    let grid = |(nodes, block)| {
+        let grid = GridSpec::through_nodes(&format!("block {block}"), nodes);
+        GridSpec { periodic: [0, 1].map(|axis| geometry::is_closed(&grid, axis)), ..grid }
+    };
+    Ok(plot3d::read(source)?.into_iter().zip(1..).map(grid).collect())
 }

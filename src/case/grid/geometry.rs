@@ -19,6 +19,29 @@ pub(in crate::case) fn samples(grid: &GridSpec<2>) -> Vec<Point> {
         .collect()
 }
 
+/// The closed line round a grid.
+pub(in crate::case) fn perimeter(grid: &GridSpec<2>) -> Vec<Point> {
+    let [left, right, bottom, top] =
+        [0, 1, 2, 3].map(|k| Edge { grid, side: Side { axis: k / 2, high: k % 2 == 1 } }.nodes());
+    [bottom, right].concat().into_iter().chain([left, top].concat().into_iter().rev()).collect()
+}
+
+/// The longest edge of the cells near some points.
+pub(in crate::case) fn spacing_near(grid: &GridSpec<2>, points: &[Point]) -> f64 {
+    let spread = |cells: usize| (0..cells.min(64)).map(move |k| k * cells / cells.min(64));
+    let cell = |[i, j]: [usize; 2]| {
+        let corner = grid.point([i, j]);
+        let [along, across] =
+            [[i + 1, j], [i, j + 1]].map(|next| distance(corner, grid.point(next)));
+        (corner, along.max(across))
+    };
+    let indices = spread(grid.cells[1]).flat_map(|j| spread(grid.cells[0]).map(move |i| [i, j]));
+    let cells: Vec<_> = indices.map(cell).collect();
+    let nearest =
+        |&x: &Point| cells.iter().min_by(|a, b| distance(a.0, x).total_cmp(&distance(b.0, x)));
+    points.iter().filter_map(nearest).map(|cell| cell.1).fold(0.0, f64::max)
+}
+
 /// The translation that carries the low side of an axis to the high one, if there is one.
 pub(super) fn period(grid: &GridSpec<2>, axis: usize) -> Option<Point> {
     let [low, high] = [false, true].map(|high| Edge { grid, side: Side { axis, high } });

@@ -32,8 +32,15 @@ pub(in crate::case) fn reserve_for_elements(
     check_bytes(vertices, vertices * BYTES_PER_VERTEX, key, change)
 }
 
-pub(super) fn check(nodes: f64, key: &Key, change: &str) -> Checked<()> {
-    check_bytes(nodes, nodes * BYTES_PER_NODE, key, change)
+/// Counts the nodes of one more grid.
+pub(in crate::case) fn reserve_nodes(
+    nodes: f64,
+    scope: &mut Scope,
+    key: &Key,
+    change: &str,
+) -> Checked<()> {
+    scope.nodes += nodes;
+    check_bytes(scope.nodes, scope.nodes * BYTES_PER_NODE, key, change)
 }
 
 fn check_bytes(nodes: f64, needed: f64, key: &Key, change: &str) -> Checked<()> {

@@ -5,15 +5,17 @@ mod file;
 mod geometry;
 mod memory;
 mod patch;
+mod plot3d;
 
 use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(super) use file::GridFile;
-pub(super) use geometry::{Edge, distance, samples};
-pub(super) use memory::{BYTES_PER_NODE, reserve_for_elements};
+pub(super) use file::{GridFile, plot3d_grids};
+pub(super) use geometry::{Edge, distance, perimeter, samples, spacing_near};
+pub(super) use memory::{BYTES_PER_NODE, reserve_for_elements, reserve_nodes};
+pub(super) use plot3d::is_plot3d;
 
 use super::error::{Checked, Key};
 use super::scope::{Scope, each, place};
@@ -27,9 +29,11 @@ use cluster::ClusterTable;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct GridTable {
-    /// A grid file, or the name of a shipped grid. Keys given here replace the file's.
+    /// A grid file, a Plot3D file or a shipped grid. Keys given here replace the file's.
     file: Option<String>,
-    /// The default is "rectangle".
+    /// Which block of a Plot3D file, counted from 1; needed if it has several.
+    block: Option<usize>,
+    /// The default is "rectangle", or "nodes" if they are given.
     shape: Option<Shape>,
     /// The number of cells from left to right, and from bottom to top.
     cells: Option<Pair>,
@@ -49,6 +53,8 @@ pub(super) struct GridTable {
     bottom: Option<Pair>,
     /// A patch's top side, from left to right.
     top: Option<Pair>,
+    /// The rows of nodes from the bottom to the top, each from left to right.
+    nodes: Option<Vec<Vec<[f64; 2]>>>,
     /// Makes the cells thinner toward some sides.
     cluster: Option<ClusterTable>,
     /// Moves each point (x, y) of the shape to the point that these formulas give.
@@ -73,6 +79,8 @@ enum Shape {
     Annulus,
     /// Fills the space between four curves.
     Patch,
+    /// Passes through the `nodes`.
+    Nodes,
 }
 
 const COMMON_KEYS: [&str; 5] = ["cells", "cluster", "map", "rotate", "shift"];
@@ -120,23 +128,30 @@ impl GridTable {
     }
 
     fn cells(&self, scope: &mut Scope, key: &Key) -> Checked<[usize; 2]> {
-        let formulas = required(&self.cells, key, "cells = [40, 20]")?;
+        let own = self.nodes.as_ref().map(|rows| {
+            [rows.first().map_or(0, Vec::len), rows.len()]
+                .map(|n| Formula::Number(n.max(4) as f64 - 1.0))
+        });
+        let given = self.cells.clone().or(own);
+        let formulas = required(&given, key, "cells = [40, 20]")?;
         let fewest = GridSpec::<2>::MIN_CELLS;
         let rule = format!("at least {fewest}");
         let cells = each(formulas, key, |formula, key| {
             scope.such_that(formula, key, &rule, |n| n.round() >= fewest as f64).map(f64::round)
         })?;
-        scope.nodes += (cells[0] + 1.0) * (cells[1] + 1.0);
-        memory::check(scope.nodes, key, &scope.change(formulas))?;
+        let change = scope.change(formulas);
+        reserve_nodes((cells[0] + 1.0) * (cells[1] + 1.0), scope, key, &change)?;
         Ok(cells.map(|n| n as usize))
     }
 
     fn shape(&self, scope: &mut Scope, key: &Key) -> Checked<Mapping<2>> {
-        let shape = self.shape.unwrap_or(Shape::Rectangle);
+        let shape =
+            self.shape.or(self.nodes.as_ref().map(|_| Shape::Nodes)).unwrap_or(Shape::Rectangle);
         let own: &[&str] = match shape {
             Shape::Rectangle => &["x", "y"],
             Shape::Annulus => &["radii", "angles"],
             Shape::Patch => &["left", "right", "bottom", "top"],
+            Shape::Nodes => &["nodes"],
         };
         let explicit = Self { shape: Some(shape), ..self.clone() };
         only_keys(&explicit, key, "shape", &[own, &COMMON_KEYS].concat())?;
@@ -147,10 +162,22 @@ impl GridTable {
                 Ok(Arc::new(move |r| [between(x, r[0]), between(y, r[1])]))
             }
             Shape::Annulus => self.annulus(scope, key),
+            Shape::Nodes => self.tabulated(&key.at("nodes")),
             Shape::Patch => {
                 patch::build([&self.left, &self.right, &self.bottom, &self.top], scope, key)
             }
         }
+    }
+
+    fn tabulated(&self, key: &Key) -> Checked<Mapping<2>> {
+        let rows = required(&self.nodes, key, "a list of rows of points, or name a Plot3D `file`")?;
+        let fewest = GridSpec::<2>::MIN_CELLS + 1;
+        if rows.len() < fewest || rows.iter().any(|row| row.len() != rows[0].len().max(fewest)) {
+            let remedy =
+                format!("give {fewest} rows or more, each of the same {fewest} nodes or more");
+            return Err(key.fault("do not make a grid", remedy));
+        }
+        Ok(GridSpec::through_nodes("", rows.clone()).mapping)
     }
 
     fn annulus(&self, scope: &mut Scope, key: &Key) -> Checked<Mapping<2>> {

@@ -29,6 +29,23 @@ pub(super) fn read(
     }
 }
 
+/// The points of an outline: the columns headed x and y, or else the first two with numbers.
+pub(in crate::case) fn read_points(
+    source: &Source,
+    decimal: Option<DecimalMark>,
+) -> Result<Vec<[f64; 2]>, CaseError> {
+    let sheet = Sheet::new(source)?;
+    let [x, y] =
+        ["x", "y"].map(|name| sheet.headed(|cell| first_word(cell).eq_ignore_ascii_case(name)));
+    let first = sheet.data[0].cells.iter().position(|cell| looks_numeric(cell));
+    let first = first.unwrap_or_default();
+    let columns = x.zip(y).map_or([first, first + 1], <[usize; 2]>::from);
+    let mark = decimal.map_or_else(|| sheet.decimal_mark(columns), Ok)?;
+    let point =
+        |row| Ok([sheet.number(row, columns[0], mark)?, sheet.number(row, columns[1], mark)?]);
+    sheet.data.iter().map(point).collect()
+}
+
 struct Sheet<'a> {
     source: &'a Source,
     delimiter: u8,
@@ -58,12 +75,11 @@ impl<'a> Sheet<'a> {
         let data = samples.take(MAX_SAMPLES + 1).collect();
         let sheet = Self { source, delimiter, preamble, data };
         if let Some(row) = sheet.data.get(MAX_SAMPLES) {
-            let message = format!("the series is longer than the limit of {MAX_SAMPLES} rows");
+            let message = format!("the file is longer than the limit of {MAX_SAMPLES} rows");
             return Err(sheet.error(row, message, "thin it out"));
         }
         if sheet.data.len() < 2 {
-            let remedy =
-                "give a time and a value in each row, with a comma, semicolon or tab between";
+            let remedy = "give two numbers in each row, with a comma, semicolon or tab between";
             return Err(CaseError::new("there are fewer than two samples", remedy).at(source, 0..0));
         }
         sheet.check_widths().map(|()| sheet)
@@ -151,7 +167,7 @@ impl<'a> Sheet<'a> {
             return Ok(usual);
         };
         let message = format!("the `{other}` in {cell} may mark decimals or thousands");
-        Err(self.error(row, message, "give the series decimal = \",\" or decimal = \".\""))
+        Err(self.error(row, message, "add the key decimal = \",\" or decimal = \".\""))
     }
 
     fn number(&self, row: &Row, column: usize, mark: DecimalMark) -> Result<f64, CaseError> {
@@ -178,6 +194,9 @@ impl<'a> Sheet<'a> {
 
 /// `t` or `time`, perhaps with a unit. A capital T is more often a temperature or a traction.
 fn is_time_heading(cell: &str) -> bool {
-    let word = cell.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
-    word == "t" || word.eq_ignore_ascii_case("time")
+    first_word(cell) == "t" || first_word(cell).eq_ignore_ascii_case("time")
+}
+
+fn first_word(cell: &str) -> &str {
+    cell.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default()
 }

@@ -16,7 +16,8 @@ use super::error::{CaseError, Checked, Key, Source};
 use super::text::read_text;
 use super::value::{Abbreviated, Formula, required};
 use crate::expression::Series;
-use numbers::DecimalMark;
+pub(super) use columns::read_points;
+pub(super) use numbers::DecimalMark;
 
 /// The most samples in one series.
 const MAX_SAMPLES: usize = 200_000;

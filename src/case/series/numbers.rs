@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub(super) enum DecimalMark {
+pub(in crate::case) enum DecimalMark {
     /// 1234.5 or 1,234.5
     #[serde(rename = ".")]
     Point,

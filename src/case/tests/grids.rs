@@ -50,7 +50,7 @@ fn a_patch_follows_its_curves_and_closes_with_straight_sides() {
 #[test]
 fn shipped_and_stored_grid_files_load() {
     for shipped in built_in::GRIDS {
-        assert_eq!(load_grids(shipped.name, &["n=10".into()]).unwrap().1[0].cells[1], 10);
+        assert_eq!(load_grids(shipped.name, &["n=10".into()]).unwrap().1[0].grid.cells[1], 10);
     }
     let (name, grids) = load_grids(sample("channel.toml"), &[]).unwrap();
     assert_eq!((name.as_str(), grids[0].cells), ("channel", [12, 4]));

@@ -10,7 +10,8 @@ fn built_in_cases_load_without_warnings_and_refine_with_n() {
         let fine = case.set("n", 2.0 * case.parameter("n").unwrap()).unwrap();
         for (coarse, fine) in case.grids().iter().zip(fine.grids()) {
             let doubled = [0, 1].map(|axis| fine.cells[axis].abs_diff(2 * coarse.cells[axis]) <= 1);
-            assert_eq!(doubled, [true; 2], "{}", built_in.name);
+            // A closed strip may keep its layers, and grow thinner.
+            assert!(doubled[0] && (doubled[1] || coarse.periodic[0]), "{}", built_in.name);
         }
     }
 }

@@ -9,6 +9,7 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::{CaseArgs, Context, Error, check, signals};
+use crate::output::pictures::failure_figure;
 use crate::output::{WriteError, brief};
 use crate::run::{Destination, Ending, Resume, Run};
 
@@ -49,6 +50,17 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         }
     })?;
 
+    if let (Ending::Failed(failure), Some(folder)) = (&ending, &folder)
+        && failure.concerns_grids
+        && let &[x, y] = &failure.place[..]
+    {
+        let stem = folder.join("failure");
+        failure_figure(&run.simulation().snapshot().blocks, [x, y])
+            .title(case.name())
+            .save(&stem)?;
+        report["picture"] = json!(stem.with_extension("png").display().to_string());
+    }
+
     let seconds = start.elapsed().as_secs_f64();
     report["seconds"] = json!(seconds);
     report["warnings"] = json!(warnings);
@@ -63,7 +75,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         }
         _ => {}
     }
-    match stopped(&ending, run.simulation().time(), checkpoint) {
+    match stopped(&ending, run.simulation().time(), checkpoint, report["picture"].as_str()) {
         Some(error) => Err(error.with_details(report)),
         None => {
             context.say(summary::text(&report));
@@ -106,7 +118,12 @@ fn advance(
 }
 
 /// The error of a run that did not reach its end.
-fn stopped(ending: &Ending, time: f64, checkpoint: Option<PathBuf>) -> Option<Error> {
+fn stopped(
+    ending: &Ending,
+    time: f64,
+    checkpoint: Option<PathBuf>,
+    picture: Option<&str>,
+) -> Option<Error> {
     let saved = |text: String| {
         checkpoint.as_ref().map_or(String::new(), |path| format!("{text} {}", path.display()))
     };
@@ -116,7 +133,9 @@ fn stopped(ending: &Ending, time: f64, checkpoint: Option<PathBuf>) -> Option<Er
         Ending::Failed(failure) => {
             let saved =
                 saved(format!("\nThe last good state, at t = {time}, is the last frame and"));
-            Some(Error::failed(format!("{failure}{saved}")))
+            let marked =
+                picture.map_or(String::new(), |path| format!("\nThe place is marked in {path}"));
+            Some(Error::failed(format!("{failure}{saved}{marked}")))
         }
         Ending::Interrupted => {
             let saved = saved("; add --resume to carry on from".to_owned());

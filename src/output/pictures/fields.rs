@@ -2,14 +2,14 @@
 
 use ndarray::Array3;
 
-use super::grids::{Wireframe, grid_panel};
+use super::grids::{MOST_LINES, Wireframe, grid_panel};
 use super::outline::{interface_sides, side_nodes};
 use super::quantity::Quantity;
 use super::{BREAK, Window, point, union};
 use crate::case::{FluidField, OutputSettings, SolidField};
 use crate::grid::Side;
-use crate::output::plot::{BLACK, Figure, Mesh, PALETTE, Panel, Series};
-use crate::snapshot::{Block, Medium, Snapshot};
+use crate::output::plot::{BLACK, Figure, Mesh, Panel, Series};
+use crate::snapshot::{Block, Snapshot};
 
 /// How to draw snapshots. Its window and colours cover all that it has been [fitted](Self::fit) to.
 pub(crate) struct FieldPicture<'a> {
@@ -59,7 +59,8 @@ impl<'a> FieldPicture<'a> {
     pub fn draw(&self, snapshot: &Snapshot, title: &str) -> Figure {
         let mut panels = Vec::new();
         if self.settings.show_grids {
-            panels.push(grid_panel(&self.wireframes(&snapshot.blocks), self.window(), false));
+            let grids = Wireframe::of_blocks(&snapshot.blocks, |block| self.position(block));
+            panels.push(grid_panel(&grids, self.window(), MOST_LINES, false));
         }
         panels.extend(self.panels.iter().map(|layers| self.panel(layers, &snapshot.blocks)));
         let note = if self.shows_motion() { "" } else { " (drawn undeformed)" };
@@ -121,23 +122,5 @@ impl<'a> FieldPicture<'a> {
             }
         }
         Series::line(points).width(1.4)
-    }
-
-    /// The fluid's first grid is blue and its others green; a solid's first is red, its others orange.
-    fn wireframes(&self, blocks: &[Block]) -> Vec<Wireframe> {
-        let body = |block: &Block| match block.medium {
-            Medium::Solid { body, .. } => Some(body),
-            Medium::Fluid { .. } => None,
-        };
-        let wireframe = |(index, block): (usize, &Block)| {
-            let later = blocks[..index].iter().any(|earlier| body(earlier) == body(block));
-            Wireframe {
-                name: block.name.clone(),
-                position: self.position(block).clone(),
-                used: block.used.clone(),
-                colour: PALETTE[usize::from(!block.is_fluid()) + 2 * usize::from(later)],
-            }
-        };
-        blocks.iter().enumerate().map(wireframe).collect()
     }
 }

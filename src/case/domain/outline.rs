@@ -1,0 +1,166 @@
+//! An outline's table.
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::case::document::Document;
+use crate::case::error::{CaseError, Checked, Fault, Key, Source};
+use crate::case::scope::{Scope, brief, each, place};
+use crate::case::series::{DecimalMark, read_points};
+use crate::case::sketch::Sketch;
+use crate::case::text::read_text;
+use crate::case::value::{Abbreviated, Formula, Pair, only_keys, required};
+use crate::outline::{Flaw, Frame, Outline, Point};
+
+const MAX_POINTS: usize = 20_000;
+
+/// A smooth closed curve.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::case) struct OutlineTable {
+    /// By default the one that the other keys describe.
+    shape: Option<OutlineShape>,
+    /// A circle's radius.
+    radius: Option<Formula>,
+    /// An ellipse's half axes, along x and y.
+    radii: Option<Pair>,
+    /// A polygon's corners or a spline's points, either way round; the first may be repeated.
+    points: Option<Vec<Pair>>,
+    /// A text or CSV file with x and y in each row, in place of `points`.
+    file: Option<String>,
+    /// The file's decimal mark, if its numbers leave that open.
+    decimal: Option<DecimalMark>,
+    /// Multiplies the points.
+    scale: Option<Formula>,
+    /// The radius of a polygon's corners; by default 0.8 of the largest that fits.
+    rounding: Option<Formula>,
+    /// Where its origin is put.
+    centre: Option<Pair>,
+    /// Turns it counter-clockwise about that point, by this many degrees.
+    angle: Option<Formula>,
+}
+
+impl Abbreviated for OutlineTable {
+    const KEY: &str = "file";
+    type Word = String;
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum OutlineShape {
+    /// Has a `radius`.
+    Circle,
+    /// Has two `radii`.
+    Ellipse,
+    /// Straight edges between the `points`, with rounded corners.
+    Polygon,
+    /// The periodic cubic spline through the `points`.
+    Spline,
+}
+
+impl OutlineTable {
+    /// Replaces the name of a file by the points in it.
+    pub fn include_file(
+        &mut self,
+        key: &Key,
+        folder: &Path,
+        document: &Document,
+    ) -> Result<(), CaseError> {
+        let Some(name) = self.file.take() else { return Ok(()) };
+        if self.points.is_some() {
+            let fault = key.fault("has both a file and a list of points", "keep one of the two");
+            return Err(document.explain(fault));
+        }
+        let path = folder.join(name);
+        let text =
+            read_text(&path).map_err(|error| document.explain(key.at("file").caused(&error)))?;
+        let points = read_points(&Source::new(path.display(), &text), self.decimal.take())?;
+        self.points = Some(points.into_iter().map(|x| x.map(Formula::from)).collect());
+        Ok(())
+    }
+
+    /// Its centre and angle are measured in the frame `within`.
+    pub fn build(&self, within: Frame, scope: &mut Scope, key: &Key) -> Checked<Outline> {
+        let centre = self.centre.as_ref().map(|pair| scope.numbers(pair, &key.at("centre")));
+        let centre = centre.transpose()?.unwrap_or_default();
+        let angle = scope.number_or(&self.angle, &key.at("angle"), 0.0)?.to_radians();
+        let frame = Frame { centre, angle }.within(within);
+        let mut outline = self.curve(scope, key)?.map_err(|flaw| explain(flaw, frame, key))?;
+        outline.frame = frame;
+        Ok(outline)
+    }
+
+    fn shape(&self) -> OutlineShape {
+        self.shape.unwrap_or(match self {
+            Self { radius: Some(_), points: None, .. } => OutlineShape::Circle,
+            Self { radii: Some(_), points: None, .. } => OutlineShape::Ellipse,
+            Self { rounding: Some(_), .. } => OutlineShape::Polygon,
+            _ => OutlineShape::Spline,
+        })
+    }
+
+    fn curve(&self, scope: &mut Scope, key: &Key) -> Checked<Result<Outline, Flaw>> {
+        let shape = self.shape();
+        let own: &[&str] = match shape {
+            OutlineShape::Circle => &["radius"],
+            OutlineShape::Ellipse => &["radii"],
+            OutlineShape::Polygon => &["points", "scale", "rounding"],
+            OutlineShape::Spline => &["points", "scale"],
+        };
+        let explicit = Self { shape: Some(shape), ..self.clone() };
+        only_keys(&explicit, key, "shape", &[own, &["centre", "angle"]].concat())?;
+        let size = key.at(own[0]);
+        Ok(match shape {
+            OutlineShape::Circle => {
+                let radius = required(&self.radius, &size, "radius = 0.5")?;
+                Ok(Outline::circle(scope.positive(radius, &size)?))
+            }
+            OutlineShape::Ellipse => {
+                let radii = required(&self.radii, &size, "radii = [1, 0.5]")?;
+                Ok(Outline::ellipse(each(radii, &size, |radius, key| scope.positive(radius, key))?))
+            }
+            OutlineShape::Polygon => {
+                let rounding = scope.optional_positive(&self.rounding, &key.at("rounding"))?;
+                Outline::polygon(&self.points(scope, key)?, rounding)
+            }
+            OutlineShape::Spline => Outline::spline(&self.points(scope, key)?),
+        })
+    }
+
+    fn points(&self, scope: &mut Scope, key: &Key) -> Checked<Vec<Point>> {
+        let scale = scope.optional_positive(&self.scale, &key.at("scale"))?.unwrap_or(1.0);
+        let key = key.at("points");
+        let example = "points = [[0, 0], [1, 0], [0, 1]], or give a `file`, a `radius` or `radii`";
+        let points = required(&self.points, &key, example)?;
+        if points.len() > MAX_POINTS {
+            return Err(key.fault(format!("are more than {MAX_POINTS}"), "thin them out"));
+        }
+        // Plain numbers stay out of the formulas' graph, which a long list would fill.
+        let mut coordinate = |formula: &Formula, key: &Key| match formula {
+            Formula::Number(x) if x.is_finite() => Ok(scale * x),
+            _ => scope.number(formula, key).map(|x| scale * x),
+        };
+        points.iter().zip(0..).map(|(pair, k)| each(pair, &key.at(k), &mut coordinate)).collect()
+    }
+}
+
+fn explain(flaw: Flaw, frame: Frame, key: &Key) -> Fault {
+    match flaw {
+        Flaw::NoArea => {
+            key.fault("encloses no area", "give three points or more that are not on one line")
+        }
+        Flaw::Rounding { edge: [a, b], most } => {
+            let predicate = format!("is too large for the edge from {} to {}", place(a), place(b));
+            key.at("rounding").fault(predicate, format!("make it {} or less", brief(most)))
+        }
+        Flaw::Crossing { place: x, line } => {
+            let remedy = "list the points in their order round the body; where a spline \
+                          overshoots, add points or use shape = \"polygon\"";
+            let line: Vec<_> = line.into_iter().map(|x| frame.place(x)).collect();
+            key.fault(format!("crosses itself at {}", place(frame.place(x))), remedy)
+                .sketched(Sketch::at(frame.place(x)).closed_line(&line))
+        }
+    }
+}
