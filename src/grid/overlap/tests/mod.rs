@@ -1,3 +1,4 @@
+mod marched;
 mod moving;
 mod refusals;
 mod scene;

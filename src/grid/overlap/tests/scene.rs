@@ -67,16 +67,19 @@ fn clustered(r: f64) -> f64 {
 
 impl Scene {
     pub fn with(
-        mut self,
+        self,
         name: &str,
         cells: [usize; 2],
         sides: [SideRole; 4],
         mapping: impl Fn(Point) -> Point + Send + Sync + 'static,
     ) -> Self {
         let periodic = [sides[0] == WRAP, sides[2] == WRAP];
-        let spec = GridSpec { name: name.into(), mapping: Arc::new(mapping), cells, periodic };
+        self.add(GridSpec { name: name.into(), mapping: Arc::new(mapping), cells, periodic }, sides)
+    }
+
+    pub fn add(mut self, spec: GridSpec<2>, sides: [SideRole; 4]) -> Self {
         self.grids.push(Geometry::new(&spec).unwrap());
-        self.members.push(Member { name: name.into(), sides: sides.into() });
+        self.members.push(Member { name: spec.name, sides: sides.into() });
         self
     }
 
