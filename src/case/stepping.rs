@@ -45,23 +45,20 @@ impl TimeTable {
 }
 
 /// The linear solvers.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct SolverTable {
-    /// The error left by a linear solve, relative to the largest value of its solution.
-    tolerance: Formula,
-}
-
-impl Default for SolverTable {
-    fn default() -> Self {
-        Self { tolerance: 1e-9.into() }
-    }
+    /// The error left by a linear solve, relative to the largest value of its solution. Without it,
+    /// the error is kept well below that of the time step.
+    tolerance: Option<Formula>,
 }
 
 impl SolverTable {
-    pub fn tolerance(&self, scope: &mut Scope, key: &Key) -> Checked<f64> {
+    pub fn tolerance(&self, scope: &mut Scope, key: &Key) -> Checked<Option<f64>> {
         let holds = |tolerance| tolerance > 0.0 && tolerance < 1.0;
-        scope.such_that(&self.tolerance, &key.at("tolerance"), "between 0 and 1", holds)
+        let read =
+            |formula| scope.such_that(formula, &key.at("tolerance"), "between 0 and 1", holds);
+        self.tolerance.as_ref().map(read).transpose()
     }
 }
 

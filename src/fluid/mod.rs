@@ -50,7 +50,7 @@ pub(crate) struct Fluid<const D: usize> {
     /// The connectivity at the start of the step.
     overlap_before: Overlap<D>,
     linearised: bool,
-    tolerance: f64,
+    tolerance: Option<f64>,
     velocity: Levels<D>,
     pressure: Levels<D>,
     /// The explicit terms Nⁿ and Nⁿ⁻¹.
@@ -101,7 +101,7 @@ impl<const D: usize> Fluid<D> {
         spec: FluidSpec<D>,
         geometries: Vec<Geometry<D>>,
         linearised: bool,
-        tolerance: f64,
+        tolerance: Option<f64>,
     ) -> Result<Self, OverlapError> {
         let layouts: Vec<_> = geometries.iter().map(|geometry| geometry.layout).collect();
         let extent_squared = extent_squared(&geometries);

@@ -15,6 +15,8 @@
 //!
 //! With Δv in place of −∇×∇×v in (3.8), heavy solids are unstable at large viscous CFL numbers.
 
+use rayon::prelude::*;
+
 use super::closure::{Equation, eliminate};
 use super::component::Component;
 use super::composite::clear_unused_rows;
@@ -53,14 +55,14 @@ impl<const D: usize> LinearSystem<D> for Momentum<'_, D> {
 impl<const D: usize> Momentum<'_, D> {
     fn evaluate(&self, v: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
         self.overlap.fill(v);
-        for (((grid, v), rhs), out) in self.grids.iter().zip(v).zip(self.rhs).zip(&mut *out) {
+        (self.grids, v, self.rhs, &mut *out).into_par_iter().for_each(|(grid, v, rhs, out)| {
             let rows = Rows {
                 viscosity: self.viscosity,
                 diffusion: self.diffusion,
                 rhs: with_data.then(|| rhs.view()),
             };
             v.wrap();
-            let metrics = grid.geometry.metrics.view();
+            let metrics = grid.geometry.metrics();
             let interior = Helmholtz::<D, D> {
                 metrics,
                 unknown: v.view(),
@@ -104,7 +106,7 @@ impl<const D: usize> Momentum<'_, D> {
                     ),
                 );
             }
-        }
+        });
         clear_unused_rows(self.overlap, out);
     }
 }

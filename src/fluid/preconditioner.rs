@@ -79,13 +79,12 @@ impl<const D: usize> Preconditioner<D> {
         }
     }
 
-    pub fn is_stale(
-        &self,
-        grids: &[Component<D>],
-        overlap: &Overlap<D>,
-        coefficients: Coefficients,
-    ) -> bool {
+    pub fn suits_step(&self, coefficients: Coefficients) -> bool {
         let ratio = coefficients.diffusion / self.basis.step[0];
+        ratio.max(1.0 / ratio) < GREATEST_STEP_RATIO
+    }
+
+    pub fn suits_grids(&self, grids: &[Component<D>], overlap: &Overlap<D>) -> bool {
         let has_moved = |(grid, earlier): (&Component<D>, &Field<D>)| {
             grid.motion.is_some() && grid.geometry.distortion_since(earlier) > GREATEST_DISTORTION
         };
@@ -98,9 +97,8 @@ impl<const D: usize> Preconditioner<D> {
                 (GREATEST_SLIDE..layout.nodes[a] as f64 - GREATEST_SLIDE).contains(&slide[a].abs())
             })
         };
-        ratio.max(1.0 / ratio) > GREATEST_STEP_RATIO
-            || grids.iter().zip(&self.basis.coordinates).any(has_moved)
-            || overlap.receivers().iter().zip(self.basis.overlap.receivers()).any(has_slid)
+        !grids.iter().zip(&self.basis.coordinates).any(has_moved)
+            && !overlap.receivers().iter().zip(self.basis.overlap.receivers()).any(has_slid)
     }
 
     /// Makes the hierarchies stale.
@@ -162,10 +160,14 @@ impl<const D: usize> Preconditioner<D> {
         }
         let present: Vec<Field<D>> = grids.iter().map(|grid| grid.geometry.x.clone()).collect();
         let place = |grids: &mut [Component<D>], coordinates: &[Field<D>]| {
-            grids.iter_mut().zip(coordinates).try_for_each(|(grid, x)| {
-                grid.geometry.x.clone_from(x);
-                grid.update_geometry()
-            })
+            grids
+                .iter_mut()
+                .zip(coordinates)
+                .filter(|(grid, _)| grid.motion.is_some())
+                .try_for_each(|(grid, x)| {
+                    grid.geometry.x.clone_from(x);
+                    grid.update_geometry()
+                })
         };
         place(grids, &self.basis.coordinates)?;
         for (face, &stored) in

@@ -9,12 +9,17 @@ use super::pressure::{Gauge, Poisson, mean};
 use super::{Component, Fluid, Levels, Weights};
 use crate::grid::tensor::{along, dot, minus, scaled, times};
 use crate::grid::{Field, sweep};
-use crate::linalg::SolveError;
 use crate::linalg::vectors::{combine, magnitude};
+use crate::linalg::{Goal, SolveError};
 
 /// The share of the divergence that a step removes. A damping that falls with the viscosity would
 /// let long surface waves grow.
 const DAMPING_PER_STEP: f64 = 0.25;
+
+const DEFAULT_TOLERANCE: f64 = 1e-9;
+/// The quadratic guess is as far off as the step's own truncation error, O(Δt³), so a solve that
+/// leaves this share of its error adds nothing that shows.
+const SHARE_OF_GUESS_ERROR: f64 = 5e-3;
 
 /// A linear solve that failed, and the place of its worst row.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +40,7 @@ impl<const D: usize> Levels<D> {
 impl<const D: usize> Component<D> {
     pub(super) fn flow<'a>(&'a self, velocity: &'a Field<D>) -> Flow<'a, D> {
         let grid_velocity = self.motion.as_ref().map(|motion| motion.velocity.view());
-        Flow { metrics: self.geometry.metrics.view(), velocity: velocity.view(), grid_velocity }
+        Flow { metrics: self.geometry.metrics(), velocity: velocity.view(), grid_velocity }
     }
 }
 
@@ -61,7 +66,7 @@ impl<const D: usize> Fluid<D> {
         let diffusion = self.kinematic_viscosity() * (weights.dt - weights.implicit());
         for ((grid, v), base) in self.grids.iter().zip(self.velocity.now()).zip(&mut self.base) {
             sweep(
-                Diffused { metrics: grid.geometry.metrics.view(), velocity: v.view(), diffusion },
+                Diffused { metrics: grid.geometry.metrics(), velocity: v.view(), diffusion },
                 base,
                 0,
             );
@@ -111,10 +116,12 @@ impl<const D: usize> Fluid<D> {
         }
     }
 
-    /// Rebuilds multigrid if the grids or the step have changed much, and says whether it did.
-    pub fn refresh_multigrid(&mut self, weights: &Weights) -> bool {
+    /// Rebuilds multigrid if the step has changed much, or with `check_grids` if they have. Says
+    /// whether it did.
+    pub fn refresh_multigrid(&mut self, weights: &Weights, check_grids: bool) -> bool {
         let coefficients = self.coefficients(weights);
-        let is_stale = self.preconditioner.is_stale(&self.grids, &self.overlap, coefficients);
+        let is_stale = !self.preconditioner.suits_step(coefficients)
+            || (check_grids && !self.preconditioner.suits_grids(&self.grids, &self.overlap));
         if is_stale {
             self.preconditioner.build(&self.grids, &self.overlap, coefficients);
         }
@@ -168,8 +175,19 @@ impl<const D: usize> Fluid<D> {
         self.solve_velocity(weights)
     }
 
+    /// For a solution of this size.
+    fn goal(&self, weights: &Weights, size: f64) -> Goal {
+        let tolerance = self.tolerance.unwrap_or(DEFAULT_TOLERANCE);
+        let is_extrapolated = self.tolerance.is_none() && weights.earlier[1] > 0.0;
+        Goal {
+            error: tolerance * size,
+            share: if is_extrapolated { SHARE_OF_GUESS_ERROR } else { tolerance },
+        }
+    }
+
     fn solve_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
         let Coefficients { viscosity, diffusion, .. } = self.coefficients(weights);
+        let goal = self.goal(weights, magnitude(&self.velocity.next));
         let preconditioner = &mut self.preconditioner;
         let mut system = Momentum {
             grids: &self.grids,
@@ -179,9 +197,7 @@ impl<const D: usize> Fluid<D> {
             diffusion,
             preconditioner,
         };
-        let scale = magnitude(&self.velocity.next);
-        let solved =
-            self.velocity_solver.solve(&mut system, &mut self.velocity.next, self.tolerance, scale);
+        let solved = self.velocity_solver.solve(&mut system, &mut self.velocity.next, goal);
         solved.map_err(|error| self.unsolved("velocity", error, self.velocity_solver.residual()))
     }
 
@@ -213,7 +229,7 @@ impl<const D: usize> Fluid<D> {
         for (index, grid) in self.grids.iter_mut().enumerate() {
             grid.set_wall_accelerations(&self.spec.grids[index].sides, weights.dt);
         }
-        self.refresh_multigrid(weights);
+        self.refresh_multigrid(weights, true);
         combine(&mut self.velocity.next, 0.0, &[(1.0, &self.velocity.past[0])]);
         combine(&mut self.pressure.next, 0.0, &[(1.0, &self.pressure.past[0])]);
         self.solve_pressure_for_accelerations(weights, 0.0)?;
@@ -240,7 +256,7 @@ impl<const D: usize> Fluid<D> {
         // The pressure that changes the velocity by its own size across one cell in one step.
         let impulsive =
             self.spec.density * magnitude(&self.velocity.next) * self.least_spacing() / weights.dt;
-        let scale = magnitude(&self.pressure.next).max(impulsive);
+        let goal = self.goal(weights, magnitude(&self.pressure.next).max(impulsive));
 
         let preconditioner = &mut self.preconditioner;
         let mut system = Poisson {
@@ -250,8 +266,7 @@ impl<const D: usize> Fluid<D> {
             gauge,
             preconditioner,
         };
-        let solved =
-            self.pressure_solver.solve(&mut system, &mut self.pressure.next, self.tolerance, scale);
+        let solved = self.pressure_solver.solve(&mut system, &mut self.pressure.next, goal);
         let iterations = solved
             .map_err(|error| self.unsolved("pressure", error, self.pressure_solver.residual()))?;
         if let Some(gauge) = gauge {
@@ -268,7 +283,7 @@ impl<const D: usize> Fluid<D> {
         let (Component { geometry, motion, sides, .. }, v) =
             (&mut self.grids[index], self.velocity.next[index].view());
         let (metrics, force) =
-            (geometry.metrics.view(), self.force.as_ref().map(|force| force[index].view()));
+            (geometry.metrics(), self.force.as_ref().map(|force| force[index].view()));
         let inertia = if self.linearised { 0.0 } else { density };
         let source = PressureSource { metrics, velocity: v, force, inertia, damping };
         sweep(source, &mut self.pressure_source[index], 0);

@@ -25,7 +25,7 @@ fn spec<const D: usize>(grid: GridSpec<D>, sides: Vec<FluidSide<D>>) -> FluidSpe
 
 fn fluid<const D: usize>(spec: FluidSpec<D>) -> Fluid<D> {
     let geometry = Geometry::new(&spec.grids[0].grid).unwrap();
-    let mut fluid = Fluid::new(spec, vec![geometry], false, 1e-10).unwrap();
+    let mut fluid = Fluid::new(spec, vec![geometry], false, Some(1e-10)).unwrap();
     fluid.move_to(0.0).unwrap();
     fluid.load(0.0, &mut || 0.0);
     fluid
@@ -50,7 +50,7 @@ fn first_stage(fluid: &mut Fluid<2>, viscous_cfl: f64, z: f64) -> (Weights, [usi
         face.contact.traction = [random.f64(), random.f64()];
     }
     fluid.begin_step(&weights);
-    fluid.refresh_multigrid(&weights);
+    fluid.refresh_multigrid(&weights, true);
     (weights, [fluid.predict_velocity(&weights).unwrap(), fluid.solve_pressure(&weights).unwrap()])
 }
 
@@ -76,7 +76,7 @@ fn the_iterative_solutions_are_those_of_sparse_lu() {
         shapes(11).into_iter().flat_map(|spec| [1e-3, 1.0, 1e3].map(|z| (spec.clone(), z)))
     {
         let mut fluid = fluid(spec);
-        fluid.tolerance = 1e-12;
+        fluid.tolerance = Some(1e-12);
         let (weights, _) = first_stage(&mut fluid, 20.0, z);
         let Fluid { grids, overlap, rhs, pressure_source: source, preconditioner, .. } = &mut fluid;
         let (layouts, diffusion) = ([grids[0].geometry.layout], 0.1 * weights.implicit());
@@ -140,7 +140,7 @@ fn uniform_flow_stays_uniform_on_a_moving_distorted_grid() {
             (face.contact.velocity, face.contact.displacement) = (FLOW, scaled(FLOW, time));
         }
         fluid.move_to(time).unwrap();
-        fluid.refresh_multigrid(&weights);
+        fluid.refresh_multigrid(&weights, true);
         for stage in [
             Fluid::predict_velocity,
             Fluid::solve_pressure,

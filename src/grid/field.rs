@@ -1,16 +1,19 @@
 //! Values at the nodes of one grid, and the filling of their ghost lines.
 
-use ndarray::Array3;
+use std::slice::ChunksExactMut;
+
+use ndarray::Array1;
 
 use super::layout::GHOSTS;
-use super::tensor::vector;
-use super::{Layout, Node, Real, Side, Stencil};
+use super::tensor::{along, vector};
+use super::{Layout, Node, Real, Stencil};
 
 /// Stored as `[row, component, column]`, so that one thread can own whole rows of all components.
 #[derive(Clone, Debug)]
 pub(crate) struct Field<const D: usize> {
     pub layout: Layout<D>,
-    values: Array3<f64>,
+    components: usize,
+    values: Array1<f64>,
 }
 
 /// Weights that give a ghost value from the nodes inside it, nearest first.
@@ -34,12 +37,16 @@ impl Extrapolation {
 
 impl<const D: usize> Field<D> {
     pub fn new(layout: Layout<D>, components: usize) -> Self {
-        Self { layout, values: Array3::zeros((layout.rows, components, layout.width())) }
+        Self {
+            layout,
+            components,
+            values: Array1::zeros(layout.rows * components * layout.width()),
+        }
     }
 
     #[inline(always)]
     pub fn components(&self) -> usize {
-        self.values.dim().1
+        self.components
     }
 
     /// Every value, ghosts included.
@@ -62,6 +69,13 @@ impl<const D: usize> Field<D> {
         View { data: self.data(), width, row_length, step }
     }
 
+    /// A view in which every row is the first, for a field that is the same in all of them.
+    #[inline(always)]
+    pub(super) fn first_row_view(&self) -> View<'_, D> {
+        let first = self.layout.row_step.iter().sum::<usize>() * GHOSTS * self.row_length();
+        View { data: &self.data()[first..], row_length: 0, ..self.view() }
+    }
+
     #[inline(always)]
     pub(super) fn row_length(&self) -> usize {
         self.components() * self.layout.width()
@@ -74,12 +88,13 @@ impl<const D: usize> Field<D> {
 
     #[inline(always)]
     pub fn get(&self, node: Node, component: usize) -> f64 {
-        self.values[(node.row, component, node.column)]
+        self.data()[self.offset(node, component)]
     }
 
     #[inline(always)]
     pub fn set(&mut self, node: Node, component: usize, value: f64) {
-        self.values[(node.row, component, node.column)] = value;
+        let offset = self.offset(node, component);
+        self.data_mut()[offset] = value;
     }
 
     /// The first `D` components.
@@ -114,11 +129,8 @@ impl<const D: usize> Field<D> {
 
     /// Fills the ghosts of periodic axes.
     pub fn wrap(&mut self) {
-        for axis in 0..D {
-            if self.layout.periodic[axis] {
-                self.wrap_axis(axis, None);
-            }
-        }
+        let periodic = self.layout.periodic;
+        (0..D).filter(|&axis| periodic[axis]).for_each(|axis| self.wrap_axis(axis));
     }
 
     /// Fills every ghost, corners included.
@@ -133,45 +145,55 @@ impl<const D: usize> Field<D> {
         periods: Option<&[[f64; D]; D]>,
     ) {
         for axis in 0..D {
-            if self.layout.periodic[axis] {
-                self.wrap_axis(axis, periods.map(|periods| periods[axis]));
-            } else {
-                self.fill_axis(axis, |data, ghost, inward, _, _| {
-                    rule.beyond(|k| data[ghost.wrapping_add_signed((k + 1) * inward)])
-                });
+            if !self.layout.periodic[axis] {
+                self.extrapolate_axis(axis, rule);
+                continue;
+            }
+            self.wrap_axis(axis);
+            if let Some(periods) = periods {
+                self.shift_ghosts(axis, periods[axis]);
             }
         }
     }
 
-    fn wrap_axis(&mut self, axis: usize, period: Option<[f64; D]>) {
-        let count = self.layout.nodes[axis] as isize;
-        self.fill_axis(axis, |data, ghost, inward, side, component| {
-            let gain = period.map_or(0.0, |period| side.outward() as f64 * period[component]);
-            data[ghost.wrapping_add_signed(count * inward)] + gain
-        });
+    /// The data as stacks of lines across `axis`, ghosts included, and the length of a line.
+    fn stacks(&mut self, axis: usize) -> (ChunksExactMut<'_, f64>, usize) {
+        let (line, lines) = (self.view().step[axis], self.layout.nodes[axis] + 2 * GHOSTS);
+        (self.data_mut().chunks_exact_mut(lines * line), line)
     }
 
-    /// Sets the ghosts across `axis` to `value(data, ghost, inward step, side, component)`.
-    #[inline(always)]
-    fn fill_axis(&mut self, axis: usize, value: impl Fn(&[f64], usize, isize, Side, usize) -> f64) {
-        let (layout, components, step) = (self.layout, self.components(), self.view().step[axis]);
-        let data = self.data_mut();
-        for side in [false, true].map(|high| Side { axis, high }) {
-            let inward = -side.outward() * step as isize;
-            for line in 1..=GHOSTS as isize {
-                let mut first = [-(GHOSTS as isize); D];
-                let mut counts = layout.nodes.map(|count| count + 2 * GHOSTS);
-                first[axis] =
-                    if side.high { layout.nodes[axis] as isize - 1 + line } else { -line };
-                counts[axis] = 1;
-                layout.block(first, counts).for_each(|node| {
-                    for component in 0..components {
-                        let ghost =
-                            (node.row * components + component) * layout.width() + node.column;
-                        data[ghost] = value(data, ghost, inward, side, component);
-                    }
-                });
+    fn wrap_axis(&mut self, axis: usize) {
+        let (stacks, line) = self.stacks(axis);
+        for stack in stacks {
+            let (ghosts, period) = (GHOSTS * line, stack.len() - 2 * GHOSTS * line);
+            for place in 0..ghosts {
+                stack[place] = stack[place + period];
+                stack[ghosts + period + place] = stack[ghosts + place];
             }
+        }
+    }
+
+    fn extrapolate_axis(&mut self, axis: usize, rule: Extrapolation) {
+        let (stacks, line) = self.stacks(axis);
+        for stack in stacks {
+            for low in (0..GHOSTS * line).rev() {
+                let high = stack.len() - 1 - low;
+                stack[low] = rule.beyond(|k| stack[low + (k as usize + 1) * line]);
+                stack[high] = rule.beyond(|k| stack[high - (k as usize + 1) * line]);
+            }
+        }
+    }
+
+    fn shift_ghosts(&mut self, axis: usize, period: [f64; D]) {
+        let layout = self.layout;
+        let mut counts = layout.nodes.map(|count| count + 2 * GHOSTS);
+        counts[axis] = GHOSTS;
+        for (sign, start) in [(-1.0, -(GHOSTS as isize)), (1.0, layout.nodes[axis] as isize)] {
+            let mut first = [-(GHOSTS as isize); D];
+            first[axis] = start;
+            layout
+                .block(first, counts)
+                .for_each(|node| self.set_vector(node, along(self.vector(node), sign, period)));
         }
     }
 }

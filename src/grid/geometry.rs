@@ -6,11 +6,16 @@ use super::{
     Extrapolation, Field, GridSpec, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, View,
 };
 
+/// Metrics that differ by less than this share differ by rounding alone.
+const ROUNDING: f64 = 1e-10;
+
 pub(crate) struct Geometry<const D: usize> {
     pub layout: Layout<D>,
     /// After a change to the coordinates, call [`Geometry::update`].
     pub x: Field<D>,
-    pub metrics: Field<D>,
+    metrics: Field<D>,
+    /// Whether all rows have the same metrics, as on a rectangle. Kernels then read only one.
+    rows_agree: bool,
     /// The largest 1/h² along any axis.
     pub inverse_square_spacing: f64,
     /// What the coordinates gain over one period of each axis.
@@ -32,8 +37,15 @@ impl<const D: usize> Geometry<D> {
             minus((spec.mapping)(vector(|a| f64::from(a == axis))), origin)
         });
         let metrics = Field::new(layout, Metric::<f64, D>::COMPONENTS);
-        let mut geometry =
-            Self { layout, x, metrics, inverse_square_spacing: 0.0, periods, handedness: 1.0 };
+        let mut geometry = Self {
+            layout,
+            x,
+            metrics,
+            rows_agree: false,
+            inverse_square_spacing: 0.0,
+            periods,
+            handedness: 1.0,
+        };
 
         // The first update only supplies the metrics from which the majority's handedness follows.
         let _ = geometry.update();
@@ -41,11 +53,13 @@ impl<const D: usize> Geometry<D> {
             layout.all().filter(|&node| determinant(geometry.metric(node).grad_r) > 0.0).count();
         geometry.handedness = if 2 * right_handed >= layout.count() { 1.0 } else { -1.0 };
         geometry.update()?;
+        geometry.rows_agree = geometry.all_rows_agree();
         geometry.fold().map_or(Ok(geometry), Err)
     }
 
     /// Recomputes the ghost coordinates and the metrics. Fails with the place where the grid folds.
     pub fn update(&mut self) -> Result<(), [f64; D]> {
+        self.rows_agree = false;
         self.x.fill_ghosts_shifted(Extrapolation::CUBIC, Some(&self.periods));
         sweep(MetricKernel { x: self.x.view() }, &mut self.metrics, 0);
         let extremes = Extremes { metrics: self.metrics.view(), handedness: self.handedness };
@@ -55,6 +69,28 @@ impl<const D: usize> Geometry<D> {
             return Ok(());
         }
         self.fold().map_or(Ok(()), Err)
+    }
+
+    fn all_rows_agree(&self) -> bool {
+        let (own, first) = (self.metrics.view(), self.metrics.first_row_view());
+        self.layout.all().all(|node| {
+            let [own, first] = [own, first].map(|view| Metric::<f64, D>::load(view, node));
+            (0..D).all(|a| {
+                let bend = (own.laplacian_r[a] - first.laplacian_r[a]).abs() / own.product(a, a);
+                norm(minus(own.grad_r[a], first.grad_r[a])) * own.spacing(a) + bend < ROUNDING
+            })
+        })
+    }
+
+    /// The metrics of every node, for [`Metric::load`].
+    #[inline]
+    pub fn metrics(&self) -> View<'_, D> {
+        if self.rows_agree { self.metrics.first_row_view() } else { self.metrics.view() }
+    }
+
+    /// Gives the ghosts metrics too, until the next update.
+    pub fn extrapolate_metrics(&mut self) {
+        self.metrics.fill_ghosts(Extrapolation::QUADRATIC);
     }
 
     /// The first node whose cell is inside out, flat or not finite.
@@ -68,7 +104,7 @@ impl<const D: usize> Geometry<D> {
 
     #[inline]
     pub fn metric(&self, node: Node) -> Metric<f64, D> {
-        Metric::load(self.metrics.view(), node)
+        Metric::load(self.metrics(), node)
     }
 
     /// Sets `out` to a function of position at every node.

@@ -93,9 +93,17 @@ impl<'a, T: Real, const D: usize> Stencil<'a, T, D> {
         for a in 0..D {
             result[a][a] = self.second(a, a);
             for b in 0..a {
-                result[a][b] = short_difference(ends[a], |i| {
-                    short_difference(ends[b], |j| self.shifted(a, i).neighbour(b, j))
-                });
+                result[a][b] = short_difference(
+                    ends[a],
+                    #[inline(always)]
+                    |i| {
+                        short_difference(
+                            ends[b],
+                            #[inline(always)]
+                            |j| self.shifted(a, i).neighbour(b, j),
+                        )
+                    },
+                );
                 result[b][a] = result[a][b];
             }
         }

@@ -33,7 +33,7 @@ fn laplacian_error<const D: usize>(spec: &GridSpec<D>) -> f64 {
     let (mut u, mut out) = (Field::new(grid.layout, 1), Field::new(grid.layout, 1));
     grid.evaluate(&mut u, &|x| [dot(k, x).sin()]);
     u.fill_ghosts(Extrapolation::CUBIC);
-    let laplacian = Laplacian { metrics: grid.metrics.view(), u: u.view() };
+    let laplacian = Laplacian { metrics: grid.metrics(), u: u.view() };
     sweep(laplacian, &mut out, 0);
     assert!(grid.layout.all().all(|node| out.get(node, 0) == laplacian.at::<f64>(node)));
     grid.layout

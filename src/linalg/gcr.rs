@@ -23,6 +23,15 @@ pub(crate) trait LinearSystem<const D: usize> {
     fn precondition(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]);
 }
 
+/// A solve ends as soon as it meets either bound.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Goal {
+    /// The error that may remain.
+    pub error: f64,
+    /// The share of the guess's error that may remain.
+    pub share: f64,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum SolveError {
     NotFinite,
@@ -55,8 +64,7 @@ impl<const D: usize> Gcr<D> {
         &self.residual
     }
 
-    /// Improves the guess `x` until its error is below `tolerance` times the larger of `scale` and
-    /// the guess's error. Returns the number of iterations.
+    /// Improves the guess `x`, and returns the number of iterations.
     ///
     /// The first correction measures the error of the guess, and the error is taken to fall with
     /// the residual. The test is thus free of units, and costs no extra iteration.
@@ -64,14 +72,13 @@ impl<const D: usize> Gcr<D> {
         &mut self,
         system: &mut dyn LinearSystem<D>,
         x: &mut [Field<D>],
-        tolerance: f64,
-        scale: f64,
+        goal: Goal,
     ) -> Result<usize, SolveError> {
         system.residual(x, &mut self.residual);
         let first = inner(&self.residual, &self.residual).sqrt();
-        let (mut length, mut goal, mut iterations) = (first, f64::MIN_POSITIVE.sqrt(), 0);
+        let (mut length, mut enough, mut iterations) = (first, f64::MIN_POSITIVE.sqrt(), 0);
         let mut coefficients = Coefficients::default();
-        while length > goal && length.is_finite() {
+        while length > enough && length.is_finite() {
             if iterations == MAX_ITERATIONS {
                 return Err(SolveError::Stalled { iterations, reduction: length / first });
             }
@@ -79,10 +86,10 @@ impl<const D: usize> Gcr<D> {
             length = self.iterate(system, k, length, &mut coefficients);
             if iterations == 0 {
                 let error = first * magnitude(&self.directions[0]);
-                goal = goal.max(first * tolerance * (scale / error).max(1.0));
+                enough = enough.max(first * (goal.error / error).max(goal.share));
             }
             iterations += 1;
-            if length <= goal || k + 1 == DIRECTIONS {
+            if length <= enough || k + 1 == DIRECTIONS {
                 self.update(x, k + 1, &coefficients);
             }
         }

@@ -12,5 +12,5 @@ mod sliced;
 pub(crate) mod vectors;
 
 pub(crate) use csr::Csr;
-pub(crate) use gcr::{Gcr, LinearSystem, SolveError};
+pub(crate) use gcr::{Gcr, Goal, LinearSystem, SolveError};
 pub(crate) use multigrid::{Multigrid, Workspace};

@@ -40,7 +40,8 @@ pub(crate) struct Problem<const D: usize> {
     pub initial_history: bool,
     pub noise: Option<Noise>,
     /// The error left by a linear solve, relative to the largest value of its solution.
-    pub solver_tolerance: f64,
+    /// `None` ties it to the truncation error.
+    pub solver_tolerance: Option<f64>,
 }
 
 /// A fluid side and a solid side whose nodes coincide, in the same or the opposite order.

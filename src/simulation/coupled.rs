@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::clock::{Clock, Limits};
 use super::diagnosis::{Symptom, Trouble};
 use super::interface::{Interface, Meeting, Projection};
@@ -15,6 +17,9 @@ use crate::solid::{Level, Solid};
 /// The flow has blown up if it allows less than this share of the step that was wanted.
 const LEAST_ADAPTED_SHARE: f64 = 1e-6;
 const LEAST_FIXED_SHARE: f64 = 0.02;
+
+/// Grids drift slowly away from those that multigrid was built for.
+const STEPS_BETWEEN_GRID_CHECKS: u64 = 8;
 
 pub(super) struct Coupled<const D: usize> {
     pub fluid: Option<Fluid<D>>,
@@ -76,7 +81,7 @@ impl<const D: usize> Coupled<D> {
     }
 
     fn predict_solids(&mut self, weights: &Weights) -> Outcome<D> {
-        self.solids.iter_mut().for_each(|solid| solid.predict(self.clock.time, weights.dt));
+        self.solids.par_iter_mut().for_each(|solid| solid.predict(self.clock.time, weights.dt));
         let checked = self.check_solids();
         self.timings.charge(Stage::Solid);
         checked
@@ -90,7 +95,9 @@ impl<const D: usize> Coupled<D> {
         self.correct_fluid_grid();
         self.fluid.iter_mut().try_for_each(Fluid::follow_overlap)?;
         self.timings.charge(Stage::Overlap);
-        let rebuilt = self.fluid.as_mut().is_some_and(|fluid| fluid.refresh_multigrid(weights));
+        let check_grids = self.clock.steps.is_multiple_of(STEPS_BETWEEN_GRID_CHECKS);
+        let rebuilt =
+            self.fluid.as_mut().is_some_and(|fluid| fluid.refresh_multigrid(weights, check_grids));
         self.timings.multigrid_setups += usize::from(rebuilt);
         self.timings.charge(Stage::Multigrid);
         Ok(())
@@ -145,7 +152,7 @@ impl<const D: usize> Coupled<D> {
                 );
             }
         }
-        self.solids.iter_mut().for_each(Solid::commit);
+        self.solids.par_iter_mut().for_each(Solid::commit);
         self.fluid.iter_mut().for_each(Fluid::commit);
         self.clock.advance(self.dt);
         self.plan_step();

@@ -45,7 +45,7 @@ impl<const D: usize> Solid<D> {
         let mut lines_per_length = 0.0_f64;
         for grid in &mut grids {
             // The half step also runs on the first ghost line.
-            grid.metrics.fill_ghosts(Extrapolation::QUADRATIC);
+            grid.extrapolate_metrics();
             let lines = |node| sum::<f64, D>(|a| norm(grid.metric(node).grad_r[a]));
             lines_per_length = grid.layout.all().map(lines).fold(lines_per_length, f64::max);
         }
@@ -123,7 +123,7 @@ impl<const D: usize> Solid<D> {
                 waves: self.waves,
                 spring: self.spec.spring,
                 dt,
-                metrics: grid.metrics.view(),
+                metrics: grid.metrics(),
                 state: self.now[index].view(),
                 force: self.force[index].as_ref().map(Field::view),
             };

@@ -56,9 +56,9 @@ impl Rows {
         }
     }
 
-    /// Whether a row is so close to a Dirichlet condition that smooth errors vanish there.
+    /// Whether a row's diagonal is so dominant that no error is left there after smoothing.
     fn is_pinned(&self, row: usize) -> bool {
-        self.spread[row] < 0.23
+        self.spread[row] < 0.48
     }
 }
 

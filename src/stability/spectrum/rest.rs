@@ -24,7 +24,7 @@ pub(super) fn at_rest(mut problem: Problem<2>) -> Result<(Simulation, Numbers), 
         linearised: true,
         initial_history: false,
         noise: None,
-        solver_tolerance: SOLVER_TOLERANCE,
+        solver_tolerance: Some(SOLVER_TOLERANCE),
         ..problem
     })?;
     (0..STARTING_STEPS).try_for_each(|_| simulation.step())?;
