@@ -11,5 +11,8 @@ mod outlines;
 mod restart;
 mod results;
 mod schemes;
+mod benchmarks;
+mod closures;
+mod pistons;
 mod support;
 mod tutorial;

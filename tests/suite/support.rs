@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use ampfsi::{Case, Simulation};
 use serde_json::Value;
 
 /// An empty working folder under `target/tmp`, which is kept only if the test fails.
@@ -137,4 +138,38 @@ pub fn files_under(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
         }
     }
     files
+}
+
+/// The order of the errors that [`errors`] and [`orders`] return.
+pub const FIELDS: [&str; 5] = ["p", "v", "u_solid", "v_solid", "stress_solid"];
+
+/// A case with settings that are separated by spaces.
+pub fn load(case: &str, settings: &str) -> Case {
+    let settings: Vec<&str> = settings.split_whitespace().collect();
+    Case::load_with(case, &settings).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The case's simulation at its end time.
+pub fn finish(case: &Case) -> Simulation {
+    let mut simulation = case.simulation().unwrap_or_else(|error| panic!("{error}"));
+    simulation.run().unwrap_or_else(|failure| panic!("{case:?}: {failure}"));
+    simulation
+}
+
+pub fn probe(case: &Case, simulation: &Simulation, name: &str, quantity: &str) -> Vec<f64> {
+    let probes = case.probes(simulation).unwrap();
+    probes.iter().find(|probe| probe.name == name).unwrap().values(simulation, quantity).unwrap()
+}
+
+/// The errors at the end time, and the scales of the exact solution.
+pub fn errors(case: &str, settings: &str) -> [[f64; 5]; 2] {
+    let case = load(case, settings);
+    let accuracy = case.accuracy(&finish(&case)).unwrap();
+    [accuracy.errors, accuracy.scales].map(|of| [of.p, of.v, of.u_solid, of.v_solid, of.stress_solid])
+}
+
+/// The orders of convergence between two values of n.
+pub fn orders(case: &str, settings: &str, levels: [usize; 2]) -> [f64; 5] {
+    let [coarse, fine] = levels.map(|n| errors(case, &format!("{settings} n={n}"))[0]);
+    std::array::from_fn(|k| (coarse[k] / fine[k]).ln() / (levels[1] as f64 / levels[0] as f64).ln())
 }

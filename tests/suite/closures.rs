@@ -1,0 +1,38 @@
+//! The spectrum of the real step where the closure is most at risk: low viscosity, and corners.
+
+use crate::support::{Sandbox, number};
+
+fn growth(sandbox: &Sandbox, case: &str, settings: &str) -> f64 {
+    let settings: String = settings.split(' ').map(|setting| format!(" --set {setting}")).collect();
+    number(&sandbox.json(&format!("stability spectrum {case}{settings}")), "/growth") - 1.0
+}
+
+#[test]
+fn nothing_grows_in_a_nearly_inviscid_fluid() {
+    let sandbox = Sandbox::new();
+    for case in ["longitudinal-piston", "transverse-piston"] {
+        for delta in [1e-3, 0.1, 1.0, 3.0, 1e3] {
+            let growth = growth(&sandbox, case, &format!("n=16 mu=1e-5 delta={delta}"));
+            assert!(growth < 1e-6, "{case} at delta = {delta} grows by {growth:e}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "long verification"]
+fn nothing_grows_where_an_interface_meets_another_side() {
+    let sandbox = Sandbox::new();
+    sandbox.write("corners.toml", include_str!("../data/corners.toml"));
+    let corners = [
+        "fluid.left=pressure",
+        "fluid.left=wall fluid.bottom=wall",
+        "fluid.left=symmetry solid.left=symmetry",
+        "solid.left=free solid.right=free solid.top=clamped",
+    ];
+    for corner in corners {
+        for (delta, mu) in [1e-3, 1.0, 1e3].into_iter().flat_map(|delta| [(delta, 1e-4), (delta, 0.3)]) {
+            let growth = growth(&sandbox, "corners.toml", &format!("{corner} delta={delta} mu={mu}"));
+            assert!(growth < 1e-6, "{corner} at delta = {delta}, mu = {mu} grows by {growth:e}");
+        }
+    }
+}
