@@ -28,7 +28,9 @@ fn peak_bytes() -> Option<f64> {
     Some(1024.0 * line.split_whitespace().nth(1)?.parse::<f64>().ok()?)
 }
 
-fn measure((name, n, threads, steps): (&str, usize, usize, Option<u64>)) -> Result<(), Box<dyn Error>> {
+fn measure(
+    (name, n, threads, steps): (&str, usize, usize, Option<u64>),
+) -> Result<(), Box<dyn Error>> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
     let case = Case::load(name)?.set("n", n)?;
     let before = peak_bytes();
@@ -43,23 +45,38 @@ fn measure((name, n, threads, steps): (&str, usize, usize, Option<u64>)) -> Resu
     let (timings, nodes) = (simulation.timings(), simulation.nodes() as f64);
     let nanoseconds = |seconds: f64| 1e9 * seconds / (nodes * timings.steps as f64);
     let total = nanoseconds(timings.stages().map(|stage| stage.1).sum());
-    let bytes = peak_bytes().zip(before).map_or(f64::NAN, |(after, before)| (after - before) / nodes);
-    println!("{name}, n = {n}, {nodes} nodes, {threads} thread(s): {total:.0} ns a node and step, {bytes:.0} bytes a node");
-    let stages: Vec<_> = timings.stages().map(|(stage, seconds)| format!("{stage} {:.0}", nanoseconds(seconds))).collect();
+    let bytes =
+        peak_bytes().zip(before).map_or(f64::NAN, |(after, before)| (after - before) / nodes);
+    println!(
+        "{name}, n = {n}, {nodes} nodes, {threads} thread(s): {total:.0} ns a node and step, {bytes:.0} bytes a node"
+    );
+    let stages: Vec<_> = timings
+        .stages()
+        .map(|(stage, seconds)| format!("{stage} {:.0}", nanoseconds(seconds)))
+        .collect();
     let per_solve = |iterations: usize| iterations as f64 / (2 * timings.steps) as f64;
-    let (velocity, pressure) = (per_solve(timings.velocity_iterations), per_solve(timings.pressure_iterations));
-    println!("    {}\n    iterations a solve: velocity {velocity:.1}, pressure {pressure:.1}", stages.join(", "));
+    let (velocity, pressure) =
+        (per_solve(timings.velocity_iterations), per_solve(timings.pressure_iterations));
+    println!(
+        "    {}\n    iterations a solve: velocity {velocity:.1}, pressure {pressure:.1}",
+        stages.join(", ")
+    );
     Ok(())
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
-    if let [flag, row] = &arguments[..] && flag == "--row" {
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    if let [flag, row] = &arguments[..]
+        && flag == "--row"
+    {
         return measure(ROWS[row.parse::<usize>()?]);
     }
     for (row, (name, n, ..)) in ROWS.into_iter().enumerate() {
         if arguments.iter().all(|filter| name.contains(filter) || *filter == n.to_string()) {
-            let status = Command::new(std::env::current_exe()?).args(["--row", &row.to_string()]).status()?;
+            let status = Command::new(std::env::current_exe()?)
+                .args(["--row", &row.to_string()])
+                .status()?;
             status.success().then_some(()).ok_or("a row failed")?;
         }
     }

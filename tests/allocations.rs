@@ -11,7 +11,12 @@ static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 #[test]
 fn a_step_allocates_nothing_and_iterates_little() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-    for (name, n) in [("longitudinal-piston", 80), ("transverse-piston", 40), ("manufactured", 20), ("radial-piston", 20)] {
+    for (name, n) in [
+        ("longitudinal-piston", 80),
+        ("transverse-piston", 40),
+        ("manufactured", 20),
+        ("radial-piston", 20),
+    ] {
         let case = Case::load(name).unwrap().set("n", n).unwrap();
         pool.install(|| {
             let mut simulation = case.simulation().unwrap();
@@ -22,7 +27,10 @@ fn a_step_allocates_nothing_and_iterates_little() {
             let (calls, timings) = (region.change(), simulation.timings());
             assert_eq!(calls.allocations + calls.reallocations, 0, "{name}: {timings:?}");
             let per_solve = |iterations: usize| iterations as f64 / (2 * timings.steps) as f64;
-            assert!(per_solve(timings.velocity_iterations.max(timings.pressure_iterations)) < 3.5, "{name}: {timings:?}");
+            assert!(
+                per_solve(timings.velocity_iterations.max(timings.pressure_iterations)) < 3.5,
+                "{name}: {timings:?}"
+            );
         });
     }
 }

@@ -20,7 +20,7 @@ use super::{consistency, interfaces};
 use crate::exact::Exact;
 use crate::fem::Additions;
 use crate::fem::options::Method;
-use crate::problem::{FluidSpec, InterfaceSpec, Problem, SolidSpec};
+use crate::problem::{InterfaceSpec, Problem, SolidSpec};
 
 /// Everything in a case, evaluated.
 #[derive(Clone)]

@@ -17,7 +17,10 @@ fn pressure_wave_error(settings: &str) -> f64 {
 fn the_pressure_wave_matches_its_reference() {
     let errors = ["n=20", "n=40", ""].map(pressure_wave_error);
     println!("{errors:?}");
-    assert!(errors[2] < 0.01 && errors[1] > 1.5 * errors[2] && errors[0] > 3.0 * errors[1], "{errors:?}");
+    assert!(
+        errors[2] < 0.01 && errors[1] > 1.5 * errors[2] && errors[0] > 3.0 * errors[1],
+        "{errors:?}"
+    );
 }
 
 #[test]
@@ -43,7 +46,8 @@ fn the_moving_tube_conserves_volume() {
     let sandbox = Sandbox::new();
     sandbox.json("run pressure-wave-moving --set output.series_interval=2e-5 --out out");
     let history = columns(&sandbox.read("out/history.csv"));
-    let (time, inflow, volume) = (&history["time"], &history["net_inflow"], &history["fluid_volume"]);
+    let (time, inflow, volume) =
+        (&history["time"], &history["net_inflow"], &history["fluid_volume"]);
     let (mut entered, mut mismatch, mut greatest) = (0.0, 0.0_f64, 0.0_f64);
     for k in 1..time.len() {
         entered += 0.5 * (inflow[k - 1] + inflow[k]) * (time[k] - time[k - 1]);
@@ -59,8 +63,12 @@ fn the_moving_tube_conserves_volume() {
 fn the_driven_cavity_matches_the_published_extrema() {
     let case = load("driven-cavity", "");
     let simulation = finish(&case);
-    let (u, v) = (probe(&case, &simulation, "vertical", "vx"), probe(&case, &simulation, "horizontal", "vy"));
-    let least = |values: &[f64], sign: f64| sign * values.iter().map(|x| sign * x).fold(0.0, f64::min);
+    let (u, v) = (
+        probe(&case, &simulation, "vertical", "vx"),
+        probe(&case, &simulation, "horizontal", "vy"),
+    );
+    let least =
+        |values: &[f64], sign: f64| sign * values.iter().map(|x| sign * x).fold(0.0, f64::min);
     let found = [least(&u, 1.0), least(&v, 1.0), least(&v, -1.0)];
     println!("{found:?}");
     for (found, published) in found.into_iter().zip([-0.2140424, -0.2538030, 0.1795728]) {
@@ -77,11 +85,13 @@ fn the_answer_is_the_same_in_any_units() {
     let [cgs, si] = [common, &format!("{common} {si}")].map(|settings| {
         let case = load("pressure-wave-moving", settings);
         let simulation = finish(&case);
-        [("wall", "uy"), ("axis", "vx"), ("axis", "p")].map(|(name, quantity)| probe(&case, &simulation, name, quantity))
+        [("wall", "uy"), ("axis", "vx"), ("axis", "p")]
+            .map(|(name, quantity)| probe(&case, &simulation, name, quantity))
     });
     for ((cgs, si), factor) in cgs.iter().zip(&si).zip([100.0, 100.0, 10.0]) {
         let size = cgs.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
-        let difference = cgs.iter().zip(si).map(|(a, b)| (a - factor * b).abs()).fold(0.0, f64::max);
+        let difference =
+            cgs.iter().zip(si).map(|(a, b)| (a - factor * b).abs()).fold(0.0, f64::max);
         println!("relative difference {:e}", difference / size);
         assert!(difference < 1e-8 * size);
     }
@@ -108,7 +118,8 @@ fn a_steadily_loaded_wall_does_not_creep() {
         let case = case.set("time.end", end).unwrap();
         probe(&case, &finish(&case), "middle", "uy")[0]
     });
-    let theory = 0.2 * 16.0 / (384.0 * 1000.0 * 0.25_f64.powi(3) / 12.0) + 0.2 * 4.0 / (8.0 * 5.0 / 6.0 * 500.0 * 0.25);
+    let theory = 0.2 * 16.0 / (384.0 * 1000.0 * 0.25_f64.powi(3) / 12.0)
+        + 0.2 * 4.0 / (8.0 * 5.0 / 6.0 * 500.0 * 0.25);
     println!("{early} then {late}, against {theory}");
     assert!((late / theory - 1.0).abs() < 0.05 && (late / early - 1.0).abs() < 1e-3);
 }

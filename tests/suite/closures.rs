@@ -30,8 +30,11 @@ fn nothing_grows_where_an_interface_meets_another_side() {
         "solid.left=free solid.right=free solid.top=clamped",
     ];
     for corner in corners {
-        for (delta, mu) in [1e-3, 1.0, 1e3].into_iter().flat_map(|delta| [(delta, 1e-4), (delta, 0.3)]) {
-            let growth = growth(&sandbox, "corners.toml", &format!("{corner} delta={delta} mu={mu}"));
+        for (delta, mu) in
+            [1e-3, 1.0, 1e3].into_iter().flat_map(|delta| [(delta, 1e-4), (delta, 0.3)])
+        {
+            let growth =
+                growth(&sandbox, "corners.toml", &format!("{corner} delta={delta} mu={mu}"));
             assert!(growth < 1e-6, "{corner} at delta = {delta}, mu = {mu} grows by {growth:e}");
         }
     }

@@ -1,5 +1,7 @@
 //! Tests of the whole program, in one binary with a module for each topic.
 
+mod benchmarks;
+mod closures;
 mod command_line;
 mod commands;
 mod failures;
@@ -8,11 +10,9 @@ mod meshes;
 mod model_problem;
 mod model_stepping;
 mod outlines;
+mod pistons;
 mod restart;
 mod results;
 mod schemes;
-mod benchmarks;
-mod closures;
-mod pistons;
 mod support;
 mod tutorial;

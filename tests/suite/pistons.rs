@@ -28,14 +28,19 @@ fn assert_orders(case: &str, settings: &str, levels: [usize; 2], least: f64) {
 }
 
 fn check_pistons(width: f64) {
-    for (case, references) in [("longitudinal-piston", LONGITUDINAL), ("transverse-piston", TRANSVERSE)] {
+    for (case, references) in
+        [("longitudinal-piston", LONGITUDINAL), ("transverse-piston", TRANSVERSE)]
+    {
         for (delta, reference) in DELTAS.into_iter().zip(references) {
             let settings = format!("delta={delta} width={width}");
             assert_orders(case, &settings, [20, 160], 1.8);
             let [found, scales] = errors(case, &format!("{settings} n=160"));
             let mut bounds = reference.map(|error| 2.0 * error);
             bounds[0] = bounds[0].max(1e-5 * scales[0]);
-            assert!((0..5).all(|k| found[k] <= bounds[k]), "{case} {settings}: {found:?} against {bounds:?}");
+            assert!(
+                (0..5).all(|k| found[k] <= bounds[k]),
+                "{case} {settings}: {found:?} against {bounds:?}"
+            );
         }
     }
 }
@@ -67,9 +72,12 @@ fn the_manufactured_solution_converges_for_every_solid() {
 #[test]
 fn a_turned_piston_has_the_errors_of_the_upright_one() {
     for case in ["longitudinal-piston", "transverse-piston"] {
-        let [[upright, scales], [turned, _]] = [0, 30].map(|angle| errors(case, &format!("n=20 angle={angle}")));
+        let [[upright, scales], [turned, _]] =
+            [0, 30].map(|angle| errors(case, &format!("n=20 angle={angle}")));
         println!("{case}: {upright:?} and {turned:?}");
-        assert!((0..5).all(|k| (upright[k] - turned[k]).abs() <= 1e-4 * upright[k] + 1e-9 * scales[1]));
+        assert!(
+            (0..5).all(|k| (upright[k] - turned[k]).abs() <= 1e-4 * upright[k] + 1e-9 * scales[1])
+        );
     }
 }
 
@@ -115,10 +123,15 @@ fn response_to_noise(delta: f64, viscous_cfl: f64, cells: usize) -> [f64; 2] {
 }
 
 fn assert_noise_stays_bounded(deltas: &[f64], viscous_cfls: &[f64], cells: usize) {
-    for (&delta, &viscous_cfl) in deltas.iter().flat_map(|d| viscous_cfls.iter().map(move |v| (d, v))) {
+    for (&delta, &viscous_cfl) in
+        deltas.iter().flat_map(|d| viscous_cfls.iter().map(move |v| (d, v)))
+    {
         let [early, late] = response_to_noise(delta, viscous_cfl, cells);
         println!("delta {delta:e}, viscous CFL {viscous_cfl}: {early:.2e} then {late:.2e}");
-        assert!(late <= early, "delta {delta:e}, viscous CFL {viscous_cfl}: {early:e} grew to {late:e}");
+        assert!(
+            late <= early,
+            "delta {delta:e}, viscous CFL {viscous_cfl}: {early:e} grew to {late:e}"
+        );
     }
 }
 
@@ -130,5 +143,9 @@ fn noise_stays_bounded_at_the_extremes() {
 #[test]
 #[ignore = "long verification"]
 fn noise_stays_bounded_for_every_solid_and_viscosity() {
-    assert_noise_stays_bounded(&[1e-6, 1e-3, 0.1, 1.0, 10.0, 1e3, 1e6], &[0.01, 0.1, 1.0, 4.9, 30.0, 200.0], 16);
+    assert_noise_stays_bounded(
+        &[1e-6, 1e-3, 0.1, 1.0, 10.0, 1e3, 1e6],
+        &[0.01, 0.1, 1.0, 4.9, 30.0, 200.0],
+        16,
+    );
 }

@@ -165,7 +165,8 @@ pub fn probe(case: &Case, simulation: &Simulation, name: &str, quantity: &str) -
 pub fn errors(case: &str, settings: &str) -> [[f64; 5]; 2] {
     let case = load(case, settings);
     let accuracy = case.accuracy(&finish(&case)).unwrap();
-    [accuracy.errors, accuracy.scales].map(|of| [of.p, of.v, of.u_solid, of.v_solid, of.stress_solid])
+    [accuracy.errors, accuracy.scales]
+        .map(|of| [of.p, of.v, of.u_solid, of.v_solid, of.stress_solid])
 }
 
 /// The orders of convergence between two values of n.

@@ -53,7 +53,7 @@ fn shipped_and_stored_grid_files_load() {
         assert_eq!(load_grids(shipped.name, &["n=10".into()]).unwrap().1[0].grid.cells[1], 10);
     }
     let (name, grids) = load_grids(sample("channel.toml"), &[]).unwrap();
-    assert_eq!((name.as_str(), grids[0].cells), ("channel", [12, 4]));
+    assert_eq!((name.as_str(), grids[0].grid.cells), ("channel", [12, 4]));
     assert_eq!(load_grids("pressure-wave", &[]).unwrap().1.len(), 2);
 }
 
