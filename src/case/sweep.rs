@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::document::Document;
 use super::error::{CaseError, Fault, Key, Source};
 use super::overrides::Override;
-use super::read_text;
+use super::{built_in_case, read_text};
 use crate::expression::suggest;
 use crate::stability::{CflRegion, Samples, Scheme, StabilityError, Sweep, Tuning};
 
@@ -38,8 +38,7 @@ impl SweepFile {
         let mut document = Document::new(Source::new(file_or_name.display(), &text(file_or_name)?));
         let mut table = document.table()?;
         if table.contains_key("fluid") || table.contains_key("solid") {
-            let message = format!("{} is a case, not a sweep", file_or_name.display());
-            return Err(CaseError::new(message, "use `ampfsi stability spectrum` on a case"));
+            return Err(is_a_case(file_or_name));
         }
         for setting in settings {
             let mut setting = Override::parse(setting, |_| true)?;
@@ -60,10 +59,18 @@ impl SweepFile {
     }
 }
 
+fn is_a_case(file_or_name: &Path) -> CaseError {
+    let message = format!("{} is a case, not a sweep", file_or_name.display());
+    CaseError::new(message, "use `ampfsi stability spectrum` on a case")
+}
+
 fn text(file_or_name: &Path) -> Result<String, CaseError> {
     let name = file_or_name.to_string_lossy();
     match BUILT_IN.iter().find(|(built_in, _)| *built_in == name) {
         Some((_, text)) if !file_or_name.is_file() => Ok((*text).into()),
+        None if !file_or_name.exists() && built_in_case(&name).is_ok() => {
+            Err(is_a_case(file_or_name))
+        }
         None if !file_or_name.exists() => {
             let remedy = suggest(&name, BUILT_IN.iter().map(|(name, _)| *name));
             Err(CaseError::new(format!("{name} is neither a file nor a built-in sweep"), remedy))

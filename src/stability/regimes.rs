@@ -9,9 +9,9 @@ use crate::simulation::{InterfaceNumbers, Numbers};
 
 /// The largest viscous CFL numbers at which each stepper was seen stable for every solid.
 const CRANK_NICOLSON_STABLE: f64 = 6.0;
-const BDF2_STABLE: f64 = 300.0;
-/// BDF2's growth was seen only for solids at least this much denser than the fluid.
-const HEAVY: f64 = 100.0;
+const BDF2_STABLE: f64 = 100.0;
+/// BDF2's growth was seen only for solids over this many times as dense as the fluid.
+const HEAVY: f64 = 30.0;
 /// The boundary layer is unresolved where μ/(ρ c_s h) is less than this.
 const RESOLVED_LAYER: f64 = 0.01;
 

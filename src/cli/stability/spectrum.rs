@@ -165,6 +165,8 @@ fn describe(spectrum: &Spectrum, context: &Context) {
     }
     if !spectrum.converged {
         context.warn("the iteration has not converged, so the growth is an estimate; raise --max-steps or lower n");
+    } else if spectrum.is_stable().is_none() {
+        context.warn("the linear solves are too inexact here to tell this growth from none");
     }
 }
 

@@ -11,7 +11,7 @@ use crate::cli::{Context, Error};
 use crate::output::stability::spectrum_map_figure;
 use crate::output::{number, write_csv};
 use crate::stability::spectrum::{Options, Spectrum};
-use crate::stability::{Samples, at_most};
+use crate::stability::{Samples, at_most, rounded};
 
 const MAX_POINTS: usize = 2500;
 
@@ -44,6 +44,12 @@ impl FromStr for ParameterSweep {
     }
 }
 
+impl ParameterSweep {
+    fn values(&self) -> Vec<f64> {
+        self.samples.values().into_iter().map(|value| rounded(value, 10)).collect()
+    }
+}
+
 pub(super) fn execute(
     case: &Case,
     sweeps: &[ParameterSweep],
@@ -60,8 +66,7 @@ pub(super) fn execute(
         "points",
         MAX_POINTS,
     )?;
-    let axes: Vec<_> =
-        sweeps.iter().map(|sweep| (sweep.name.clone(), sweep.samples.values())).collect();
+    let axes: Vec<_> = sweeps.iter().map(|sweep| (sweep.name.clone(), sweep.values())).collect();
     let points = product(&axes);
     let case_at = |point: &Vec<f64>| {
         let settings = axes.iter().zip(point).map(|((name, _), value)| format!("{name}={value:e}"));

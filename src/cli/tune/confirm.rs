@@ -73,7 +73,7 @@ fn confirm(
         (report["c_am"], report["c_ad"]) = (json!(c_am), json!(c_ad));
         reports.push(report);
         if spectrum.is_stable().is_none() {
-            context.warn("the spectrum has not converged, so the pair is not confirmed; lower n");
+            context.warn("the spectrum is undecided, so the pair is not confirmed; lower n");
         }
         if spectrum.is_stable() != Some(false) {
             return Ok((Some(pair), reports.into()));

@@ -5,7 +5,7 @@ use std::path::Path;
 use ndarray::{Array1, Array4};
 
 use crate::output::{Npz, WriteError, number, write_csv};
-use crate::stability::{Outcome, StabilityMap, Sweep};
+use crate::stability::{Outcome, StabilityMap, Sweep, rounded};
 
 const AXES: [&str; 4] = ["viscous_cfl", "impedance_ratio", "lambda_x", "lambda_y"];
 
@@ -41,7 +41,7 @@ fn array<T>(sweep: &Sweep, map: &StabilityMap, value: impl Fn(Outcome) -> T) -> 
 
 fn write_table(path: &Path, sweep: &Sweep, map: &StabilityMap) -> Result<(), WriteError> {
     // Eight digits halve the size of the file, and the arrays keep all of them.
-    let short = |value: f64| number(format!("{value:.7e}").parse().unwrap_or(value));
+    let short = |value: f64| number(rounded(value, 8));
     let labels = sweep.axes().map(|values| values.into_iter().map(short).collect::<Vec<_>>());
     let points = ndarray::indices(sweep.shape()).into_iter().zip(map.outcomes());
     let rows =

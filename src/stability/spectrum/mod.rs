@@ -23,6 +23,9 @@ use step::LinearStep;
 pub(crate) const NEUTRAL: f64 = 1e-6;
 /// A factor this close to 1 belongs to a state of rest, such as a stress in equilibrium.
 const STEADY: f64 = 1e-9;
+/// Errors of the linear solves are errors in the step's matrix. The second tolerance serves where
+/// the first is out of reach.
+const SOLVER_TOLERANCES: [f64; 2] = [1e-14, 1e-10];
 /// The most unknowns of a matrix that is decomposed unasked, and when asked.
 const DENSE_LIMITS: [usize; 2] = [2000, 6000];
 
@@ -113,7 +116,20 @@ impl Spectrum {
         options: Options,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self, SpectrumError> {
-        let (simulation, numbers) = rest::at_rest(problem)?;
+        let [tight, loose] = SOLVER_TOLERANCES;
+        match Self::solved_to(tight, problem.clone(), options, progress) {
+            Err(SpectrumError::Step(_)) => Self::solved_to(loose, problem, options, progress),
+            outcome => outcome,
+        }
+    }
+
+    fn solved_to(
+        tolerance: f64,
+        problem: Problem<2>,
+        options: Options,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<Self, SpectrumError> {
+        let (simulation, numbers) = rest::at_rest(problem, tolerance)?;
         let mut step = LinearStep::new(simulation)?;
         let (method, Eigenpairs { mut factors, worst: (value, vector), converged }) =
             solve(&mut step, options, progress)?;

@@ -4,13 +4,14 @@ use super::SpectrumError;
 use crate::problem::{FluidSide, FluidSpec, Problem, SolidSide, SolidSpec, TimeSpec};
 use crate::simulation::{Numbers, Simulation};
 
-/// Errors of the linear solves are errors in the entries of the step's matrix.
-const SOLVER_TOLERANCE: f64 = 1e-14;
 /// Until this many steps have been taken, the solver lacks time levels and uses other formulas.
 const STARTING_STEPS: usize = 2;
 
 /// The problem without data, past its start, with the step and the stepper of the full problem.
-pub(super) fn at_rest(mut problem: Problem<2>) -> Result<(Simulation, Numbers), SpectrumError> {
+pub(super) fn at_rest(
+    mut problem: Problem<2>,
+    solver_tolerance: f64,
+) -> Result<(Simulation, Numbers), SpectrumError> {
     let numbers = Simulation::new(problem.clone())?.numbers();
     if let Some(fluid) = &mut problem.fluid {
         quieten_fluid(fluid);
@@ -24,7 +25,7 @@ pub(super) fn at_rest(mut problem: Problem<2>) -> Result<(Simulation, Numbers), 
         linearised: true,
         initial_history: false,
         noise: None,
-        solver_tolerance: Some(SOLVER_TOLERANCE),
+        solver_tolerance: Some(solver_tolerance),
         ..problem
     })?;
     (0..STARTING_STEPS).try_for_each(|_| simulation.step())?;

@@ -3,8 +3,28 @@
 use super::*;
 use crate::Case;
 
+/// A fluid round a clamped ring on a spring, the two numbered in opposite directions.
+const RINGS: &str = "format = 1
+time.end = 1
+[fluid]
+density = 1
+viscosity = 0.1
+grid = { shape = 'annulus', radii = [1, 1.5], cells = [10, 4] }
+bottom = 'interface'
+top = 'pressure'
+[solid]
+density = 1
+lambda = 1
+mu = 1
+spring = 2
+grid = { shape = 'annulus', radii = [0.6, 1], cells = [10, 4], map = ['x', '-y'] }
+bottom = 'clamped'
+top = 'interface'
+";
+
 fn spectrum(case: &str, settings: &[&str], method: Method) -> Spectrum {
-    let problem = Case::load_with(case, settings).unwrap().problem();
+    let case = if case == RINGS { Case::from_text("rings", RINGS) } else { Case::load(case) };
+    let problem = case.unwrap().set_all(settings).unwrap().problem();
     let options = Options { method: Some(method), max_steps: 4000 };
     let spectrum = rayon::scope(|_| Spectrum::of(problem, options, &|_| ())).unwrap();
     assert!(spectrum.converged && spectrum.residual < 1e-6, "{method:?}: {}", spectrum.residual);
@@ -26,6 +46,22 @@ fn the_methods_agree() {
             assert!(gap < 1e-7, "{scheme}, {:?}: {gap}", other.method);
         }
     }
+}
+
+#[test]
+fn the_fourier_method_follows_a_circle() {
+    let [fourier, dense] = [Method::Fourier, Method::Dense].map(|m| spectrum(RINGS, &[], m));
+    for factor in &fourier.distinct_factors()[..20] {
+        let gaps = dense.factors.iter().map(|other| (other.value - factor.value).norm());
+        assert!(gaps.fold(f64::MAX, f64::min) < 1e-8, "{factor:?}");
+    }
+}
+
+#[test]
+fn only_a_spring_makes_the_displacement_part_of_the_state() {
+    let [with, without] =
+        ["solid.spring=2", "solid.spring=0"].map(|s| spectrum(RINGS, &[s], Method::Fourier));
+    assert_eq!(with.unknowns - without.unknowns, 2 * 10 * 5);
 }
 
 #[test]
