@@ -130,12 +130,9 @@ fn warnings(settings: &str) -> String {
 
 #[test]
 fn check_warns_of_each_unstable_regime_and_its_remedy_works() {
-    let flat_cells = "--set fluid.grid.cells=[24,12] --set solid.grid.cells=[24,6]";
-    let inviscid = format!("--set mu=1e-5 --set delta=0.1 {flat_cells}");
     let regimes = [
         ("--set mu=10", "--set fluid.stepper=crank-nicolson", "bdf2", "--set fluid.stepper=bdf2"),
         ("--set mu=100 --set delta=1e4", "", "time.dt = 6.6e-3", "--set time.dt=6.6e-3"),
-        (&inviscid, "", "cluster", "--set fluid.grid.cluster.bottom=12"),
         ("--set delta=0.1", "--set coupling.scheme=tp", "amp", "--set coupling.scheme=amp"),
         ("--set delta=1e3", "--set coupling.scheme=atp", "amp", "--set coupling.scheme=amp"),
     ];
@@ -147,4 +144,12 @@ fn check_warns_of_each_unstable_regime_and_its_remedy_works() {
             [before, after].map(|settings| number(&spectrum(&settings), "/growth") - 1.0);
         assert!(before > 1e-3 && after < 1e-5, "{case}: {before} and then {after}");
     }
+}
+
+#[test]
+fn an_unresolved_boundary_layer_is_stable_and_needs_no_warning() {
+    let flat_cells = "--set fluid.grid.cells=[24,12] --set solid.grid.cells=[24,6]";
+    let settings = format!("--set mu=1e-5 --set delta=0.1 {flat_cells}");
+    assert_eq!(warnings(&settings), "[]");
+    assert_eq!(spectrum(&settings)["stable"], true);
 }
