@@ -15,6 +15,7 @@ mod real_spectrum;
 mod restart;
 mod results;
 mod schemes;
+mod spectrum_methods;
 mod stability_commands;
 mod support;
 mod tutorial;

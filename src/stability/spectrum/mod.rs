@@ -10,8 +10,6 @@ mod fourier;
 mod rest;
 mod state;
 mod step;
-#[cfg(test)]
-mod tests;
 
 use super::Complex;
 use crate::problem::Problem;
