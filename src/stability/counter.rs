@@ -122,7 +122,8 @@ impl<'a> Counter<'a> {
     /// The `count` zeros of G in the disk. `guesses` are those of a similar wave.
     pub fn locate(&self, wave: usize, count: usize, guesses: &[Complex]) -> Option<Vec<Complex>> {
         let g = |zeta| self.determinant(wave, Zeta::new(zeta));
-        roots::zeros_in_disk(&g, count, guesses, &self.table.angles)
+        let search = |guesses| roots::zeros_in_disk(&g, count, guesses, &self.table.angles);
+        search(guesses).or_else(|| search(&[]))
     }
 
     fn determinant(&self, wave: usize, zeta: Zeta) -> Complex {

@@ -34,7 +34,6 @@ pub use sweep::{CflRegion, Outcome, StabilityMap, Sweep};
 pub use tuning::{Recommendation, Tuning};
 
 pub(crate) use model::Wave;
-pub(crate) use samples::rounded;
 pub(crate) use sweep::at_most;
 
 type Complex = num_complex::Complex64;

@@ -63,8 +63,3 @@ impl Samples {
         Err(StabilityError::EmptyRange { name, remedy })
     }
 }
-
-/// The nearest number with this many significant decimal digits.
-pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-}

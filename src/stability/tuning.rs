@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::counter::{Counter, SolidTable};
 use super::model::Fluid;
 use super::sweep::at_most;
-use super::{Samples, Scheme, StabilityError, Sweep, rounded};
+use super::{Samples, Scheme, StabilityError, Sweep};
 
 /// The scan's step in R, as a factor. A narrower window or gap may be missed.
 const SCAN_FACTOR: f64 = 2.0;
@@ -103,13 +103,13 @@ impl Tuning {
         })
     }
 
-    /// The sampled pair, to two digits, with the largest margin; among equals, that nearest (1, 2).
+    /// The sampled pair with the largest margin; among equals, the one nearest the paper's (1, 2).
     pub fn recommendation(&self) -> Option<Recommendation> {
         let c_ad = self.c_ad.values();
         let pairs =
             self.c_am.values().into_iter().flat_map(|am| c_ad.iter().map(move |&ad| (am, ad)));
         let stable: Vec<_> = pairs
-            .map(|(c_am, c_ad)| (rounded(c_am, 2), rounded(c_ad, 2)))
+            .map(|(c_am, c_ad)| (two_digits(c_am), two_digits(c_ad)))
             .filter_map(|(c_am, c_ad)| {
                 Some(Recommendation { c_am, c_ad, margin: self.margin(c_am, c_ad)? })
             })
@@ -119,6 +119,11 @@ impl Tuning {
         let equals = stable.into_iter().filter(|pair| pair.margin * TIE >= best);
         equals.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
+}
+
+/// Rounds to what a user would type.
+fn two_digits(value: f64) -> f64 {
+    format!("{value:.1e}").parse().unwrap_or(value)
 }
 
 /// Whether every wave is stable at a given R. The wave that failed last is tried first.

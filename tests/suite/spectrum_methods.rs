@@ -27,7 +27,6 @@ struct Spectrum {
     /// Worst first, reflected into the upper half plane.
     factors: Vec<Complex>,
     dt: f64,
-    unknowns: f64,
 }
 
 impl Spectrum {
@@ -39,7 +38,7 @@ impl Spectrum {
         let mut table = csv::Reader::from_path(sandbox.path("spectrum.csv")).unwrap();
         let rows = table.deserialize::<(f64, f64, f64, Option<usize>)>().map(Result::unwrap);
         let factors = rows.map(|(_, re, im, _)| Complex::new(re, im.abs())).collect();
-        Self { factors, dt: number(&report, "/dt"), unknowns: number(&report, "/unknowns") }
+        Self { factors, dt: number(&report, "/dt") }
     }
 
     fn distance_to(&self, value: Complex) -> f64 {
@@ -66,13 +65,6 @@ fn the_fourier_method_follows_a_circle() {
     for &factor in &fourier.factors[..30] {
         assert!(dense.distance_to(factor) < 1e-8, "{factor}");
     }
-}
-
-#[test]
-fn only_a_spring_makes_the_displacement_part_of_the_state() {
-    let [with, without] =
-        [2, 0].map(|c| Spectrum::of(&format!("rings.toml --set solid.spring={c}"), "fourier"));
-    assert_eq!(with.unknowns - without.unknowns, 2.0 * 10.0 * 5.0);
 }
 
 #[test]

@@ -161,7 +161,7 @@ fn describe(spectrum: &Spectrum, context: &Context) {
     }));
     context.say(format_args!("\n{}", align(&rows)));
     if spectrum.factors.iter().any(Factor::is_steady) {
-        context.say("A = 1 also occurs, for states of rest such as a stress in equilibrium");
+        context.say("A = 1 also occurs, for states of rest such as a uniform pressure");
     }
     if !spectrum.converged {
         context.warn("the iteration has not converged, so the growth is an estimate; raise --max-steps or lower n");

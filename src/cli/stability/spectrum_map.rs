@@ -8,10 +8,11 @@ use super::spectrum::{summary, verdict};
 use crate::Case;
 use crate::cli::table::align;
 use crate::cli::{Context, Error};
+use crate::digits::rounded;
 use crate::output::stability::spectrum_map_figure;
 use crate::output::{number, write_csv};
 use crate::stability::spectrum::{Options, Spectrum};
-use crate::stability::{Samples, at_most, rounded};
+use crate::stability::{Samples, at_most};
 
 const MAX_POINTS: usize = 2500;
 

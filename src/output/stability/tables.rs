@@ -4,8 +4,9 @@ use std::path::Path;
 
 use ndarray::{Array1, Array4};
 
+use crate::digits::rounded;
 use crate::output::{Npz, WriteError, number, write_csv};
-use crate::stability::{Outcome, StabilityMap, Sweep, rounded};
+use crate::stability::{Outcome, StabilityMap, Sweep};
 
 const AXES: [&str; 4] = ["viscous_cfl", "impedance_ratio", "lambda_x", "lambda_y"];
 

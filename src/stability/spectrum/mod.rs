@@ -19,8 +19,9 @@ use step::LinearStep;
 
 /// Growth of less than this a step counts as none.
 pub(crate) const NEUTRAL: f64 = 1e-6;
-/// A factor this close to 1 belongs to a state of rest, such as a stress in equilibrium.
-const STEADY: f64 = 1e-9;
+/// A factor this close to 1 belongs to a state of rest, such as a rigid shift. That is a double
+/// eigenvalue, which rounding splits by about 10⁻⁸.
+const STEADY: f64 = 1e-7;
 /// Errors of the linear solves are errors in the step's matrix. The second tolerance serves where
 /// the first is out of reach.
 const SOLVER_TOLERANCES: [f64; 2] = [1e-14, 1e-10];

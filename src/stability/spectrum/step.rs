@@ -2,7 +2,7 @@
 
 use ndarray::Axis;
 
-use super::state::{Kind, Quantity};
+use super::state::Quantity;
 use super::{Complex, SpectrumError};
 use crate::simulation::Simulation;
 use crate::snapshot::Snapshot;
@@ -29,7 +29,6 @@ impl LinearStep {
         });
         let random = fastrand::Rng::with_seed(2019);
         let mut step = Self { simulation, rest, quantities, calls: 0, random };
-        step.drop_passive_displacements()?;
         step.choose_units()?;
         Ok(step)
     }
@@ -86,38 +85,6 @@ impl LinearStep {
         });
     }
 
-    /// Each quantity with its part of a state.
-    fn split<'a>(
-        &'a self,
-        mut state: &'a [f64],
-    ) -> impl Iterator<Item = (&'a Quantity, &'a [f64])> {
-        self.quantities.iter().map(move |q| (q, state.split_off(..q.len()).unwrap_or_default()))
-    }
-
-    /// A displacement that nothing reads only sums the velocity, which adds Jordan blocks at 1.
-    fn drop_passive_displacements(&mut self) -> Result<(), SpectrumError> {
-        let mut passive = Vec::new();
-        for array in self
-            .quantities
-            .iter()
-            .filter(|q| q.kind == Kind::Displacement)
-            .map(|q| q.array)
-            .collect::<Vec<_>>()
-        {
-            let is_probed = |q: &Quantity| q.array == array && q.kind == Kind::Displacement;
-            let noise = self.random_state();
-            let masked = self
-                .split(&noise)
-                .flat_map(|(q, part)| part.iter().map(move |x| x * f64::from(is_probed(q))));
-            let image = self.apply(&masked.collect::<Vec<_>>())?;
-            if self.split(&image).all(|(q, part)| is_probed(q) || largest(part) == 0.0) {
-                passive.push(array);
-            }
-        }
-        self.quantities.retain(|q| q.kind != Kind::Displacement || !passive.contains(&q.array));
-        Ok(())
-    }
-
     /// Stresses and velocities may differ by many orders, which would drown one in the other's
     /// rounding errors and make the norm of a residual meaningless.
     fn choose_units(&mut self) -> Result<(), SpectrumError> {
@@ -125,9 +92,9 @@ impl LinearStep {
         for _ in 0..SETTLING_STEPS {
             state = self.apply(&state)?;
         }
-        let overall = largest(&state);
-        let units: Vec<f64> = self.split(&state).map(|(_, part)| largest(part) / overall).collect();
-        for (quantity, unit) in self.quantities.iter_mut().zip(units) {
+        let (overall, mut rest) = (largest(&state), &state[..]);
+        for quantity in &mut self.quantities {
+            let unit = largest(rest.split_off(..quantity.len()).unwrap_or_default()) / overall;
             quantity.unit = if unit.is_normal() { unit } else { 1.0 };
         }
         Ok(())
