@@ -2,7 +2,7 @@
 
 use super::face::{Face, Kind};
 use super::motion::Motion;
-use crate::grid::tensor::{minus, scaled};
+use crate::grid::tensor::{along, dot, minus, scaled};
 use crate::grid::{Field, Geometry, Side};
 use crate::problem::FluidSide;
 
@@ -107,12 +107,37 @@ impl<const D: usize> Component<D> {
             };
             for face in faces {
                 let x = self.geometry.x.vector(face.node);
-                if let Some(velocity) = velocity {
-                    face.contact.velocity = velocity(x, time);
-                }
+                face.contact.velocity =
+                    velocity.as_ref().map_or([0.0; D], |velocity| velocity(x, time));
                 if let Some(pressure) = pressure {
                     face.contact.traction = scaled(face.normal(), -pressure(x, time));
                 }
+            }
+        }
+        self.seal_wall_corners();
+    }
+
+    /// Where two walls meet, each gives the velocity along its own normal. A sliding lid would
+    /// otherwise pump fluid through the wall beside it.
+    fn seal_wall_corners(&mut self) {
+        for side in 0..self.sides.len() {
+            for place in 0..self.sides[side].len() {
+                let face = &self.sides[side][place];
+                if face.kind != Kind::Wall
+                    || face.owns_velocity()
+                    || self.velocity_owner(face).kind != Kind::Wall
+                {
+                    continue;
+                }
+                let (normal, given, owner) =
+                    (face.normal(), face.contact.velocity, face.velocity_owner);
+                let place =
+                    self.geometry.layout.side_ordinal(owner, self.geometry.layout.index(face.node));
+                let owner = &mut self.sides[owner.index()][place];
+                let tangent = along(normal, -dot(normal, owner.normal()), owner.normal());
+                let lack = dot(normal, minus(given, owner.contact.velocity));
+                owner.contact.velocity =
+                    along(owner.contact.velocity, lack / dot(normal, tangent), tangent);
             }
         }
     }

@@ -11,6 +11,9 @@ pub(crate) struct Interpolant<const D: usize> {
     pub offset: [f64; D],
 }
 
+/// Points are often midway between nodes, where rounding error must not choose the stencil.
+const TIE_BREAK: f64 = 0.0137;
+
 /// The Lagrange polynomials of the nodes −1, 0 and 1, and their derivatives.
 pub(super) fn lagrange(s: f64) -> [f64; 3] {
     [0.5 * s * (s - 1.0), 1.0 - s * s, 0.5 * s * (s + 1.0)]
@@ -79,7 +82,8 @@ impl<const D: usize> Interpolant<D> {
     fn nearest(layout: &Layout<D>, closed: [bool; D], r: [f64; D]) -> Self {
         let mut nearest = Self { centre: [0; D], offset: [0.0; D] };
         for axis in 0..D {
-            let (count, rounded) = (layout.nodes[axis] as isize, r[axis].round() as isize);
+            let (count, rounded) =
+                (layout.nodes[axis] as isize, (r[axis] + TIE_BREAK).round() as isize);
             let centre = match layout.periodic[axis] {
                 true if closed[axis] => rounded,
                 true => rounded.clamp(0, count),
@@ -120,7 +124,7 @@ impl<const D: usize> Geometry<D> {
     pub fn locate_from(&self, point: [f64; D], guess: [f64; D]) -> Option<Interpolant<D>> {
         let closed = self.closed_axes();
         let mut stencil = Interpolant::nearest(&self.layout, closed, guess);
-        for _ in 0..40 {
+        for iteration in 0..40 {
             let step =
                 times(inverse(stencil.jacobian(&self.x)), minus(point, stencil.vector(&self.x)));
             let length = norm(step);
@@ -130,12 +134,13 @@ impl<const D: usize> Geometry<D> {
             let damping = (3.0 / length).min(1.0);
             stencil.offset = vector(|axis| stencil.offset[axis] + damping * step[axis]);
             // Neighbouring stencils disagree slightly; moving at exactly a half could cycle.
-            if stencil.offset.iter().any(|offset| offset.abs() > 0.55) {
+            let centre = stencil.centre;
+            if iteration < 10 || stencil.offset.iter().any(|offset| offset.abs() > 0.55) {
                 stencil = Interpolant::nearest(&self.layout, closed, stencil.position());
             }
             let reach =
                 stencil.offset.iter().fold(0.0, |reach: f64, offset| reach.max(offset.abs()));
-            if length < 1e-7 || reach > 5.0 {
+            if (length < 1e-7 && stencil.centre == centre) || reach > 5.0 {
                 return (reach <= 1.0 + SLACK).then_some(stencil);
             }
         }

@@ -21,7 +21,7 @@ pub(super) fn reset<T: Clone>(buffer: &mut Vec<T>, length: usize, value: T) {
 pub(super) fn make_room<T>(buffer: &mut Vec<T>, length: usize) {
     buffer.clear();
     if buffer.capacity() < length {
-        buffer.reserve_exact(2 * length + 256);
+        buffer.reserve_exact(3 * length + 256);
     }
 }
 

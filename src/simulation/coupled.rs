@@ -82,7 +82,7 @@ impl<const D: usize> Coupled<D> {
 
     fn predict_solids(&mut self, weights: &Weights) -> Outcome<D> {
         self.solids.par_iter_mut().for_each(|solid| solid.predict(self.clock.time, weights.dt));
-        let checked = self.check_solids();
+        let checked = self.check_interface_speeds().and_then(|()| self.check_solids());
         self.timings.charge(Stage::Solid);
         checked
     }

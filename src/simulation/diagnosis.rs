@@ -54,11 +54,10 @@ impl<const D: usize> Coupled<D> {
     /// Looks for a blow-up in the next level.
     pub(super) fn check_interface_speeds(&self) -> Result<(), Trouble<D>> {
         let limit = if self.linearised { LINEARISED_SPEED_LIMIT } else { INTERFACE_SPEED_LIMIT };
-        for (fluid, interface) in
-            self.fluid.iter().flat_map(|fluid| self.interfaces.iter().map(move |i| (fluid, i)))
-        {
-            let (speed, place) = interface.fastest(fluid);
-            if speed > limit * self.solids[interface.spec.solid].spec.material.p_speed() {
+        for interface in &self.interfaces {
+            let solid = &self.solids[interface.spec.solid];
+            let (speed, place) = interface.fastest(solid);
+            if speed > limit * solid.spec.material.p_speed() {
                 return Err(Trouble { symptom: Symptom::Runaway { speed }, place });
             }
         }

@@ -221,15 +221,13 @@ impl<const D: usize> Interface<D> {
         }
     }
 
-    /// The greatest speed of the fluid's next level on the interface, and its place.
-    pub fn fastest(&self, fluid: &Fluid<D>) -> (f64, [f64; D]) {
-        let x = &fluid.grids[self.spec.fluid_grid].geometry.x;
-        let speeds = self
-            .faces(fluid)
-            .iter()
-            .map(|face| (norm(fluid.next_velocity(self.spec.fluid_grid, face)), face.node));
+    /// The greatest speed of the solid's next level on the interface, and its undeformed place.
+    pub fn fastest(&self, solid: &Solid<D>) -> (f64, [f64; D]) {
+        let speeds = self.partners.iter().map(|partner| {
+            (norm(solid.next_velocity(self.spec.solid_grid, partner.node)), partner.node)
+        });
         let (speed, node) = speeds.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a side has nodes");
-        (speed, x.vector(node))
+        (speed, solid.grids[self.spec.solid_grid].x.vector(node))
     }
 }
 

@@ -44,8 +44,8 @@ impl<const D: usize> Coupled<D> {
     }
 
     fn disagreement(&self, iterations: usize, residual: f64) -> Trouble<D> {
-        let fluid = self.fluid.as_ref().expect("only an interface can fail to agree");
-        let place = self.interfaces[0].fastest(fluid).1;
+        let interface = &self.interfaces[0];
+        let place = interface.fastest(&self.solids[interface.spec.solid]).1;
         Trouble { symptom: Symptom::Unconverged { iterations, residual }, place }
     }
 

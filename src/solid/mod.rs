@@ -249,6 +249,10 @@ impl<const D: usize> Solid<D> {
         );
     }
 
+    pub fn next_velocity(&self, grid: usize, node: Node) -> [f64; D] {
+        self.next[grid].vector(node)
+    }
+
     /// The change of the velocity from the current level to the next.
     pub fn velocity_change(&self, grid: usize, node: Node) -> [f64; D] {
         minus(self.next[grid].vector(node), self.now[grid].vector(node))

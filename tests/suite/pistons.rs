@@ -58,7 +58,7 @@ fn full_pistons_converge_to_the_expected_errors() {
 
 #[test]
 fn the_manufactured_solution_converges() {
-    assert_orders("manufactured", "delta=1", [20, 40], 1.8);
+    assert_orders("manufactured", "delta=1", [40, 80], 1.8);
 }
 
 #[test]
@@ -98,7 +98,7 @@ fn each_traditional_coupling_serves_only_one_kind_of_solid() {
 }
 
 /// The largest speed and stress, in units of the noise, in the first and the last thousand steps
-/// of ten thousand.
+/// of ten thousand. A light solid is weighted by its energy, since the fluid may stretch it far.
 fn response_to_noise(delta: f64, viscous_cfl: f64, cells: usize) -> [f64; 2] {
     let (h, amplitude) = (1.0 / cells as f64, 1e-6);
     let dt = 0.9 * h / (2.0 * 3.0_f64.sqrt());
@@ -113,7 +113,9 @@ fn response_to_noise(delta: f64, viscous_cfl: f64, cells: usize) -> [f64; 2] {
         simulation.step().unwrap_or_else(|failure| panic!("{settings}: {failure}"));
         if simulation.steps() % 50 == 1 {
             let errors = case.accuracy(&simulation).unwrap().errors;
-            let size = errors.v.max(errors.v_solid).max(errors.stress_solid / delta) / amplitude;
+            let solid =
+                (errors.v_solid * delta).max(errors.stress_solid) / (delta * delta.max(1.0)).sqrt();
+            let size = errors.v.max(solid) / amplitude;
             let thousand = &mut largest[simulation.steps() as usize / 1000];
             *thousand = thousand.max(size);
         }

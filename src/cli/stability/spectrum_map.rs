@@ -84,7 +84,7 @@ pub(super) fn execute(
     for (index, point) in points.iter().enumerate() {
         let update =
             |part: f64| progress.update((index as f64 + part) / points.len() as f64, String::new);
-        let spectrum = Spectrum::of(case_at(point)?.problem(), options, &update)?;
+        let spectrum = Spectrum::of(case_at(point)?.linear_step_problem()?, options, &update)?;
         rows.push(row(point, &spectrum));
         // Written after every point, so that an interrupted sweep loses nothing.
         write_csv(&folder.join("spectrum-map.csv"), &header, rows.clone())?;
