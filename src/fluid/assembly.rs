@@ -1,4 +1,4 @@
-//! The scalar matrix m − κΔ that multigrid is built from.
+//! The scalar matrix m − κΔ that the preconditioners are built from.
 //!
 //! Rows are weighted by their cells' volumes, which makes the matrix nearly symmetric. Ghosts are
 //! folded into the rows of their side nodes.
@@ -7,7 +7,7 @@ use super::component::Component;
 use super::face::Face;
 use crate::grid::overlap::{Overlap, Status};
 use crate::grid::{Metric, Node, Side};
-use crate::linalg::Csr;
+use crate::linalg::{Csr, End, RowWeights};
 
 /// Cells whose corners are this close to square are taken as square, for a smaller stencil.
 const NEGLIGIBLE_COSINE: f64 = 0.03;
@@ -123,6 +123,29 @@ impl<const D: usize> Scalar<'_, D> {
                 }
                 matrix.end_row();
             }
+        }
+    }
+
+    /// The conditions at the two ends of a grid's rows, unless those are periodic.
+    pub fn ends(&self, grid: &Component<D>) -> Option<[End; 2]> {
+        let end = |faces: &[Face<D>]| match (self.condition)(faces.get(faces.len() / 2)?) {
+            Condition::Robin { .. } => Some(End::Mirror),
+            Condition::Given { .. } => Some(End::Given),
+        };
+        Some([end(&grid.sides[0])?, end(&grid.sides[1])?])
+    }
+
+    /// The weights in the middle of one row of a grid.
+    pub fn row_weights(&self, grid: &Component<D>, row: usize) -> RowWeights {
+        let layout = grid.geometry.layout;
+        let node = layout.shift(layout.row_start(row), 0, layout.nodes[0] as isize / 2);
+        let Weights(weights) = self.row(grid, node, layout.index(node));
+        let relative =
+            |axis, by| weights[Weights::<D>::place(&[(axis, by)])] / weights[Weights::<D>::CENTRE];
+        RowWeights {
+            along: 0.5 * (relative(0, -1) + relative(0, 1)),
+            below: relative(1, -1),
+            above: relative(1, 1),
         }
     }
 

@@ -2,9 +2,12 @@
 
 use super::face::{Face, Kind};
 use super::motion::Motion;
-use crate::grid::tensor::{along, dot, minus, scaled};
+use crate::grid::tensor::{minus, norm, scaled};
 use crate::grid::{Field, Geometry, Side};
 use crate::problem::FluidSide;
+
+/// The aspect ratio up to which a cell counts as square.
+const NEARLY_SQUARE: f64 = 1.45;
 
 pub(crate) struct Component<const D: usize> {
     pub geometry: Geometry<D>,
@@ -114,30 +117,27 @@ impl<const D: usize> Component<D> {
                 }
             }
         }
-        self.seal_wall_corners();
+        self.settle_wall_corners();
     }
 
-    /// Where two walls meet, each gives the velocity along its own normal. A sliding lid would
-    /// otherwise pump fluid through the wall beside it.
-    fn seal_wall_corners(&mut self) {
+    /// The data of two walls may differ where they meet, as at the end of a sliding lid. The corner
+    /// follows the wall whose next node is nearer, and on nearly square cells the faster one. The
+    /// other choice makes a source of mass that grows with the cell's aspect ratio.
+    fn settle_wall_corners(&mut self) {
         for side in 0..self.sides.len() {
             for place in 0..self.sides[side].len() {
                 let face = &self.sides[side][place];
-                if face.kind != Kind::Wall
-                    || face.owns_velocity()
-                    || self.velocity_owner(face).kind != Kind::Wall
-                {
+                if face.kind != Kind::Wall || face.owns_velocity() {
                     continue;
                 }
-                let (normal, given, owner) =
-                    (face.normal(), face.contact.velocity, face.velocity_owner);
-                let place =
-                    self.geometry.layout.side_ordinal(owner, self.geometry.layout.index(face.node));
-                let owner = &mut self.sides[owner.index()][place];
-                let tangent = along(normal, -dot(normal, owner.normal()), owner.normal());
-                let lack = dot(normal, minus(given, owner.contact.velocity));
-                owner.contact.velocity =
-                    along(owner.contact.velocity, lack / dot(normal, tangent), tangent);
+                let (owner, velocity) = (self.velocity_owner(face), face.contact.velocity);
+                let is_faster = norm(velocity) > norm(owner.contact.velocity);
+                let favour = if is_faster { NEARLY_SQUARE } else { 1.0 / NEARLY_SQUARE };
+                if owner.kind == Kind::Wall && owner.spacing < favour * face.spacing {
+                    let (layout, side) = (self.geometry.layout, owner.side);
+                    let place = layout.side_ordinal(side, layout.index(face.node));
+                    self.sides[side.index()][place].contact.velocity = velocity;
+                }
             }
         }
     }

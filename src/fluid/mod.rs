@@ -9,6 +9,7 @@ mod closure;
 mod component;
 mod composite;
 mod face;
+mod inverse;
 mod kernels;
 mod momentum;
 mod motion;

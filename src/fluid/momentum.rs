@@ -15,8 +15,6 @@
 //!
 //! With Δv in place of −∇×∇×v in (3.8), heavy solids are unstable at large viscous CFL numbers.
 
-use rayon::prelude::*;
-
 use super::closure::{Equation, eliminate};
 use super::component::Component;
 use super::composite::clear_unused_rows;
@@ -25,7 +23,7 @@ use super::kernels::Helmholtz;
 use super::preconditioner::{self, Preconditioner};
 use crate::grid::overlap::Overlap;
 use crate::grid::tensor::{along, dot, minus, times, trace, vector};
-use crate::grid::{Field, View, sweep};
+use crate::grid::{Field, View, parallel, sweep};
 use crate::linalg::LinearSystem;
 
 pub(super) struct Momentum<'a, const D: usize> {
@@ -55,7 +53,8 @@ impl<const D: usize> LinearSystem<D> for Momentum<'_, D> {
 impl<const D: usize> Momentum<'_, D> {
     fn evaluate(&self, v: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
         self.overlap.fill(v);
-        (self.grids, v, self.rhs, &mut *out).into_par_iter().for_each(|(grid, v, rhs, out)| {
+        parallel::each_with(v, out, 1, &|index, v, out| {
+            let (grid, rhs, out) = (&self.grids[index], &self.rhs[index], &mut out[0]);
             let rows = Rows {
                 viscosity: self.viscosity,
                 diffusion: self.diffusion,

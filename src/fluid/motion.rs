@@ -8,7 +8,7 @@
 use super::carry::Carry;
 use super::face::Face;
 use crate::grid::tensor::{along, minus, norm};
-use crate::grid::{Field, Geometry, Side};
+use crate::grid::{Field, Geometry, Side, update_rows};
 use crate::problem::FluidSide;
 
 pub(super) struct Motion<const D: usize> {
@@ -49,15 +49,15 @@ impl<const D: usize> Motion<D> {
 
     /// Sets `x` from the displacements of the faces' contacts.
     pub fn place(&mut self, sides: &[Vec<Face<D>>], x: &mut Field<D>) {
-        x.data_mut().copy_from_slice(self.reference.data());
+        let reference = &self.reference;
+        update_rows(x, &|start, k, row| row.copy_from_slice(reference.row(start, k)));
         if let Some(carry) = &mut self.carry {
-            carry.spread(&sides[carry.side.index()], &self.reference, x, |face| {
-                face.contact.displacement
-            });
+            carry
+                .spread(&sides[carry.side.index()], reference, x, |face| face.contact.displacement);
         }
         for blend in &mut self.blends {
             blend.spread(sides, x, |face| {
-                along(self.reference.vector(face.node), 1.0, face.contact.displacement)
+                along(reference.vector(face.node), 1.0, face.contact.displacement)
             });
         }
     }
@@ -67,7 +67,7 @@ impl<const D: usize> Motion<D> {
         sides: &[Vec<Face<D>>],
         velocity: impl Fn(&Face<D>) -> [f64; D],
     ) {
-        self.velocity.data_mut().fill(0.0);
+        update_rows(&mut self.velocity, &|_, _, row| row.fill(0.0));
         if let Some(carry) = &mut self.carry {
             carry.spread(
                 &sides[carry.side.index()],
@@ -113,17 +113,14 @@ impl<const D: usize> Blend<D> {
             (0..D).for_each(|k| self.lack[k][place] = lack[k]);
         }
         let layout = field.layout;
-        for start in layout.row_starts() {
-            let first = layout.side_ordinal(self.side, layout.index(start));
-            for (k, lack) in self.lack.iter().enumerate() {
-                let row = field.row_mut(start, k).iter_mut().zip(self.share.row(start, 0));
-                if self.side.axis == 0 {
-                    row.for_each(|(value, share)| *value += share * lack[first]);
-                } else {
-                    row.zip(&lack[first..])
-                        .for_each(|((value, share), lack)| *value += share * lack);
-                }
+        update_rows(field, &|start, k, row| {
+            let lack = &self.lack[k][layout.side_ordinal(self.side, layout.index(start))..];
+            let row = row.iter_mut().zip(self.share.row(start, 0));
+            if self.side.axis == 0 {
+                row.for_each(|(value, share)| *value += share * lack[0]);
+            } else {
+                row.zip(lack).for_each(|((value, share), lack)| *value += share * lack);
             }
-        }
+        });
     }
 }

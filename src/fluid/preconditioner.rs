@@ -1,19 +1,19 @@
-//! Multigrid for the pressure and for each direction of the velocity.
+//! An [`Inverse`] for the pressure and for each direction of the velocity.
 //!
 //! A side treats the normal and the tangential velocity differently, so the velocity is split in a
 //! frame that turns with the grid. The hierarchies are kept while the grid and the step change
 //! little; what they were built from is part of the state, so that a restart repeats every bit.
 
-use rayon::prelude::*;
-
 use super::assembly::{Condition, Scalar};
 use super::component::Component;
 use super::face::{Face, Kind, Resistance, Robin};
+use super::inverse::{Inverse, separates};
 use crate::grid::overlap::{Overlap, Receiver};
+use crate::grid::parallel::{self, Pieces};
 use crate::grid::stored::{Role, Stored};
 use crate::grid::tensor::{along, minus, orthonormal, scaled};
-use crate::grid::{Field, Node, Side};
-use crate::linalg::{Multigrid, Workspace};
+use crate::grid::{Field, Node, Side, update_rows};
+use crate::linalg::Workspace;
 
 /// The hierarchies are rebuilt when cells or the step have changed by this much.
 const GREATEST_DISTORTION: f64 = 0.08;
@@ -37,9 +37,34 @@ pub(super) struct Coefficients {
     pub gauge_stiffness: f64,
 }
 
+impl Coefficients {
+    /// Calls `work` with the matrix of a direction of the velocity, or for `D` that of the pressure.
+    fn with_scalar<const D: usize>(self, system: usize, work: impl FnOnce(&Scalar<D>)) {
+        let Self { viscosity, diffusion, span_over_density, gauge_stiffness: mass } = self;
+        let on_pressure = |face: &Face<D>| {
+            let Robin { a, b, .. } = Robin::new(face.resistance, span_over_density, face.spacing);
+            Condition::robin(a / b, 1.0)
+        };
+        let on_velocity = |face: &Face<D>| match face.kind {
+            _ if system != face.side.axis => {
+                Condition::robin(face.resistance.shear / viscosity, face.resistance.inertia_share)
+            }
+            Kind::Pressure | Kind::Outflow => Condition::robin(0.0, 1.0),
+            _ => Condition::Given {
+                diffusion: diffusion_along_side(face.resistance.fluid_share, diffusion),
+            },
+        };
+        if system == D {
+            work(&Scalar { mass, diffusion: 1.0, joins_grids: true, condition: &on_pressure });
+        } else {
+            work(&Scalar { mass: 1.0, diffusion, joins_grids: false, condition: &on_velocity });
+        }
+    }
+}
+
 pub(super) struct Preconditioner<const D: usize> {
-    pressure: Multigrid,
-    velocity: [Multigrid; D],
+    /// For each direction of the velocity, and last for the pressure.
+    inverses: Vec<Inverse>,
     /// Component k of direction d at every node, as `[d][k]`.
     frames: [[Vec<f32>; D]; D],
     workspace: Workspace,
@@ -71,8 +96,7 @@ impl<const D: usize> Preconditioner<D> {
                 .collect(),
         };
         Self {
-            pressure: Multigrid::new(),
-            velocity: std::array::from_fn(|_| Multigrid::new()),
+            inverses: (0..=D).map(|_| Inverse::new()).collect(),
             frames: std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; count])),
             workspace: Workspace::default(),
             basis,
@@ -116,36 +140,21 @@ impl<const D: usize> Preconditioner<D> {
         overlap: &Overlap<D>,
         coefficients: Coefficients,
     ) {
-        let Coefficients { viscosity, diffusion, span_over_density, gauge_stiffness } =
-            coefficients;
-        let condition = |face: &Face<D>| {
-            let Robin { a, b, .. } = Robin::new(face.resistance, span_over_density, face.spacing);
-            Condition::robin(a / b, 1.0)
-        };
-        Scalar { mass: gauge_stiffness, diffusion: 1.0, joins_grids: true, condition: &condition }
-            .assemble(grids, overlap, &mut self.workspace.matrix);
-        self.pressure.set_up(&mut self.workspace);
-
-        for (direction, multigrid) in self.velocity.iter_mut().enumerate() {
-            let condition = |face: &Face<D>| match face.kind {
-                _ if direction != face.side.axis => Condition::robin(
-                    face.resistance.shear / viscosity,
-                    face.resistance.inertia_share,
-                ),
-                Kind::Pressure | Kind::Outflow => Condition::robin(0.0, 1.0),
-                _ => Condition::Given {
-                    diffusion: diffusion_along_side(face.resistance.fluid_share, diffusion),
-                },
-            };
-            Scalar { mass: 1.0, diffusion, joins_grids: false, condition: &condition }.assemble(
-                grids,
-                overlap,
-                &mut self.workspace.matrix,
-            );
-            multigrid.set_up(&mut self.workspace);
+        let separates = separates(grids);
+        for (system, inverse) in self.inverses.iter_mut().enumerate() {
+            coefficients.with_scalar(system, |scalar| {
+                inverse.build(scalar, (grids, overlap), separates, &mut self.workspace)
+            });
         }
         self.set_frames(grids);
         self.basis.record(grids, overlap, coefficients);
+    }
+
+    /// Takes the present step's matrices, where that is cheap.
+    pub fn follow(&mut self, grids: &[Component<D>], coefficients: Coefficients) {
+        parallel::each(&mut self.inverses, &|system, inverse| {
+            coefficients.with_scalar(system, |scalar| inverse.follow(scalar, grids))
+        });
     }
 
     /// Builds the hierarchies from the stored basis, and puts the grids back as they were.
@@ -192,55 +201,36 @@ impl<const D: usize> Preconditioner<D> {
     }
 
     pub fn apply_to_pressure(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]) {
-        let input = self.pressure.input();
-        for_each_row(residual, |field, start, first| {
-            input[first..]
-                .iter_mut()
-                .zip(field.row(start, 0))
-                .for_each(|(input, r)| *input = (scale * r) as f32);
+        let inverse = &mut self.inverses[D];
+        gather(residual, inverse.input(), &|field, start, _, input| {
+            let values = field.row(start, 0);
+            input.iter_mut().zip(values).for_each(|(input, r)| *input = (scale * r) as f32);
         });
-        self.pressure.cycle();
-        let output = self.pressure.output();
-        for_each_row(out, |field, start, first| {
-            field
-                .row_mut(start, 0)
-                .iter_mut()
-                .zip(&output[first..])
-                .for_each(|(out, &z)| *out = f64::from(z));
+        inverse.apply();
+        scatter(out, &|first, _, row| {
+            row.iter_mut().zip(&inverse.output()[first..]).for_each(|(out, &z)| *out = z.into());
         });
     }
 
     pub fn apply_to_velocity(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]) {
-        let solve = |(multigrid, frame): (&mut Multigrid, &[Vec<f32>; D])| {
-            let input = multigrid.input();
-            input.fill(0.0);
-            for_each_row(residual, |field, start, first| {
-                for k in 0..D {
-                    let terms = field.row(start, k).iter().zip(&frame[k][first..]);
-                    input[first..]
-                        .iter_mut()
-                        .zip(terms)
-                        .for_each(|(input, (r, unit))| *input += unit * (scale * r) as f32);
+        let (inverses, frames) = (&mut self.inverses[..D], &self.frames);
+        parallel::each(inverses, &|direction, inverse| {
+            gather(residual, inverse.input(), &|field, start, first, input| {
+                input.fill(0.0);
+                for (k, units) in frames[direction].iter().enumerate() {
+                    let terms = field.row(start, k).iter().zip(&units[first..]);
+                    for (input, (r, unit)) in input.iter_mut().zip(terms) {
+                        *input += unit * (scale * r) as f32;
+                    }
                 }
             });
-            multigrid.cycle();
-        };
-        self.velocity
-            .par_iter_mut()
-            .zip(&self.frames)
-            .with_min_len(if self.frames[0][0].len() < 1500 { D } else { 1 })
-            .for_each(solve);
-
-        for_each_row(out, |field, start, first| {
-            for k in 0..D {
-                let row = field.row_mut(start, k);
-                row.fill(0.0);
-                for (multigrid, frame) in self.velocity.iter().zip(&self.frames) {
-                    let terms = multigrid.output()[first..].iter().zip(&frame[k][first..]);
-                    row.iter_mut()
-                        .zip(terms)
-                        .for_each(|(out, (z, unit))| *out += f64::from(z * unit));
-                }
+            inverse.apply();
+        });
+        scatter(out, &|first, k, row| {
+            row.fill(0.0);
+            for (inverse, frame) in inverses.iter().zip(frames) {
+                let terms = inverse.output()[first..].iter().zip(&frame[k][first..]);
+                row.iter_mut().zip(terms).for_each(|(out, (z, unit))| *out += f64::from(z * unit));
             }
         });
     }
@@ -291,17 +281,38 @@ fn blended_frame<const D: usize>(grid: &Component<D>, node: Node) -> [[f64; D]; 
     orthonormal(frame, 0)
 }
 
-/// Calls `work(field, a row's first node, that node's place among multigrid's unknowns)`.
-fn for_each_row<F: std::ops::Deref<Target = Field<D>>, const D: usize>(
-    fields: impl IntoIterator<Item = F>,
-    mut work: impl FnMut(&mut F, Node, usize),
+/// Calls `work(field, a row's first node, that node's place in the input, the row's input)`.
+fn gather<const D: usize>(
+    fields: &[Field<D>],
+    input: &mut [f32],
+    work: &(impl Fn(&Field<D>, Node, usize, &mut [f32]) + Sync),
 ) {
     let mut first = 0;
-    for mut field in fields {
+    for field in fields {
+        let (count, width) = (field.layout.count(), field.layout.nodes[0]);
+        Pieces { unit: width, grain: 8192 }.for_each(
+            &mut input[first..][..count],
+            &|rows, start| {
+                for (input, row) in rows.chunks_mut(width).zip(start / width..) {
+                    work(field, field.layout.row_start(row), first + row * width, input);
+                }
+            },
+        );
+        first += count;
+    }
+}
+
+/// Calls `work(the place of a row's first node in the output, a component, its row)`.
+fn scatter<const D: usize>(
+    fields: &mut [Field<D>],
+    work: &(impl Fn(usize, usize, &mut [f64]) + Sync),
+) {
+    let mut first = 0;
+    for field in fields {
         let layout = field.layout;
-        for start in layout.row_starts() {
-            work(&mut field, start, first);
-            first += layout.nodes[0];
-        }
+        update_rows(field, &|start, k, row| {
+            work(first + layout.ordinal(layout.index(start)), k, row)
+        });
+        first += layout.count();
     }
 }

@@ -10,8 +10,6 @@
 //! Where no side fixes the pressure's level, a uniform source is a further unknown, and the mean
 //! pressure is zero.
 
-use rayon::prelude::*;
-
 use super::closure::{Equation, eliminate};
 use super::component::Component;
 use super::composite::clear_unused_rows;
@@ -20,7 +18,7 @@ use super::kernels::Helmholtz;
 use super::preconditioner::Preconditioner;
 use crate::grid::overlap::Overlap;
 use crate::grid::tensor::dot;
-use crate::grid::{Field, sweep};
+use crate::grid::{Field, parallel, sweep};
 use crate::linalg::LinearSystem;
 use crate::linalg::vectors::sum_of_numbers;
 
@@ -71,49 +69,48 @@ impl<const D: usize> Poisson<'_, D> {
         let shift = self
             .gauge
             .map_or(0.0, |gauge| data(gauge.known) + gauge.stiffness * mean(p, gauge.count));
-        (self.grids, p, self.source, &mut *out).into_par_iter().for_each(
-            |(grid, p, source, out)| {
-                p.wrap();
-                let (metrics, rhs) = (grid.geometry.metrics(), with_data.then(|| source.view()));
-                sweep(
-                    Helmholtz::<1, D> {
-                        metrics,
-                        unknown: p.view(),
-                        rhs,
-                        mass: 0.0,
-                        diffusion: 1.0,
-                        shift,
-                    },
-                    out,
-                    0,
-                );
+        parallel::each_with(p, out, 1, &|index, p, out| {
+            let (grid, source, out) = (&self.grids[index], &self.source[index], &mut out[0]);
+            p.wrap();
+            let (metrics, rhs) = (grid.geometry.metrics(), with_data.then(|| source.view()));
+            sweep(
+                Helmholtz::<1, D> {
+                    metrics,
+                    unknown: p.view(),
+                    rhs,
+                    mass: 0.0,
+                    diffusion: 1.0,
+                    shift,
+                },
+                out,
+                0,
+            );
 
-                for face in grid.faces_in_pressure_order() {
-                    face.extrapolate(p);
-                    let condition = condition(face, p, data(face.pressure.data));
-                    let change = if face.owns_pressure {
-                        let (row, change) = eliminate(
-                            poisson(face, p, data(source.get(face.node, 0)) - shift),
-                            condition,
-                        );
-                        out.set(face.node, 0, row);
-                        change
-                    } else if matches!(face.kind, Kind::Wall | Kind::Symmetry) {
-                        -condition.residual / condition.per_ghost
-                    } else if face.kind.gives_pressure() {
-                        // The given pressure lies midway between the ghost and its mirror image.
-                        2.0 * data(face.pressure.data)
-                            - p.get(face.inside(p), 0)
-                            - p.get(face.ghost(p), 0)
-                    } else {
-                        p.get(face.inside(p), 0) - p.get(face.ghost(p), 0)
-                    };
-                    let ghost = face.ghost(p);
-                    p.set(ghost, 0, p.get(ghost, 0) + change);
-                }
-                p.wrap();
-            },
-        );
+            for face in grid.faces_in_pressure_order() {
+                face.extrapolate(p);
+                let condition = condition(face, p, data(face.pressure.data));
+                let change = if face.owns_pressure {
+                    let (row, change) = eliminate(
+                        poisson(face, p, data(source.get(face.node, 0)) - shift),
+                        condition,
+                    );
+                    out.set(face.node, 0, row);
+                    change
+                } else if matches!(face.kind, Kind::Wall | Kind::Symmetry) {
+                    -condition.residual / condition.per_ghost
+                } else if face.kind.gives_pressure() {
+                    // The given pressure lies midway between the ghost and its mirror image.
+                    2.0 * data(face.pressure.data)
+                        - p.get(face.inside(p), 0)
+                        - p.get(face.ghost(p), 0)
+                } else {
+                    p.get(face.inside(p), 0) - p.get(face.ghost(p), 0)
+                };
+                let ghost = face.ghost(p);
+                p.set(ghost, 0, p.get(ghost, 0) + change);
+            }
+            p.wrap();
+        });
         clear_unused_rows(self.overlap, out);
     }
 }

@@ -125,6 +125,7 @@ impl<const D: usize> Fluid<D> {
         if is_stale {
             self.preconditioner.build(&self.grids, &self.overlap, coefficients);
         }
+        self.preconditioner.follow(&self.grids, coefficients);
         is_stale
     }
 

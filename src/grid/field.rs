@@ -114,12 +114,6 @@ impl<const D: usize> Field<D> {
         &self.data()[self.offset(start, component)..][..self.layout.nodes[0]]
     }
 
-    #[inline(always)]
-    pub fn row_mut(&mut self, start: Node, component: usize) -> &mut [f64] {
-        let (offset, length) = (self.offset(start, component), self.layout.nodes[0]);
-        &mut self.data_mut()[offset..][..length]
-    }
-
     /// The first node, ghosts aside, with a component that `is_wanted`.
     pub fn find(&self, is_wanted: impl Fn(Node, f64) -> bool) -> Option<Node> {
         self.layout

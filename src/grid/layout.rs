@@ -137,6 +137,16 @@ impl<const D: usize> Layout<D> {
         self.block(first, counts)
     }
 
+    /// The first node of one of [`Layout::row_starts`].
+    pub fn row_start(&self, mut row: usize) -> Node {
+        let mut index = [0; D];
+        for axis in 1..D {
+            index[axis] = (row % self.nodes[axis]) as isize;
+            row /= self.nodes[axis];
+        }
+        self.node(index)
+    }
+
     /// The first node of every row.
     pub fn row_starts(&self) -> impl Iterator<Item = Node> + use<D> {
         self.side(Side { axis: 0, high: false })

@@ -58,6 +58,32 @@ pub(super) fn for_each_row<const D: usize>(
     });
 }
 
+/// Calls `work(a row's first node, a component, its values along that row)`, without ghosts.
+pub(crate) fn update_rows<const D: usize>(
+    out: &mut Field<D>,
+    work: &(dyn Fn(Node, usize, &mut [f64]) + Sync),
+) {
+    for_each_row(out, 0, &|row, columns, out| {
+        for (component, values) in out.data.chunks_exact_mut(out.width).enumerate() {
+            work(Node { row, column: columns.start }, component, &mut values[columns.clone()]);
+        }
+    });
+}
+
+/// The largest `work(a row's first node)` over the grid. NaN is passed over.
+pub(crate) fn largest_of_rows<const N: usize, const D: usize>(
+    layout: &Layout<D>,
+    work: &(dyn Fn(Node) -> [f64; N] + Sync),
+) -> [f64; N] {
+    let pieces = Pieces { unit: 1, grain: 2 * NODES_PER_PIECE / layout.width() };
+    let on_piece = |rows: &mut [()], start: usize| {
+        let rows = (start..start + rows.len()).map(|row| work(layout.row_start(row)));
+        rows.fold([f64::NEG_INFINITY; N], larger_each)
+    };
+    // A vector of () has a length and no storage.
+    pieces.reduce(&mut vec![(); layout.count() / layout.nodes[0]], &on_piece, larger_each)
+}
+
 /// Applies a kernel at every node of `out`, and on `margin` ghost lines.
 pub(crate) fn sweep<K: Kernel, const D: usize>(kernel: K, out: &mut Field<D>, margin: usize) {
     for_each_row(out, margin, &|row, columns, out| {
@@ -88,15 +114,7 @@ pub(crate) fn largest<M: Measure<N>, const N: usize, const D: usize>(
     measure: M,
     layout: &Layout<D>,
 ) -> [f64; N] {
-    let pieces = Pieces { unit: 1, grain: 2 * NODES_PER_PIECE / layout.width() };
-    let work = |rows: &mut [()], start: usize| {
-        (start..start + rows.len())
-            .filter(|&row| layout.holds_row(row, 0))
-            .map(|row| largest_in_row(&measure, row, columns(layout, 0)))
-            .fold([f64::NEG_INFINITY; N], larger_each)
-    };
-    // A vector of () has a length and no storage.
-    pieces.reduce(&mut vec![(); layout.rows], &work, larger_each)
+    largest_of_rows(layout, &|start| largest_in_row(&measure, start.row, columns(layout, 0)))
 }
 
 #[inline(always)]

@@ -9,6 +9,8 @@ use crate::grid::{Field, Layout};
 /// Directions kept before a restart.
 const DIRECTIONS: usize = 6;
 const MAX_ITERATIONS: usize = 300;
+/// The relative rounding error of an inner product is below this.
+const CANCELLATION: f64 = 1e-12;
 
 /// A x = b, with rows scaled to a diagonal near one.
 ///
@@ -59,7 +61,7 @@ impl<const D: usize> Gcr<D> {
         Self { residual: zeros(layouts, components), directions: vectors(), images: vectors() }
     }
 
-    /// The residual that the last solve left, which shows where a failure sits.
+    /// The residual that a failed solve left, which shows where the failure sits.
     pub fn residual(&self) -> &[Field<D>] {
         &self.residual
     }
@@ -83,11 +85,12 @@ impl<const D: usize> Gcr<D> {
                 return Err(SolveError::Stalled { iterations, reduction: length / first });
             }
             let k = iterations % DIRECTIONS;
-            length = self.iterate(system, k, length, &mut coefficients);
+            self.find_direction(system, k, length, &mut coefficients);
             if iterations == 0 {
                 let error = first * magnitude(&self.directions[0]);
                 enough = enough.max(first * (goal.error / error).max(goal.share));
             }
+            length = self.reduce_residual(k, [length, enough], &coefficients);
             iterations += 1;
             if length <= enough || k + 1 == DIRECTIONS {
                 self.update(x, k + 1, &coefficients);
@@ -96,14 +99,14 @@ impl<const D: usize> Gcr<D> {
         if length.is_finite() { Ok(iterations) } else { Err(SolveError::NotFinite) }
     }
 
-    /// Finds direction `k` and returns the length of the new residual.
-    fn iterate(
+    /// Finds direction `k`, and the step along it, for a residual of this length.
+    fn find_direction(
         &mut self,
         system: &mut dyn LinearSystem<D>,
         k: usize,
         length: f64,
         found: &mut Coefficients,
-    ) -> f64 {
+    ) {
         let (earlier, rest) = self.images.split_at_mut(k);
         let image = &mut rest[0];
         system.precondition(&self.residual, 1.0 / length, &mut self.directions[k]);
@@ -117,7 +120,23 @@ impl<const D: usize> Gcr<D> {
         let [square, projection] =
             combine_then_dot(image, 1.0, &terms, [None, Some(&self.residual)]);
         (found.squares[k], found.steps[k]) = (square, -projection / square);
-        combine_then_dot(&mut self.residual, 1.0, &[(found.steps[k], image)], [None])[0].sqrt()
+    }
+
+    /// Takes that step, and returns the residual's new length. The last step needs no pass over
+    /// the residual, since Pythagoras's theorem tells that it is the last.
+    fn reduce_residual(
+        &mut self,
+        k: usize,
+        [length, enough]: [f64; 2],
+        found: &Coefficients,
+    ) -> f64 {
+        let left =
+            length.powi(2) * (1.0 + CANCELLATION) - found.steps[k].powi(2) * found.squares[k];
+        if left <= enough.powi(2) {
+            return 0.0;
+        }
+        let step = [(found.steps[k], &self.images[k][..])];
+        combine_then_dot(&mut self.residual, 1.0, &step, [None])[0].sqrt()
     }
 
     fn update(&self, x: &mut [Field<D>], count: usize, found: &Coefficients) {

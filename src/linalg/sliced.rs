@@ -11,7 +11,7 @@ use crate::grid::parallel::Pieces;
 pub(super) const LANES: usize = 8;
 pub(super) type Pack = [f32; LANES];
 
-const PIECES: Pieces = Pieces { unit: 1, grain: 1024 };
+pub(super) const PIECES: Pieces = Pieces { unit: 1, grain: 512 };
 
 #[derive(Clone, Copy, Debug)]
 struct Slice {

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use crate::grid::parallel::Pieces;
-use crate::grid::{Field, Layout};
+use crate::grid::{Field, Layout, Real, largest_of_rows};
 
 const PIECES: Pieces = Pieces { unit: 8, grain: 16384 };
 
@@ -70,15 +70,14 @@ pub(crate) fn inner<const D: usize>(a: &[Field<D>], b: &[Field<D>]) -> f64 {
 
 /// The largest magnitude of any component, off the ghosts. NaN is passed over.
 pub(crate) fn magnitude<const D: usize>(fields: &[Field<D>]) -> f64 {
-    let mut best = 0.0;
-    for field in fields {
-        for start in field.layout.row_starts() {
-            best = (0..field.components())
-                .map(|k| largest_magnitude(field.row(start, k)))
-                .fold(best, f64::max);
-        }
-    }
-    best
+    let on_grid = |field: &Field<D>| {
+        let on_row = |start| {
+            let rows = (0..field.components()).map(|k| field.row(start, k));
+            [rows.map(largest_magnitude).fold(0.0, f64::max)]
+        };
+        largest_of_rows(&field.layout, &on_row)[0]
+    };
+    fields.iter().map(on_grid).fold(0.0, f64::max)
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -105,7 +104,16 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 #[multiversion(targets("x86_64+avx2"))]
 fn largest_magnitude(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |best, value| value.abs().max(best))
+    let ((chunks, rest), mut best) = (values.as_chunks::<16>(), [0.0; 16]);
+    for chunk in chunks {
+        for k in 0..16 {
+            best[k] = best[k].larger(chunk[k].abs());
+        }
+    }
+    let quarters: [f64; 4] = std::array::from_fn(|k| {
+        best[k].larger(best[k + 4]).larger(best[k + 8].larger(best[k + 12]))
+    });
+    quarters.iter().chain(rest).fold(0.0, |best, value| best.larger(value.abs()))
 }
 
 /// The sum of the values that are not NaN.

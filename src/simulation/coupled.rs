@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::clock::{Clock, Limits};
 use super::diagnosis::{Symptom, Trouble};
 use super::interface::{Interface, Meeting, Projection};
@@ -11,6 +9,7 @@ use super::timings::Stage;
 use super::{Failure, Timings};
 use crate::coupling::Coupling;
 use crate::fluid::{Fluid, Unsolved, Weights};
+use crate::grid::parallel;
 use crate::problem::{Stepper, SubIterations};
 use crate::solid::{Level, Solid};
 
@@ -81,7 +80,7 @@ impl<const D: usize> Coupled<D> {
     }
 
     fn predict_solids(&mut self, weights: &Weights) -> Outcome<D> {
-        self.solids.par_iter_mut().for_each(|solid| solid.predict(self.clock.time, weights.dt));
+        parallel::each(&mut self.solids, &|_, solid| solid.predict(self.clock.time, weights.dt));
         let checked = self.check_interface_speeds().and_then(|()| self.check_solids());
         self.timings.charge(Stage::Solid);
         checked
@@ -152,7 +151,7 @@ impl<const D: usize> Coupled<D> {
                 );
             }
         }
-        self.solids.par_iter_mut().for_each(Solid::commit);
+        parallel::each(&mut self.solids, &|_, solid| solid.commit());
         self.fluid.iter_mut().for_each(Fluid::commit);
         self.clock.advance(self.dt);
         self.plan_step();

@@ -37,7 +37,7 @@ impl Simulation {
 
     /// Takes one step, also beyond the end time. After an error, the state is that before the step.
     pub fn step(&mut self) -> Result<(), Failure> {
-        self.0.step()
+        crate::grid::parallel::team(self.nodes(), || self.0.step())
     }
 
     /// Steps to the end time.

@@ -157,7 +157,7 @@ impl<const D: usize> Kernel for FullStep<'_, D> {
 fn for_each_axis<const D: usize>(mut body: impl FnMut(usize)) {
     body(0);
     body(1);
-    if D == 3 {
+    if const { D == 3 } {
         body(2);
     }
 }

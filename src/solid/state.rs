@@ -28,15 +28,15 @@ impl<T: Real, const D: usize> State<T, D> {
     /// The state whose component c is `value(c)`.
     #[inline(always)]
     pub(super) fn from_components(value: impl Fn(usize) -> T) -> Self {
+        // Written out, since the compiler will not unroll a loop over a long stencil.
+        let mut values = [T::ZERO; 9];
+        values[..5].copy_from_slice(&[value(0), value(1), value(2), value(3), value(4)]);
+        if const { D == 3 } {
+            values[5..].copy_from_slice(&[value(5), value(6), value(7), value(8)]);
+        }
         Self {
-            velocity: vector(
-                #[inline(always)]
-                |k| value(k),
-            ),
-            stress: matrix(
-                #[inline(always)]
-                |i, j| value(stress_component::<D>(i, j)),
-            ),
+            velocity: vector(|k| values[k]),
+            stress: matrix(|i, j| values[stress_component::<D>(i, j)]),
         }
     }
 

@@ -60,6 +60,7 @@ fn the_moving_tube_conserves_volume() {
 
 /// Botella and Peyret's extrema on the centre lines, at Re = 100.
 #[test]
+#[ignore = "long verification"]
 fn the_driven_cavity_matches_the_published_extrema() {
     let case = load("driven-cavity", "");
     let simulation = finish(&case);

@@ -8,7 +8,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use super::{Rows, diagonal};
 use crate::linalg::Csr;
 use crate::linalg::csr::{make_room, reset};
-use crate::linalg::sliced::{LANES, Pack, Sliced, pack};
+use crate::linalg::sliced::{LANES, PIECES, Pack, Sliced, pack};
 
 /// The smoother damps eigenvalues from this share of the largest upward.
 const ROUGH: f64 = 0.25;
@@ -92,12 +92,13 @@ impl Level {
     }
 
     fn smooth_from_zero(&mut self) {
-        let products = self.weights[0].as_flattened().iter().zip(self.rhs.as_flattened());
-        self.scratch
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(products)
-            .for_each(|(x, (weight, rhs))| *x = weight * rhs);
+        PIECES.for_each(&mut self.scratch, &|piece, start| {
+            for (x, (weights, rhs)) in
+                piece.iter_mut().zip(self.weights[0][start..].iter().zip(&self.rhs[start..]))
+            {
+                *x = pack(|lane| weights[lane] * rhs[lane]);
+            }
+        });
         Self::relax(
             &self.off_diagonal,
             &self.weights[1],

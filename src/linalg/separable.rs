@@ -1,0 +1,179 @@
+//! A direct solver for a five-point matrix whose weights are the same all along each row of a grid.
+//!
+//! A transform along the rows leaves one tridiagonal system for each mode. Like multigrid, it works
+//! in single precision and serves as a preconditioner, so the grid need only be nearly separable.
+
+use super::hartley::{End, Hartley, Scratch};
+use crate::grid::parallel;
+
+/// The rows are shared among threads in at most this many bands, of at least this many nodes.
+const BANDS: usize = 16;
+const NODES_PER_BAND: usize = 4096;
+
+/// u + `along` (u_left + u_right) + `below` u_below + `above` u_above.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct RowWeights {
+    pub along: f64,
+    pub below: f64,
+    pub above: f64,
+}
+
+pub(crate) struct Separable {
+    width: usize,
+    transform: Hartley,
+    weights: Vec<RowWeights>,
+    /// One over the pivots of each row's modes.
+    inverse_pivots: Vec<f32>,
+    /// Those of one row. Their recurrence needs double precision for the longest waves.
+    running: Vec<f64>,
+    values: Vec<f32>,
+    scratch: Vec<Scratch>,
+}
+
+impl Separable {
+    /// For `height` rows of `width` nodes, which are periodic if they have no `ends`.
+    pub fn new([width, height]: [usize; 2], ends: Option<[End; 2]>) -> Self {
+        let transform = Hartley::new(width, ends);
+        let (modes, bands) = (transform.cosines().len(), width * height / NODES_PER_BAND);
+        Self {
+            width,
+            weights: vec![RowWeights { along: f64::NAN, below: 0.0, above: 0.0 }; height],
+            inverse_pivots: vec![0.0; height * modes],
+            running: vec![0.0; modes],
+            values: vec![0.0; height * width],
+            scratch: (0..1 << bands.clamp(1, BANDS).ilog2()).map(|_| transform.scratch()).collect(),
+            transform,
+        }
+    }
+
+    /// Factorises the matrix, unless it is the last one.
+    pub fn set_up(&mut self, row: impl Fn(usize) -> RowWeights) {
+        let mut has_changed = false;
+        for (j, weights) in self.weights.iter_mut().enumerate() {
+            let earlier = std::mem::replace(weights, row(j));
+            has_changed |= earlier != *weights;
+        }
+        if !has_changed {
+            return;
+        }
+        let (cosines, mut above) = (self.transform.cosines(), 0.0);
+        self.running.fill(0.0);
+        for (row, stored) in self.weights.iter().zip(self.inverse_pivots.chunks_mut(cosines.len()))
+        {
+            let coupling = row.below * std::mem::replace(&mut above, row.above);
+            for ((inverse, stored), cosine) in self.running.iter_mut().zip(stored).zip(cosines) {
+                *inverse = 1.0 / (1.0 + 2.0 * row.along * cosine - coupling * *inverse);
+                *stored = *inverse as f32;
+            }
+        }
+    }
+
+    /// The right-hand side, row after row, and after [`Separable::solve`] the solution.
+    pub fn values(&self) -> &[f32] {
+        &self.values
+    }
+
+    pub fn values_mut(&mut self) -> &mut [f32] {
+        &mut self.values
+    }
+
+    pub fn solve(&mut self) {
+        let unknowns = self.transform.unknowns();
+        for (row, weights) in self.values.chunks_mut(self.width).zip(&self.weights) {
+            if unknowns.start > 0 {
+                row[1] -= weights.along as f32 * row[0];
+            }
+            if unknowns.end < self.width {
+                row[unknowns.end - 1] -= weights.along as f32 * row[unknowns.end];
+            }
+        }
+        self.transform_rows(Hartley::forward);
+        self.substitute();
+        self.transform_rows(Hartley::backward);
+    }
+
+    fn transform_rows(&mut self, direction: fn(&Hartley, &mut [f32], &mut Scratch)) {
+        let pairs = self.weights.len().div_ceil(2).div_ceil(self.scratch.len());
+        let (transform, pair) = (&self.transform, 2 * self.width);
+        parallel::each_with(
+            &mut self.scratch,
+            &mut self.values,
+            pairs * pair,
+            &|_, scratch, band| {
+                band.chunks_mut(pair).for_each(|rows| direction(transform, rows, scratch))
+            },
+        );
+    }
+
+    /// The Thomas algorithm, for all modes at once.
+    fn substitute(&mut self) {
+        let (width, height, modes) = (self.width, self.weights.len(), self.transform.unknowns());
+        let pivots = |j: usize| &self.inverse_pivots[j * modes.len()..][..modes.len()];
+        self.values[modes.clone()].iter_mut().zip(pivots(0)).for_each(|(u, pivot)| *u *= pivot);
+        for j in 1..height {
+            let (last, row) = self.values[(j - 1) * width..].split_at_mut(width);
+            let below = self.weights[j].below as f32;
+            let terms = last[modes.clone()].iter().zip(pivots(j));
+            for (u, (last, pivot)) in row[modes.clone()].iter_mut().zip(terms) {
+                *u = (*u - below * last) * pivot;
+            }
+        }
+        for j in (0..height - 1).rev() {
+            let (row, next) = self.values[j * width..].split_at_mut(width);
+            let above = self.weights[j].above as f32;
+            let terms = next[modes.clone()].iter().zip(pivots(j));
+            for (u, (next, pivot)) in row[modes.clone()].iter_mut().zip(terms) {
+                *u -= above * pivot * next;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The matrix times `u`, straight from its definition.
+    fn apply(u: &[f64], width: usize, ends: Option<[End; 2]>, rows: &[RowWeights]) -> Vec<f64> {
+        let at = |place: usize| {
+            let (i, j, last) = (place % width, place / width, width - 1);
+            let (left, right) = match (ends, i) {
+                (None, _) => ((i + last) % width, (i + 1) % width),
+                (Some([End::Given, _]), 0) => return u[place],
+                (Some([_, End::Given]), _) if i == last => return u[place],
+                _ => (i.abs_diff(1), last - last.abs_diff(i + 1)),
+            };
+            let other = |place: usize| u.get(place).copied().unwrap_or(0.0);
+            u[place]
+                + rows[j].along * (u[j * width + left] + u[j * width + right])
+                + rows[j].below * other(place.wrapping_sub(width))
+                + rows[j].above * other(place + width)
+        };
+        (0..u.len()).map(at).collect()
+    }
+
+    #[test]
+    fn it_inverts_the_matrix_for_any_ends_and_size() {
+        use End::*;
+        let mut random = fastrand::Rng::with_seed(5);
+        let pairs = [[Given, Given], [Given, Mirror], [Mirror, Given], [Mirror, Mirror]];
+        for ends in pairs.map(Some).into_iter().chain([None]) {
+            for [width, height] in [[4, 4], [13, 7], [24, 10], [129, 131]] {
+                let mut weight = || -0.24 * random.f64();
+                let rows = Vec::from_iter((0..height).map(|_| RowWeights {
+                    along: weight(),
+                    below: weight(),
+                    above: weight(),
+                }));
+                let u = Vec::from_iter((0..width * height).map(|_| random.f64()));
+                let mut solver = Separable::new([width, height], ends);
+                solver.set_up(|j| rows[j]);
+                let rhs = apply(&u, width, ends, &rows);
+                solver.values_mut().iter_mut().zip(rhs).for_each(|(out, rhs)| *out = rhs as f32);
+                solver.solve();
+                let errors = solver.values().iter().zip(&u).map(|(&a, b)| (f64::from(a) - b).abs());
+                assert!(errors.clone().all(|error| error < 1e-5), "{ends:?}, {width} × {height}");
+            }
+        }
+    }
+}
