@@ -10,7 +10,7 @@ use crate::grid::{Field, Layout, Side};
 use crate::problem::{SolidGrid, SolidSide, SolidSpec};
 
 /// β for a body one cell thick; it falls with the square of the count.
-const THIN_BODY_SHARE: f64 = 2.0;
+const THIN_BODY_SHARE: f64 = 0.5;
 const GREATEST_SHARE: f64 = 0.4;
 /// The cells over which a corner's share fades.
 const CORNER_REACH: f64 = 4.0;
