@@ -81,7 +81,9 @@ fn residuals(media: Radial, exact: &Exact, [wet, dry]: [f64; 2], linearised: boo
             divergence(|x| (solid.stress)(x, t), dry),
         ],
         [v(moved), (solid.velocity)(edge, t)],
-        [traction(fluid_stress(moved), normal), traction((solid.stress)(edge, t), normal)],
+        // A light solid's traction is the small difference of the fluid's two parts.
+        [fluid_stress(moved), (solid.stress)(edge, t)]
+            .map(|stress| along(traction(stress, normal), (fluid.pressure)(moved, t), normal)),
     ];
     balances.map(|[a, b]| norm(minus(a, b)) / dot(a, a).max(dot(b, b)).sqrt()).to_vec()
 }

@@ -77,6 +77,19 @@ impl<const D: usize> Component<D> {
             .for_each(|face| face.extrapolate(field));
     }
 
+    /// Zeroes the ghosts beyond the sides that lie in an overlap. No equation sets or needs them.
+    pub(super) fn clear_overlap_ghosts(&self, field: &mut Field<D>) {
+        let layout = field.layout;
+        let has_no_faces = |side: &Side| self.sides[side.index()].is_empty();
+        for side in Side::all::<D>().filter(|side| !layout.periodic[side.axis]).filter(has_no_faces)
+        {
+            for ghost in layout.side(side).map(|node| layout.shift(node, side.axis, side.outward()))
+            {
+                (0..field.components()).for_each(|k| field.set(ghost, k, 0.0));
+            }
+        }
+    }
+
     pub(super) fn faces_mut(&mut self) -> impl Iterator<Item = &mut Face<D>> {
         self.sides.iter_mut().flatten()
     }

@@ -193,12 +193,16 @@ impl<const D: usize> Fluid<D> {
         self.settle();
     }
 
-    /// Fills the current level's periodic ghosts, fringes and holes.
+    /// Fills what follows from the current level's unknowns: fringes, holes and idle ghosts.
     pub fn complete_level(&mut self) {
         for fields in [&mut self.velocity.past[0], &mut self.pressure.past[0]] {
             self.overlap.set_holes(fields, f64::NAN);
             self.overlap.fill(fields);
-            fields.iter_mut().for_each(Field::wrap);
+            for (grid, field) in self.grids.iter().zip(fields) {
+                grid.fill_inactive_ghosts(field);
+                grid.clear_overlap_ghosts(field);
+                field.wrap();
+            }
         }
     }
 

@@ -1,5 +1,7 @@
 //! The fluid's stages of Algorithm 3.1. They write the next level and leave the current one alone.
 
+use std::time::{Duration, Instant};
+
 use super::composite::mark_active_faces;
 use super::face::{Kind, Robin};
 use super::kernels::{Diffused, ExplicitTerms, Flow, PressureSource};
@@ -276,6 +278,19 @@ impl<const D: usize> Fluid<D> {
             self.pressure.next.iter_mut().flat_map(Field::data_mut).for_each(|p| *p -= level);
         }
         Ok(iterations)
+    }
+
+    /// Solves for the next pressure from zero, with a random source, until the residual has fallen
+    /// by `share`. Returns the time and the iterations of the solve.
+    pub fn time_pressure_solve(&mut self, share: f64) -> Option<(Duration, usize)> {
+        let mut random = fastrand::Rng::with_seed(0);
+        self.pressure_source.iter_mut().for_each(|f| f.data_mut().fill_with(|| random.f64()));
+        combine(&mut self.pressure.next, 0.0, &[]);
+        let Self { grids, overlap, pressure_source: source, preconditioner, .. } = self;
+        let mut system = Poisson { grids, overlap, source, gauge: None, preconditioner };
+        let (goal, start) = (Goal { error: 0.0, share }, Instant::now());
+        let iterations = self.pressure_solver.solve(&mut system, &mut self.pressure.next, goal);
+        Some((start.elapsed(), iterations.ok()?))
     }
 
     /// The Poisson equation's source, and the right-hand side of (3.4) at each face.

@@ -1,7 +1,8 @@
 //! A single-precision sparse matrix that multiplies eight rows at a time (sliced ELLPACK).
 //!
 //! Where the eight rows read eight neighbouring values, as they do inside a structured grid, one
-//! vector load replaces the gather.
+//! vector load replaces the gather. Where a slice repeats the last one, as on a uniform grid, the
+//! two share their storage, which then stays in the cache.
 
 use multiversion::multiversion;
 
@@ -18,6 +19,8 @@ struct Slice {
     first_value: u32,
     first_column: u32,
     width: u32,
+    /// The stored columns count from this one.
+    origin: u32,
     /// One column is stored for each pack of values, in place of eight.
     contiguous: bool,
 }
@@ -69,9 +72,21 @@ impl Sliced {
             (0..width).for_each(|k| columns[k] = columns[k * LANES]);
             self.columns.truncate(first_column + width);
         }
-        let [first_value, first_column, width] =
-            [first_value, first_column, width].map(|count| count as u32);
-        self.slices.push(Slice { first_value, first_column, width, contiguous });
+        let columns = &mut self.columns[first_column..];
+        let origin = columns.iter().copied().min().unwrap_or(0);
+        columns.iter_mut().for_each(|column| *column -= origin);
+        let last = self.slices.last();
+        self.slices.push(Slice {
+            first_value: share(&mut self.values, first_value, last.map(|last| last.first_value)),
+            first_column: share(
+                &mut self.columns,
+                first_column,
+                last.map(|last| last.first_column),
+            ),
+            width: width as u32,
+            origin,
+            contiguous,
+        });
     }
 
     /// Sets each pack of `out` to `finish(its index, its old value, its part of self · x)`.
@@ -87,6 +102,13 @@ impl Sliced {
     }
 }
 
+/// Where the elements from `first` on are kept: at `earlier`, if the same ones lie there.
+fn share<T: PartialEq>(stored: &mut Vec<T>, first: usize, earlier: Option<u32>) -> u32 {
+    let (old, new) = stored.split_at(first);
+    let repeat = earlier.filter(|&earlier| old[earlier as usize..].starts_with(new));
+    repeat.inspect(|_| stored.truncate(first)).unwrap_or(first as u32)
+}
+
 #[multiversion(targets("x86_64+avx2"))]
 fn multiply_piece<F: Fn(usize, Pack, Pack) -> Pack>(
     matrix: &Sliced,
@@ -98,7 +120,7 @@ fn multiply_piece<F: Fn(usize, Pack, Pack) -> Pack>(
     for ((out, slice), index) in out.iter_mut().zip(&matrix.slices[start..]).zip(start..) {
         let values = &matrix.values[slice.first_value as usize..][..slice.width as usize];
         let columns = &matrix.columns[slice.first_column as usize..];
-        let mut sum = [0.0; LANES];
+        let (x, mut sum) = (&x[slice.origin as usize..], [0.0; LANES]);
         if slice.contiguous {
             for (values, &column) in values.iter().zip(columns) {
                 let x = &x[column as usize..][..LANES];

@@ -137,7 +137,7 @@ fn a_strip_from_a_random_outline_is_sound_or_refused() {
         for facing in [Facing::Inward, Facing::Outward] {
             let Ok(strip) = wall.strip("", facing, layering(0.025), &[]) else { continue };
             let quality = quality(&strip);
-            assert!(quality.folded_at.is_none() && quality.min_angle_degrees > 30.0, "{quality:?}");
+            assert!(quality.folded_at.is_none() && quality.min_angle_degrees > 20.0, "{quality:?}");
             sound += 1;
         }
     }

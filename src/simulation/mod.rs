@@ -89,4 +89,11 @@ impl Simulation {
     pub fn timings(&self) -> &Timings {
         &self.0.timings
     }
+
+    /// For `benches/peers`: the time and the iterations that cut the residual of a random pressure
+    /// problem by `share`. The state stays as it is.
+    #[doc(hidden)]
+    pub fn time_pressure_solve(&mut self, share: f64) -> Option<(std::time::Duration, usize)> {
+        self.0.fluid.as_mut()?.time_pressure_solve(share)
+    }
 }

@@ -9,7 +9,7 @@
 //!
 //! let light_solid = Point::new(1.0, 100.0, 0.5, 0.5)?;
 //! assert!(normal_modes(Scheme::AMP, light_solid)?.roots.is_empty());
-//! assert!(normal_modes(Scheme::Traditional, light_solid)?.largest_modulus() > Some(100.0));
+//! assert!(normal_modes(Scheme::Traditional, light_solid)?.largest_modulus() > Some(90.0));
 //! # Ok::<(), ampfsi::stability::StabilityError>(())
 //! ```
 

@@ -1,24 +1,16 @@
 //! Flows with published or independently computed solutions.
 
-use crate::support::{Sandbox, columns, finish, load, probe};
-
-/// The largest error in the wall's displacement at the end, relative to its peak.
-fn pressure_wave_error(settings: &str) -> f64 {
-    let reference = &columns(include_str!("../data/pressure-wave-uy.csv"))["uy"];
-    let case = load("pressure-wave", settings);
-    let found = probe(&case, &finish(&case), "wall", "uy");
-    assert_eq!(found.len(), reference.len());
-    let error = found.iter().zip(reference).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-    error / reference.iter().copied().fold(0.0, f64::max)
-}
+use crate::support::{
+    Sandbox, columns, finish, load, pressure_wave_error, probe, relative_difference,
+};
 
 #[test]
 #[ignore = "long verification"]
 fn the_pressure_wave_matches_its_reference() {
-    let errors = ["n=20", "n=40", ""].map(pressure_wave_error);
+    let errors = ["n=12", "n=24", ""].map(pressure_wave_error);
     println!("{errors:?}");
     assert!(
-        errors[2] < 0.01 && errors[1] > 1.5 * errors[2] && errors[0] > 3.0 * errors[1],
+        errors[2] < 0.01 && errors[1] > 2.0 * errors[2] && errors[0] > 2.0 * errors[1],
         "{errors:?}"
     );
 }
@@ -90,11 +82,9 @@ fn the_answer_is_the_same_in_any_units() {
             .map(|(name, quantity)| probe(&case, &simulation, name, quantity))
     });
     for ((cgs, si), factor) in cgs.iter().zip(&si).zip([100.0, 100.0, 10.0]) {
-        let size = cgs.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
-        let difference =
-            cgs.iter().zip(si).map(|(a, b)| (a - factor * b).abs()).fold(0.0, f64::max);
-        println!("relative difference {:e}", difference / size);
-        assert!(difference < 1e-8 * size);
+        let difference = relative_difference(&Vec::from_iter(si.iter().map(|x| factor * x)), cgs);
+        println!("relative difference {difference:e}");
+        assert!(difference < 1e-8);
     }
 }
 

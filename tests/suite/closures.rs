@@ -3,8 +3,7 @@
 use crate::support::{Sandbox, number};
 
 fn growth(sandbox: &Sandbox, case: &str, settings: &str) -> f64 {
-    let settings: String = settings.split(' ').map(|setting| format!(" --set {setting}")).collect();
-    number(&sandbox.json(&format!("stability spectrum {case}{settings}")), "/growth") - 1.0
+    number(&sandbox.with(&format!("stability spectrum {case}"), settings), "/growth") - 1.0
 }
 
 #[test]

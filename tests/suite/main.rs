@@ -10,6 +10,8 @@ mod meshes;
 mod model_problem;
 mod model_stepping;
 mod outlines;
+mod overlapping;
+mod papers;
 mod pistons;
 mod real_spectrum;
 mod restart;

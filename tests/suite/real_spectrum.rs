@@ -17,8 +17,8 @@ fn spectrum(settings: &str) -> Value {
 /// The growth a step of faint noise between two step counts of an ordinary, nonlinear run.
 fn growth_in_a_run(settings: &str, spectrum: &Value, steps: [u32; 2]) -> f64 {
     let dt = number(spectrum, "/dt");
-    let quiet =
-        "--set exact.amplitude=1e-60 --set noise.amplitude=1e-40 --set output.enabled=false";
+    let quiet = "--set exact.amplitude=1e-60 --set noise.amplitude=1e-40 --set output.enabled=false \
+                 --set solver.tolerance=1e-9";
     let [early, late] = steps.map(|steps| {
         let time = format!("--set time.dt={dt} --set time.end={}", dt * f64::from(steps));
         let report = Sandbox::new().json(&format!("run {PISTON} {settings} {quiet} {time}"));

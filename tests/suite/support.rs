@@ -52,6 +52,19 @@ impl Sandbox {
     pub fn json(&self, arguments: &str) -> Value {
         self.run(&format!("{arguments} --json")).expect(0, &[]).json()
     }
+
+    /// As [`Sandbox::json`], with a `--set` for each of `settings`, which are split at spaces.
+    #[track_caller]
+    pub fn with(&self, arguments: &str, settings: &str) -> Value {
+        let settings = settings.split_whitespace().map(|setting| format!(" --set {setting}"));
+        self.json(&(arguments.to_owned() + &settings.collect::<String>()))
+    }
+
+    /// As [`Sandbox::with`], and writes no results.
+    #[track_caller]
+    pub fn quietly(&self, arguments: &str, settings: &str) -> Value {
+        self.with(arguments, &format!("output.enabled=false {settings}"))
+    }
 }
 
 impl Drop for Sandbox {
@@ -108,9 +121,29 @@ pub fn number(report: &Value, pointer: &str) -> f64 {
     value.unwrap_or_else(|| panic!("no number at {pointer} in {report}"))
 }
 
+/// The list of numbers at a JSON pointer.
+#[track_caller]
+pub fn list(report: &Value, pointer: &str) -> Vec<f64> {
+    serde_json::from_value(report.pointer(pointer).expect(pointer).clone()).expect(pointer)
+}
+
+/// The largest difference, over the reference's largest magnitude.
+pub fn relative_difference(found: &[f64], reference: &[f64]) -> f64 {
+    assert_eq!(found.len(), reference.len());
+    let difference = found.iter().zip(reference).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+    difference / reference.iter().fold(0.0, |size: f64, x| size.max(x.abs()))
+}
+
+/// The error in the wall's displacement at the end of `pressure-wave`.
+pub fn pressure_wave_error(settings: &str) -> f64 {
+    let found = list(&Sandbox::new().quietly("run pressure-wave", settings), "/probes/wall/uy");
+    relative_difference(&found, &columns(include_str!("../data/pressure-wave-uy.csv"))["uy"])
+}
+
 /// A CSV file of numbers, by column.
 pub fn columns(text: &str) -> BTreeMap<String, Vec<f64>> {
-    let mut lines = text.lines().map(|line| line.split(',').collect::<Vec<_>>());
+    let lines = text.lines().filter(|line| !line.starts_with('#'));
+    let mut lines = lines.map(|line| line.split(',').collect::<Vec<_>>());
     let (header, rows) = (lines.next().unwrap(), lines.collect::<Vec<_>>());
     let column =
         |index: usize| rows.iter().map(|row| row[index].parse().unwrap_or(f64::NAN)).collect();
