@@ -1,4 +1,6 @@
 //! The cost of the paper's stability sweep on one thread: `cargo bench --bench stability`.
+//!
+//! With `-- counts` it stops after the root counts.
 
 use std::time::Instant;
 
@@ -43,6 +45,9 @@ fn report(
 fn measure() -> Result<(), StabilityError> {
     let sweep = Sweep::default();
     report("root counts", |scheme| sweep.count(scheme))?;
+    if std::env::args().any(|word| word == "counts") {
+        return Ok(());
+    }
     report("root counts and the roots", |scheme| sweep.map(scheme, &|_| ()))?;
     let constants = Tuning::CONSTANTS;
     let (tuning, seconds) = timed(|| Tuning::new(&sweep, constants, constants, &|_| ()));

@@ -1,24 +1,21 @@
 //! The cost of a time step, by stage, and its memory: `cargo bench --bench step [-- FILTER]`.
 //!
 //! Each row runs in a process of its own, so that the memory is that row's alone.
+//! `-- --one CASE N THREADS STEPS` measures a row of your choice.
 
 use std::error::Error;
 use std::process::Command;
 
 use ampfsi::Case;
 
-/// The case, its n, the threads, and the steps to take; none for the whole run.
-const ROWS: [(&str, usize, usize, Option<u64>); 10] = [
-    ("longitudinal-piston", 20, 1, None),
-    ("longitudinal-piston", 20, 2, None),
-    ("longitudinal-piston", 160, 1, None),
-    ("longitudinal-piston", 160, 2, None),
-    ("longitudinal-piston", 506, 2, Some(200)),
-    ("longitudinal-piston", 640, 1, Some(200)),
-    ("longitudinal-piston", 640, 2, Some(200)),
-    ("radial-piston", 100, 2, None),
-    ("five-bodies", 40, 2, Some(500)),
-    ("five-bodies", 126, 2, Some(150)),
+/// The case, its n, the threads, and the most steps to take.
+const ROWS: [[&str; 4]; 6] = [
+    ["longitudinal-piston", "160", "1", "1000"],
+    ["longitudinal-piston", "160", "2", "1000"],
+    ["longitudinal-piston", "640", "2", "200"],
+    ["radial-piston", "100", "2", "1000"],
+    ["five-bodies", "40", "2", "500"],
+    ["five-bodies", "126", "2", "150"],
 ];
 
 /// The most memory that the process has held, where Linux tells.
@@ -28,15 +25,13 @@ fn peak_bytes() -> Option<f64> {
     Some(1024.0 * line.split_whitespace().nth(1)?.parse::<f64>().ok()?)
 }
 
-fn measure(
-    (name, n, threads, steps): (&str, usize, usize, Option<u64>),
-) -> Result<(), Box<dyn Error>> {
+fn measure(name: &str, n: usize, threads: usize, steps: u64) -> Result<(), Box<dyn Error>> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
     let case = Case::load(name)?.set("n", n)?;
     let before = peak_bytes();
     let mut simulation = pool.install(|| case.simulation())?;
     pool.install(|| {
-        while !simulation.finished() && Some(simulation.steps()) != steps {
+        while !simulation.finished() && simulation.steps() < steps {
             simulation.step()?;
         }
         Ok::<(), ampfsi::Failure>(())
@@ -67,16 +62,14 @@ fn measure(
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> =
         std::env::args().skip(1).filter(|word| word != "--bench").collect();
-    if let [flag, row] = &arguments[..]
-        && flag == "--row"
+    if let [flag, name, n, threads, steps] = &arguments[..]
+        && flag == "--one"
     {
-        return measure(ROWS[row.parse::<usize>()?]);
+        return measure(name, n.parse()?, threads.parse()?, steps.parse()?);
     }
-    for (row, (name, n, ..)) in ROWS.into_iter().enumerate() {
-        if arguments.iter().all(|filter| name.contains(filter) || *filter == n.to_string()) {
-            let status = Command::new(std::env::current_exe()?)
-                .args(["--row", &row.to_string()])
-                .status()?;
+    for row @ [name, n, ..] in ROWS {
+        if arguments.iter().all(|filter| name.contains(filter) || filter == n) {
+            let status = Command::new(std::env::current_exe()?).arg("--one").args(row).status()?;
             status.success().then_some(()).ok_or("a row failed")?;
         }
     }

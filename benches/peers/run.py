@@ -1,0 +1,218 @@
+"""Runs ampfsi and its peers in turn, and prints medians and ratios.
+
+    python3 benches/peers/run.py [--repeats N] [WORK ...]
+
+The peers are installed from PyPI into target/peers. Everything runs on one thread, unless its row
+says otherwise.
+"""
+
+import argparse
+import csv
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+import venv
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+SCRATCH = ROOT / "target/peers"
+PYTHON = SCRATCH / ("Scripts" if os.name == "nt" else "bin") / "python"
+ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+# The cheapest settings found that bring the wall's displacement within 1%.
+WAVE = "n=48"
+WAVE_MONOLITHIC = "coupling.scheme=monolithic n=10"
+NGSOLVE_CELLS_AND_STEPS = ["12", "120"]
+MOVING = {
+    "amp": "n=40",
+    "monolithic": "n=10",
+    "tp-iterated": "n=40",
+}
+MOVING_REFERENCE = "coupling.scheme=monolithic n=15"
+
+Figures = dict[str, float]
+Trial = Callable[[], Figures]
+
+
+def output_of(*command: str | Path) -> str:
+    environment = os.environ | ONE_THREAD
+    # PyClaw leaves a log in its working folder.
+    folder = SCRATCH if command[0] == PYTHON else ROOT
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True)
+
+
+def process(*command: str | Path) -> Any:
+    """The JSON that a command prints, with the seconds of the whole `process`."""
+    start = time.perf_counter()
+    report = json.loads(output_of(*command))
+    return report | {"process": time.perf_counter() - start}
+
+
+def install(*packages: str) -> None:
+    if not PYTHON.exists():
+        venv.create(SCRATCH, with_pip=True)
+    output_of(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *packages)
+
+
+def peer(script: str, *arguments: str | Path) -> Any:
+    return process(PYTHON, Path(__file__).resolve().with_name(script), *arguments)
+
+
+def bench(name: str, *arguments: str) -> str:
+    return output_of("cargo", "bench", "--quiet", "--locked", "--bench", name, "--", *arguments)
+
+
+def number_before(words: str, text: str) -> float:
+    return float(re.findall(rf"(\S+) {words}", text)[0])
+
+
+def wall(case: str, settings: str) -> tuple[float, list[float]]:
+    """The seconds of a whole run, and the wall's displacement at its end."""
+    options = [f"--set={setting}" for setting in ["output.enabled=false", *settings.split()]]
+    program = ROOT / "target/release/ampfsi"
+    report = process(program, "run", case, "--json", "--threads=1", *options)
+    return report["process"], report["probes"]["wall"]["uy"]
+
+
+def percent_off(found: list[float], reference: list[float]) -> float:
+    greatest = max(abs(a - b) for a, b in zip(found, reference, strict=True))
+    return 100 * greatest / max(map(abs, reference))
+
+
+def tube_trial(case: str, settings: str, reference: list[float]) -> Trial:
+    def trial() -> Figures:
+        seconds, uy = wall(case, settings)
+        return {"seconds": seconds, "% error": percent_off(uy, reference)}
+
+    return trial
+
+
+def step_trial(case: str, n: int, threads: int, steps: int) -> Trial:
+    def trial() -> Figures:
+        text = bench("step", "--one", case, str(n), str(threads), str(steps))
+        return {unit: number_before(unit, text) for unit in ["ns a node and step", "bytes a node"]}
+
+    return trial
+
+
+def kernel(name: str) -> Any:
+    return json.loads(bench("kernels", name))[name]
+
+
+def wave() -> dict[str, Trial]:
+    install("numpy", "ngsolve")
+    rows = (ROOT / "tests/data/pressure-wave-uy.csv").read_text().splitlines()[1:]
+    reference = [float(row["uy"]) for row in csv.DictReader(rows)]
+
+    def ngsolve(clock: str) -> Figures:
+        report = peer("tube.py", *NGSOLVE_CELLS_AND_STEPS)
+        return {"seconds": report[clock], "% error": percent_off(report["uy"], reference)}
+
+    return {
+        "amp": tube_trial("pressure-wave", WAVE, reference),
+        "NGSolve": lambda: ngsolve("process"),
+        "NGSolve without start-up": lambda: ngsolve("seconds"),
+        "our monolithic": tube_trial("pressure-wave", WAVE_MONOLITHIC, reference),
+    }
+
+
+def moving() -> dict[str, Trial]:
+    case = "pressure-wave-moving"
+    _, reference = wall(case, MOVING_REFERENCE)
+    return {
+        scheme: tube_trial(case, f"coupling.scheme={scheme} {settings}", reference)
+        for scheme, settings in MOVING.items()
+    }
+
+
+def pressure(grid: str) -> dict[str, Trial]:
+    install("numpy", "scipy", "pyamg")
+    return {
+        "ampfsi": lambda: kernel(grid),
+        "PyAMG": lambda: {"seconds": peer("poisson.py", grid)["seconds"]},
+    }
+
+
+def solid() -> dict[str, Trial]:
+    trials: dict[str, Trial] = {
+        "ampfsi": lambda: {"seconds": kernel("solid")["seconds"]},
+        "STREAM triad": lambda: {"seconds": kernel("solid")["triad_seconds"]},
+    }
+    if not shutil.which("gfortran"):
+        print("PyClaw is left out: it needs gfortran.", file=sys.stderr)
+        return trials
+    try:
+        install("numpy", "clawpack")
+    except subprocess.CalledProcessError:
+        print("PyClaw is left out: it did not build.", file=sys.stderr)
+        return trials
+    return trials | {"PyClaw": lambda: {"seconds": peer("elasticity.py")["seconds"]}}
+
+
+def sweep() -> dict[str, Trial]:
+    install("numpy")
+    points = ROOT / "tests/data/normal_modes.csv"
+    return {
+        "ampfsi": lambda: {"µs a count": number_before("µs", bench("stability", "counts"))},
+        "NumPy": lambda: {"µs a count": 1e6 * peer("roots.py", points)["seconds"]},
+    }
+
+
+def threads(n: int, steps: int) -> dict[str, Trial]:
+    counts = {"two threads": 2, "one thread": 1}
+    return {name: step_trial("longitudinal-piston", n, k, steps) for name, k in counts.items()}
+
+
+def sizes(case: str, *levels: tuple[int, int]) -> dict[str, Trial]:
+    return {f"n = {n}, two threads": step_trial(case, n, 2, steps) for n, steps in levels}
+
+
+WORKS: dict[str, Callable[[], dict[str, Trial]]] = {
+    "wave": wave,
+    "moving": moving,
+    "cartesian": lambda: pressure("cartesian"),
+    "curvilinear": lambda: pressure("curvilinear"),
+    "solid": solid,
+    "sweep": sweep,
+    "threads-20": lambda: threads(20, 1000),
+    "threads-160": lambda: threads(160, 1000),
+    "threads-640": lambda: threads(640, 200),
+    "piston-size": lambda: sizes("longitudinal-piston", (160, 1000), (506, 200)),
+    "bodies-size": lambda: sizes("five-bodies", (40, 500), (126, 150)),
+}
+
+
+def report(work: str, repeats: int) -> None:
+    """A line for each trial. Its ratio is its first figure over that of the first trial."""
+    trials = WORKS[work]()
+    rounds = [{name: trial() for name, trial in trials.items()} for _ in range(repeats)]
+    costs = []
+    for name, units in rounds[0].items():
+        medians = {unit: median(each[name][unit] for each in rounds) for unit in units}
+        costs.append(next(iter(medians.values())))
+        figures = ", ".join(f"{value:.4g} {unit}" for unit, value in medians.items())
+        print(f"{work:12} {name:25} ratio {costs[-1] / costs[0]:<8.4g} {figures}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Runs ampfsi beside its peers.")
+    parser.add_argument("works", nargs="*", metavar="WORK", help=", ".join(WORKS))
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each; 3 by default")
+    options = parser.parse_args()
+    if unknown := set(options.works) - set(WORKS):
+        parser.error(f"there is no {', '.join(unknown)}; take some of {', '.join(WORKS)}")
+    if options.repeats < 1:
+        parser.error("--repeats must be 1 or more")
+    output_of("cargo", "build", "--release", "--locked")
+    for work in options.works or WORKS:
+        report(work, options.repeats)
+
+
+main()
