@@ -132,7 +132,7 @@ impl CaseFile {
         let Chosen { coupling, sub_iterations, galerkin } =
             self.coupling.build(time.end, scope, &Key::new("coupling"))?;
         let problem = Problem {
-            interfaces: loaded_interfaces(domain, exact, scope)?,
+            interfaces: loaded_interfaces(domain, self.coupling.area_factor, exact, scope)?,
             fluid,
             solids,
             coupling,
@@ -190,10 +190,17 @@ impl CaseFile {
 /// The interfaces, with what acts on them besides the fluid.
 fn loaded_interfaces(
     domain: &Domain,
+    area_factor: bool,
     exact: Option<&Exact>,
     scope: &mut Scope,
 ) -> Checked<Vec<InterfaceSpec<2>>> {
-    let mut interfaces = interfaces::pair(domain)?;
+    if area_factor && exact.is_some() {
+        let predicate = "does not go with [exact], whose solutions match the tractions without it";
+        return Err(Key::new("coupling")
+            .at("area_factor")
+            .fault(predicate, "remove one of the two"));
+    }
+    let mut interfaces = interfaces::pair(domain, area_factor)?;
     for InterfaceSpec { solid, solid_grid, solid_side, load, .. } in &mut interfaces {
         let part = &domain.solids[*solid].parts[*solid_grid];
         let Some((table, key)) = &part.sides[solid_side.index()] else { continue };

@@ -26,6 +26,8 @@ pub(super) struct CouplingTable {
     c_am: Formula,
     /// The added-damping constant in that impedance.
     c_ad: Formula,
+    /// Match the forces on a stretched interface, as the finite elements do, and not the tractions.
+    pub area_factor: bool,
     #[serde(rename = "tp-iterated")]
     iterated: Option<IteratedTable>,
     monolithic: Option<MonolithicTable>,
@@ -43,6 +45,7 @@ impl Default for CouplingTable {
             scheme: Scheme::Amp,
             c_am: 1.0.into(),
             c_ad: 2.0.into(),
+            area_factor: false,
             iterated: None,
             monolithic: None,
             displacement: None,

@@ -16,7 +16,7 @@ struct Loose<'a> {
 }
 
 /// The interfaces, without loads.
-pub(super) fn pair(domain: &Domain) -> Checked<Vec<InterfaceSpec<2>>> {
+pub(super) fn pair(domain: &Domain, area_factor: bool) -> Checked<Vec<InterfaceSpec<2>>> {
     let mut dry: Vec<_> = domain.solids.iter().enumerate().flat_map(loose_sides).collect();
     let mut interfaces = Vec::new();
     for wet in domain.fluid.iter().enumerate().flat_map(loose_sides) {
@@ -35,6 +35,7 @@ pub(super) fn pair(domain: &Domain) -> Checked<Vec<InterfaceSpec<2>>> {
             solid_grid: partner.grid,
             solid_side: partner.edge.side,
             load: None,
+            area_factor,
         });
     }
     let Some(single) = dry.first() else { return Ok(interfaces) };

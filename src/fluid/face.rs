@@ -180,6 +180,10 @@ impl<const D: usize> Face<D> {
         self.resistance.shear.is_infinite() && self.resistance.normal.is_infinite()
     }
 
+    pub fn area(&self) -> f64 {
+        self.metric.volume() / self.spacing
+    }
+
     pub fn normal(&self) -> [f64; D] {
         self.frame[self.side.axis]
     }

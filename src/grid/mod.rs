@@ -31,4 +31,6 @@ pub(crate) use mapping::{GridSpec, Mapping, Side};
 pub(crate) use metric::Metric;
 pub(crate) use quality::{Quality, quality};
 pub(crate) use stencil::Stencil;
+#[cfg(test)]
+pub(crate) use sweep::SCALAR_ONLY;
 pub(crate) use sweep::{Kernel, Measure, Row, largest, largest_of_rows, sweep, update_rows};

@@ -14,6 +14,22 @@ use super::{Field, Layout, Node, Real};
 /// Fewer nodes than this are not worth handing to another thread.
 const NODES_PER_PIECE: usize = 4096;
 
+#[cfg(test)]
+thread_local! {
+    /// Makes this thread's sweeps take one node at a time.
+    pub(crate) static SCALAR_ONLY: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// The end of the columns that may be taken four at a time.
+#[inline(always)]
+fn lanes_end(columns: &Range<usize>) -> usize {
+    #[cfg(test)]
+    if SCALAR_ONLY.get() {
+        return 0;
+    }
+    columns.end
+}
+
 /// A formula for one node of a field. Mark `apply` `#[inline(always)]`.
 pub(crate) trait Kernel: Copy + Sync {
     fn apply<T: Real>(&self, node: Node, out: &mut Row);
@@ -100,7 +116,7 @@ fn sweep_row<K: Kernel>(
     width: usize,
 ) {
     let (kernel, mut out, mut column) = (*kernel, Row { data, width }, columns.start);
-    while column + Lanes::WIDTH <= columns.end {
+    while column + Lanes::WIDTH <= lanes_end(&columns) {
         kernel.apply::<Lanes>(Node { row, column }, &mut out);
         column += Lanes::WIDTH;
     }
@@ -129,7 +145,7 @@ fn largest_in_row<M: Measure<N>, const N: usize>(
     columns: Range<usize>,
 ) -> [f64; N] {
     let (mut lanes, mut column) = ([Lanes::splat(f64::NEG_INFINITY); N], columns.start);
-    while column + Lanes::WIDTH <= columns.end {
+    while column + Lanes::WIDTH <= lanes_end(&columns) {
         lanes = larger_each(lanes, measure.at(Node { row, column }));
         column += Lanes::WIDTH;
     }

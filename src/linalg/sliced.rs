@@ -144,3 +144,28 @@ pub(super) fn pack(f: impl Fn(usize) -> f32) -> Pack {
     }
     result
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The first rows are banded and repeat, the next are banded, and the rest are scattered.
+    #[test]
+    fn the_packed_product_is_the_one_taken_row_by_row() {
+        let (rows, mut random) = (77, fastrand::Rng::with_seed(1));
+        let mut row = |i: usize| match i {
+            ..24 => vec![(i, 2.0), (i + 3, -1.0)],
+            24..48 => vec![(i - 1, random.f64()), (i + 1, random.f64())],
+            _ => (0..i % 5).map(|_| (random.usize(..rows), random.f64())).collect(),
+        };
+        let entries: Vec<_> = (0..rows).map(&mut row).collect();
+        let x: Vec<Pack> = (0..10).map(|_| std::array::from_fn(|_| random.f32())).collect();
+        let (mut matrix, mut product) = (Sliced::default(), vec![[0.0; LANES]; 10]);
+        matrix.fill(rows, |i| entries[i].iter().copied());
+        matrix.multiply(&x, &mut product, |_, _, sum| sum);
+        for (row, &found) in entries.iter().zip(product.as_flattened()) {
+            let terms = row.iter().map(|&(column, value)| value as f32 * x.as_flattened()[column]);
+            assert_eq!(found, terms.sum::<f32>());
+        }
+    }
+}

@@ -54,6 +54,8 @@ pub(crate) struct InterfaceSpec<const D: usize> {
     pub solid_side: Side,
     /// What acts on the solid besides the fluid: σ_s n_s + σ n = load, both normals outward.
     pub load: Option<SurfaceLoad<D>>,
+    /// Whether σ n in that balance is multiplied by the deformed over the undeformed area.
+    pub area_factor: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

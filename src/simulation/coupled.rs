@@ -168,7 +168,13 @@ impl<const D: usize> Coupled<D> {
             interface.offer_displacement(solid, level, fluid);
             interface.offer(solid, level, fluid);
         }
-        self.move_fluid(time)
+        self.move_fluid(time)?;
+        let Some(fluid) = &mut self.fluid else { return Ok(()) };
+        // The areas have changed with the grid.
+        for interface in self.interfaces.iter().filter(|interface| interface.spec.area_factor) {
+            interface.offer(&mut self.solids[interface.spec.solid], level, fluid);
+        }
+        Ok(())
     }
 
     /// Moves the fluid's grids to where they stood at the current level.
@@ -187,10 +193,12 @@ impl<const D: usize> Coupled<D> {
     }
 
     pub fn set_resistances(&mut self, dt: f64) {
+        let stepper = self.stepper(dt);
         let Some(fluid) = &mut self.fluid else { return };
         for interface in &self.interfaces {
             interface.set_resistance(
                 &Meeting::new(&*self.coupling, fluid, &self.solids[interface.spec.solid], dt),
+                stepper,
                 fluid,
             );
         }

@@ -1,19 +1,22 @@
 //! One interface: its pairs of nodes, and the exchange of data between them.
 //!
-//! The fluid's traction on the deformed interface matches the solid's on the undeformed one, with
-//! no factor for the change of area.
+//! The fluid's traction on the deformed interface matches the solid's on the undeformed one. With
+//! an area factor, the solid's traction and impedance are first spread over the deformed area.
 
 use super::SetupError;
 use crate::coupling::{Coupling, FluidScales, Impedances, Trace};
 use crate::fluid::{Face, Fluid, Resistance, Weights};
 use crate::grid::tensor::{along, dot, minus, norm, scaled};
 use crate::grid::{Node, Side};
-use crate::problem::{InterfaceSpec, Material, SolidSide};
+use crate::problem::{InterfaceSpec, Material, SolidSide, Stepper};
 use crate::solid::{Level, Solid};
 
 /// The values of μ/(ρ c_s h) between which the shear changes from one-sided to centred. Centred
 /// shear is unstable below about 0.05; one-sided shear is less accurate, and unstable above about 50.
 const LAYER_NUMBERS: [f64; 2] = [0.2, 0.4];
+
+/// The greatest νΔt/h² that counts in [`Meeting::average_weight`]. Near 1 light solids are unstable.
+const AVERAGE_VISCOUS_CFL: f64 = 5.0;
 
 pub(super) struct Interface<const D: usize> {
     pub spec: InterfaceSpec<D>,
@@ -30,6 +33,14 @@ struct Partner<const D: usize> {
     /// Whether another side of the solid gives this node's motion, so that it cannot yield.
     is_held: bool,
     load: [f64; D],
+    /// The node's undeformed area, if the change of area counts.
+    area: Option<f64>,
+}
+
+impl<const D: usize> Partner<D> {
+    fn area_factor(&self, face: &Face<D>) -> f64 {
+        self.area.map_or(1.0, |area| face.area() / area)
+    }
 }
 
 /// Step 5 or step 9.
@@ -78,7 +89,8 @@ impl<const D: usize> Interface<D> {
             let mut sides = Side::all::<D>().filter(|side| ends[side.axis] == side.outward());
             let is_held = sides
                 .any(|side| matches!(solid_grid.sides[side.index()], SolidSide::Displacement(_)));
-            partners.push(Partner { node: nodes[last], is_held, load: [0.0; D] });
+            let area = spec.area_factor.then(|| face.area());
+            partners.push(Partner { node: nodes[last], is_held, load: [0.0; D], area });
         }
         Ok(Self { spec, placed: vec![[0.0; D]; partners.len()], partners })
     }
@@ -152,7 +164,8 @@ impl<const D: usize> Interface<D> {
             let at =
                 solid.side_node(level, self.spec.solid_grid, self.spec.solid_side, partner.node);
             face.contact.velocity = at.velocity();
-            face.contact.traction = minus(partner.load, at.traction());
+            face.contact.traction =
+                scaled(minus(partner.load, at.traction()), 1.0 / partner.area_factor(face));
         }
     }
 
@@ -165,14 +178,15 @@ impl<const D: usize> Interface<D> {
     }
 
     /// Sets the coefficients of the fluid's conditions.
-    pub fn set_resistance(&self, meeting: &Meeting, fluid: &mut Fluid<D>) {
+    pub fn set_resistance(&self, meeting: &Meeting, stepper: Stepper, fluid: &mut Fluid<D>) {
         for (face, partner) in self.pairs(fluid) {
-            let [normal, shear] = meeting.impedances(face.spacing);
+            let [normal, shear] = meeting.impedances(face.spacing, partner.area_factor(face));
             let robin = |z| {
                 if partner.is_held { f64::INFINITY } else { meeting.coupling.robin_coefficient(z) }
             };
             let z = robin(normal);
-            let fluid_share = if z == 0.0 { 1.0 } else { normal.fluid / (normal.fluid + z) };
+            let weight = meeting.average_weight(face.spacing, stepper);
+            let fluid_share = if z == 0.0 { 1.0 } else { weight / (weight + z) };
             let inertia_share = meeting.layer_resolution(face.spacing);
             // Where viscosity damps nothing, (3.4) with Δt in place of ⅔Δt keeps standing waves from
             // growing by truncation error.
@@ -195,7 +209,8 @@ impl<const D: usize> Interface<D> {
         {
             let velocity = fluid.next_velocity(self.spec.fluid_grid, face);
             let traction = fluid.next_traction(self.spec.fluid_grid, face);
-            let [normal, shear] = meeting.impedances(face.spacing);
+            let area_factor = partner.area_factor(face);
+            let [normal, shear] = meeting.impedances(face.spacing, area_factor);
             let (mut velocity_change, mut traction_change) = ([0.0; D], [0.0; D]);
             for (axis, &direction) in face.frame.iter().enumerate() {
                 let trace = |velocity, traction| Trace {
@@ -217,7 +232,7 @@ impl<const D: usize> Interface<D> {
                 self.spec.solid_side,
                 partner.node,
             );
-            at.change(velocity_change, traction_change);
+            at.change(velocity_change, scaled(traction_change, area_factor));
         }
     }
 
@@ -266,8 +281,20 @@ impl<'a> Meeting<'a> {
         ((number - unresolved) / (resolved - unresolved)).clamp(0.0, 1.0)
     }
 
+    /// z_f in the average (3.8), with the viscosity limited.
+    ///
+    /// The fluid's side of that average holds the extrapolated pressure gradient, whose error grows
+    /// with νΔt/h². At full weight its lag feeds the waves of a heavy solid, from νΔt/h² ≈ 50 on.
+    fn average_weight(&self, spacing: f64, stepper: Stepper) -> f64 {
+        let limit = match stepper {
+            Stepper::Bdf2 => AVERAGE_VISCOUS_CFL * self.density * spacing * spacing / self.dt,
+            _ => f64::INFINITY,
+        };
+        Self { viscosity: self.viscosity.min(limit), ..*self }.impedances(spacing, 1.0)[0].fluid
+    }
+
     /// For the normal and for a tangent, at a node with this normal spacing.
-    pub fn impedances(&self, spacing: f64) -> [Impedances; 2] {
+    pub fn impedances(&self, spacing: f64, area_factor: f64) -> [Impedances; 2] {
         let Self { density, viscosity, dt, .. } = *self;
         let shear_impedance = self.material.s_impedance();
         let fluid = self.coupling.fluid_impedance(FluidScales {
@@ -277,6 +304,7 @@ impl<'a> Meeting<'a> {
             dt,
             shear_impedance,
         });
-        [self.material.p_impedance(), shear_impedance].map(|solid| Impedances { fluid, solid })
+        [self.material.p_impedance(), shear_impedance]
+            .map(|solid| Impedances { fluid, solid: solid / area_factor })
     }
 }

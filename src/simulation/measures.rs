@@ -167,7 +167,7 @@ impl Simulation {
                 continue;
             };
             let meeting = Meeting::new(&*coupled.coupling, fluid, &coupled.solids[spec.solid], dt);
-            let [normal, shear] = meeting.impedances(face.spacing);
+            let [normal, shear] = meeting.impedances(face.spacing, 1.0);
             numbers.interfaces.push(InterfaceNumbers {
                 solid: spec.solid,
                 z_f: normal.fluid,

@@ -9,7 +9,7 @@ use crate::simulation::Numbers;
 
 /// The largest viscous CFL numbers at which each stepper was seen stable for every solid.
 const CRANK_NICOLSON_STABLE: f64 = 6.0;
-const BDF2_STABLE: f64 = 35.0;
+const BDF2_STABLE: f64 = 1000.0;
 /// BDF2's growth was seen only for solids over this many times as dense as the fluid.
 const HEAVY: f64 = 30.0;
 

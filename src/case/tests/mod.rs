@@ -45,3 +45,19 @@ fn assert_near<const N: usize>(found: [f64; N], expected: [f64; N], tolerance: f
     let near = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance);
     assert!(near, "{found:?} is not within {tolerance} of {expected:?}");
 }
+
+/// Grids this small are swept by the calling thread alone.
+#[test]
+fn the_vector_and_the_scalar_paths_give_the_same_bits() {
+    for name in ["manufactured", "longitudinal-piston", "radial-piston"] {
+        let case = Case::load(name).unwrap().set("n", 22).unwrap();
+        let [vector, scalar] = [false, true].map(|scalar_only| {
+            crate::grid::SCALAR_ONLY.set(scalar_only);
+            let mut simulation = case.simulation().unwrap();
+            (0..10).for_each(|_| simulation.step().unwrap());
+            assert!(simulation.nodes() < 6000);
+            simulation.save()
+        });
+        assert!(vector == scalar, "{name}");
+    }
+}
