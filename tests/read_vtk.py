@@ -1,7 +1,7 @@
 """Reads a result folder with VTK's own readers, and compares it with the NumPy frames.
 
-    pip install vtk numpy
-    python tests/read_vtk.py results/longitudinal-piston
+pip install vtk numpy
+python tests/read_vtk.py results/longitudinal-piston
 """
 
 import sys

@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+from typing import Any
 
 import numpy as np
 import pyamg
@@ -26,7 +27,7 @@ def laplacian(bend: float) -> sparse.csr_matrix:
     same = sparse.identity(UNKNOWNS)
     first = sparse.diags([-0.5, 0.5], [-1, 1], shape=same.shape)
     second = sparse.diags([1.0, -2.0, 1.0], [-1, 0, 1], shape=same.shape)
-    terms = [(rr, same, second), (ss, second, same)]
+    terms: list[tuple[Any, Any, Any]] = [(rr, same, second), (ss, second, same)]
     if bend:
         terms += [(2 * rs, first, first), (drift_r, same, first), (drift_s, first, same)]
     matrix = -sum(sparse.diags(c[1:-1, 1:-1].ravel()) @ sparse.kron(s, r) for c, s, r in terms)

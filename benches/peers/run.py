@@ -27,15 +27,15 @@ PYTHON = SCRATCH / ("Scripts" if os.name == "nt" else "bin") / "python"
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 # The cheapest settings found that bring the wall's displacement within 1%.
-WAVE = "n=48"
-WAVE_MONOLITHIC = "coupling.scheme=monolithic n=10"
+WAVE = "n=44 time.cfl=1"
+WAVE_MONOLITHIC = "coupling.scheme=monolithic n=9"
 NGSOLVE_CELLS_AND_STEPS = ["12", "120"]
 MOVING = {
-    "amp": "n=40",
-    "monolithic": "n=10",
-    "tp-iterated": "n=40",
+    "amp": "n=64 time.cfl=1",
+    "monolithic": "n=10 time.dt=6e-5",
+    "tp-iterated": "n=64 time.cfl=1",
 }
-MOVING_REFERENCE = "coupling.scheme=monolithic n=15"
+MOVING_REFERENCE = "coupling.scheme=monolithic n=25"
 
 Figures = dict[str, float]
 Trial = Callable[[], Figures]
@@ -123,12 +123,12 @@ def wave() -> dict[str, Trial]:
     }
 
 
-def moving() -> dict[str, Trial]:
+def moving(rival: str) -> dict[str, Trial]:
     case = "pressure-wave-moving"
     _, reference = wall(case, MOVING_REFERENCE)
     return {
-        scheme: tube_trial(case, f"coupling.scheme={scheme} {settings}", reference)
-        for scheme, settings in MOVING.items()
+        scheme: tube_trial(case, f"coupling.scheme={scheme} {MOVING[scheme]}", reference)
+        for scheme in ["amp", rival]
     }
 
 
@@ -176,7 +176,8 @@ def sizes(case: str, *levels: tuple[int, int]) -> dict[str, Trial]:
 
 WORKS: dict[str, Callable[[], dict[str, Trial]]] = {
     "wave": wave,
-    "moving": moving,
+    "moving": lambda: moving("monolithic"),
+    "iterated": lambda: moving("tp-iterated"),
     "cartesian": lambda: pressure("cartesian"),
     "curvilinear": lambda: pressure("curvilinear"),
     "solid": solid,
