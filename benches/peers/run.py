@@ -45,7 +45,11 @@ def output_of(*command: str | Path) -> str:
     environment = os.environ | ONE_THREAD
     # PyClaw leaves a log in its working folder.
     folder = SCRATCH if command[0] == PYTHON else ROOT
-    return subprocess.check_output(command, cwd=folder, env=environment, text=True)
+    ended = subprocess.run(command, cwd=folder, env=environment, text=True, capture_output=True)
+    if ended.returncode:
+        print(ended.stderr, file=sys.stderr)
+    ended.check_returncode()
+    return ended.stdout
 
 
 def process(*command: str | Path) -> Any:
@@ -211,7 +215,7 @@ def main() -> None:
         parser.error(f"there is no {', '.join(unknown)}; take some of {', '.join(WORKS)}")
     if options.repeats < 1:
         parser.error("--repeats must be 1 or more")
-    output_of("cargo", "build", "--release", "--locked")
+    subprocess.check_call(["cargo", "build", "--release", "--locked"], cwd=ROOT)
     for work in options.works or WORKS:
         report(work, options.repeats)
 

@@ -86,13 +86,9 @@ impl Wireframe {
         Series::line(along_i.chain(along_j)).colour(self.colour).width(0.5)
     }
 
-    /// A diamond, smaller than a cell, on each interpolation point.
+    /// A dot on each interpolation point.
     fn marks(&self) -> Series {
-        let r = 0.15 * self.spacing()[0].min(self.spacing()[1]);
-        let diamond = |&[x, y]: &[f64; 2]| {
-            [[x - r, y], [x, y - r], [x + r, y], [x, y + r], [x - r, y], BREAK]
-        };
-        Series::line(self.fringe.iter().flat_map(diamond)).colour(self.colour).width(1.2)
+        Series::markers(self.fringe.iter().copied()).colour(self.colour)
     }
 }
 
