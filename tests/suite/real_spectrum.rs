@@ -132,7 +132,7 @@ fn warnings(settings: &str) -> String {
 fn check_warns_of_each_unstable_regime_and_its_remedy_works() {
     let regimes = [
         ("--set mu=10", "--set fluid.stepper=crank-nicolson", "bdf2", "--set fluid.stepper=bdf2"),
-        ("--set mu=100 --set delta=1e4", "", "time.dt = 2.3e-3", "--set time.dt=2.3e-3"),
+        ("--set n=8 --set mu=5e3 --set delta=1e3", "", "time.dt = 3.0e-3", "--set time.dt=3e-3"),
         ("--set delta=0.1", "--set coupling.scheme=tp", "amp", "--set coupling.scheme=amp"),
         ("--set delta=1e3", "--set coupling.scheme=atp", "amp", "--set coupling.scheme=amp"),
     ];
