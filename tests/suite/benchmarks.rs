@@ -1,7 +1,7 @@
 //! Flows with published or independently computed solutions.
 
 use crate::support::{
-    Sandbox, columns, finish, load, pressure_wave_error, probe, relative_difference,
+    Sandbox, columns, files_under, finish, load, pressure_wave_error, probe, relative_difference,
 };
 
 #[test]
@@ -48,6 +48,18 @@ fn the_moving_tube_conserves_volume() {
     }
     println!("mismatch {:e}", mismatch / greatest);
     assert!(greatest > 0.01 && mismatch < 0.005 * greatest);
+}
+
+#[test]
+fn the_area_factor_survives_a_restart_and_refuses_an_exact_solution() {
+    let sandbox = Sandbox::new();
+    let run = "run pressure-wave-moving --set n=10 --set checkpoint.interval=0.005 \
+               --set checkpoint.keep=9 --set output.pictures=false";
+    let whole = sandbox.json(&format!("{run} --out whole"));
+    let first = files_under(&sandbox.path("whole/checkpoints")).into_keys().next().unwrap();
+    let from = format!("--resume-from whole/checkpoints/{}", first.display());
+    assert_eq!(sandbox.json(&format!("{run} {from} --out rest"))["probes"], whole["probes"]);
+    sandbox.run("check radial-piston --set coupling.area_factor=true").expect(2, &["[exact]"]);
 }
 
 /// Botella and Peyret's extrema on the centre lines, at Re = 100.
