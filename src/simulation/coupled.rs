@@ -166,12 +166,11 @@ impl<const D: usize> Coupled<D> {
             let solid = &mut self.solids[interface.spec.solid];
             interface.set_load(solid, time);
             interface.offer_displacement(solid, level, fluid);
-            interface.offer(solid, level, fluid);
         }
         self.move_fluid(time)?;
         let Some(fluid) = &mut self.fluid else { return Ok(()) };
-        // The areas have changed with the grid.
-        for interface in self.interfaces.iter().filter(|interface| interface.spec.area_factor) {
+        // After the move, since an area factor depends on the grid.
+        for interface in &self.interfaces {
             interface.offer(&mut self.solids[interface.spec.solid], level, fluid);
         }
         Ok(())

@@ -174,11 +174,7 @@ impl Simulation {
                 z_p: normal.solid,
                 z_s: shear.solid,
                 normal_spacing: face.spacing,
-                tangential_spacing: fluid.grids[spec.fluid_grid]
-                    .geometry
-                    .metric(face.node)
-                    .volume()
-                    / face.spacing,
+                tangential_spacing: face.area(),
             });
         }
         numbers
