@@ -173,6 +173,7 @@ impl SolidTable {
             initial_displacement: vector(&self.initial_displacement, "initial_displacement", u)?,
             initial_velocity: vector(&self.initial_velocity, "initial_velocity", v)?,
             initial_stress,
+            prestressed: self.initial_stress.is_some(),
         })
     }
 

@@ -18,6 +18,9 @@ pub(crate) struct SolidSpec<const D: usize> {
     pub initial_displacement: Option<VectorData<D>>,
     pub initial_velocity: Option<VectorData<D>>,
     pub initial_stress: Option<TensorData<D>>,
+    /// Whether the initial stress may differ from Hooke's law of the initial displacement u₀. The
+    /// difference is a prestress, which lasts: σ = `initial_stress` + C:∇(u − u₀).
+    pub prestressed: bool,
 }
 
 impl<const D: usize> SolidSpec<D> {

@@ -41,6 +41,7 @@ fn solid<const D: usize>(grid: GridSpec<D>, sides: Vec<SolidSide<D>>) -> Solid<D
         initial_displacement: Some(Arc::new(|x, t| waves(x, t).0)),
         initial_velocity: Some(Arc::new(|x, t| waves(x, t).1)),
         initial_stress: Some(Arc::new(|x, t| waves(x, t).2)),
+        prestressed: false,
     };
     let mut solid = Solid::new(spec, vec![geometry]).unwrap();
     solid.load(0.0);

@@ -50,7 +50,7 @@ fn quieten_fluid(fluid: &mut FluidSpec<2>) {
 }
 
 fn quieten_solid(solid: &mut SolidSpec<2>) {
-    (solid.force, solid.initial_stress) = (None, None);
+    (solid.force, solid.initial_stress, solid.prestressed) = (None, None, false);
     (solid.initial_displacement, solid.initial_velocity) = (None, None);
     for side in solid.grids.iter_mut().flat_map(|grid| &mut grid.sides) {
         match side {
