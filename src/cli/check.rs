@@ -8,9 +8,10 @@ use crate::case::Case;
 use crate::output::brief;
 use crate::run::Run;
 use crate::simulation::{InterfaceNumbers, Numbers, Simulation, Solver};
-use crate::stability::regimes;
+use crate::stability::local::{BLIND_SPOTS, Verdict};
+use crate::stability::spectrum::SpectrumError;
 
-/// Validate a case, and show its grids, time step, impedances, memory and warnings
+/// Validate a case, and show its grids, time step, impedances, memory, stability and warnings
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
@@ -32,8 +33,16 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     if !interfaces.is_empty() {
         context.say(format_args!("\n{}", impedances(&case, interfaces)));
     }
-    let warnings = warn(&case, simulation, context);
+    let measured =
+        numbers.as_ref().map_or(Ok(None), |numbers| Verdict::of(&case.problem(), numbers));
+    let (warnings, remedy) = doubts(&case, &measured);
+    let verdict = measured.ok().flatten();
+    verdict.iter().for_each(|verdict| context.say(format_args!("\n{}", stability(verdict))));
+    warnings.iter().for_each(|warning| context.warn(warning));
     context.say(match warnings.len() {
+        _ if verdict.as_ref().is_some_and(|verdict| !verdict.is_stable()) => {
+            "\nThe case is valid, but unstable.".to_owned()
+        }
         0 => "\nReady to run.".to_owned(),
         1 => "\nReady to run, with a warning.".to_owned(),
         count => format!("\nReady to run, with {count} warnings."),
@@ -52,18 +61,56 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         "viscous_cfl": numbers.as_ref().map(|numbers| numbers.viscous_cfl),
         "z_f": interfaces.first().map(|interface| interface.z_f),
         "interfaces": entries.collect::<Value>(),
+        "stability": verdict.map(|verdict| stability_json(&verdict, remedy)),
         "warnings": warnings,
     }))
 }
 
-/// Prints the doubts about a case that do not stop it from running, and returns them.
+/// Prints the doubts about a case that is about to run, and returns them.
 pub(super) fn warn(case: &Case, solver: &dyn Solver, context: &Context) -> Vec<String> {
-    let mut warnings = case.warnings().to_vec();
-    if let Some(simulation) = solver.finite_differences() {
-        warnings.extend(regimes::warnings(&case.problem(), &simulation.numbers()));
-    }
+    let measure = |simulation| Verdict::before_run(&case.problem(), simulation);
+    let (warnings, _) = doubts(case, &solver.finite_differences().map_or(Ok(None), measure));
     warnings.iter().for_each(|warning| context.warn(warning));
     warnings
+}
+
+/// The warnings of a case and of its stability, and the remedy for its growth.
+fn doubts(
+    case: &Case,
+    measured: &Result<Option<Verdict>, SpectrumError>,
+) -> (Vec<String>, Option<String>) {
+    let (mut warnings, mut remedy) = (case.warnings().to_vec(), None);
+    match measured {
+        Ok(Some(verdict)) if !verdict.is_stable() => {
+            remedy = verdict.remedy();
+            warnings.push(verdict.warning(remedy.as_deref()));
+        }
+        Ok(_) => {}
+        Err(error) => warnings.push(format!("the stability could not be measured: {error}")),
+    }
+    (warnings, remedy)
+}
+
+fn stability(verdict: &Verdict) -> String {
+    let word = if verdict.is_stable() { "stable" } else { "unstable" };
+    format!(
+        "locally {word}: the growth a step is {:.7}, {}\n\
+         This verdict from frozen parts of the grid cannot see {BLIND_SPOTS}.",
+        verdict.growth(),
+        verdict.whereabouts()
+    )
+}
+
+pub(super) fn stability_json(verdict: &Verdict, remedy: Option<String>) -> Value {
+    json!({
+        "growth": verdict.growth(),
+        "stable": verdict.is_stable(),
+        "solid": verdict.solid(),
+        "at": verdict.place(),
+        "wavelength": verdict.wavelength(),
+        "places": verdict.places(),
+        "remedy": remedy,
+    })
 }
 
 /// The steps to the end if the flow stays as slow as it starts.

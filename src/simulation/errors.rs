@@ -6,7 +6,7 @@ use thiserror::Error;
 
 use crate::grid::overlap::OverlapError;
 
-pub(super) fn point(x: &[f64]) -> String {
+pub(crate) fn point(x: &[f64]) -> String {
     let size = x.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
     let decimals =
         if size.is_normal() { (3 - size.log10().floor() as i64).clamp(0, 15) as usize } else { 0 };

@@ -14,7 +14,7 @@ mod storage;
 mod timings;
 
 pub use errors::Failure;
-pub(crate) use errors::SetupError;
+pub(crate) use errors::{SetupError, point};
 pub(crate) use measures::{
     Diagnostics, FluidSample, InterfaceNumbers, Numbers, SideIntegrals, SolidSample,
 };

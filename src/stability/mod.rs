@@ -17,9 +17,11 @@ mod contour;
 mod counter;
 mod determinant;
 mod error;
+pub(crate) mod local;
 mod model;
+pub(crate) mod model_box;
 mod point;
-pub(crate) mod regimes;
+
 mod roots;
 mod samples;
 pub(crate) mod spectrum;

@@ -129,24 +129,6 @@ fn warnings(settings: &str) -> String {
 }
 
 #[test]
-fn check_warns_of_each_unstable_regime_and_its_remedy_works() {
-    let regimes = [
-        ("--set mu=10", "--set fluid.stepper=crank-nicolson", "bdf2", "--set fluid.stepper=bdf2"),
-        ("--set n=8 --set mu=5e3 --set delta=1e3", "", "time.dt = 3.0e-3", "--set time.dt=3e-3"),
-        ("--set delta=0.1", "--set coupling.scheme=tp", "amp", "--set coupling.scheme=amp"),
-        ("--set delta=1e3", "--set coupling.scheme=atp", "amp", "--set coupling.scheme=amp"),
-    ];
-    for (case, fault, advice, remedy) in regimes {
-        let (before, after) = (format!("{case} {fault}"), format!("{case} {remedy}"));
-        assert!(warnings(&before).contains(advice), "{before}: {}", warnings(&before));
-        assert_eq!(warnings(&after), "[]", "{after}");
-        let [before, after] =
-            [before, after].map(|settings| number(&spectrum(&settings), "/growth") - 1.0);
-        assert!(before > 1e-3 && after < 1e-5, "{case}: {before} and then {after}");
-    }
-}
-
-#[test]
 fn an_unresolved_boundary_layer_is_stable_and_needs_no_warning() {
     let flat_cells = "--set fluid.grid.cells=[24,12] --set solid.grid.cells=[24,6]";
     let settings = format!("--set mu=1e-5 --set delta=0.1 {flat_cells}");

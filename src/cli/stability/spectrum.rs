@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use ndarray::Axis;
 use serde_json::{Value, json};
 
 use super::complex;
@@ -14,7 +13,6 @@ use crate::cli::{CaseArgs, Context, Error};
 use crate::output::pictures::FieldPicture;
 use crate::output::stability::spectrum_figure;
 use crate::output::{number, write_csv};
-use crate::snapshot::Snapshot;
 use crate::stability::spectrum::{Factor, Method, Options, Spectrum, SpectrumError};
 
 /// How many factors the report lists.
@@ -54,7 +52,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         MethodName::Dense => Method::Dense,
         MethodName::Arnoldi => Method::Arnoldi,
     });
-    let options = Options { method, max_steps: args.max_steps as usize };
+    let options = Options { method, max_steps: args.max_steps as usize, waves: None };
     if !args.sweep.is_empty() {
         return spectrum_map::execute(&case, &args.sweep, options, context);
     }
@@ -98,7 +96,7 @@ fn method_name(spectrum: &Spectrum) -> String {
 }
 
 pub(in crate::cli) fn summary(spectrum: &Spectrum) -> Value {
-    let peak = peak(&spectrum.mode).map(|(grid, at)| json!({ "grid": grid, "at": at }));
+    let peak = spectrum.peak().map(|(grid, at)| json!({ "grid": grid, "at": at }));
     json!({
         "growth": spectrum.growth(),
         "stable": spectrum.is_stable(),
@@ -117,16 +115,6 @@ pub(in crate::cli) fn summary(spectrum: &Spectrum) -> Value {
 fn factor_json(factor: &Factor) -> Value {
     let Factor { value, waves } = factor;
     json!({ "re": value.re, "im": value.im, "modulus": value.norm(), "waves": waves })
-}
-
-/// The grid and the point at which a mode is fastest.
-fn peak(mode: &Snapshot) -> Option<(&str, [f64; 2])> {
-    let nodes = mode.blocks.iter().flat_map(|block| {
-        let values = block.velocity.lanes(Axis(2)).into_iter().zip(block.reference.lanes(Axis(2)));
-        let used = values.zip(&block.used).filter(|(_, used)| **used);
-        used.map(|((v, x), _)| (v[0].hypot(v[1]), block.name.as_str(), [x[0], x[1]]))
-    });
-    nodes.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, grid, at)| (grid, at))
 }
 
 fn describe(spectrum: &Spectrum, context: &Context) {
@@ -149,7 +137,7 @@ fn describe(spectrum: &Spectrum, context: &Context) {
         "{} method, {unknowns} unknowns, {steps} steps, residual {residual:.1e}",
         method_name(spectrum)
     ));
-    if let Some((grid, [x, y])) = peak(&spectrum.mode) {
+    if let Some((grid, [x, y])) = spectrum.peak() {
         context.say(format_args!(
             "the leading mode is fastest at ({x:.4}, {y:.4}) on grid \"{grid}\""
         ));

@@ -10,7 +10,7 @@ use crate::cli::{Context, Error};
 use crate::output::plot::{Figure, Panel};
 use crate::output::stability::{error_panel, margin_panel};
 use crate::output::{number, write_csv};
-use crate::stability::regimes::{model_box, warnings};
+use crate::stability::model_box::model_box;
 use crate::stability::spectrum::Options;
 use crate::stability::{Samples, Tuning};
 
@@ -31,7 +31,6 @@ pub(super) fn tune_case(
             case.name()
         ))
     })?;
-    warnings(&problem, &numbers).iter().for_each(|warning| context.warn(warning));
     let (tuning, mut report) = search(&sweep, [Tuning::CONSTANTS; 2], context)?;
     let (best, spectra) = confirm(case, &tuning, context)?;
     report["spectra"] = spectra;

@@ -6,7 +6,7 @@ use super::step::{LinearStep, largest};
 use super::{Complex, Eigenpairs, Factor, SpectrumError, worse_first};
 
 /// Responses below this are errors of the linear solves.
-const NOISE: f64 = 1e-11;
+pub(super) const NOISE: f64 = 1e-11;
 
 /// One step for each unknown gives the matrix, column by column.
 pub(super) fn eigenpairs(
@@ -50,7 +50,12 @@ pub(super) fn eigenvalues(
     size: usize,
     entry: Entries<Complex>,
 ) -> Result<Vec<Complex>, SpectrumError> {
-    Mat::from_fn(size, size, entry).eigenvalues().map_err(|_| SpectrumError::Breakdown)
+    finite(Mat::from_fn(size, size, entry).eigenvalues().map_err(|_| SpectrumError::Breakdown)?)
+}
+
+/// An eigenvalue that is not a number may be the one that grows, so no verdict can do without it.
+pub(super) fn finite(values: Vec<Complex>) -> Result<Vec<Complex>, SpectrumError> {
+    values.iter().all(|value| value.is_finite()).then_some(values).ok_or(SpectrumError::Breakdown)
 }
 
 pub(super) fn complex_eigenpairs(

@@ -117,9 +117,11 @@ impl Symmetry {
         active.iter().map(column).collect()
     }
 
+    /// Of the modes with the `wanted` numbers of waves, or else of all.
     pub fn eigenpairs(
         &self,
         step: &mut LinearStep,
+        wanted: Option<&[usize]>,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Eigenpairs, SpectrumError> {
         let mut responses = Vec::with_capacity(self.width);
@@ -128,8 +130,8 @@ impl Symmetry {
             progress(0.3 * j as f64 / self.width as f64);
         }
         // The modes beyond N/2 are the conjugates of these.
-        let (active, modes, done) =
-            (active(&responses), self.lines.len() / 2 + 1, AtomicUsize::new(0));
+        let wanted = wanted.map_or_else(|| (0..=self.lines.len() / 2).collect(), Vec::from);
+        let (active, modes, done) = (active(&responses), wanted.len(), AtomicUsize::new(0));
         let of_mode = |waves| {
             let columns = self.columns(&responses, &active, waves);
             let mut values = dense::eigenvalues(active.len(), &|i, j| columns[j][active[i]])?;
@@ -140,7 +142,7 @@ impl Symmetry {
             Ok(values.into_iter().map(|value| Factor { value, waves: Some(waves) }).collect())
         };
         let factors: Result<Vec<Vec<_>>, SpectrumError> =
-            (0..modes).into_par_iter().map(of_mode).collect();
+            wanted.into_par_iter().map(of_mode).collect();
         let factors = factors?.concat();
         let first = factors.iter().min_by(|a, b| worse_first(a.value, b.value));
         let worst =
@@ -167,7 +169,7 @@ impl Symmetry {
 }
 
 /// The state by grid line, if every grid has a periodic axis with the same number of lines.
-fn lines(
+pub(super) fn lines(
     quantities: &[Quantity],
     is_reversed: impl Fn(&Quantity) -> bool,
 ) -> Option<Vec<Vec<Range<usize>>>> {

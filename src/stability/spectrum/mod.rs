@@ -7,13 +7,19 @@
 mod arnoldi;
 mod dense;
 mod fourier;
+mod mirror;
 mod rest;
 mod state;
 mod step;
 
+pub(crate) use mirror::Mode;
+pub(crate) use rest::fix_step;
+
+use ndarray::Axis;
+
 use super::Complex;
 use crate::problem::Problem;
-use crate::simulation::{Failure, Numbers, SetupError};
+use crate::simulation::{Failure, Numbers, SetupError, Simulation};
 use crate::snapshot::Snapshot;
 use step::LinearStep;
 
@@ -39,15 +45,17 @@ pub(crate) enum Method {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Options {
+pub(crate) struct Options<'a> {
     /// By default, the first that applies.
     pub method: Option<Method>,
     /// Arnoldi stops after about this many steps, converged or not.
     pub max_steps: usize,
+    /// The numbers of waves that the Fourier method takes; by default all.
+    pub waves: Option<&'a [usize]>,
 }
 
-impl Options {
-    pub const DEFAULT: Self = Self { method: None, max_steps: 20_000 };
+impl Options<'_> {
+    pub const DEFAULT: Self = Self { method: None, max_steps: 20_000, waves: None };
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -111,28 +119,27 @@ pub(crate) struct Spectrum {
 impl Spectrum {
     /// `progress` is told the fraction done.
     pub fn of(
-        problem: Problem<2>,
+        mut problem: Problem<2>,
         options: Options,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self, SpectrumError> {
-        let [tight, loose] = SOLVER_TOLERANCES;
-        match Self::solved_to(tight, problem.clone(), options, progress) {
-            Err(SpectrumError::Step(_)) => Self::solved_to(loose, problem, options, progress),
-            outcome => outcome,
-        }
+        let numbers = Simulation::new(problem.clone())?.numbers();
+        fix_step(&mut problem, &numbers);
+        with_tightest_solves(|tolerance| {
+            let step = LinearStep::new(rest::started(problem.clone(), tolerance)?)?;
+            Self::of_step(step, numbers.clone(), options, progress)
+        })
     }
 
-    fn solved_to(
-        tolerance: f64,
-        problem: Problem<2>,
+    fn of_step(
+        mut step: LinearStep,
+        numbers: Numbers,
         options: Options,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self, SpectrumError> {
-        let (simulation, numbers) = rest::at_rest(problem, tolerance)?;
-        let mut step = LinearStep::new(simulation)?;
         let (method, Eigenpairs { mut factors, worst: (value, vector), converged }) =
             solve(&mut step, options, progress)?;
-        factors.retain(|factor| factor.value.is_finite());
+        dense::finite(factors.iter().map(|factor| factor.value).collect())?;
         factors.sort_by(|a, b| worse_first(a.value, b.value));
         let image = step.apply_complex(&vector)?;
         let misfit: f64 = image.iter().zip(&vector).map(|(y, x)| (y - value * x).norm_sqr()).sum();
@@ -168,6 +175,27 @@ impl Spectrum {
         factors.dedup_by(|a, b| a.waves == b.waves && (a.value - b.value).norm() < STEADY);
         factors
     }
+
+    /// The grid and the point at which the first factor's mode is fastest.
+    pub fn peak(&self) -> Option<(&str, [f64; 2])> {
+        let nodes = self.mode.blocks.iter().flat_map(|block| {
+            let values =
+                block.velocity.lanes(Axis(2)).into_iter().zip(block.reference.lanes(Axis(2)));
+            let used = values.zip(&block.used).filter(|(_, used)| **used);
+            used.map(|((v, x), _)| (v[0].hypot(v[1]), block.name.as_str(), [x[0], x[1]]))
+        });
+        nodes.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, grid, at)| (grid, at))
+    }
+}
+
+fn with_tightest_solves<T>(
+    attempt: impl Fn(f64) -> Result<T, SpectrumError>,
+) -> Result<T, SpectrumError> {
+    let [tight, loose] = SOLVER_TOLERANCES;
+    match attempt(tight) {
+        Err(SpectrumError::Step(_)) => attempt(loose),
+        outcome => outcome,
+    }
 }
 
 fn solve(
@@ -180,7 +208,7 @@ fn solve(
     if allows(Method::Fourier)
         && let Some(symmetry) = fourier::Symmetry::find(step)?.filter(|found| found.fits(limit))
     {
-        return Ok((Method::Fourier, symmetry.eigenpairs(step, progress)?));
+        return Ok((Method::Fourier, symmetry.eigenpairs(step, options.waves, progress)?));
     }
     if allows(Method::Dense) && step.len() <= limit {
         return Ok((Method::Dense, dense::eigenpairs(step, progress)?));

@@ -7,21 +7,22 @@ use crate::simulation::{Numbers, Simulation};
 /// Until this many steps have been taken, the solver lacks time levels and uses other formulas.
 const STARTING_STEPS: usize = 2;
 
-/// The problem without data, past its start, with the step and the stepper of the full problem.
-pub(super) fn at_rest(
+/// Fixes the step and the stepper at those that the problem's own run settles at.
+pub(crate) fn fix_step(problem: &mut Problem<2>, numbers: &Numbers) {
+    let dt = numbers.settled_dt;
+    problem.time = TimeSpec { end: dt, dt: Some(dt), max_dt: None, ..problem.time };
+    problem.fluid.iter_mut().for_each(|fluid| fluid.stepper = numbers.stepper);
+}
+
+/// A problem with a fixed step, without data and past its start.
+pub(super) fn started(
     mut problem: Problem<2>,
     solver_tolerance: f64,
-) -> Result<(Simulation, Numbers), SpectrumError> {
-    let numbers = Simulation::new(problem.clone())?.numbers();
-    if let Some(fluid) = &mut problem.fluid {
-        quieten_fluid(fluid);
-        fluid.stepper = numbers.stepper;
-    }
+) -> Result<Simulation, SpectrumError> {
+    problem.fluid.iter_mut().for_each(quieten_fluid);
     problem.solids.iter_mut().for_each(quieten_solid);
     problem.interfaces.iter_mut().for_each(|interface| interface.load = None);
-    let dt = numbers.settled_dt;
     let mut simulation = Simulation::new(Problem {
-        time: TimeSpec { end: dt, dt: Some(dt), max_dt: None, ..problem.time },
         linearised: true,
         initial_history: false,
         noise: None,
@@ -29,7 +30,7 @@ pub(super) fn at_rest(
         ..problem
     })?;
     (0..STARTING_STEPS).try_for_each(|_| simulation.step())?;
-    Ok((simulation, numbers))
+    Ok(simulation)
 }
 
 fn quieten_fluid(fluid: &mut FluidSpec<2>) {
