@@ -61,6 +61,8 @@ impl CaseFile {
         }
         let (fluid, end) = (problem.fluid.as_ref(), problem.time.end);
         scope.warnings.extend(fluid.and_then(|fluid| consistency::trapped_inflow(fluid, end)));
+        let fixed_step = problem.time.dt.or(galerkin.and_then(|(_, dt)| dt));
+        scope.warnings.extend(fixed_step.and_then(|dt| consistency::skipped_data(&problem, dt)));
         self.warn_of_short_series(end, &mut scope)?;
         Ok(Built {
             probes: named(&self.probes, "probes", |name, p, key| p.build(name, &mut scope, key))?,

@@ -35,7 +35,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     }
     let measured =
         numbers.as_ref().map_or(Ok(None), |numbers| Verdict::of(&case.problem(), numbers));
-    let (warnings, remedy) = doubts(&case, &measured);
+    let (warnings, remedy) = doubts(&case, simulation, &measured);
     let verdict = measured.ok().flatten();
     verdict.iter().for_each(|verdict| context.say(format_args!("\n{}", stability(verdict))));
     warnings.iter().for_each(|warning| context.warn(warning));
@@ -69,7 +69,8 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
 /// Prints the doubts about a case that is about to run, and returns them.
 pub(super) fn warn(case: &Case, solver: &dyn Solver, context: &Context) -> Vec<String> {
     let measure = |simulation| Verdict::before_run(&case.problem(), simulation);
-    let (warnings, _) = doubts(case, &solver.finite_differences().map_or(Ok(None), measure));
+    let (warnings, _) =
+        doubts(case, solver, &solver.finite_differences().map_or(Ok(None), measure));
     warnings.iter().for_each(|warning| context.warn(warning));
     warnings
 }
@@ -77,9 +78,10 @@ pub(super) fn warn(case: &Case, solver: &dyn Solver, context: &Context) -> Vec<S
 /// The warnings of a case and of its stability, and the remedy for its growth.
 fn doubts(
     case: &Case,
+    solver: &dyn Solver,
     measured: &Result<Option<Verdict>, SpectrumError>,
 ) -> (Vec<String>, Option<String>) {
-    let (mut warnings, mut remedy) = (case.warnings().to_vec(), None);
+    let (mut warnings, mut remedy) = ([case.warnings(), &solver.notes()].concat(), None);
     match measured {
         Ok(Some(verdict)) if !verdict.is_stable() => {
             remedy = verdict.remedy();

@@ -28,7 +28,7 @@ pub(crate) use weights::Weights;
 
 use crate::grid::overlap::{Overlap, OverlapError};
 use crate::grid::stored::{Role, Stored};
-use crate::grid::tensor::{dot, minus, vector};
+use crate::grid::tensor::{minus, vector};
 use crate::grid::{Extrapolation, Field, Geometry, Layout};
 use crate::linalg::Gcr;
 use crate::linalg::vectors::zeros;
@@ -63,8 +63,8 @@ pub(crate) struct Fluid<const D: usize> {
     force: Option<Fields<D>>,
     /// The uniform source that makes a closed domain's pressure equation solvable, now and next.
     gauge_source: [f64; 2],
-    /// The square of the domain's diagonal.
-    extent_squared: f64,
+    /// The edges of the box around the grids.
+    extent: [f64; D],
     velocity_solver: Gcr<D>,
     pressure_solver: Gcr<D>,
     preconditioner: Preconditioner<D>,
@@ -105,7 +105,7 @@ impl<const D: usize> Fluid<D> {
         tolerance: Option<f64>,
     ) -> Result<Self, OverlapError> {
         let layouts: Vec<_> = geometries.iter().map(|geometry| geometry.layout).collect();
-        let extent_squared = extent_squared(&geometries);
+        let extent = extent(&geometries);
         let component = |(geometry, index): (_, usize)| {
             Component::new(geometry, &spec.grids[index].sides, !linearised)
         };
@@ -122,7 +122,7 @@ impl<const D: usize> Fluid<D> {
             pressure_source: zeros(&layouts, 1),
             force: spec.force.as_ref().map(|_| zeros(&layouts, D)),
             gauge_source: [0.0; 2],
-            extent_squared,
+            extent,
             velocity_solver: Gcr::new(&layouts, D),
             pressure_solver: Gcr::new(&layouts, 1),
             preconditioner: Preconditioner::new(&grids, &overlap),
@@ -228,11 +228,11 @@ impl<const D: usize> Fluid<D> {
     }
 }
 
-fn extent_squared<const D: usize>(grids: &[Geometry<D>]) -> f64 {
+fn extent<const D: usize>(grids: &[Geometry<D>]) -> [f64; D] {
     let points = grids.iter().flat_map(|grid| grid.layout.all().map(|node| grid.x.vector(node)));
     let (low, high) = points
         .fold(([f64::INFINITY; D], [f64::NEG_INFINITY; D]), |(low, high), x| {
             (vector(|k| low[k].min(x[k])), vector(|k| high[k].max(x[k])))
         });
-    dot(minus(high, low), minus(high, low))
+    minus(high, low)
 }

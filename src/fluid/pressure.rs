@@ -20,7 +20,7 @@ use crate::grid::overlap::Overlap;
 use crate::grid::tensor::dot;
 use crate::grid::{Field, parallel, sweep};
 use crate::linalg::LinearSystem;
-use crate::linalg::vectors::sum_of_numbers;
+use crate::linalg::vectors::sum_of_powers;
 
 impl Robin {
     /// The coefficients of (3.4), scaled so that β may be infinite.
@@ -138,5 +138,5 @@ fn condition<const D: usize>(face: &Face<D>, p: &Field<D>, data: f64) -> Equatio
 pub(super) fn mean<const D: usize>(p: &[Field<D>], count: usize) -> f64 {
     let rows =
         p.iter().flat_map(|field| field.layout.row_starts().map(|start| field.row(start, 0)));
-    rows.map(sum_of_numbers).sum::<f64>() / count as f64
+    rows.map(sum_of_powers::<1>).sum::<f64>() / count as f64
 }

@@ -3,6 +3,7 @@
 use super::{Component, Face, Fluid, Weights};
 use crate::grid::tensor::{along, dot, norm, scaled, sum};
 use crate::grid::{Field, Measure, Node, largest};
+use crate::linalg::vectors::{combine, node_norm};
 
 impl<const D: usize> Fluid<D> {
     pub fn velocity(&self) -> &[Field<D>] {
@@ -62,6 +63,14 @@ impl<const D: usize> Fluid<D> {
 
     /// The most cells that the flow, or a side's given velocity, crosses in unit time.
     pub fn advection_rate(&self) -> f64 {
+        self.advection_rate_of(self.velocity())
+    }
+
+    pub fn next_advection_rate(&self) -> f64 {
+        self.advection_rate_of(&self.velocity.next)
+    }
+
+    fn advection_rate_of(&self, velocity: &[Field<D>]) -> f64 {
         if self.linearised {
             return 0.0;
         }
@@ -72,7 +81,25 @@ impl<const D: usize> Fluid<D> {
             };
             given.map(rate).fold(largest(grid.flow(v), &v.layout)[0], f64::max)
         };
-        self.grids.iter().zip(self.velocity()).map(on_grid).fold(0.0, f64::max)
+        self.grids.iter().zip(velocity).map(on_grid).fold(0.0, f64::max)
+    }
+
+    /// The 2-norms over the nodes of ∂³v/∂t³, from the next level and the last three, and of v.
+    pub fn third_derivative(&mut self, weights: &Weights) -> [f64; 2] {
+        let (Weights { dt, earlier: [last, before], .. }, factors) =
+            (*weights, weights.extrapolation());
+        let [now, earlier, earliest] =
+            [0, 1, 2].map(|age| (-factors[age], &self.velocity.past[age][..]));
+        combine(&mut self.rhs, 0.0, &[(1.0, &self.velocity.next), now, earlier, earliest]);
+        let [misfit, size] = [&self.rhs, &self.velocity.next].map(|fields| node_norm(fields));
+        // The extrapolation adds up the errors of four linear solves, with weights 1, 3, 3 and 1.
+        let misfit = (misfit - 8.0 * self.tolerance.unwrap_or(0.0) * size).max(0.0);
+        [6.0 * misfit / (dt * (dt + last) * (dt + last + before)), size]
+    }
+
+    /// The shortest edge of the box around the grids.
+    pub fn width(&self) -> f64 {
+        self.extent.into_iter().fold(f64::INFINITY, f64::min)
     }
 
     /// Where the flow crosses cells fastest, and its speed there.

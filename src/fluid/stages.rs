@@ -151,7 +151,7 @@ impl<const D: usize> Fluid<D> {
             diffusion: self.kinematic_viscosity() * weights.implicit(),
             span_over_density: weights.backward_span() / self.spec.density,
             // Well below the Laplacian's least nonzero eigenvalue, so multigrid may spread it.
-            gauge_stiffness: if is_closed { 0.1 / self.extent_squared } else { 0.0 },
+            gauge_stiffness: if is_closed { 0.1 / dot(self.extent, self.extent) } else { 0.0 },
         }
     }
 

@@ -116,14 +116,23 @@ fn largest_magnitude(values: &[f64]) -> f64 {
     quarters.iter().chain(rest).fold(0.0, |best, value| best.larger(value.abs()))
 }
 
-/// The sum of the values that are not NaN.
+/// The 2-norm off the ghosts. NaN is passed over.
+pub(crate) fn node_norm<const D: usize>(fields: &[Field<D>]) -> f64 {
+    let on_grid = |field: &Field<D>| {
+        let on_row = |start| (0..field.components()).map(move |k| field.row(start, k));
+        field.layout.row_starts().flat_map(on_row).map(sum_of_powers::<2>).sum::<f64>()
+    };
+    fields.iter().map(on_grid).sum::<f64>().sqrt()
+}
+
+/// The sum of the `P`th powers of the values that are not NaN.
 #[multiversion(targets("x86_64+avx2"))]
-pub(crate) fn sum_of_numbers(values: &[f64]) -> f64 {
+pub(crate) fn sum_of_powers<const P: i32>(values: &[f64]) -> f64 {
     let mut sums = [0.0; 8];
     for chunk in values.chunks(8) {
         sums.iter_mut()
             .zip(chunk)
-            .for_each(|(sum, &value)| *sum += if value.is_nan() { 0.0 } else { value });
+            .for_each(|(sum, &value)| *sum += if value.is_nan() { 0.0 } else { value.powi(P) });
     }
     sums.iter().sum()
 }

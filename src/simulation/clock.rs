@@ -7,7 +7,7 @@ use crate::problem::TimeSpec;
 
 /// A step is at most this many times the one before.
 const GROWTH: f64 = 1.25;
-/// The room left under the advective limit when the step is changed, for the flow to speed up.
+/// The room left under the flow's limit when the step is changed, for the flow to speed up.
 const HEADROOM: f64 = 0.92;
 
 #[derive(Clone, Copy, Debug)]
@@ -22,10 +22,10 @@ pub(super) struct Clock {
 /// The steps that the problem allows.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Limits {
-    /// The limit that stays the same throughout a run.
+    /// The limit from the elastic waves and the data, which seldom changes.
     pub steady: f64,
-    /// The most cells that the flow crosses in unit time.
-    pub advection_rate: f64,
+    /// The limit from advection and from the error, which changes with the flow.
+    pub flow: f64,
     /// The limit on the first step.
     pub first: f64,
 }
@@ -40,12 +40,12 @@ impl Clock {
     }
 
     pub fn next_step(&self, limits: Limits) -> f64 {
-        let (last, advective) = (self.earlier[0], self.spec.cfl / limits.advection_rate);
+        let (last, flow) = (self.earlier[0], limits.flow);
         let steady = limits.steady.min(self.spec.max_dt.unwrap_or(f64::INFINITY));
         let (greatest, wanted) = match self.spec.dt {
             Some(dt) => (dt, dt),
-            None if last == 0.0 => (0.0, steady.min(HEADROOM * advective).min(limits.first)),
-            None => (steady.min(advective), steady.min(HEADROOM * advective).min(GROWTH * last)),
+            None if last == 0.0 => (0.0, steady.min(HEADROOM * flow).min(limits.first)),
+            None => (steady.min(flow), steady.min(HEADROOM * flow).min(GROWTH * last)),
         };
         if self.finished() {
             return if last > 0.0 { last.min(greatest) } else { wanted };
@@ -54,8 +54,17 @@ impl Clock {
         let count = remaining / last;
         let still_fits =
             (count - count.round()).abs() < 1e-4 && count > 0.5 && last <= greatest * (1.0 + 1e-9);
-        let fitted = remaining / (remaining / wanted * (1.0 - 1e-10)).ceil();
+        let fitted = self.fitted(wanted);
         if still_fits && fitted < 1.1 * last { last } else { fitted }
+    }
+
+    /// The longest step, up to `wanted`, of which a whole number reach the end.
+    pub fn fitted(&self, wanted: f64) -> f64 {
+        let remaining = self.spec.end - self.time;
+        if self.finished() {
+            return wanted;
+        }
+        remaining / (remaining / wanted * (1.0 - 1e-10)).ceil().max(1.0)
     }
 
     /// The step that a fresh start would take, were its first step not limited.

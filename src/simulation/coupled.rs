@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::clock::{Clock, Limits};
+use super::control::Control;
 use super::diagnosis::{Symptom, Trouble};
 use super::interface::{Interface, Meeting, Projection};
 use super::timings::Stage;
@@ -16,6 +17,8 @@ use crate::solid::{Level, Solid};
 /// The flow has blown up if it allows less than this share of the step that was wanted.
 const LEAST_ADAPTED_SHARE: f64 = 1e-6;
 const LEAST_FIXED_SHARE: f64 = 0.02;
+/// Without a solid no step is wanted, but a billion of them would never end.
+const LEAST_SHARE_OF_RUN: f64 = 1e-9;
 
 /// Grids drift slowly away from those that multigrid was built for.
 const STEPS_BETWEEN_GRID_CHECKS: u64 = 8;
@@ -28,11 +31,14 @@ pub(super) struct Coupled<const D: usize> {
     pub sub_iterations: Option<SubIterations>,
     pub linearised: bool,
     pub clock: Clock,
+    pub control: Control,
     /// The step that comes next.
     pub dt: f64,
     /// The most cells that the flow crosses in unit time.
     pub advection_rate: f64,
     pub timings: Timings,
+    /// What was done to the initial data that the user should know.
+    pub notes: Vec<String>,
 }
 
 pub(super) type Outcome<const D: usize> = Result<(), Trouble<D>>;
@@ -41,18 +47,31 @@ type FluidStage<const D: usize> = fn(&mut Fluid<D>, &Weights) -> Result<usize, U
 impl<const D: usize> Coupled<D> {
     /// Takes one step, or leaves the state as it was.
     pub fn step(&mut self) -> Result<(), Failure> {
-        let weights = self.weights();
         self.timings.start();
-        self.check_step().map_err(|trouble| self.diagnose(trouble, weights.dt))?;
-        if let Err(trouble) = self.advance(&weights) {
-            // The grids go back to where they stood, which they have done before without folding.
-            let _ = self.put_fluid_back();
-            self.fluid.iter_mut().for_each(Fluid::revert_overlap);
-            self.settle();
-            return Err(self.diagnose(trouble, weights.dt));
+        self.check_step().map_err(|trouble| self.diagnose(trouble, self.dt))?;
+        loop {
+            let weights = self.weights();
+            if let Err(trouble) = self.advance(&weights) {
+                self.retreat();
+                return Err(self.diagnose(trouble, weights.dt));
+            }
+            let adaptive = self.fluid.as_mut().filter(|_| self.clock.spec.dt.is_none());
+            let Some(Err(shorter)) = adaptive.map(|fluid| self.control.judge(fluid, &weights))
+            else {
+                self.commit(&weights);
+                return Ok(());
+            };
+            self.retreat();
+            self.dt = self.clock.fitted(shorter);
         }
-        self.commit(&weights);
-        Ok(())
+    }
+
+    /// Takes back a step that was not committed.
+    fn retreat(&mut self) {
+        // The grids go back to where they stood, which they have done before without folding.
+        let _ = self.put_fluid_back();
+        self.fluid.iter_mut().for_each(Fluid::revert_overlap);
+        self.settle();
     }
 
     /// Algorithm 3.1.
@@ -108,6 +127,7 @@ impl<const D: usize> Coupled<D> {
     }
 
     pub fn solve_velocity(&mut self, stage: FluidStage<D>, weights: &Weights) -> Outcome<D> {
+        self.timings.solves += usize::from(self.fluid.is_some());
         self.timings.velocity_iterations +=
             self.fluid.as_mut().map_or(Ok(0), |fluid| stage(fluid, weights))?;
         self.timings.charge(Stage::Velocity);
@@ -115,6 +135,7 @@ impl<const D: usize> Coupled<D> {
     }
 
     pub fn solve_pressure(&mut self, weights: &Weights) -> Outcome<D> {
+        self.timings.solves += usize::from(self.fluid.is_some());
         self.timings.pressure_iterations +=
             self.fluid.as_mut().map_or(Ok(0), |fluid| fluid.solve_pressure(weights))?;
         self.timings.charge(Stage::Pressure);
@@ -237,32 +258,24 @@ impl<const D: usize> Coupled<D> {
     }
 
     pub fn limits(&self) -> Limits {
-        let (spec, advection_rate) = (self.clock.spec, self.advection_rate);
-        match &self.fluid {
-            // A fluid at rest sets no limit, so the step is tied to the resolution and starts short.
-            Some(fluid) if self.solids.is_empty() => {
-                let cells =
-                    fluid.spec.grids.iter().flat_map(|grid| grid.grid.cells).max().unwrap_or(1);
-                let steady = spec.cfl * spec.end / (2 * cells) as f64;
-                Limits { steady, advection_rate, first: steady / 32.0 }
-            }
-            _ => {
-                Limits { steady: spec.cfl / self.wave_rate(), advection_rate, first: f64::INFINITY }
-            }
-        }
+        self.control.limits(self.advection_rate)
     }
 
     fn plan_step(&mut self) {
         self.advection_rate = self.fluid.as_ref().map_or(0.0, Fluid::advection_rate);
+        if self.clock.spec.dt.is_none() {
+            self.control.look_ahead(self.clock.time);
+        }
         self.dt = self.clock.next_step(self.limits());
     }
 
     fn check_step(&self) -> Outcome<D> {
-        let least = self
-            .clock
-            .spec
-            .dt
-            .map_or(LEAST_ADAPTED_SHARE * self.limits().steady, |dt| LEAST_FIXED_SHARE * dt);
+        let spec = self.clock.spec;
+        let least = match spec.dt {
+            Some(dt) => LEAST_FIXED_SHARE * dt,
+            None if self.solids.is_empty() => LEAST_SHARE_OF_RUN * spec.end,
+            None => LEAST_ADAPTED_SHARE * spec.cfl / self.wave_rate(),
+        };
         match &self.fluid {
             Some(fluid) if least * self.advection_rate > 1.0 => {
                 let (place, speed) = fluid.fastest_place();

@@ -1,6 +1,7 @@
 //! A run of the finite-difference solver.
 
 mod clock;
+mod control;
 mod copy;
 mod coupled;
 mod diagnosis;
@@ -8,6 +9,7 @@ mod errors;
 mod interface;
 mod iterated;
 mod measures;
+mod pace;
 mod solver;
 mod start;
 mod storage;
@@ -18,6 +20,7 @@ pub(crate) use errors::{SetupError, point};
 pub(crate) use measures::{
     Diagnostics, FluidSample, InterfaceNumbers, Numbers, SideIntegrals, SolidSample,
 };
+pub(crate) use pace::{LEAST_SWEEP_STEPS, Pace, Stride};
 pub(crate) use solver::{Solver, Surface};
 pub use timings::Timings;
 

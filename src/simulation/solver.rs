@@ -31,6 +31,11 @@ pub(crate) trait Solver: Send {
     /// By name: `solves_per_step`, the mean count of linear systems, and any of the scheme's own.
     fn figures(&self) -> Vec<(&'static str, f64)>;
 
+    /// What was done to the initial data that the user should know.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// The finite-difference solver, which alone has checkpoints, impedances and timings by stage.
     fn finite_differences(&self) -> Option<&Simulation> {
         None
@@ -93,12 +98,16 @@ impl Solver for Simulation {
         self.diagnostics()
     }
 
-    /// The predictor and the corrector each solve once for the velocity and once for the pressure.
     fn figures(&self) -> Vec<(&'static str, f64)> {
-        let iterations = self.timings().sub_iterations as f64 / self.timings().steps.max(1) as f64;
-        let solves = if self.0.fluid.is_some() { 4.0 * (1.0 + iterations) } else { 0.0 };
-        let iterated = self.0.sub_iterations.map(|_| ("sub_iterations", iterations));
-        [("solves_per_step", solves)].into_iter().chain(iterated).collect()
+        let timings = self.timings();
+        let mean = |count: usize| count as f64 / timings.steps.max(1) as f64;
+        let iterated =
+            self.0.sub_iterations.map(|_| ("sub_iterations", mean(timings.sub_iterations)));
+        [("solves_per_step", mean(timings.solves))].into_iter().chain(iterated).collect()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.0.notes.clone()
     }
 
     fn finite_differences(&self) -> Option<&Simulation> {

@@ -1,6 +1,7 @@
 //! From a problem to the state at t = 0.
 
 use super::clock::Clock;
+use super::control::Control;
 use super::coupled::Coupled;
 use super::diagnosis::{Symptom, Trouble};
 use super::interface::Interface;
@@ -24,19 +25,20 @@ impl<const D: usize> Coupled<D> {
     pub fn new(problem: Problem<D>) -> Result<Self, SetupError> {
         let Problem { linearised, solver_tolerance, initial_history, noise, .. } = problem;
         let mut solids = Vec::new();
-        for spec in problem.solids {
+        for spec in problem.solids.iter().cloned() {
             let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
             solids.push(Solid::new(spec, grids)?);
         }
         let (mut fluid, mut interfaces) = (None, Vec::new());
-        if let Some(spec) = problem.fluid {
+        if let Some(spec) = problem.fluid.clone() {
             let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
             let fluid = fluid.insert(Fluid::new(spec, grids, linearised, solver_tolerance)?);
-            for spec in problem.interfaces {
+            for spec in problem.interfaces.iter().cloned() {
                 let solid = &solids[spec.solid];
                 interfaces.push(Interface::new(spec, fluid, solid)?);
             }
         }
+        let control = Control::new(&problem, fluid.as_ref(), &solids);
         let (clock, timings, coupling) =
             (Clock::new(problem.time), Timings::new(), problem.coupling);
         let mut coupled = Self {
@@ -47,9 +49,11 @@ impl<const D: usize> Coupled<D> {
             sub_iterations: problem.sub_iterations,
             linearised,
             clock,
+            control,
             dt: 0.0,
             advection_rate: 0.0,
             timings,
+            notes: Vec::new(),
         };
         coupled.start(initial_history, noise)?;
         Ok(coupled)

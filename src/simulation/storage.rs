@@ -2,7 +2,8 @@
 //!
 //! The bytes are a list of records: the length of a name (u64), the name in UTF-8, a count (u64)
 //! and that many f64, all little-endian. A field is stored as it lies in memory: row by row with
-//! two ghost lines all round, each row holding one component after another.
+//! two ghost lines all round, each row holding one component after another. The records from
+//! `control` on may be missing, and then keep their initial values.
 
 use super::coupled::Coupled;
 use super::{SetupError, Simulation};
@@ -11,6 +12,7 @@ use crate::grid::stored::{Role, Stored};
 
 const CLOCK: &str = "clock";
 const OVERLAP: &str = "overlap";
+const CONTROL: &str = "control";
 
 impl<const D: usize> Coupled<D> {
     fn stored(&mut self) -> Vec<Stored<'_, D>> {
@@ -60,6 +62,7 @@ impl Simulation {
         for overlap in self.0.fluid.iter_mut().flat_map(Fluid::changing_overlaps) {
             overlap.save().iter().for_each(|field| write_record(&mut bytes, OVERLAP, field.data()));
         }
+        write_record(&mut bytes, CONTROL, &self.0.control.history);
         bytes
     }
 
@@ -78,6 +81,9 @@ impl Simulation {
             if !overlap.restore(&fields) {
                 return Err(SetupError::State("its grids connect differently".into()));
             }
+        }
+        if !bytes.is_empty() {
+            read_record(&mut bytes, CONTROL, &mut coupled.control.history)?;
         }
         if !bytes.is_empty() {
             return Err(SetupError::State("it holds more grids".into()));

@@ -31,6 +31,8 @@ const STAGE_NAMES: [&str; 8] = [
 pub struct Timings {
     /// The steps that were taken.
     pub steps: u64,
+    /// The linear systems that were solved for the velocity or the pressure.
+    pub solves: usize,
     /// Krylov iterations in all velocity solves, of which a step has two.
     pub velocity_iterations: usize,
     /// Krylov iterations in all pressure solves, of which a step has two.
@@ -48,6 +50,7 @@ impl Timings {
         let seconds = Default::default();
         Self {
             steps: 0,
+            solves: 0,
             velocity_iterations: 0,
             pressure_iterations: 0,
             sub_iterations: 0,

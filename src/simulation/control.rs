@@ -1,0 +1,120 @@
+//! What limits the time step: stability, the pace of the data, and an estimate of the error.
+//!
+//! A step's result differs from the parabola through the last three levels by about Δt³ ∂³v/∂t³.
+//! That gives the solution's frequency ω, and the step is held to ωΔt ≤ π/N, as for the data. In a
+//! fluid alone N follows the grid's cell count, so the error in time falls with that in space.
+
+use std::f64::consts::PI;
+
+use super::clock::Limits;
+use super::pace::{LEAST_SWEEP_STEPS, Pace, Stride};
+use crate::fluid::{Fluid, Weights};
+use crate::problem::Problem;
+use crate::solid::Solid;
+
+/// νΔt/h² of a step that resolves all that the grid can hold: the shortest wave decays by e in it.
+const RESOLVING_VISCOUS_CFL: f64 = 0.25;
+/// The elastic limit resolves the solids' waves. The error is estimated too if that step exceeds
+/// this share of the time in which viscosity acts across the fluid.
+const VISCOUS_SHARE: f64 = 0.05;
+/// The error is measured against the flow's size, or this share of its peak while it passes zero.
+const PEAK_SHARE: f64 = 0.25;
+/// A step is taken again if it turns out this many times too long for the error. The flow seldom
+/// changes so fast, so next to no work is lost.
+const ERROR_EXCESS: f64 = 3.0;
+/// Or if the flow ends it this far past the advective limit, as when it starts from rest.
+const ADVECTIVE_EXCESS: f64 = 1.5;
+
+pub(super) struct Control {
+    pace: Pace,
+    stride: Stride,
+    cfl: f64,
+    /// The least step that the error may ask for; infinite where it is not estimated.
+    least: f64,
+    first: f64,
+    /// The limit from the data at the current time.
+    paced: f64,
+    /// The frequency ω that the last step showed, and the flow's greatest size so far.
+    pub history: [f64; 2],
+}
+
+impl Control {
+    pub fn new<const D: usize>(
+        problem: &Problem<D>,
+        fluid: Option<&Fluid<D>>,
+        solids: &[Solid<D>],
+    ) -> Self {
+        let cfl = problem.time.cfl;
+        let elastic = cfl / solids.iter().map(|solid| solid.wave_rate).fold(0.0, f64::max);
+        let mut stride = Stride {
+            sweep_steps: LEAST_SWEEP_STEPS / cfl.min(1.0),
+            longest: elastic,
+            at_jump: elastic,
+        };
+        let mut least = f64::INFINITY;
+        if let Some(fluid) = fluid {
+            let viscous_time =
+                (fluid.width() / PI).powi(2) * fluid.spec.density / fluid.spec.viscosity;
+            if elastic > VISCOUS_SHARE * viscous_time {
+                least = elastic.min(cfl * RESOLVING_VISCOUS_CFL / fluid.viscous_cfl(1.0));
+                stride.at_jump = least;
+            }
+            if solids.is_empty() {
+                let cells: usize = fluid.spec.grids[0].grid.cells.iter().product();
+                stride.sweep_steps =
+                    stride.sweep_steps.max((cells as f64).powf(1.0 / D as f64) / cfl);
+            }
+        }
+        let first = if problem.initial_history && !solids.is_empty() { elastic } else { least };
+        let (pace, paced) = (Pace::new(problem, stride), elastic);
+        Self { pace, stride, cfl, least, first, paced, history: [0.0; 2] }
+    }
+
+    /// Reads the data ahead of `time`.
+    pub fn look_ahead(&mut self, time: f64) {
+        self.paced = self.pace.limit(time);
+    }
+
+    /// `advection_rate` is the most cells that the flow crosses in unit time.
+    pub fn limits(&self, advection_rate: f64) -> Limits {
+        let advective = self.cfl / advection_rate;
+        let flow = advective.min(self.accurate(self.history[0], advective));
+        Limits { steady: self.paced, flow, first: self.first }
+    }
+
+    /// The longest step for a solution of this frequency.
+    fn accurate(&self, frequency: f64, advective: f64) -> f64 {
+        let [coarse, fine] = [LEAST_SWEEP_STEPS / self.cfl, self.stride.sweep_steps]
+            .map(|steps| PI / (steps * frequency));
+        // The advective limit falls with the spacing too, so it decides where it is nearly enough.
+        fine.max(coarse * (coarse / advective).min(1.0)).max(self.least)
+    }
+
+    /// Judges the fluid's next level. Fails with the step to take in its place.
+    pub fn judge<const D: usize>(
+        &mut self,
+        fluid: &mut Fluid<D>,
+        weights: &Weights,
+    ) -> Result<(), f64> {
+        if self.least.is_infinite() {
+            return Ok(());
+        }
+        let (dt, advective) = (weights.dt, self.cfl / fluid.next_advection_rate());
+        if dt > ADVECTIVE_EXCESS * advective {
+            // From rest the speed grows with the step, so the Courant number does with its square.
+            return Err(0.5 * (dt * advective).sqrt());
+        }
+        let [mut frequency, mut peak] = [0.0, self.history[1]];
+        if dt > 0.5 * self.least && weights.earlier[1] > 0.0 {
+            let [third_derivative, size] = fluid.third_derivative(weights);
+            peak = peak.max(size);
+            frequency = (third_derivative / size.max(PEAK_SHARE * peak)).cbrt().max(0.0);
+        }
+        let accurate = self.accurate(frequency, advective);
+        if dt > ERROR_EXCESS * accurate {
+            return Err(accurate);
+        }
+        self.history = [frequency, peak];
+        Ok(())
+    }
+}
