@@ -96,14 +96,14 @@ fn doubts(
 fn stability(verdict: &Verdict) -> String {
     let word = if verdict.is_stable() { "stable" } else { "unstable" };
     format!(
-        "locally {word}: the growth a step is {:.7}, {}\n\
-         This verdict from frozen parts of the grid cannot see {BLIND_SPOTS}.",
+        "locally {word}: the largest growth a step is {:.7}, {}\n\
+         a local verdict cannot see {BLIND_SPOTS}",
         verdict.growth(),
         verdict.whereabouts()
     )
 }
 
-pub(super) fn stability_json(verdict: &Verdict, remedy: Option<String>) -> Value {
+fn stability_json(verdict: &Verdict, remedy: Option<String>) -> Value {
     json!({
         "growth": verdict.growth(),
         "stable": verdict.is_stable(),

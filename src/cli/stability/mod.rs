@@ -1,8 +1,9 @@
 //! `ampfsi stability`.
 
 mod map;
+pub(super) mod measure;
 mod point;
-pub(super) mod spectrum;
+mod spectrum;
 mod spectrum_map;
 
 use serde_json::Value;

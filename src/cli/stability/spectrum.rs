@@ -5,6 +5,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::complex;
+use super::measure::{LEAST_STEPS, Measurement, Request};
 use super::spectrum_map::{self, ParameterSweep};
 use crate::Case;
 use crate::case::{FluidField, OutputSettings, SolidField};
@@ -13,7 +14,8 @@ use crate::cli::{CaseArgs, Context, Error};
 use crate::output::pictures::FieldPicture;
 use crate::output::stability::spectrum_figure;
 use crate::output::{number, write_csv};
-use crate::stability::spectrum::{Factor, Method, Options, Spectrum, SpectrumError};
+use crate::stability::local::BLIND_SPOTS;
+use crate::stability::spectrum::{Factor, Method, Options, Spectrum};
 
 /// How many factors the report lists.
 const LISTED: usize = 8;
@@ -29,10 +31,10 @@ pub(super) struct Args {
     /// How to find the factors [default: the first that suits the case]
     #[arg(long)]
     method: Option<MethodName>,
-    /// The steps after which the Arnoldi method gives up
-    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT.max_steps as u32)]
-    #[arg(value_parser = clap::value_parser!(u32).range(100..), allow_negative_numbers = true)]
-    max_steps: u32,
+    /// The steps after which the Arnoldi method gives up [default: 20000 with `--method arnoldi`]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u32).range(i64::from(LEAST_STEPS)..))]
+    max_steps: Option<u32>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -43,73 +45,36 @@ enum MethodName {
     Dense,
     /// The leading factors, for any case
     Arnoldi,
+    /// The factors of the worst part, frozen into a periodic strip, for any case with a solid
+    Local,
 }
 
 pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let case = args.case.load()?;
-    let method = args.method.map(|name| match name {
-        MethodName::Fourier => Method::Fourier,
-        MethodName::Dense => Method::Dense,
-        MethodName::Arnoldi => Method::Arnoldi,
-    });
-    let options = Options { method, max_steps: args.max_steps as usize, waves: None };
+    let max_steps = args.max_steps.map_or(Options::DEFAULT.max_steps, |steps| steps as usize);
+    let whole = |method| Request::Whole(Options { method, max_steps, ..Options::DEFAULT });
+    let request = match args.method {
+        Some(MethodName::Fourier) => whole(Some(Method::Fourier)),
+        Some(MethodName::Dense) => whole(Some(Method::Dense)),
+        Some(MethodName::Arnoldi) => whole(Some(Method::Arnoldi)),
+        Some(MethodName::Local) => Request::Local,
+        None if args.max_steps.is_some() => whole(None),
+        None => Request::Automatic,
+    };
     if !args.sweep.is_empty() {
-        return spectrum_map::execute(&case, &args.sweep, options, context);
+        return spectrum_map::execute(&case, &args.sweep, request, context);
     }
-    let spectrum = measure(&case, options, context)?;
+    let progress = context.progress("spectrum");
+    let found = Measurement::of(&case, request, &|done| progress.update(done, String::new))?;
+    drop(progress);
     let folder = context.folder(case.name());
-    describe(&spectrum, context);
-    save(&case, &spectrum, &folder)?;
+    describe(&found, context);
+    save(&case, &found, &folder)?;
     context.say(format_args!("\nfigures and all factors are in {}", folder.display()));
-    let mut report = summary(&spectrum);
-    report["factors"] = spectrum.distinct_factors().iter().take(LISTED).map(factor_json).collect();
+    let (mut report, factors) = (found.summary(), found.spectrum.distinct_factors());
+    report["factors"] = factors.iter().take(LISTED).map(factor_json).collect();
     report["folder"] = json!(folder.to_string_lossy());
     Ok(report)
-}
-
-pub(in crate::cli) fn measure(
-    case: &Case,
-    options: Options,
-    context: &Context,
-) -> Result<Spectrum, Error> {
-    let progress = context.progress("spectrum");
-    Ok(Spectrum::of(case.linear_step_problem()?, options, &|fraction| {
-        progress.update(fraction, String::new)
-    })?)
-}
-
-impl From<SpectrumError> for Error {
-    fn from(error: SpectrumError) -> Self {
-        match error {
-            SpectrumError::Setup(_) | SpectrumError::Unsuitable(_) => Self::input(error),
-            SpectrumError::Step(_) | SpectrumError::Breakdown => Self::failed(error),
-        }
-    }
-}
-
-pub(in crate::cli) fn verdict(spectrum: &Spectrum) -> &'static str {
-    spectrum.is_stable().map_or("undecided", |stable| if stable { "stable" } else { "unstable" })
-}
-
-fn method_name(spectrum: &Spectrum) -> String {
-    format!("{:?}", spectrum.method).to_lowercase()
-}
-
-pub(in crate::cli) fn summary(spectrum: &Spectrum) -> Value {
-    let peak = spectrum.peak().map(|(grid, at)| json!({ "grid": grid, "at": at }));
-    json!({
-        "growth": spectrum.growth(),
-        "stable": spectrum.is_stable(),
-        "converged": spectrum.converged,
-        "residual": spectrum.residual,
-        "method": method_name(spectrum),
-        "unknowns": spectrum.unknowns,
-        "steps": spectrum.steps,
-        "dt": spectrum.numbers.settled_dt,
-        "stepper": spectrum.numbers.stepper.name(),
-        "viscous_cfl": spectrum.numbers.viscous_cfl,
-        "peak": peak,
-    })
 }
 
 fn factor_json(factor: &Factor) -> Value {
@@ -117,10 +82,10 @@ fn factor_json(factor: &Factor) -> Value {
     json!({ "re": value.re, "im": value.im, "modulus": value.norm(), "waves": waves })
 }
 
-fn describe(spectrum: &Spectrum, context: &Context) {
-    let Spectrum { numbers, unknowns, steps, residual, .. } = spectrum;
+fn describe(found: &Measurement, context: &Context) {
+    let spectrum @ Spectrum { numbers, unknowns, steps, residual, .. } = &found.spectrum;
     let (growth, dt) = (spectrum.growth(), numbers.settled_dt);
-    context.say(format_args!("{}: the growth a step is {growth:.9}", verdict(spectrum)));
+    context.say(format_args!("{}: the growth a step is {growth:.9}", found.verdict()));
     if spectrum.is_stable() == Some(false) {
         let doubling = 2f64.ln() / growth.ln();
         context.say(format_args!(
@@ -135,9 +100,15 @@ fn describe(spectrum: &Spectrum, context: &Context) {
     ));
     context.say(format_args!(
         "{} method, {unknowns} unknowns, {steps} steps, residual {residual:.1e}",
-        method_name(spectrum)
+        found.method()
     ));
-    if let Some((grid, [x, y])) = spectrum.peak() {
+    if let Some(verdict) = &found.local {
+        context.say(format_args!(
+            "the factors are those of the grid frozen {}\n\
+             a local verdict cannot see {BLIND_SPOTS}; --method arnoldi takes the whole grid",
+            verdict.whereabouts()
+        ));
+    } else if let Some((grid, [x, y])) = spectrum.peak() {
         context.say(format_args!(
             "the leading mode is fastest at ({x:.4}, {y:.4}) on grid \"{grid}\""
         ));
@@ -158,14 +129,16 @@ fn describe(spectrum: &Spectrum, context: &Context) {
     }
 }
 
-fn save(case: &Case, spectrum: &Spectrum, folder: &Path) -> Result<(), Error> {
+fn save(case: &Case, found: &Measurement, folder: &Path) -> Result<(), Error> {
+    let (spectrum, is_local) = (&found.spectrum, found.local.is_some());
+    let name = format!("{}{}", case.name(), if is_local { ", frozen" } else { "" });
     let row = |Factor { value, waves }: &Factor| {
         let waves = waves.map(|waves| waves.to_string()).unwrap_or_default();
         [value.norm(), value.re, value.im].map(number).into_iter().chain([waves]).collect()
     };
     let header = ["modulus", "re", "im", "waves"];
     write_csv(&folder.join("spectrum.csv"), &header, spectrum.factors.iter().map(row))?;
-    let title = format!("{}: growth {:.7} a step", case.name(), spectrum.growth());
+    let title = format!("{name}: growth {:.7} a step", spectrum.growth());
     spectrum_figure(spectrum, &title).save(folder.join("spectrum"))?;
 
     let settings = OutputSettings {
@@ -173,10 +146,11 @@ fn save(case: &Case, spectrum: &Spectrum, folder: &Path) -> Result<(), Error> {
         solid_field: Some(SolidField::Speed),
         fluid_range: None,
         solid_range: None,
+        window: case.output().window.filter(|_| !is_local),
         ..case.output().clone()
     };
     let modulus = spectrum.factors.first().map_or(0.0, |factor| factor.value.norm());
-    let title = format!("{}: the leading mode, |A| = {modulus:.7}", case.name());
+    let title = format!("{name}: the leading mode, |A| = {modulus:.7}");
     let picture = FieldPicture::new(&settings, &spectrum.mode).draw(&spectrum.mode, &title);
     Ok(picture.save(folder.join("mode"))?)
 }

@@ -4,14 +4,13 @@ use std::str::FromStr;
 
 use serde_json::{Value, json};
 
-use super::spectrum::{summary, verdict};
+use super::measure::{Measurement, Request};
 use crate::Case;
 use crate::cli::table::align;
 use crate::cli::{Context, Error};
 use crate::digits::rounded;
 use crate::output::stability::spectrum_map_figure;
 use crate::output::{number, write_csv};
-use crate::stability::spectrum::{Options, Spectrum};
 use crate::stability::{Samples, at_most};
 
 const MAX_POINTS: usize = 2500;
@@ -54,7 +53,7 @@ impl ParameterSweep {
 pub(super) fn execute(
     case: &Case,
     sweeps: &[ParameterSweep],
-    options: Options,
+    request: Request,
     context: &Context,
 ) -> Result<Value, Error> {
     if sweeps.len() > 2 || matches!(sweeps, [a, b] if a.name == b.name) {
@@ -84,12 +83,12 @@ pub(super) fn execute(
     for (index, point) in points.iter().enumerate() {
         let update =
             |part: f64| progress.update((index as f64 + part) / points.len() as f64, String::new);
-        let spectrum = Spectrum::of(case_at(point)?.linear_step_problem()?, options, &update)?;
-        rows.push(row(point, &spectrum));
+        let found = Measurement::of(&case_at(point)?, request, &update)?;
+        rows.push(row(point, &found));
         // Written after every point, so that an interrupted sweep loses nothing.
         write_csv(&folder.join("spectrum-map.csv"), &header, rows.clone())?;
-        growths.push(spectrum.growth());
-        let mut report = summary(&spectrum);
+        growths.push(found.spectrum.growth());
+        let mut report = found.summary();
         report["parameters"] =
             axes.iter().zip(point).map(|((name, _), &value)| (name, value)).collect();
         reports.push(report);
@@ -113,10 +112,11 @@ fn product(axes: &[(String, Vec<f64>)]) -> Vec<Vec<f64>> {
     })
 }
 
-fn row(point: &[f64], spectrum: &Spectrum) -> Vec<String> {
+fn row(point: &[f64], found: &Measurement) -> Vec<String> {
+    let spectrum = &found.spectrum;
     let results = [
         format!("{:.9}", spectrum.growth()),
-        verdict(spectrum).into(),
+        found.verdict().into(),
         spectrum.numbers.stepper.name().into(),
         format!("{:.3e}", spectrum.numbers.viscous_cfl),
         format!("{:.1e}", spectrum.residual),

@@ -4,14 +4,14 @@ use serde_json::{Value, json};
 
 use super::{conclude, search};
 use crate::Case;
-use crate::cli::stability::spectrum::{measure, summary, verdict};
+use crate::cli::stability::measure::{Measurement, Request};
 use crate::cli::table::align;
 use crate::cli::{Context, Error};
 use crate::output::plot::{Figure, Panel};
 use crate::output::stability::{error_panel, margin_panel};
 use crate::output::{number, write_csv};
+use crate::stability::local::{BLIND_SPOTS, Verdict};
 use crate::stability::model_box::model_box;
-use crate::stability::spectrum::Options;
 use crate::stability::{Samples, Tuning};
 
 const DEFAULT: [f64; 2] = [1.0, 2.0];
@@ -34,6 +34,9 @@ pub(super) fn tune_case(
     let (tuning, mut report) = search(&sweep, [Tuning::CONSTANTS; 2], context)?;
     let (best, spectra) = confirm(case, &tuning, context)?;
     report["spectra"] = spectra;
+    if best.is_none() {
+        advise(&with_constants(case, DEFAULT)?, context)?;
+    }
     let mut panels = vec![margin_panel(&tuning, best)];
     if case.exact().is_some() && error_samples > 0 {
         let (panel, errors) = map_errors(case, error_samples, best, context)?;
@@ -62,13 +65,20 @@ fn confirm(
     let mut reports = Vec::new();
     for pair @ [c_am, c_ad] in proposed.filter(|&pair| pair != DEFAULT).into_iter().chain([DEFAULT])
     {
-        let spectrum = measure(&with_constants(case, pair)?, Options::DEFAULT, context)?;
+        let progress = context.progress("spectrum");
+        let update = |done| progress.update(done, String::new);
+        let found = Measurement::of(&with_constants(case, pair)?, Request::Automatic, &update)?;
+        drop(progress);
+        let spectrum = &found.spectrum;
         context.say(format_args!(
             "the real step with ({c_am}, {c_ad}) is {}: its growth is {:.9}",
-            verdict(&spectrum),
+            found.verdict(),
             spectrum.growth()
         ));
-        let mut report = summary(&spectrum);
+        if found.local.is_some() {
+            context.say(format_args!("a local verdict cannot see {BLIND_SPOTS}"));
+        }
+        let mut report = found.summary();
         (report["c_am"], report["c_ad"]) = (json!(c_am), json!(c_ad));
         reports.push(report);
         if spectrum.is_stable().is_none() {
@@ -79,6 +89,15 @@ fn confirm(
         }
     }
     Ok((None, reports.into()))
+}
+
+/// Says what else would help a case that is unstable with any constants.
+fn advise(case: &Case, context: &Context) -> Result<(), Error> {
+    let verdict = Verdict::of(&case.problem(), &case.simulation()?.numbers())?;
+    if let Some(verdict) = verdict.filter(|verdict| !verdict.is_stable()) {
+        context.warn(verdict.warning(verdict.remedy().as_deref()));
+    }
+    Ok(())
 }
 
 /// The largest error of any field relative to its size, or `None` if the run fails.

@@ -19,12 +19,15 @@ pub(super) fn is_dry_body(whole: &Problem<2>, solid: usize) -> bool {
         && whole.solids[solid].grids.iter().any(|part| part.grid.periodic == [false; 2])
 }
 
+pub(super) fn nodes(spec: &SolidSpec<2>) -> usize {
+    spec.grids.iter().map(|part| part.grid.nodes().iter().product::<usize>()).sum()
+}
+
 /// The solid alone. A single grid that the `budget` cannot pay for loses the end of its long axis.
 pub(super) fn alone(whole: &Problem<2>, solid: usize, budget: f64) -> Option<Problem<2>> {
     let affordable = ((budget / DENSE_COST).cbrt() / UNKNOWNS_PER_NODE) as usize;
     let mut spec: SolidSpec<2> = whole.solids[solid].clone();
-    let nodes = spec.grids.iter().map(|part| part.grid.nodes().iter().product::<usize>());
-    if nodes.sum::<usize>() > affordable {
+    if nodes(&spec) > affordable {
         let [part] = &mut spec.grids[..] else { return None };
         let grid = &mut part.grid;
         let long = usize::from(grid.cells[1] > grid.cells[0]);

@@ -14,8 +14,10 @@ mod survey;
 
 use super::spectrum::{Method, NEUTRAL, Options, Spectrum, SpectrumError};
 use crate::digits::{rounded, shortest};
-use crate::problem::Problem;
+use crate::problem::{Problem, Stepper};
 use crate::simulation::{Numbers, Simulation, point};
+use remedy::{USUAL_CFL, usual_coupling};
+use section::Section;
 use survey::{Finding, Survey};
 
 /// What a verdict may cost, in steps of one node of an ordinary run: about a second.
@@ -24,11 +26,15 @@ const BUDGET: f64 = 5e6;
 const SHARE_OF_RUN: f64 = 0.04;
 /// Beyond this many steps slow growth can do harm, and that share rises with the steps.
 const LONG_RUN: f64 = 2000.0;
+/// What even the shortest run spends if its settings are unusual: enough to take a small case whole.
+const UNUSUAL_BUDGET: f64 = 0.05 * BUDGET;
 /// A run looks no further if no disturbance can grow by more than this factor before its end.
 const HARMLESS: f64 = 1.05;
+/// The spectrum of a strip is given for about this many Fourier modes, beside the worst.
+const SHOWN_MODES: usize = 8;
 
 /// What the frozen problems leave out.
-pub(crate) const BLIND_SPOTS: &str = "corners, curvature, the overlap of grids, or advection";
+pub(crate) const BLIND_SPOTS: &str = "corners, curvature, overlaps or advection";
 
 /// The fastest growth of a case's frozen problems.
 pub(crate) struct Verdict {
@@ -56,13 +62,21 @@ impl Verdict {
         problem: &Problem<2>,
         simulation: &Simulation,
     ) -> Result<Option<Self>, SpectrumError> {
+        if problem.solids.is_empty() || problem.sub_iterations.is_some() {
+            return Ok(None);
+        }
         let numbers = simulation.numbers();
-        let steps = problem.time.end / numbers.settled_dt;
+        let (survey, steps) =
+            (Survey::new(problem, &numbers), problem.time.end / numbers.settled_dt);
+        let is_unusual = usual_coupling(problem).is_some()
+            || numbers.viscous_cfl > Stepper::CRANK_NICOLSON_LIMIT
+            || problem.time.dt.is_some()
+            || problem.time.cfl > USUAL_CFL
+            || survey.sections.iter().any(Section::is_finer_along);
         let budget = SHARE_OF_RUN * (steps / LONG_RUN).max(1.0) * steps * simulation.nodes() as f64;
+        let budget = if is_unusual { budget.max(UNUSUAL_BUDGET) } else { budget };
         let limit = HARMLESS.powf(1.0 / steps).max(1.0 + NEUTRAL);
-        let is_harmless = problem.sub_iterations.is_none()
-            && budget < BUDGET
-            && Survey::new(problem, &numbers).is_bounded(limit, budget)?;
+        let is_harmless = budget < BUDGET && survey.is_bounded(limit, budget).unwrap_or(false);
         if is_harmless { Ok(None) } else { Self::of(problem, &numbers) }
     }
 
@@ -83,6 +97,13 @@ impl Verdict {
     /// The name of the solid there.
     pub fn solid(&self) -> &str {
         &self.problem.solids[self.finding.solid].name
+    }
+
+    /// The name of that solid's grid there.
+    pub fn grid(&self) -> &str {
+        let section = self.finding.mode.as_ref().map(|mode| &self.survey.sections[mode.0]);
+        let grid = section.map_or(0, |section| section.solid_grid);
+        &self.problem.solids[self.finding.solid].grids[grid].grid.name
     }
 
     /// The mode's wavelength along the boundary, in cells; `None` if it is not a wave.
@@ -131,9 +152,12 @@ impl Verdict {
 
     /// The spectrum of the frozen problem that grows fastest. A strip lies along y = 0.
     pub fn spectrum(&self, progress: &(dyn Fn(f64) + Sync)) -> Result<Spectrum, SpectrumError> {
-        let waves = self.finding.mode.as_ref().map(|(_, strip, _)| &strip.waves[..]);
+        let waves = self.finding.mode.as_ref().map(|(_, strip, worst)| {
+            let spread = strip.waves.iter().step_by(strip.waves.len().div_ceil(SHOWN_MODES));
+            Vec::from_iter(spread.filter(|&waves| waves != worst).chain([worst]).copied())
+        });
         let method = Some(if waves.is_some() { Method::Fourier } else { Method::Dense });
-        let options = Options { method, waves, ..Options::DEFAULT };
+        let options = Options { method, waves: waves.as_deref(), ..Options::DEFAULT };
         let spectrum = Spectrum::of(self.finding.frozen.clone(), options, progress)?;
         Ok(Spectrum { numbers: self.numbers.clone(), ..spectrum })
     }

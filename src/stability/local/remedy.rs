@@ -15,7 +15,7 @@ use crate::stability::spectrum::NEUTRAL;
 /// The shares of the step that are tried.
 const SHORTER_STEPS: [f64; 4] = [0.5, 0.25, 0.1, 0.03];
 /// The default `time.cfl`, which is tried first if the step is longer.
-const USUAL_CFL: f64 = 0.9;
+pub(super) const USUAL_CFL: f64 = 0.9;
 /// The factors on the cells along a section, through the solid and through the fluid.
 const REFINEMENTS: [[f64; 3]; 7] = [
     [1.0, 2.0, 1.0],
@@ -54,7 +54,10 @@ impl Verdict {
             .iter()
             .find(|section| section.solid == self.finding.solid));
         let (steps, grids) = (shorter_steps(&base, &self.numbers), other_grids(&base, section));
-        let (mild, harsh) = steps.split_at(steps.len().min(2));
+        // Unless the step was forced, a solid that is taken whole most likely grows by its grid.
+        let is_forced = base.time.dt.is_some() || base.time.cfl > USUAL_CFL;
+        let (mild, harsh) =
+            steps.split_at(2 * usize::from(is_forced || self.finding.mode.is_some()));
         let stepper = other_stepper(&base, &self.numbers);
         let others = stepper.iter().chain(mild).chain(&grids).chain(harsh);
         changes.extend(others.map(|(text, problem)| (format!("{first}{text}"), problem.clone())));
@@ -64,8 +67,9 @@ impl Verdict {
     fn is_cured_by(&self, problem: &Problem<2>) -> bool {
         let Ok(simulation) = Simulation::new(problem.clone()) else { return false };
         let numbers = simulation.numbers();
-        // A shorter step lessens any growth a step, so the limit is one on the growth in unit time.
-        let limit = 1.0 + NEUTRAL * (numbers.settled_dt / self.numbers.settled_dt).min(1.0);
+        // A shorter step lessens any growth a step, so the limit falls with it, as far as
+        // rounding errors allow.
+        let limit = 1.0 + NEUTRAL * (numbers.settled_dt / self.numbers.settled_dt).clamp(0.1, 1.0);
         let survey = Survey::new(problem, &numbers);
         let budget = if self.finding.mode.is_some() { BUDGET } else { BODY_SHARE * BUDGET };
         let is_left_out = |(solid, frozen): &(usize, Option<Problem<2>>)| {
@@ -81,7 +85,7 @@ impl Verdict {
 }
 
 /// AMP with its default constants, unless the problem has that already.
-fn usual_coupling(problem: &Problem<2>) -> Option<Change> {
+pub(super) fn usual_coupling(problem: &Problem<2>) -> Option<Change> {
     let (usual, own) = (Amp::default(), &problem.coupling);
     let differs = |viscosity| {
         let scales =

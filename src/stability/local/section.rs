@@ -143,6 +143,11 @@ impl Section {
         self.outside.as_ref().map_or(0, |(_, column)| column.spacings.len())
     }
 
+    /// Whether the fluid's cells are markedly shorter along the interface than across it.
+    pub fn is_finer_along(&self) -> bool {
+        self.fluid_spacing() > ALIKE * self.along
+    }
+
     fn fluid_spacing(&self) -> f64 {
         self.outside.as_ref().map_or(self.along, |(_, column)| column.spacings[0])
     }

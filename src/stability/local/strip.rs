@@ -10,12 +10,12 @@ use crate::problem::{
 
 /// The cells through the solid and through the fluid that a strip may be cut down to, best first.
 const DEPTHS: [[usize; 2]; 10] =
-    [[48, 64], [24, 48], [24, 24], [24, 14], [16, 12], [12, 10], [12, 8], [8, 8], [6, 6], [4, 5]];
+    [[48, 64], [24, 48], [24, 24], [24, 14], [16, 12], [12, 10], [12, 8], [8, 8], [6, 6], [4, 4]];
 /// A strip for the long waves is shortened rather than cut down below this entry of [`DEPTHS`],
 /// since a solid that is much thinner than the real one bends quite differently.
 const LEAST_FOR_LONG_WAVES: usize = 6;
-/// The lines of a strip for the short waves, and the fewest that it may be cut down to.
-const SHORT_LINES: [usize; 2] = [16, 6];
+/// The lines of a strip for the short waves, and the fewer that a small budget falls back on.
+const SHORT_LINES: [usize; 3] = [16, 8, 4];
 /// The most that a cell may exceed the one before, in a fluid that is cut down.
 const GREATEST_STRETCH: f64 = 2.5;
 
@@ -45,7 +45,7 @@ impl Strip {
         if let Some(whole) = wholes.find(|strip| strip.cost() <= budget) {
             return vec![whole];
         }
-        let [lines, fewest] = SHORT_LINES.map(|lines| lines.min(length));
+        let [lines, fewer, fewest] = SHORT_LINES.map(|lines| lines.min(length));
         let halvings = std::iter::successors(Some(length), |lines| Some(lines / 2));
         let long = halvings.take_while(|&count| count > lines).find_map(|count| {
             let series = std::iter::successors(Some(1), |&k: &usize| Some(k + k.div_ceil(2)));
@@ -54,8 +54,10 @@ impl Strip {
             strips.map(|&d| strip(count, waves.clone(), d)).find(|s| s.cost() <= 0.7 * budget)
         });
         let left = budget - long.as_ref().map_or(0.0, Self::cost);
-        let short = DEPTHS.iter().map(|&d| with_all_waves(lines, d)).find(|s| s.cost() <= left);
-        let short = short.unwrap_or_else(|| with_all_waves(fewest, DEPTHS[DEPTHS.len() - 1]));
+        let shallowest = DEPTHS[DEPTHS.len() - 1];
+        let shorts = DEPTHS.iter().map(|&depths| with_all_waves(lines, depths));
+        let short = shorts.chain([with_all_waves(fewer, shallowest)]).find(|s| s.cost() <= left);
+        let short = short.unwrap_or_else(|| with_all_waves(fewest, shallowest));
         std::iter::once(short).chain(long).collect()
     }
 

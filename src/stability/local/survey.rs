@@ -1,6 +1,6 @@
 //! The growth of the frozen problems of one case, within a budget.
 
-use super::body::{alone, is_dry_body};
+use super::body::{alone, is_dry_body, nodes};
 use super::section::{Section, sections};
 use super::strip::Strip;
 use crate::problem::Problem;
@@ -37,15 +37,23 @@ impl Survey {
         Self { sections: sections(&problem, numbers.settled_dt), problem }
     }
 
-    /// Each section's part of a budget.
-    fn shares(&self, budget: f64) -> Vec<f64> {
-        let weight = |section: &Section| {
+    /// The sections to measure, each with its part of a budget. A solid that is taken whole and
+    /// unshortened needs none.
+    fn shares(&self, budget: f64) -> Vec<(usize, f64)> {
+        let mut covered = self.bodies(budget);
+        covered.retain(|(solid, frozen)| {
+            let whole = nodes(&self.problem.solids[*solid]);
+            frozen.as_ref().is_some_and(|frozen| nodes(&frozen.solids[0]) == whole)
+        });
+        let weight = |(index, section): (usize, &Section)| {
             let peers = self.sections.iter().filter(|other| other.solid == section.solid);
             let is_longest = peers.map(|other| other.length).max() == Some(section.length);
-            if is_longest { 1.0 } else { SHORT_SECTION_SHARE }
+            let is_needed = covered.iter().all(|body| body.0 != section.solid);
+            is_needed.then_some((index, if is_longest { 1.0 } else { SHORT_SECTION_SHARE }))
         };
-        let total: f64 = self.sections.iter().map(weight).sum();
-        self.sections.iter().map(|section| budget * weight(section) / total).collect()
+        let weights: Vec<_> = self.sections.iter().enumerate().filter_map(weight).collect();
+        let total: f64 = weights.iter().map(|pair| pair.1).sum();
+        weights.into_iter().map(|(index, weight)| (index, budget * weight / total)).collect()
     }
 
     /// The solids that are taken whole, each with its frozen problem if that is affordable.
@@ -59,7 +67,8 @@ impl Survey {
     /// Whether powers of the step prove every growth to be within `limit`. It stops at the first
     /// doubt, and takes no eigenvalues of a strip.
     pub fn is_bounded(&self, limit: f64, budget: f64) -> Result<bool, SpectrumError> {
-        for (section, share) in self.sections.iter().zip(self.shares(budget)) {
+        for (index, share) in self.shares(budget) {
+            let section = &self.sections[index];
             for strip in Strip::plan(section, share) {
                 let modes = Mode::of(&strip.problem(section, &self.problem), &strip.waves)?;
                 if !modes.iter().rev().all(|mode| mode.powers(limit).is_bounded) {
@@ -74,7 +83,7 @@ impl Survey {
     /// powers fall most slowly.
     pub fn worst(&self, limit: f64, budget: f64) -> Result<Option<Finding>, SpectrumError> {
         let mut findings = self.of_bodies(budget)?;
-        for (index, share) in self.shares(budget).into_iter().enumerate() {
+        for (index, share) in self.shares(budget) {
             findings.extend(self.of_section(index, limit, share)?);
         }
         findings.sort_by(|a, b| b.growth.total_cmp(&a.growth));
