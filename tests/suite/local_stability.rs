@@ -53,8 +53,8 @@ fn a_piston_gets_the_growth_of_its_whole_spectrum_and_a_remedy_that_works() {
         "mu=20 fluid.stepper=crank-nicolson",
         "delta=0.1 coupling.scheme=tp angle=35",
         "delta=1e3 coupling.scheme=atp fluid.grid.cluster={bottom=3}",
-        "delta=1e3 coupling.c_am=1e6 coupling.c_ad=1e6",
-        "time.cfl=1.8",
+        "delta=1e-3 mu=0.5 time.dt=0.03 coupling.c_am=0 coupling.c_ad=0",
+        "time.dt=0.075",
     ] {
         assert_measures_and_cures(&sandbox, PISTON, settings);
     }

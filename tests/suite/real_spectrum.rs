@@ -6,7 +6,7 @@ use crate::support::{Sandbox, number};
 
 const PISTON: &str = "longitudinal-piston --set n=12";
 /// A viscous CFL number of 31.
-const VISCOUS: &str = "--set mu=10";
+const VISCOUS: &str = "--set mu=10 --set time.dt=0.0215";
 
 fn spectrum(settings: &str) -> Value {
     let report = Sandbox::new().json(&format!("stability spectrum {PISTON} {settings}"));
