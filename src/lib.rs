@@ -24,4 +24,4 @@ pub mod stability;
 
 pub use case::{Case, CaseError, Probe, builder};
 pub use exact::{Accuracy, Norms};
-pub use simulation::{Failure, Simulation, Timings};
+pub use simulation::{Failure, Finding, Health, Simulation, Timings};

@@ -52,7 +52,8 @@ impl CaseFile {
         let additions = self.additions(mesh, galerkin, &mut scope)?;
         let mesh = additions.domain.as_ref().map(|domain| &domain.mesh);
         if let Some(exact) = &mut exact {
-            exact.floating_pressure = problem.fluid.as_ref().is_some_and(consistency::is_enclosed);
+            exact.floating_pressure =
+                problem.fluid.as_ref().is_some_and(|fluid| fluid.is_enclosed());
             let stays = matches!(galerkin, Some((Method::PressureCorrection(_), _)));
             let seen = Problem { linearised: problem.linearised || stays, ..problem.clone() };
             let own = self.exact.iter().any(|exact| exact.is_manufactured());

@@ -12,19 +12,11 @@ type Point = [f64; 2];
 /// A mismatch counts above this fraction of the field's size.
 const TOLERANCE: f64 = 1e-6;
 
-/// Whether no side fixes the level of the pressure.
-pub(super) fn is_enclosed(fluid: &FluidSpec<2>) -> bool {
-    let mut sides = fluid.grids.iter().flat_map(|grid| &grid.sides);
-    sides.all(|side| {
-        matches!(side, FluidSide::Periodic | FluidSide::Velocity(_) | FluidSide::Symmetry)
-    })
-}
-
 /// A warning if the given velocities would change the volume of an enclosed fluid.
 pub(super) fn trapped_inflow(fluid: &FluidSpec<2>, end: f64) -> Option<String> {
     let mut times = [0.0, 0.146, 0.382, 0.618, 1.0].map(|fraction| fraction * end).into_iter();
     let (t, net) = times.find_map(|t| {
-        let [net, gross] = is_enclosed(fluid).then(|| boundary_flow(fluid, t))?;
+        let [net, gross] = fluid.is_enclosed().then(|| boundary_flow(fluid, t))?;
         (net.abs() > 0.01 * gross).then_some((t, net))
     })?;
     Some(format!(

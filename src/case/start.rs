@@ -52,9 +52,21 @@ impl Case {
         let mut problem = self.problem();
         problem.time.dt = problem.time.dt.or(dt);
         match fem::Run::new(&problem, &self.built.additions, method) {
-            Ok(run) => Ok(Box::new(run)),
+            Ok(run) => Ok(Box::new(self.watched(run))),
             Err(cause) => Err(self.refuse(&format!("cannot run this case: {cause}"))),
         }
+    }
+
+    /// Tells a solver's watch what the case asks for: its forces, and any exact solution, which is
+    /// one of linear elasticity.
+    fn watched<S: Solver>(&self, mut solver: S) -> S {
+        for force in self.forces() {
+            force.sides.iter().for_each(|&side| solver.watch_mut().add_wall(&force.name, side));
+        }
+        if self.exact().is_some() {
+            solver.watch_mut().allow_any_strain();
+        }
+        solver
     }
 
     /// Blames the scheme, with a text of the form "predicate; remedy".
@@ -89,7 +101,7 @@ impl Case {
 
     fn start(&self, problem: Problem<2>) -> Result<Simulation, CaseError> {
         self.refuse_additions()?;
-        Simulation::new(problem).map_err(|error| {
+        Simulation::new(problem).map(|simulation| self.watched(simulation)).map_err(|error| {
             let text = error.to_string();
             let (message, remedy) = text.rsplit_once("; ").unwrap_or((&text, ""));
             match (self.cuts(), &error) {

@@ -66,13 +66,17 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     }))
 }
 
-/// Prints the doubts about a case that is about to run, and returns them.
-pub(super) fn warn(case: &Case, solver: &dyn Solver, context: &Context) -> Vec<String> {
+/// Prints the doubts about a case that is about to run. Returns them, and any remedy for growth.
+pub(super) fn warn(
+    case: &Case,
+    solver: &dyn Solver,
+    context: &Context,
+) -> (Vec<String>, Option<String>) {
     let measure = |simulation| Verdict::before_run(&case.problem(), simulation);
-    let (warnings, _) =
+    let (warnings, remedy) =
         doubts(case, solver, &solver.finite_differences().map_or(Ok(None), measure));
     warnings.iter().for_each(|warning| context.warn(warning));
-    warnings
+    (warnings, remedy)
 }
 
 /// The warnings of a case and of its stability, and the remedy for its growth.

@@ -5,6 +5,7 @@
 //! and `algebra` solves them. `channel` does the same in a spectral basis. Each file of `schemes`
 //! is one paper's algorithm, and [`Run`] steps any of them through time.
 
+mod advice;
 mod algebra;
 mod backward;
 mod channel;
@@ -25,6 +26,7 @@ pub(crate) use model::{Additions, Boundary, Domain, Rayleigh};
 pub(crate) use plane::bounds;
 pub(crate) use run::Run;
 
+use crate::simulation::health::Watched;
 use crate::simulation::{Diagnostics, SideIntegrals, SolidSample};
 use plane::{Point, Tensor};
 
@@ -32,7 +34,7 @@ use plane::{Point, Tensor};
 #[derive(Clone, Debug)]
 struct Breakdown {
     symptom: String,
-    /// The likely cause, and what to do about it.
+    /// The likely cause if the scheme has been stable, and what to do about it.
     cause: &'static str,
     place: Option<Point>,
 }
@@ -43,7 +45,7 @@ impl Breakdown {
     }
 
     fn blow_up() -> Self {
-        let cause = "the scheme is unstable with these options; try a shorter time step";
+        let cause = "a load far beyond linear elasticity; lessen it, or stiffen the solid";
         Self::new("the solution blows up", cause)
     }
 
@@ -60,7 +62,7 @@ impl Breakdown {
 }
 
 /// A scheme with its discretisation and its solution.
-trait Solution: Send + Sync {
+trait Solution: Watched + Send + Sync {
     /// Takes a step, or leaves the solution as it was.
     fn advance(&mut self, step: schemes::Step) -> Result<(), Breakdown>;
 

@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 
+use super::advice::advice;
 use super::channel::Channel;
 use super::element::{Cell, Element};
 use super::forms::Forms;
@@ -16,8 +17,9 @@ use super::triangles::Triangles;
 use super::{Breakdown, Solution};
 use crate::grid::GridSpec;
 use crate::problem::{FluidSide, Problem, TimeSpec};
+use crate::simulation::health::Moment;
 use crate::simulation::{
-    Diagnostics, Failure, FluidSample, SideIntegrals, SolidSample, Solver, Surface,
+    Advice, Diagnostics, Failure, FluidSample, SideIntegrals, SolidSample, Solver, Surface, Watch,
 };
 use crate::snapshot::Snapshot;
 
@@ -30,6 +32,8 @@ pub(crate) struct Run {
     steps: u64,
     total_steps: u64,
     solves_per_step: usize,
+    watch: Watch,
+    advice: Advice,
 }
 
 impl Run {
@@ -41,6 +45,7 @@ impl Run {
     ) -> Result<Self, String> {
         check(problem, additions, method)?;
         let model = Model::new(problem, additions)?;
+        let advice = advice(problem, method, model.is_closed());
         let TimeSpec { end, dt, .. } = problem.time;
         let total_steps =
             (end / dt.unwrap_or_else(|| default_step(&model, problem.time)) - 1e-9).ceil().max(1.0);
@@ -78,7 +83,11 @@ impl Run {
         };
         let solution =
             solution.map_err(|Breakdown { symptom, cause, .. }| format!("{symptom}; {cause}"))?;
+        let mut watch = Watch::new(problem);
+        watch.begin(&*solution, Moment::default());
         Ok(Self {
+            watch,
+            advice,
             solution,
             grids,
             end,
@@ -86,6 +95,20 @@ impl Run {
             total_steps: total_steps as u64,
             solves_per_step,
         })
+    }
+
+    fn now(&self) -> Moment {
+        Moment { steps: self.steps(), time: self.time() }
+    }
+
+    /// The failure of the step to `time`, which is an instability if the energy shows one.
+    fn failure(&self, Breakdown { symptom, cause, place }: Breakdown, time: f64) -> Failure {
+        let place = place.map_or(Vec::new(), Vec::from);
+        let failure = Failure::new(self.steps() + 1, time, place, symptom, cause);
+        match self.watch.growth(&*self.solution, self.now()).filter(|growth| growth.persists) {
+            None => failure,
+            growth => failure.of_instability(self.advice.instability.clone(), growth),
+        }
     }
 
     fn time_after(&self, steps: u64) -> f64 {
@@ -97,10 +120,10 @@ impl Solver for Run {
     fn step(&mut self) -> Result<(), Failure> {
         let (step, time) = (self.steps + 1, self.time_after(self.steps + 1));
         let advanced = self.solution.advance(Step { time, dt: self.dt(), first: step == 1 });
-        advanced.map(|()| self.steps = step).map_err(|Breakdown { symptom, cause, place }| {
-            let place = place.map_or(Vec::new(), Vec::from);
-            Failure { step, time, place, symptom, cause: cause.to_owned(), concerns_grids: false }
-        })
+        advanced.map_err(|breakdown| self.failure(breakdown, time))?;
+        self.steps = step;
+        self.watch.after_step(&*self.solution, self.now(), self.finished());
+        Ok(())
     }
 
     fn time(&self) -> f64 {
@@ -149,14 +172,23 @@ impl Solver for Run {
     }
 
     fn integrals(&self, surface: Surface) -> SideIntegrals {
-        self.solution.boundary_integrals(match surface {
-            Surface::Side(_, side) => side.index(),
-            Surface::Named(label) => label,
-        })
+        self.solution.boundary_integrals(surface.label())
     }
 
     fn diagnostics(&self) -> Diagnostics {
         self.solution.diagnostics()
+    }
+
+    fn watch(&self) -> &Watch {
+        &self.watch
+    }
+
+    fn watch_mut(&mut self) -> &mut Watch {
+        &mut self.watch
+    }
+
+    fn advice(&self) -> Advice {
+        self.advice.clone()
     }
 
     fn figures(&self) -> Vec<(&'static str, f64)> {

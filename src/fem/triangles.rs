@@ -1,5 +1,7 @@
 //! A scheme on triangles with its last two time levels, and what can be measured from them.
 
+mod health;
+
 use std::sync::OnceLock;
 
 use ndarray::Array2;

@@ -34,6 +34,9 @@ pub(crate) struct Header {
     pub frames: Vec<f64>,
     /// The end of each series, by its path in the folder.
     pub series: BTreeMap<String, Mark>,
+    /// What the run had seen of its health and its work; null in a file that lacks it.
+    #[serde(default)]
+    pub records: serde_json::Value,
 }
 
 #[derive(Debug, PartialEq)]
@@ -137,6 +140,7 @@ mod tests {
             steps: 7,
             frames: vec![0.0, 0.25],
             series: [("history.csv".into(), Mark::default())].into(),
+            records: serde_json::json!({ "samples": 3 }),
         };
         Checkpoint { header, state: (0..=255).collect() }
     }

@@ -1,7 +1,7 @@
 //! The fields at a sequence of times: `fields/000000.*` and onward, listed by `fields.pvd`.
 
 use std::error::Error;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
@@ -24,9 +24,23 @@ impl Frames {
     pub fn open(folder: &Path, vtk: bool, npz: bool, times: Vec<f64>) -> Result<Self, WriteError> {
         let frames = Self { folder: folder.to_owned(), vtk, npz, times };
         frames.write_index()?;
-        let index = |name: &str| name.split(['.', '_']).next()?.parse::<usize>().ok();
-        remove_files(&folder.join("fields"), |name| index(name) >= Some(frames.times.len()))?;
+        remove_files(&folder.join("fields"), |name| index_of(name) >= Some(frames.times.len()))?;
         Ok(frames)
+    }
+
+    /// Moves the frames after this time to another `folder`.
+    pub fn set_aside_after(&mut self, time: f64, folder: &Path) -> Result<(), WriteError> {
+        self.times.retain(|&frame| frame <= time);
+        self.write_index()?;
+        for entry in fs::read_dir(self.folder.join("fields")).into_iter().flatten().flatten() {
+            if entry.file_name().to_str().and_then(index_of) >= Some(self.times.len()) {
+                let moved = folder.join(entry.file_name());
+                let renamed =
+                    fs::create_dir_all(folder).and_then(|()| fs::rename(entry.path(), &moved));
+                renamed.map_err(WriteError::at(&moved))?;
+            }
+        }
+        Ok(())
     }
 
     pub fn times(&self) -> &[f64] {
@@ -85,6 +99,10 @@ impl Frames {
 
 fn name(index: usize, ending: &str) -> String {
     format!("{index:06}{ending}")
+}
+
+fn index_of(name: &str) -> Option<usize> {
+    name.split(['.', '_']).next()?.parse().ok()
 }
 
 /// What the names of each block's arrays start with: its name, and its index if that is shared.

@@ -66,6 +66,18 @@ impl Log {
         self.written
     }
 
+    /// The end of the flushed rows up to this time.
+    pub fn mark_at(&self, time: f64) -> Result<Mark, WriteError> {
+        let text = fs::read_to_string(&self.path).map_err(WriteError::at(&self.path))?;
+        let is_later = |row: &str| {
+            row.split(',').next().and_then(|cell| cell.parse().ok()).is_some_and(|t: f64| t > time)
+        };
+        let mut mark = Mark::default();
+        let rows = text.split_inclusive('\n').take_while(|row| !is_later(row));
+        rows.for_each(|row| mark.advance(row.as_bytes()));
+        Ok(mark)
+    }
+
     /// Adds whole rows that share one time.
     pub fn add_rows(&mut self, time: f64, values: &[f64]) -> Result<(), WriteError> {
         for row in values.chunks(self.width) {

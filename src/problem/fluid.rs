@@ -22,6 +22,14 @@ pub(crate) struct FluidSpec<const D: usize> {
 }
 
 impl<const D: usize> FluidSpec<D> {
+    /// Whether no side fixes the level of the pressure.
+    pub fn is_enclosed(&self) -> bool {
+        let mut sides = self.grids.iter().flat_map(|grid| &grid.sides);
+        sides.all(|side| {
+            matches!(side, FluidSide::Periodic | FluidSide::Velocity(_) | FluidSide::Symmetry)
+        })
+    }
+
     /// The grids as their connectivity sees them.
     pub fn members(&self) -> Vec<Member> {
         let role = |side: &FluidSide<D>| match side {

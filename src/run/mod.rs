@@ -3,9 +3,11 @@
 mod charts;
 mod claim;
 pub(crate) mod comparison;
+mod instability;
 mod recorder;
 mod report;
 mod resume;
+mod rewind;
 mod sampler;
 pub(crate) mod study;
 mod tracks;
@@ -13,7 +15,7 @@ mod tracks;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 pub(crate) use claim::claim;
 pub(crate) use resume::Resume;
@@ -22,6 +24,10 @@ use crate::case::{Case, CaseError, Probe};
 use crate::output::WriteError;
 use crate::simulation::{Failure, Solver};
 use recorder::Recorder;
+use rewind::EarlierStates;
+
+/// The subfolder for the frames that come after the last good state.
+pub(crate) const LATER_FRAMES: &str = "unstable";
 
 /// Why a run cannot start, or cannot write.
 #[derive(Debug, thiserror::Error)]
@@ -54,6 +60,11 @@ pub(crate) struct Run {
     simulation: Box<dyn Solver>,
     probes: Vec<Probe>,
     recorder: Option<Recorder>,
+    earlier: EarlierStates,
+    /// After an instability, the state from before it.
+    last_good: Option<Box<dyn Solver>>,
+    /// A remedy for growth, if one was found before the run.
+    pub remedy: Option<String>,
 }
 
 impl Run {
@@ -61,7 +72,16 @@ impl Run {
     pub fn new(case: &Case) -> Result<Self, CaseError> {
         let simulation = case.solver()?;
         let probes = case.place_probes(&*simulation)?;
-        Ok(Self { case: case.clone(), simulation, probes, recorder: None })
+        let (case, earlier) = (case.clone(), EarlierStates::default());
+        Ok(Self {
+            case,
+            simulation,
+            probes,
+            recorder: None,
+            earlier,
+            last_good: None,
+            remedy: None,
+        })
     }
 
     pub fn simulation(&self) -> &dyn Solver {
@@ -95,8 +115,9 @@ impl Run {
                 recorder.before_step(&*self.simulation);
             }
             if let Err(failure) = self.simulation.step() {
-                return Ok(Ending::Failed(failure));
+                return Ok(Ending::Failed(self.go_back(failure, stop)));
             }
+            self.earlier.after_step(&mut *self.simulation);
             if let Some(recorder) = &mut self.recorder {
                 recorder.after_step(&mut *self.simulation)?;
             }
@@ -105,14 +126,38 @@ impl Run {
         Ok(Ending::Finished)
     }
 
+    /// Finds the cause of a failure, and the last good state.
+    fn go_back(&mut self, failure: Failure, stop: &AtomicBool) -> Failure {
+        let failure =
+            instability::explain(&self.case, &*self.simulation, self.remedy.as_deref(), failure);
+        if failure.goes_back() {
+            self.last_good = self.earlier.replay(&self.case, failure.last_good_step, stop);
+        }
+        failure
+    }
+
+    /// The state that the results hold.
+    pub fn result(&self) -> &dyn Solver {
+        self.last_good.as_deref().unwrap_or(&*self.simulation)
+    }
+
     /// The state of the run as `--json` gives it, without any timing.
     pub fn report(&self, ending: &Ending) -> Value {
-        report::build(&self.case, &*self.simulation, &self.probes, ending)
+        let mut report = report::build(&self.case, self.result(), &self.probes, ending);
+        report["steps"] = json!(self.simulation.steps());
+        report["figures"] = self.simulation.figures().into_iter().collect();
+        report["health"] =
+            json!(instability::health(&self.case, self.result(), self.remedy.as_deref()));
+        report
     }
 
     /// Saves the state, draws the pictures and writes the report. Gives the checkpoint's path.
     pub fn save(&mut self, ending: &Ending, report: &Value) -> Result<Option<PathBuf>, WriteError> {
-        let recorder = self.recorder.as_mut();
-        recorder.map_or(Ok(None), |recorder| recorder.close(&mut *self.simulation, ending, report))
+        let Some(recorder) = &mut self.recorder else { return Ok(None) };
+        if let Some(good) = &self.last_good {
+            recorder.go_back(&*self.simulation, &**good)?;
+        }
+        let result = self.last_good.as_mut().unwrap_or(&mut self.simulation);
+        recorder.close(&mut **result, ending, report)
     }
 }

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::sampler::{Cadence, Clock, Sampler, ticks};
 use super::tracks::Track;
-use super::{Ending, charts};
+use super::{Ending, LATER_FRAMES, charts};
 use crate::case::Case;
 use crate::output::checkpoint::{Checkpoint, Checkpoints, Header};
 use crate::output::{Folder, Frames, Log, VERSION, WriteError};
@@ -29,6 +29,8 @@ pub(super) struct Recorder {
     flushed: Instant,
     /// The wall-clock and the simulated time of the last checkpoint.
     saved: (Instant, f64),
+    /// The time to which the run has gone back, beyond which no checkpoint counts on the series.
+    cut: Option<f64>,
 }
 
 pub(super) struct Series {
@@ -63,7 +65,16 @@ impl Recorder {
         let open = |track| Series::open(track, case, simulation, &folder, earlier.as_ref());
         let series = tracks.into_iter().map(open).collect::<Result<_, _>>()?;
         let (flushed, saved) = (Instant::now(), (Instant::now(), simulation.time()));
-        Ok(Self { case: case.clone(), folder, frames, frame_sampler, series, flushed, saved })
+        Ok(Self {
+            case: case.clone(),
+            folder,
+            frames,
+            frame_sampler,
+            series,
+            flushed,
+            saved,
+            cut: None,
+        })
     }
 
     pub fn before_step(&mut self, simulation: &dyn Solver) {
@@ -89,6 +100,21 @@ impl Recorder {
         Ok(())
     }
 
+    /// Makes an earlier, `good` state the end of the output. Later checkpoints go and later frames
+    /// are set aside, with one of the `last` state. The series keep their rows, which show the growth.
+    pub fn go_back(&mut self, last: &dyn Solver, good: &dyn Solver) -> Result<(), WriteError> {
+        // The times of output are rounded.
+        let time = *self.cut.insert(good.time() + 1e-6 * good.dt());
+        Checkpoints::of(self.folder.path()).discard_after(good.steps())?;
+        self.add_last_frame(&last.snapshot())?;
+        self.frames.set_aside_after(time, &self.folder.path().join(LATER_FRAMES))
+    }
+
+    fn add_last_frame(&mut self, snapshot: &Snapshot) -> Result<(), WriteError> {
+        let is_new = self.frames.times().last().is_none_or(|&last| last < snapshot.time);
+        if is_new { self.frames.add(snapshot) } else { Ok(()) }
+    }
+
     /// Writes what is left, the most valuable first, and gives the path of any checkpoint.
     pub fn close(
         &mut self,
@@ -99,9 +125,7 @@ impl Recorder {
         let checkpoint = self.checkpoint(simulation)?;
         if !matches!(ending, Ending::Interrupted) {
             let snapshot = simulation.snapshot();
-            if self.frames.times().last().is_none_or(|&last| last < snapshot.time) {
-                self.frames.add(&snapshot)?;
-            }
+            self.add_last_frame(&snapshot)?;
             charts::draw(&self.case, self.folder.path(), &snapshot, &self.series, &self.frames)?;
         }
         self.folder.summarise(report)?;
@@ -123,13 +147,17 @@ impl Recorder {
         if !simulation.finished() {
             self.folder.sync();
         }
+        let mark = |Series { track, log, .. }: &Series| {
+            Ok((track.file(), self.cut.map_or(Ok(log.mark()), |time| log.mark_at(time))?))
+        };
         let header = Header {
             version: VERSION.to_owned(),
             case: self.case.resolved().to_owned(),
             time: simulation.time(),
             steps: simulation.steps(),
             frames: self.frames.times().to_vec(),
-            series: self.series.iter().map(|one| (one.track.file(), one.log.mark())).collect(),
+            series: self.series.iter().map(mark).collect::<Result<_, WriteError>>()?,
+            records: simulation.records(),
         };
         let checkpoint = Checkpoint { header, state: simulation.save() };
         let path =

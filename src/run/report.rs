@@ -21,17 +21,22 @@ pub(super) fn build(
     let mut report = json!({
         "case": case.name(),
         "status": status,
-    "scheme": case.scheme().name(),
+        "scheme": case.scheme().name(),
         "time": simulation.time(),
         "steps": simulation.steps(),
         "dt": simulation.dt(),
         "nodes": simulation.nodes(),
         "parameters": case.parameters(),
-    "figures": simulation.figures().into_iter().collect::<Value>(),
+        "figures": simulation.figures().into_iter().collect::<Value>(),
     });
     if let Ending::Failed(failure) = ending {
-        report["failure"] =
-            json!({ "step": failure.step, "time": failure.time, "place": failure.place });
+        report["failure"] = json!({
+            "step": failure.step,
+            "time": failure.time,
+            "place": failure.place,
+            "unstable": failure.unstable,
+            "last_good_step": failure.last_good_step,
+        });
         report["error"] = json!(failure.to_string());
     }
     if let Some(exact) = case.exact() {

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use super::{Destination, RunError, claim};
+use super::{Destination, LATER_FRAMES, RunError, claim};
 use crate::case::{Case, CaseError};
 use crate::output::checkpoint::{Checkpoint, Checkpoints, Header};
 use crate::output::{Folder, Layout, brief};
@@ -17,6 +17,7 @@ static LAYOUT: Layout = Layout {
         "checkpoints",
         "fields.pvd",
         "fields",
+        LATER_FRAMES,
         "failure.png",
         "failure.svg",
         "history.csv",
@@ -101,6 +102,7 @@ fn restore(case: &Case, simulation: &mut Simulation, path: &Path) -> Result<Head
     simulation
         .restore(&state)
         .map_err(|cause| refuse(&format_args!("does not fit: {cause}"), &remedy))?;
+    simulation.restore_records(&header.records);
     Ok(header)
 }
 

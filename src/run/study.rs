@@ -6,7 +6,7 @@
 
 use ndarray::{Array3, aview1, s};
 
-use super::Run;
+use super::{Run, instability};
 use crate::case::{Case, CaseError};
 use crate::exact::{Accuracy, Norms};
 use crate::problem::Stepper;
@@ -27,6 +27,8 @@ pub(crate) struct Study {
     cases: Vec<(u32, Case)>,
     pub stepper: Option<Stepper>,
     pub levels: Vec<Level>,
+    /// About the health of each level that has run.
+    pub warnings: Vec<String>,
 }
 
 /// Why a study stopped before its last level.
@@ -60,7 +62,7 @@ impl Study {
                 *case = case.set("fluid.stepper", stepper.name())?;
             }
         }
-        Ok(Self { cases, stepper, levels: Vec::new() })
+        Ok(Self { cases, stepper, levels: Vec::new(), warnings: Vec::new() })
     }
 
     /// The case at its finest level.
@@ -79,9 +81,13 @@ impl Study {
         for (n, case) in &self.cases {
             let mut simulation = case.solver().map_err(Stop::Refused)?;
             while !simulation.finished() {
-                simulation.step().map_err(|failure| Stop::Failed(*n, failure))?;
+                simulation.step().map_err(|failure| {
+                    Stop::Failed(*n, instability::explain(case, &*simulation, None, failure))
+                })?;
                 watch(*n, &*simulation);
             }
+            let warnings = instability::health(case, &*simulation, None).warnings;
+            self.warnings.extend(warnings.iter().map(|warning| format!("at n = {n}, {warning}")));
             let snapshot = simulation.snapshot();
             let (steps, dt, nodes) = (simulation.steps(), simulation.dt(), simulation.nodes());
             let level = Level { n: *n, steps, dt, nodes, accuracy: Accuracy::default() };

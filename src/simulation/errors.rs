@@ -4,6 +4,7 @@ use std::fmt;
 
 use thiserror::Error;
 
+use super::Growth;
 use crate::grid::overlap::OverlapError;
 
 pub(crate) fn point(x: &[f64]) -> String {
@@ -56,9 +57,49 @@ pub struct Failure {
     pub symptom: String,
     /// The likely cause, and what to do about it.
     pub cause: String,
+    /// Whether the cause is an instability of the scheme, as opposed to the loads or the data.
+    pub unstable: bool,
+    /// The steps after which the state was still sound: those before an instability began to grow,
+    /// or else all that were taken.
+    pub last_good_step: u64,
     /// Whether a picture of the grids would show the trouble.
     pub(crate) concerns_grids: bool,
 }
+
+impl Failure {
+    /// A failure that is not put down to an instability.
+    pub(crate) fn new(step: u64, time: f64, place: Vec<f64>, symptom: String, cause: &str) -> Self {
+        let (cause, last_good_step) = (cause.to_owned(), step - 1);
+        let (unstable, concerns_grids) = (false, false);
+        Self { step, time, place, symptom, cause, unstable, last_good_step, concerns_grids }
+    }
+
+    /// The same failure, put down to an instability. With no `growth` seen, that began at once.
+    ///
+    /// Growth that follows an overload comes of crushed cells, so the load stays the cause.
+    pub(crate) fn of_instability(self, cause: String, growth: Option<Growth>) -> Self {
+        let Some(growth) = growth else {
+            return Self { cause, unstable: true, last_good_step: 0, ..self };
+        };
+        let symptom = format!(
+            "{}, after {:.0}% of the energy has grown with no source since t = {:.4e}",
+            self.symptom,
+            100.0 * growth.share,
+            growth.onset.time
+        );
+        let (unstable, last_good_step) = (!growth.follows_overload, growth.last_good_step());
+        let cause = if unstable { cause } else { STRAINED_FIRST.to_owned() };
+        Self { symptom, cause, unstable, last_good_step, ..self }
+    }
+
+    /// Whether the last good state is earlier than the last one.
+    pub(crate) fn goes_back(&self) -> bool {
+        self.last_good_step + 1 < self.step
+    }
+}
+
+const STRAINED_FIRST: &str = "the load, which had strained a solid beyond its linear range before \
+                              that growth began; lessen it, stiffen the solid, or end the run earlier";
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

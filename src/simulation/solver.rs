@@ -1,6 +1,8 @@
 //! What the commands need of a scheme, whichever way it is discretised.
 
-use super::{Diagnostics, Failure, FluidSample, SideIntegrals, Simulation, SolidSample};
+use super::{
+    Advice, Diagnostics, Failure, FluidSample, SideIntegrals, Simulation, SolidSample, Watch,
+};
 use crate::grid::Side;
 use crate::snapshot::Snapshot;
 
@@ -11,6 +13,16 @@ pub(crate) enum Surface {
     Side(usize, Side),
     /// The boundary of a mesh with this index.
     Named(usize),
+}
+
+impl Surface {
+    /// Its index among the boundaries of a Galerkin scheme, which has one fluid grid or a mesh.
+    pub fn label(self) -> usize {
+        match self {
+            Self::Side(_, side) => side.index(),
+            Self::Named(label) => label,
+        }
+    }
 }
 
 /// The methods mean what those of [`Simulation`] do.
@@ -35,6 +47,11 @@ pub(crate) trait Solver: Send {
     fn notes(&self) -> Vec<String> {
         Vec::new()
     }
+
+    /// What the run has seen of its own health.
+    fn watch(&self) -> &Watch;
+    fn watch_mut(&mut self) -> &mut Watch;
+    fn advice(&self) -> Advice;
 
     /// The finite-difference solver, which alone has checkpoints, impedances and timings by stage.
     fn finite_differences(&self) -> Option<&Simulation> {
@@ -99,15 +116,27 @@ impl Solver for Simulation {
     }
 
     fn figures(&self) -> Vec<(&'static str, f64)> {
-        let timings = self.timings();
-        let mean = |count: usize| count as f64 / timings.steps.max(1) as f64;
+        let tally = self.2;
+        let mean = |count: usize| count as f64 / tally.steps.max(1) as f64;
         let iterated =
-            self.0.sub_iterations.map(|_| ("sub_iterations", mean(timings.sub_iterations)));
-        [("solves_per_step", mean(timings.solves))].into_iter().chain(iterated).collect()
+            self.0.sub_iterations.map(|_| ("sub_iterations", mean(tally.sub_iterations)));
+        [("solves_per_step", mean(tally.solves))].into_iter().chain(iterated).collect()
     }
 
     fn notes(&self) -> Vec<String> {
         self.0.notes.clone()
+    }
+
+    fn watch(&self) -> &Watch {
+        &self.1
+    }
+
+    fn watch_mut(&mut self) -> &mut Watch {
+        &mut self.1
+    }
+
+    fn advice(&self) -> Advice {
+        self.advice()
     }
 
     fn finite_differences(&self) -> Option<&Simulation> {

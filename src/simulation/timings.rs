@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use serde::{Deserialize, Serialize};
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Stage {
     Solid,
@@ -73,5 +75,29 @@ impl Timings {
     pub(super) fn charge(&mut self, stage: Stage) {
         let earlier = std::mem::replace(&mut self.mark, Instant::now());
         self.seconds[stage as usize] += (self.mark - earlier).as_secs_f64();
+    }
+}
+
+/// The work of the steps that succeeded. Unlike the timings, it carries on across a restart.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Tally {
+    pub steps: u64,
+    pub solves: usize,
+    pub sub_iterations: usize,
+}
+
+impl Tally {
+    pub fn of(timings: &Timings) -> Self {
+        Self {
+            steps: timings.steps,
+            solves: timings.solves,
+            sub_iterations: timings.sub_iterations,
+        }
+    }
+
+    pub fn add_since(&mut self, before: Self, timings: &Timings) {
+        self.steps += timings.steps - before.steps;
+        self.solves += timings.solves - before.solves;
+        self.sub_iterations += timings.sub_iterations - before.sub_iterations;
     }
 }

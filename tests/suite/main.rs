@@ -5,6 +5,7 @@ mod closures;
 mod command_line;
 mod commands;
 mod failures;
+mod health;
 mod library;
 mod local_stability;
 mod meshes;

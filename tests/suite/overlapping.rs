@@ -143,6 +143,7 @@ fn five_bodies_run_to_the_end_without_sub_iterations() {
     assert_eq!(["/time", "/figures/solves_per_step"].map(|at| number(&report, at)), [10.0, 4.0]);
     // The bodies and the walls hold back the inlet's pressure, so each body takes a part of it.
     let drags = report["forces"].as_object().unwrap().values().map(|force| number(force, "/x"));
-    assert!(drags.clone().all(|drag| drag > 0.0) && drags.sum::<f64>() < 0.1 * 4.0, "{report}");
+    assert!(drags.clone().all(|drag| drag > 0.0) && drags.sum::<f64>() < 0.02 * 4.0, "{report}");
+    assert_eq!(report["health"]["trusted"], true, "{report}");
     assert!(sandbox.path("out/fields.png").exists());
 }

@@ -49,6 +49,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let comparison =
         comparison.map_err(|cause| Error::failed(format!("the reference run failed: {cause}")))?;
 
+    comparison.warnings().for_each(|warning| context.warn(warning));
     let mut report = report(&case, &plan, &comparison);
     context.say(tables::text(&case, &plan, &comparison));
     if let Some(folder) = folder {
@@ -96,6 +97,7 @@ fn report(case: &Case, plan: &Plan, comparison: &Comparison) -> Value {
         "runs": rows(|purpose| purpose == Purpose::Level).collect::<Value>(),
         "densities": rows(|purpose| matches!(purpose, Purpose::Density(_))).collect::<Value>(),
         "refused": refused.collect::<Value>(),
+        "warnings": case.warnings().iter().cloned().chain(comparison.warnings()).collect::<Value>(),
     })
 }
 
@@ -105,6 +107,7 @@ fn entry(row: &Row) -> Value {
         "n": row.n,
         "status": if row.failure.is_some() { "diverged" } else { "ok" },
         "cause": row.failure,
+        "warnings": row.warnings,
         "steps": row.steps,
         "nodes": row.nodes,
         "seconds": row.seconds,

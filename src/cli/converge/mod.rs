@@ -40,6 +40,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let folder = folder.transpose()?;
 
     let outcome = run(&mut study, &resolutions, context);
+    study.warnings.iter().for_each(|warning| context.warn(warning));
     let mut report = report(&case, &study, outcome.is_ok());
     let results = Results::new(&case, &study);
     if !study.levels.is_empty() {
@@ -128,5 +129,6 @@ fn report(case: &Case, study: &Study, complete: bool) -> Value {
         "levels": study.levels.iter().map(level).collect::<Value>(),
         "orders": by_field(study.finest_orders()),
         "fitted_orders": by_field(orders(&study.levels)),
+        "warnings": case.warnings().iter().chain(&study.warnings).collect::<Vec<_>>(),
     })
 }

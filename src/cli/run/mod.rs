@@ -11,7 +11,8 @@ use serde_json::{Value, json};
 use super::{CaseArgs, Context, Error, check, signals};
 use crate::output::pictures::failure_figure;
 use crate::output::{WriteError, brief};
-use crate::run::{Destination, Ending, Resume, Run};
+use crate::run::{Destination, Ending, LATER_FRAMES, Resume, Run};
+use crate::simulation::{Failure, Solver};
 
 /// Run a case and write its results
 #[derive(clap::Args)]
@@ -36,7 +37,8 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let start = Instant::now();
     let case = args.case.load()?;
     let mut run = Run::new(&case)?;
-    let warnings = check::warn(&case, run.simulation(), context);
+    let (mut warnings, remedy) = check::warn(&case, run.simulation(), context);
+    run.remedy = remedy;
     let folder = case.output().enabled.then(|| context.folder(case.name()));
     let stop = signals::defer();
     record(&mut run, folder.as_deref(), &args, context)?;
@@ -44,6 +46,10 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
 
     let ending = advance(&mut run, case.name(), stop, context)?;
     let mut report = run.report(&ending);
+    for warning in summary::health_warnings(&report) {
+        context.warn(warning);
+        warnings.push(warning.to_owned());
+    }
     let checkpoint = run.save(&ending, &report).inspect_err(|_| {
         if let Ending::Failed(failure) = &ending {
             context.note(format_args!("error: {failure}"));
@@ -61,6 +67,13 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         report["picture"] = json!(stem.with_extension("png").display().to_string());
     }
 
+    if let (Ending::Failed(failure), Some(folder)) = (&ending, &folder)
+        && failure.goes_back()
+        && folder.join(LATER_FRAMES).exists()
+    {
+        report["later_frames"] = json!(folder.join(LATER_FRAMES).display().to_string());
+    }
+
     let seconds = start.elapsed().as_secs_f64();
     report["seconds"] = json!(seconds);
     report["warnings"] = json!(warnings);
@@ -75,7 +88,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         }
         _ => {}
     }
-    match stopped(&ending, run.simulation().time(), checkpoint, report["picture"].as_str()) {
+    match stopped(&ending, run.result(), checkpoint, &report) {
         Some(error) => Err(error.with_details(report)),
         None => {
             context.say(summary::text(&report));
@@ -117,25 +130,43 @@ fn advance(
     })
 }
 
+/// Which state the results of a failed run hold, and why.
+fn kept(failure: &Failure, result: &dyn Solver) -> String {
+    let (time, steps) = (brief(result.time()), result.steps());
+    if steps > failure.last_good_step {
+        format!("\nThe way back to a good state was cut short. That at t = {time} is in the report")
+    } else if failure.goes_back() {
+        format!(
+            "\nThe last good state is that at t = {time}, after {steps} steps, from before the \
+             growth began. It is in the report"
+        )
+    } else {
+        format!("\nThe last good state, at t = {time}, is in the report")
+    }
+}
+
 /// The error of a run that did not reach its end.
 fn stopped(
     ending: &Ending,
-    time: f64,
+    result: &dyn Solver,
     checkpoint: Option<PathBuf>,
-    picture: Option<&str>,
+    report: &Value,
 ) -> Option<Error> {
     let saved = |text: String| {
         checkpoint.as_ref().map_or(String::new(), |path| format!("{text} {}", path.display()))
     };
-    let time = brief(time);
+    let time = brief(result.time());
     match ending {
         Ending::Finished => None,
         Ending::Failed(failure) => {
-            let saved =
-                saved(format!("\nThe last good state, at t = {time}, is the last frame and"));
+            let saved = kept(failure, result) + &saved(", the last frame and".to_owned());
+            let later = report["later_frames"].as_str().map_or(String::new(), |path| {
+                format!("\nThe frames that show the growth are in {path}")
+            });
+            let picture = report["picture"].as_str();
             let marked =
                 picture.map_or(String::new(), |path| format!("\nThe place is marked in {path}"));
-            Some(Error::failed(format!("{failure}{saved}{marked}")))
+            Some(Error::failed(format!("{failure}{saved}{later}{marked}")))
         }
         Ending::Interrupted => {
             let saved = saved("; add --resume to carry on from".to_owned());

@@ -32,9 +32,29 @@ pub(super) fn text(report: &Value) -> String {
         number(&report["seconds"]),
     );
     let folder = report["folder"].as_str().map(|folder| format!("Results are in {folder}"));
-    let parts =
-        [headline, errors(report), readings(report), stages(report), folder.unwrap_or_default()];
+    let tables = [errors(report), readings(report), stages(report)];
+    let parts = [&[headline][..], &tables, &[health(report), folder.unwrap_or_default()]].concat();
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
+}
+
+pub(super) fn health_warnings(report: &Value) -> impl Iterator<Item = &str> {
+    report["health"]["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str)
+}
+
+/// The checks that are beyond their limits; empty if there are none.
+fn health(report: &Value) -> String {
+    let failed = entries(&report["health"])
+        .filter(|(_, found)| number(&found["value"]) > number(&found["limit"]));
+    let row = |(check, found): (&String, &Value)| {
+        let numbers = ["value", "limit", "time"].map(|key| shown(&found[key]));
+        [check.replace('_', " ")].into_iter().chain(numbers).collect()
+    };
+    match table(&["check", "worst", "limit", "at t"], failed.map(row)) {
+        table if table.is_empty() => table,
+        table => {
+            format!("This answer should not be trusted. The warnings say what to do.\n{table}")
+        }
+    }
 }
 
 fn errors(report: &Value) -> String {

@@ -34,7 +34,7 @@ impl Lattice {
 }
 
 impl Channel {
-    fn stress(&self, mu: f64, lambda: f64, gradient: Tensor) -> Tensor {
+    pub(super) fn stress(&self, mu: f64, lambda: f64, gradient: Tensor) -> Tensor {
         match self.equations {
             Equations::Elastic => stress(mu, gradient, lambda * trace(gradient)),
             Equations::Laplacian => gradient.map(|row| scaled(row, mu)),

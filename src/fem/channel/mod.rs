@@ -2,6 +2,7 @@
 //! against a wall, in a Fourier-Legendre basis.
 
 mod fields;
+mod health;
 mod lattice;
 mod layout;
 

@@ -50,8 +50,8 @@ impl MeshMotion {
         let mut shift = system.solve(laplacian, &zero, &zero, &given)?;
         for triangle in forms.model.mesh.fluid_triangles() {
             if forms.moved_cell(triangle, &shift).area <= 0.0 {
-                let cause = "the interface has moved too far for it, or the scheme is unstable; \
-                             lessen the load or shorten the time step";
+                let cause = "the interface has moved too far for it; lessen the load, stiffen the \
+                             solid, or end the run earlier";
                 let place = forms.cell(triangle).point([1.0 / 3.0; 3]);
                 return Err(Breakdown::new("the fluid's mesh folds", cause).at(place));
             }

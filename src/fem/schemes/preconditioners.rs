@@ -85,7 +85,7 @@ impl Minres {
                 .ok_or_else(|| {
                     Breakdown::new(
                         format!("MINRES has not converged in {LIMIT} iterations"),
-                        "a poor preconditioner, or a blow-up; try solver = \"direct\"",
+                        "a poor preconditioner; set coupling.monolithic.solver = \"direct\"",
                     )
                 })?;
         Ok((unknowns.extend(&x) + given, iterations))

@@ -124,19 +124,50 @@ impl<const D: usize> Overlap<D> {
         if layout.side(side).all(|node| self.status(grid, node) == Status::Interior) {
             return layout.side(side).map(|node| geometry.area_weight(node, side)).collect();
         }
-        let later = self.lattices.iter().enumerate().skip(grid + 1);
-        let rivals: Vec<_> = later
-            .flat_map(|(other, lattice)| open_walls(lattice).map(move |side| (other, side)))
+        let rivals: Vec<_> = self
+            .later_walls(grid)
             .flat_map(|(other, side)| self.used_edges(grids, other, side).map(|(_, ends)| ends))
             .collect();
         let mut weights = vec![0.0; layout.side(side).count()];
         for (place, edge) in self.used_edges(grids, grid, side) {
-            let covered: f64 = rivals.iter().map(|&rival| shared_fraction(edge, rival)).sum();
-            let share = 0.5 * (1.0 - covered).max(0.0) * norm(minus(edge[1], edge[0]));
+            let length = norm(minus(edge[1], edge[0]));
+            let share = 0.5 * uncovered_fraction(edge, rivals.iter().copied()) * length;
             weights[place] += share;
             weights[(place + 1) % layout.nodes[1 - side.axis]] += share;
         }
         weights
+    }
+
+    /// Visits each edge in use on a physical side, with its place along the side, its vector, and
+    /// the fraction that no later side covers for which `is_rival` holds. It allocates nothing.
+    #[inline]
+    pub fn for_each_edge(
+        &self,
+        grids: &[impl AsRef<Geometry<D>>],
+        (grid, side): (usize, Side),
+        is_rival: impl Fn(usize, Side) -> bool,
+        mut visit: impl FnMut(usize, Point, f64),
+    ) {
+        let geometry = grids[grid].as_ref();
+        let is_solved = |node| self.status(grid, node) == Status::Interior;
+        if self.is_trivial() || geometry.layout.side(side).all(is_solved) {
+            return edges(geometry, side).enumerate().for_each(|(place, [a, b])| {
+                visit(place, planar(minus(geometry.x.vector(b), geometry.x.vector(a))), 1.0);
+            });
+        }
+        let grids: Grids<D> = &|grid| grids[grid].as_ref();
+        for (place, edge) in self.used_edges(grids, grid, side) {
+            let sides = self.later_walls(grid).filter(|&(other, side)| is_rival(other, side));
+            let rivals = sides.flat_map(|(other, side)| self.used_edges(grids, other, side));
+            let fraction = uncovered_fraction(edge, rivals.map(|(_, ends)| ends));
+            visit(place, minus(edge[1], edge[0]), fraction);
+        }
+    }
+
+    /// The physical sides with ends, of the grids after this one.
+    fn later_walls(&self, grid: usize) -> impl Iterator<Item = (usize, Side)> {
+        let later = self.lattices.iter().enumerate().skip(grid + 1);
+        later.flat_map(|(other, lattice)| open_walls(lattice).map(move |side| (other, side)))
     }
 
     /// The place along a side, and the ends, of each edge that joins two used nodes.
@@ -158,6 +189,10 @@ impl<const D: usize> Overlap<D> {
 
 fn open_walls<const D: usize>(lattice: &Lattice<D>) -> impl Iterator<Item = Side> {
     lattice.sides(SideRole::Physical).filter(|&side| !is_endless(lattice, side))
+}
+
+fn uncovered_fraction(edge: [Point; 2], rivals: impl Iterator<Item = [Point; 2]>) -> f64 {
+    (1.0 - rivals.map(|rival| shared_fraction(edge, rival)).sum::<f64>()).max(0.0)
 }
 
 /// The fraction of an edge along which another runs.

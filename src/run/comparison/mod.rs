@@ -30,6 +30,8 @@ pub(crate) struct Row {
     pub figures: Vec<(&'static str, f64)>,
     /// Why it diverged.
     pub failure: Option<String>,
+    /// About its health, if it reached the end.
+    pub warnings: Vec<String>,
     /// Relative L² errors in the order of [`FIELDS`]; none for a field that is absent or zero.
     pub errors: [Option<f64>; 4],
     /// The orders of those errors from the level before.
@@ -82,6 +84,14 @@ impl Comparison {
             }
         }
         Ok(Self { rows, lines })
+    }
+
+    /// The warnings of every run that has not diverged, with its scheme and level.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.rows.iter().filter(|row| row.failure.is_none()).flat_map(|row| {
+            let run = format!("with {} at n = {}", row.scheme.name(), row.n);
+            row.warnings.iter().map(move |warning| format!("{run}, {warning}"))
+        })
     }
 
     pub fn levels(&self) -> impl Iterator<Item = &Row> + Clone {
@@ -153,6 +163,7 @@ fn run_one(job: &Job, lines: &[Line], advance: &dyn Fn(f64)) -> Ended {
     advance(1.0 - share);
     let seconds = start.elapsed().as_secs_f64();
     let measured = job.purpose == Purpose::Level && failure.is_none();
+    let is_whole = solver.finished() && !matches!(job.purpose, Purpose::Density(_));
     let row = Row {
         scheme: job.case.scheme(),
         n: job.n,
@@ -161,6 +172,7 @@ fn run_one(job: &Job, lines: &[Line], advance: &dyn Fn(f64)) -> Ended {
         nodes: solver.nodes(),
         seconds,
         figures: solver.figures(),
+        warnings: if is_whole { solver.watch().health(&solver.advice()).warnings } else { vec![] },
         failure: failure.map(|failure| failure.to_string()),
         errors: [None; 4],
         orders: [None; 4],

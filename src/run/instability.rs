@@ -1,0 +1,74 @@
+//! Explains growth by the spectrum of the step, which also finds a remedy and tests it.
+
+use crate::case::Case;
+use crate::output::brief;
+use crate::simulation::{Failure, Growth, Health, Solver};
+use crate::stability::local::Verdict;
+
+/// A mode explains growth that was seen if it has grown by this factor since the start.
+const EXPLAINS: f64 = 10.0;
+/// A mode that has grown by this factor has wrecked the run, even if it was too local to show in
+/// the energy: a start always holds more of it than the inverse.
+const WRECKS: f64 = 1e8;
+
+/// The fastest mode of a case's step.
+struct Mode(Verdict);
+
+impl Mode {
+    /// If it grows by a `least` factor in so many `steps`.
+    fn of(case: &Case, steps: u64, least: f64) -> Option<Self> {
+        let numbers = case.simulation().ok()?.numbers();
+        let mode = Self(Verdict::of(&case.problem(), &numbers).ok()??);
+        (!mode.0.is_stable() && steps as f64 * mode.rate() > least.ln()).then_some(mode)
+    }
+
+    /// The logarithm of the factor by which it grows in a step.
+    fn rate(&self) -> f64 {
+        self.0.growth().ln()
+    }
+
+    /// Adds the mode to a text of the form "cause; remedy", and puts a tested remedy in. The search
+    /// for one takes seconds, so it is left out if one is `known`.
+    fn describe(&self, text: &str, known: Option<&str>) -> String {
+        let (cause, usual) = text.split_once("; ").unwrap_or((text, ""));
+        let remedy = known.map(String::from).or_else(|| self.0.remedy());
+        let growth = match self.0.growth() {
+            factor @ 2.0.. => format!("a factor of {}", brief(factor)),
+            factor => format!("{}%", brief(100.0 * (factor - 1.0))),
+        };
+        format!(
+            "{cause}. A disturbance grows by {growth} a step {}; {}",
+            self.0.whereabouts(),
+            remedy.as_deref().unwrap_or(usual)
+        )
+    }
+}
+
+/// Adds what the spectrum shows to the failure of a solver of this case.
+pub(crate) fn explain(
+    case: &Case,
+    solver: &dyn Solver,
+    remedy: Option<&str>,
+    failure: Failure,
+) -> Failure {
+    let least = if failure.unstable { EXPLAINS } else { WRECKS };
+    let Some(mode) = Mode::of(case, failure.step, least) else { return failure };
+    let cause = mode.describe(&solver.advice().instability, remedy);
+    let last_good_step = match failure.unstable {
+        true => failure.last_good_step,
+        false => failure.last_good_step.min(Growth::steps_before(solver.steps(), mode.rate())),
+    };
+    Failure { cause, unstable: true, last_good_step, ..failure }
+}
+
+/// The health of a solver of this case, with what the spectrum shows about any growth.
+pub(crate) fn health(case: &Case, solver: &dyn Solver, remedy: Option<&str>) -> Health {
+    let mut advice = solver.advice();
+    let energy = solver.watch().health(&advice).unexplained_energy;
+    if energy.is_some_and(|found| found.value > found.limit)
+        && let Some(mode) = Mode::of(case, solver.steps(), EXPLAINS)
+    {
+        advice.instability = mode.describe(&advice.instability, remedy);
+    }
+    solver.watch().health(&advice)
+}

@@ -1,0 +1,72 @@
+//! Going back to a state from before an instability began to grow.
+//!
+//! A run repeats to the bit, so any earlier state follows from one before it, or from the start.
+//! A few are kept in memory, to make that quick.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use serde_json::Value;
+
+use crate::case::Case;
+use crate::simulation::Solver;
+
+/// Keeping a state costs about a step, and is done once in this many.
+const STEPS: u64 = 256;
+/// The most states that are kept, and the most bytes.
+const STATES: usize = 6;
+const BYTES: usize = 64 << 20;
+
+struct Kept {
+    steps: u64,
+    state: Vec<u8>,
+    records: Value,
+}
+
+/// Oldest first.
+#[derive(Default)]
+pub(super) struct EarlierStates {
+    kept: Vec<Kept>,
+    /// One state alone has more than [`BYTES`].
+    are_too_large: bool,
+}
+
+impl EarlierStates {
+    pub fn after_step(&mut self, solver: &mut dyn Solver) {
+        let steps = solver.steps();
+        let is_due = steps.is_multiple_of(STEPS) && !self.are_too_large;
+        let Some(simulation) = solver.finite_differences_mut().filter(|_| is_due) else { return };
+        let state = simulation.save();
+        let room = STATES.min(BYTES / state.len());
+        self.are_too_large = room == 0;
+        self.kept.push(Kept { steps, state, records: simulation.records() });
+        if self.kept.len() > room {
+            self.kept.remove(least_useful(self.kept.iter().map(|kept| kept.steps).collect()));
+        }
+    }
+
+    /// A new solver of the case after so many `steps`; `None` if `stop` comes first.
+    pub fn replay(&self, case: &Case, steps: u64, stop: &AtomicBool) -> Option<Box<dyn Solver>> {
+        let mut solver = case.solver().ok()?;
+        let nearest = self.kept.iter().rfind(|kept| kept.steps <= steps);
+        if let Some((kept, simulation)) = nearest.zip(solver.finite_differences_mut()) {
+            simulation.restore(&kept.state).ok()?;
+            simulation.restore_records(&kept.records);
+        }
+        while solver.steps() < steps {
+            (!stop.load(Ordering::Relaxed) && !solver.finished()).then_some(())?;
+            solver.step().ok()?;
+        }
+        Some(solver)
+    }
+}
+
+/// The index of the state whose loss leaves the least gap for its age, so that the ages of the rest
+/// grow geometrically.
+fn least_useful(steps: Vec<u64>) -> usize {
+    let newest = steps[steps.len() - 1];
+    let gap = |k: usize| {
+        let before = if k == 0 { 0 } else { steps[k - 1] };
+        (steps[k + 1] - before) as f64 / (newest - steps[k]) as f64
+    };
+    (0..steps.len() - 1).min_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap_or(0)
+}
