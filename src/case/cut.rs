@@ -2,8 +2,9 @@
 
 use ndarray::Array2;
 
+use super::domain::JOIN_ON_A_MESH;
 use super::{Case, CaseError, Sketch};
-use crate::grid::overlap::{Member, Overlap, OverlapError, Purpose, Status};
+use crate::grid::overlap::{Fault, Member, Overlap, OverlapError, Purpose, Status};
 use crate::grid::{Geometry, GridSpec};
 
 /// A grid, and the use of each of its nodes.
@@ -81,7 +82,13 @@ impl Case {
         let cuts = specs.iter().zip(&error.statuses);
         let cuts = cuts.map(|(grid, statuses)| Cut::coded(grid, &codes(statuses)));
         let sketch = Sketch::at([error.place[0], error.place[1]]).grids(cuts.collect());
-        self.blame_grid(&error.grid, &error.cause(), error.remedy(), sketch)
+        let remedy = match error.fault {
+            Fault::Contact { .. } | Fault::NarrowGap { .. } => {
+                format!("{}; {JOIN_ON_A_MESH}", error.remedy())
+            }
+            _ => error.remedy().to_owned(),
+        };
+        self.blame_grid(&error.grid, &error.cause(), &remedy, sketch)
     }
 }
 

@@ -55,7 +55,8 @@ impl Layering {
         (self.outer_spacing / self.wall_spacing).ln()
     }
 
-    fn least_depth(&self) -> f64 {
+    /// The depth that the overlap needs.
+    pub fn least_depth(&self) -> f64 {
         0.99 * self.overlap * self.outer_spacing
     }
 

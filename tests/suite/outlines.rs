@@ -5,7 +5,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, number};
+use crate::support::{Sandbox, list, number};
 
 /// A box of fluid, to which the tests add bodies.
 const BOX: &str = r#"format = 1
@@ -58,6 +58,75 @@ fn bodies_that_touch_are_refused() {
         [0.0; 2],
         0.05,
     );
+}
+
+fn with_flap() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("case.toml", include_str!("../data/physics/flap-on-wall-refused.toml"));
+    sandbox
+}
+
+/// Checks that the case is refused with the `phrase`, and gives the number after `lead`.
+#[track_caller]
+fn advised(sandbox: &Sandbox, settings: &str, phrase: &str, lead: &str) -> f64 {
+    let refusal = sandbox.run(&format!("check case.toml {settings}")).expect(2, &[phrase, lead]);
+    let rest = refusal.stderr.split_once(lead).unwrap().1;
+    rest.split(',').next().unwrap().parse().expect(rest)
+}
+
+#[test]
+fn a_flap_on_or_near_a_wall_is_told_so_at_any_spacing() {
+    let sandbox = with_flap();
+    for spacing in [0.3, 0.1, 0.05, 0.025, 0.015] {
+        for gap in [-0.1, 0.0, 0.01, 0.1] {
+            let settings =
+                format!("--set solid.spacing={spacing} --set solid.outline.centre=[0,{gap}]");
+            sandbox.run(&format!("check case.toml {settings}")).expect(2, &["touches", "[mesh]"]);
+        }
+    }
+}
+
+#[test]
+fn the_flap_runs_once_it_is_lifted_and_refined_as_advised() {
+    let sandbox = with_flap();
+    let gap = advised(&sandbox, "", "touches the bottom side", "a gap of ");
+    let lifted = format!("--set solid.outline.centre=[0,{gap}]");
+    let spacing = advised(&sandbox, &lifted, "folds grid", "set solid.spacing = ");
+    assert!(spacing < 0.025, "{spacing}");
+    let settings = format!("solid.spacing={spacing} time.end=0.01");
+    sandbox.quietly(&format!("run case.toml {lifted}"), &settings);
+}
+
+/// The flow pushes the flap downstream, and its root stays.
+#[test]
+fn the_flap_stands_on_the_floor_of_a_mesh_as_advised() {
+    let mesh = "fluid.grid= fluid.left= fluid.right= fluid.bottom= fluid.top= solid.outline= \
+        solid.spacing= coupling.scheme=monolithic time.dt=0.05 time.end=0.5 mesh.spacing=0.25 \
+        mesh.inside={fluid=[1,1],solid=[0,0.5]} mesh.outlines.inlet=[{points=[[-2,0],[-2,2]]}] \
+        mesh.outlines.outlet=[{points=[[3,0],[3,2]]}] mesh.outlines.root=[{points=[[-0.1,0],[0.1,0]]}] \
+        mesh.outlines.flap=[{points=[[-0.1,0],[-0.1,1],[0.1,1],[0.1,0]]}] \
+        mesh.outlines.walls=[{points=[[-2,0],[-0.1,0]]},{points=[[0.1,0],[3,0]]},{points=[[-2,2],[3,2]]}] \
+        fluid.boundaries={outlet=\"outflow\",walls=\"wall\"} solid.boundaries.root=clamped \
+        fluid.boundaries.inlet={type=\"inflow\",velocity=[\"ramp(t,0,1)*y*(2-y)\",0]} \
+        probes.flap={from=[0,0],to=[0,1],points=3,in=\"solid\"}";
+    let bend = list(&with_flap().quietly("run case.toml", mesh), "/probes/flap/ux");
+    assert!(bend[0].abs() < 1e-12 && bend[1] > 1e-4 && bend[2] > bend[1], "{bend:?}");
+}
+
+#[test]
+fn a_folded_strip_is_cured_by_the_spacing_that_is_advised() {
+    let shapes = [
+        "{ radius = 0.05 }",
+        "{ radii = [0.4, 0.1] }",
+        "{ points = [[-0.4, -0.3], [0.4, -0.3], [0, 0.4]], rounding = 0.05 }",
+        "{ points = [[-0.5, -0.4], [0.5, -0.4], [0.5, 0], [0, 0], [0, 0.4], [-0.5, 0.4]], rounding = 0.06 }",
+    ];
+    for shape in shapes {
+        let sandbox = with_case(&body("a", shape));
+        let spacing = advised(&sandbox, "", "folds grid", "set solids.a.spacing = ");
+        assert!(spacing < 0.04, "{shape}: {spacing}");
+        sandbox.json(&format!("grid case.toml --set solids.a.spacing={spacing}"));
+    }
 }
 
 #[test]

@@ -1,16 +1,25 @@
 //! Checks that the outlines of a medium lie in it, and touch neither one another nor its sides.
 
+use super::STILL_OVERLAP;
 use super::region::Region;
 use super::rim::Rim;
 use crate::case::error::{Checked, Fault};
-use crate::case::scope::place;
+use crate::case::scope::{brief, place};
 use crate::case::sides::{Role, SideTable};
 use crate::case::sketch::Sketch;
+use crate::digits::rounded;
 use crate::outline::contact::{Segment, approach, edges, encloses};
 use crate::outline::{Facing, Point};
 
 /// Walls touch if they come within this share of a cell.
 const TOUCHING: f64 = 0.25;
+/// Grids do not connect across fewer cells than this, since biquadratic interpolation spans two
+/// and neither end may lie on a wall.
+const NEAR: f64 = 3.0;
+
+/// The remedy for bodies that are meant to touch.
+pub(in crate::case) const JOIN_ON_A_MESH: &str = "to join them instead, describe the geometry in \
+    [mesh] and set coupling.scheme = \"monolithic\", as `ampfsi new turek-hron` shows";
 
 /// The boundaries of a medium other than its `k`th outline, each with its name in a message.
 fn walls<T: SideTable>(region: &Region<T>, k: usize) -> Vec<(String, Vec<Segment>)> {
@@ -29,15 +38,47 @@ pub(super) fn other_walls<T: SideTable>(region: &Region<T>, k: usize) -> Vec<Seg
     walls(region, k).into_iter().flat_map(|(_, wall)| wall).collect()
 }
 
+/// The refusal of the first outline that comes within its `margin` of another boundary.
+fn approaching<T: SideTable>(
+    region: &Region<T>,
+    verb: &str,
+    margin: impl Fn(&Rim<T>) -> f64,
+) -> Option<Fault> {
+    region.rims.iter().enumerate().rev().find_map(|(k, rim)| {
+        let margin = margin(rim);
+        let meets = |(other, wall): (String, Vec<Segment>)| {
+            Some((other, approach(&rim.wall.nodes, &wall, margin)?))
+        };
+        let (other, x) = walls(region, k).into_iter().find_map(meets)?;
+        let gap = brief(rounded(STILL_OVERLAP * cell(region, rim), 2));
+        let remedy = format!(
+            "leave five cells between them, a gap of {gap}, since contact is not modelled; \
+             {JOIN_ON_A_MESH}"
+        );
+        Some(refusal(region, k, &format!("{verb} {other}"), x, &remedy))
+    })
+}
+
+/// The size of the larger cells at an outline: those of its strip, or those beneath.
+fn cell<T: SideTable>(region: &Region<T>, rim: &Rim<T>) -> f64 {
+    rim.spacing.max(region.beneath(&rim.outline))
+}
+
+fn contact<T: SideTable>(region: &Region<T>) -> Option<Fault> {
+    approaching(region, "touches", |rim| TOUCHING * rim.wall.spacing)
+}
+
+/// Puts a body on or near a wall of the `fluid` before the `fault` of a strip, since no spacing
+/// cures it. Listed grids may resolve a narrow gap, so that alone is no fault.
+pub(super) fn first_cause<T: SideTable>(fluid: Option<&Region<T>>, fault: Fault) -> Fault {
+    // Only a fault of the geometry has a sketch.
+    let Some(fluid) = fluid.filter(|_| fault.sketch.is_some()) else { return fault };
+    let near = || approaching(fluid, "nearly touches", |rim| NEAR * fluid.beneath(&rim.outline));
+    contact(fluid).or_else(near).unwrap_or(fault)
+}
+
 pub(super) fn check<T: SideTable>(region: &Region<T>) -> Checked<()> {
-    for (k, rim) in region.rims.iter().enumerate().rev() {
-        for (other, wall) in walls(region, k) {
-            if let Some(x) = approach(&rim.wall.nodes, &wall, TOUCHING * rim.wall.spacing) {
-                let remedy = "leave five cells or more between them; contact is not modelled";
-                return Err(refusal(region, k, &format!("touches {other}"), x, remedy));
-            }
-        }
-    }
+    contact(region).map_or(Ok(()), Err)?;
     for (k, rim) in region.rims.iter().enumerate().filter(|(_, rim)| rim.facing == Facing::Outward)
     {
         let x = rim.wall.nodes[0];

@@ -6,6 +6,7 @@ mod region;
 mod rim;
 mod tables;
 
+pub(super) use clearance::JOIN_ON_A_MESH;
 pub(super) use outline::OutlineTable;
 pub(super) use tables::{Contour, HoleTable, PartTable, Plan, Sources, StripTable};
 
@@ -24,6 +25,7 @@ const STILL_OVERLAP: f64 = 5.0;
 const MOVING_OVERLAP: f64 = 6.0;
 
 /// One grid, and the conditions on its sides.
+#[derive(Clone)]
 pub(super) struct Part<T> {
     pub grid: GridSpec<2>,
     /// What to blame for the grid.
@@ -92,8 +94,12 @@ impl CaseFile {
         let wetted = fluid.iter().flat_map(|fluid| &fluid.rims).any(|rim| rim.is_interface());
         let overlap = if wetted && !self.linearised { MOVING_OVERLAP } else { STILL_OVERLAP };
         let solids = solids.into_iter().map(|solid| solid.annulus_or_grids(scope));
-        let solids = solids.collect::<Checked<_>>()?;
-        let fluid = fluid.map(|fluid| fluid.grids(overlap, scope)).transpose()?;
+        let solids = solids.collect::<Checked<_>>();
+        let solids = solids.map_err(|fault| clearance::first_cause(fluid.as_ref(), fault))?;
+        let grids = |fluid: &Region<_>| {
+            fluid.grids(overlap, scope).map_err(|fault| clearance::first_cause(Some(fluid), fault))
+        };
+        let fluid = fluid.as_ref().map(grids).transpose()?;
         let domain = Domain { fluid, solids };
         domain.check_names().map(|()| domain)
     }

@@ -59,7 +59,7 @@ impl<T: SideTable> Region<T> {
     }
 
     /// The size of the background's cells along an outline.
-    fn beneath(&self, outline: &Outline) -> f64 {
+    pub fn beneath(&self, outline: &Outline) -> f64 {
         match self.rims.first().filter(|rim| rim.facing == Facing::Inward) {
             Some(own) => own.spacing,
             None => spacing_near(&self.parts[0].grid, &outline.points(32)),
@@ -67,8 +67,8 @@ impl<T: SideTable> Region<T> {
     }
 
     /// With strips that reach `overlap` cells into the background.
-    pub fn grids(self, overlap: f64, scope: &mut Scope) -> Checked<Medium<T>> {
-        if let Some(samples) = self.mesh_points {
+    pub fn grids(&self, overlap: f64, scope: &mut Scope) -> Checked<Medium<T>> {
+        if let Some(samples) = self.mesh_points.clone() {
             return Ok(Medium { parts: Vec::new(), samples });
         }
         if let Some(own) = self.rims.first().filter(|rim| rim.facing == Facing::Inward) {
@@ -80,12 +80,12 @@ impl<T: SideTable> Region<T> {
                 "make the spacing larger",
             )?;
         }
-        clearance::check(&self)?;
+        clearance::check(self)?;
         let strip = |(k, rim): (usize, &Rim<T>)| {
-            rim.strip(self.beneath(&rim.outline), overlap, &clearance::other_walls(&self, k), scope)
+            rim.strip(self.beneath(&rim.outline), overlap, &clearance::other_walls(self, k), scope)
         };
         let strips = self.rims.iter().enumerate().map(strip).collect::<Checked<Vec<_>>>()?;
-        Ok(Medium::new(self.parts.into_iter().chain(strips).collect(), &self.rims))
+        Ok(Medium::new(self.parts.iter().cloned().chain(strips).collect(), &self.rims))
     }
 
     /// One grid serves between two circles about one centre.

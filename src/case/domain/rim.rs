@@ -8,8 +8,15 @@ use crate::case::scope::{Scope, brief, place};
 use crate::case::sides::{Role, SideTable};
 use crate::case::sketch::Sketch;
 use crate::case::value::{Short, required};
+use crate::digits::rounded;
+use crate::grid::GridSpec;
 use crate::outline::contact::Segment;
 use crate::outline::{Facing, Fold, FoldCause, Frame, Layering, Outline, Wall};
+
+/// The search for a spacing that does not fold tries each at this share of the last, and stops at
+/// this many cells round the outline, where a trial takes a good part of a second.
+const REFINEMENT: f64 = 0.8;
+const MOST_TRIAL_CELLS: f64 = 2e4;
 
 pub(super) struct Rim<T> {
     /// That of the strip.
@@ -98,7 +105,7 @@ impl<T: SideTable> Rim<T> {
         let nodes = layering.count() * self.wall.nodes.len() as f64;
         reserve_nodes(nodes, scope, &self.key.at("spacing"), "make the spacing larger")?;
         let grid = self.wall.strip(&self.name, self.facing, layering, other);
-        let grid = grid.map_err(|fold| self.refusal(*fold))?;
+        let grid = grid.map_err(|fold| self.refusal(*fold, self.sound_spacing(layering, other)))?;
         if let Some(x) = self.wall.sharp_corner(self.facing.opposite()) {
             scope.warnings.push(format!(
                 "{} bends too sharply at {} for the spacing of grid \"{}\", and the solution \
@@ -129,18 +136,50 @@ impl<T: SideTable> Rim<T> {
         })
     }
 
-    fn refusal(&self, Fold { place: x, cause, grid }: Fold) -> Fault {
-        let spacing = brief(self.wall.spacing);
-        let (reason, remedy) = match cause {
+    /// A smaller spacing whose strip is sound and deep enough to overlap, as is that of the next.
+    fn sound_spacing(&self, layering: Layering, other: &[Segment]) -> Option<f64> {
+        let is_sound = |spacing: f64| {
+            let share = spacing / self.spacing;
+            // The grid within a medium's own outline has that outline's spacing.
+            let beneath = if self.facing == Facing::Inward { share } else { 1.0 };
+            let layering = Layering {
+                wall_spacing: share * layering.wall_spacing,
+                outer_spacing: beneath * layering.outer_spacing,
+                ..layering
+            };
+            let wall = Wall::new(&self.outline, self.outline.cells(spacing) as usize);
+            let suits_both =
+                !self.is_interface() || wall.sharp_corner(self.facing.opposite()).is_none();
+            let overlaps =
+                |grid: GridSpec<2>| layering.depths()[grid.cells[1]] >= layering.least_depth();
+            suits_both && wall.strip(&self.name, self.facing, layering, other).is_ok_and(overlaps)
+        };
+        let finer = |spacing: &f64| Some(rounded(REFINEMENT * spacing, 2));
+        std::iter::successors(finer(&self.spacing), finer)
+            .take_while(|&spacing| self.outline.cells(spacing) <= MOST_TRIAL_CELLS)
+            .find(|&spacing| is_sound(spacing) && is_sound(REFINEMENT * spacing))
+    }
+
+    fn refusal(&self, Fold { place: x, cause, grid }: Fold, sound_spacing: Option<f64>) -> Fault {
+        let (StripTable { layers, thickness, .. }, strip) = &self.strip;
+        let (reason, reshape) = match cause {
             FoldCause::Corner => (
-                format!("where the corner is too sharp for a spacing of {spacing}"),
-                "round the corner to a radius of two cells or more, or make the `spacing` smaller"
-                    .into(),
+                format!("where the corner is too sharp for a spacing of {}", brief(self.spacing)),
+                "round the corner more widely".to_owned(),
             ),
             FoldCause::Crushed { depth } => (
                 format!("where it has room for a depth of {} only", brief(depth)),
-                format!("make the `spacing` smaller than {spacing}, or {} thinner", self.strip.1),
+                match layers.is_some() || thickness.is_some() {
+                    true => format!("make {strip} no thicker than that"),
+                    false => "make the outline wider or rounder there".to_owned(),
+                },
             ),
+        };
+        let remedy = match sound_spacing {
+            Some(spacing) => {
+                format!("set {} = {}, or {reshape}", self.key.at("spacing"), brief(spacing))
+            }
+            None => reshape,
         };
         let predicate = format!("folds grid \"{}\" at {}, {reason}", self.name, place(x));
         let sketch =
