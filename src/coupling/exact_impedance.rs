@@ -63,7 +63,7 @@ mod tests {
             let scales = FluidScales { density, viscosity, spacing, dt, shear_impedance: draw() };
             let ratio = AmpExact.fluid_impedance(scales) / Amp::default().fluid_impedance(scales);
             assert!((1.0 - 8.0 * f64::EPSILON..=1.21).contains(&ratio), "{ratio} at {scales:?}");
-            largest = largest.max(ratio);
+            largest = crate::grid::samples::larger(largest, ratio);
         }
         assert!((largest - (2f64.sqrt() + 1.0) / 2.0).abs() < 1e-4, "{largest}");
     }

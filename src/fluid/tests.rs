@@ -4,11 +4,20 @@ use super::momentum::Momentum;
 use super::pressure::Poisson;
 use super::*;
 use crate::grid::GridSpec;
-use crate::grid::samples::{order, ring, wavy};
-use crate::grid::tensor::{norm, scaled};
+use crate::grid::samples::{larger, order, ring, wavy};
+use crate::grid::tensor::{dot, norm, scaled};
 use crate::linalg::direct;
-use crate::linalg::vectors::{combine, magnitude};
+use crate::linalg::vectors::combine;
 use crate::problem::{FluidGrid, FluidSide, Stepper};
+
+/// The largest magnitude of any component; NaN if one is.
+fn magnitude(fields: &[Field<2>]) -> f64 {
+    let sizes = fields.iter().flat_map(|field| {
+        let at = move |node| (0..field.components()).map(move |k| field.get(node, k).abs());
+        field.layout.all().flat_map(at)
+    });
+    sizes.fold(0.0, larger)
+}
 
 fn spec<const D: usize>(grid: GridSpec<D>, sides: Vec<FluidSide<D>>) -> FluidSpec<D> {
     FluidSpec {
@@ -157,7 +166,7 @@ fn uniform_flow_stays_uniform_on_a_moving_distorted_grid() {
         .layout
         .all()
         .map(|node| norm(minus(v.vector(node), FLOW)))
-        .fold(magnitude(fluid.pressure()), f64::max);
+        .fold(magnitude(fluid.pressure()), larger);
     println!("error {error:e}");
     assert!(error < 1e-12, "{error:e}");
 }
@@ -178,7 +187,7 @@ fn the_pressure_solve_is_second_order_in_three_dimensions() {
         p.layout
             .all()
             .map(|node| (p.get(node, 0) - dot(K, x.vector(node)).sin()).abs())
-            .fold(0.0, f64::max)
+            .fold(0.0, larger)
     });
     println!("order {}", order(coarse, fine));
     assert!(order(coarse, fine) > 1.85, "{coarse:e} then {fine:e}");

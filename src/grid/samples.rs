@@ -1,4 +1,4 @@
-//! Grids for tests.
+//! Grids and measures of error for tests.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -33,4 +33,9 @@ pub(crate) fn ring(cells: usize, stretch: f64) -> GridSpec<2> {
 /// The order at which an error falls from one grid to the next, twice as fine.
 pub(crate) fn order(coarse: f64, fine: f64) -> f64 {
     (coarse / fine).log2()
+}
+
+/// The larger of two numbers. Unlike `f64::max` it keeps a NaN, so that an error norm fails on one.
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
+    if a > b || a.is_nan() { a } else { b }
 }

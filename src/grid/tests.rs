@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::samples::{order, ring, wavy};
+use super::samples::{larger, order, ring, wavy};
 use super::tensor::{dot, minus, norm, vector};
 use super::*;
 
@@ -39,7 +39,7 @@ fn laplacian_error<const D: usize>(spec: &GridSpec<D>) -> f64 {
     grid.layout
         .all()
         .map(|node| (out.get(node, 0) + dot(k, k) * u.get(node, 0)).abs())
-        .fold(0.0, f64::max)
+        .fold(0.0, larger)
 }
 
 #[test]

@@ -2,6 +2,7 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::grid::quality;
+use crate::grid::samples::larger;
 
 const ELL: [Point; 6] = [[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [1.0, 1.0], [1.0, 2.0], [0.0, 2.0]];
 
@@ -37,7 +38,7 @@ fn a_spline_converges_at_fourth_order() {
         let angle = |k| TAU * f64::from(k) / f64::from(count);
         let uneven = (0..count).map(angle).map(|a| a + 0.3 * a.sin());
         let outline = Outline::spline(&uneven.map(|a| [a.cos(), a.sin()]).collect::<Vec<_>>());
-        outline.unwrap().points(777).iter().map(|&x| (norm(x) - 1.0).abs()).fold(0.0, f64::max)
+        outline.unwrap().points(777).iter().map(|&x| (norm(x) - 1.0).abs()).fold(0.0, larger)
     };
     assert!(error(16) < 3e-4 && error(32) < error(16) / 15.0, "{} {}", error(16), error(32));
 }
@@ -90,7 +91,7 @@ fn strips_leave_the_wall_at_right_angles_and_grow_smoother_with_refinement() {
                 let normal = minus(strip.point([i, 1]), strip.point([i, 0]));
                 (crate::grid::tensor::dot(tangent, normal) / norm(tangent) / norm(normal)).abs()
             });
-            [quality(&strip).max_stretch - 1.0, skew.fold(0.0, f64::max)]
+            [quality(&strip).max_stretch - 1.0, skew.fold(0.0, larger)]
         };
         let (coarse, fine) = (measures(0.02), measures(0.01));
         assert!(fine[0] < 0.6 * coarse[0] && fine[1] < 0.01, "{facing:?}: {coarse:?} {fine:?}");

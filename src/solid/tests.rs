@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::grid::GridSpec;
-use crate::grid::samples::{order, ring, wavy};
+use crate::grid::samples::{larger, order, ring, wavy};
 use crate::grid::tensor::{along, matrix, scaled, times};
 use crate::problem::{Material, SolidGrid, SolidSide};
 
@@ -67,11 +67,11 @@ fn least_order<const D: usize>(cells: usize, make: impl Fn(usize) -> Solid<D>) -
             let stress_error = norm::<f64, D>(vector(|i| norm(minus(state.stress[i], stress[i]))));
             [norm(minus(displacement, u)), norm(minus(state.velocity, v)), stress_error]
         });
-        errors.fold([0.0; 3], |worst, errors| vector::<f64, 3>(|k| errors[k].max(worst[k])))
+        errors.fold([0.0; 3], |worst, errors| vector::<f64, 3>(|k| larger(errors[k], worst[k])))
     });
     let orders = [0, 1, 2].map(|k| order(coarse[k], fine[k]));
     println!("orders {orders:?}");
-    orders.into_iter().fold(f64::INFINITY, f64::min)
+    -orders.into_iter().map(|order| -order).fold(f64::NEG_INFINITY, larger)
 }
 
 #[test]

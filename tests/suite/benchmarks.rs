@@ -1,7 +1,8 @@
 //! Flows with published or independently computed solutions.
 
 use crate::support::{
-    Sandbox, columns, files_under, finish, load, pressure_wave_error, probe, relative_difference,
+    Sandbox, columns, files_under, finish, larger, load, pressure_wave_error, probe,
+    relative_difference,
 };
 
 #[test]
@@ -26,7 +27,7 @@ fn the_pressure_wave_gains_no_energy_after_its_pulse() {
     let mut least = energy[0];
     let rise = energy.iter().fold(0.0, |rise: f64, &now| {
         least = least.min(now);
-        rise.max(now / least - 1.0)
+        larger(rise, now / least - 1.0)
     });
     println!("from {} to {}, rising by at most {rise:e}", energy[0], energy[energy.len() - 1]);
     assert!(energy.iter().all(|&now| now <= energy[0]) && rise < 0.01);
@@ -43,8 +44,8 @@ fn the_moving_tube_conserves_volume() {
     let (mut entered, mut mismatch, mut greatest) = (0.0, 0.0_f64, 0.0_f64);
     for k in 1..time.len() {
         entered += 0.5 * (inflow[k - 1] + inflow[k]) * (time[k] - time[k - 1]);
-        mismatch = mismatch.max((volume[k] - volume[0] - entered).abs());
-        greatest = greatest.max(entered.abs());
+        mismatch = larger(mismatch, (volume[k] - volume[0] - entered).abs());
+        greatest = larger(greatest, entered.abs());
     }
     println!("mismatch {:e}", mismatch / greatest);
     assert!(greatest > 0.01 && mismatch < 0.005 * greatest);
@@ -73,7 +74,7 @@ fn the_driven_cavity_matches_the_published_extrema() {
         probe(&case, &simulation, "horizontal", "vy"),
     );
     let least =
-        |values: &[f64], sign: f64| sign * values.iter().map(|x| sign * x).fold(0.0, f64::min);
+        |values: &[f64], sign: f64| -sign * values.iter().map(|x| -sign * x).fold(0.0, larger);
     let found = [least(&u, 1.0), least(&v, 1.0), least(&v, -1.0)];
     println!("{found:?}");
     for (found, published) in found.into_iter().zip([-0.2140424, -0.2538030, 0.1795728]) {

@@ -1,7 +1,7 @@
 //! The normal-mode analysis against reference values, and its parts against each other.
 //!
-//! `normal_modes.csv` was computed in NumPy from the 5 × 5 determinant in the paper's unknowns,
-//! and confirmed by stepping the scheme in time.
+//! `tests/reference/normal_modes.py` computes `normal_modes.csv` from the 5 × 5 determinant of the
+//! interface conditions, and `model_stepping` confirms it by stepping the scheme in time.
 
 use ampfsi::stability::{
     CflRegion, Outcome, Point, Samples, Scheme, StabilityError, Sweep, Tuning, normal_modes,

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{FIELDS, Sandbox, columns, files_under, number};
+use crate::support::{FIELDS, Sandbox, columns, files_under, larger, number};
 
 /// Asserts the slope of each field's error, fitted over the levels.
 fn assert_fitted_orders(case: &str, settings: &str, levels: &str, least: f64) {
@@ -129,7 +129,7 @@ fn the_cylinder_sheds_vortices_as_published() {
     let zero = |k: usize| time[k] - lift[k] * (time[k] - time[k - 1]) / (lift[k] - lift[k - 1]);
     let strouhal = 0.1 * 2.0 / (zero(last) - zero(first));
     let [drag, lift] =
-        ["x", "y"].map(|axis| force[axis][first..].iter().fold(0.0, |a, &b| b.max(a)));
+        ["x", "y"].map(|axis| force[axis][first..].iter().copied().fold(0.0, larger));
     println!("shedding: greatest drag {drag}, greatest lift {lift}, Strouhal number {strouhal}");
     assert!((3.22..=3.24).contains(&drag) && (0.98..=1.01).contains(&lift));
     assert!((0.295..=0.305).contains(&strouhal));

@@ -1,10 +1,10 @@
 //! The pistons and the manufactured solution against their exact solutions.
 
-use crate::support::{FIELDS, errors, load, orders};
+use crate::support::{FIELDS, errors, larger, load, orders};
 
 const DELTAS: [f64; 3] = [1e3, 1.0, 1e-3];
 
-/// Errors at n = 160 of the same scheme for one Fourier mode, from an independent NumPy program.
+/// Errors at n = 160 of the same scheme for one Fourier mode, from `tests/reference/pistons.py`.
 /// The transverse piston has no pressure.
 const LONGITUDINAL: [[f64; 5]; 3] = [
     [3.2e-5, 3.6e-6, 1.9e-6, 2.6e-6, 6.5e-3],
@@ -129,11 +129,11 @@ fn response_to_noise(delta: f64, viscous_cfl: f64, cells: usize) -> [f64; 2] {
         simulation.step().unwrap_or_else(|failure| panic!("{settings}: {failure}"));
         if simulation.steps() % 50 == 1 {
             let errors = case.accuracy(&simulation).unwrap().errors;
-            let solid =
-                (errors.v_solid * delta).max(errors.stress_solid) / (delta * delta.max(1.0)).sqrt();
-            let size = errors.v.max(solid) / amplitude;
+            let solid = larger(errors.v_solid * delta, errors.stress_solid)
+                / (delta * delta.max(1.0)).sqrt();
+            let size = larger(errors.v, solid) / amplitude;
             let thousand = &mut largest[simulation.steps() as usize / 1000];
-            *thousand = thousand.max(size);
+            *thousand = larger(*thousand, size);
         }
     }
     assert_eq!(simulation.steps(), 10_000);
@@ -148,7 +148,7 @@ fn assert_noise_stays_bounded(deltas: &[f64], viscous_cfls: &[f64], cells: usize
         println!("delta {delta:e}, viscous CFL {viscous_cfl}: {early:.2e} then {late:.2e}");
         // The fluid swings on a very light solid with a period longer than the run.
         assert!(
-            late <= early.max(2.0),
+            late <= larger(early, 2.0),
             "delta {delta:e}, viscous CFL {viscous_cfl}: {early:e} grew to {late:e}"
         );
     }

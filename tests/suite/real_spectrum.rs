@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, number};
+use crate::support::{Sandbox, larger, number};
 
 const PISTON: &str = "longitudinal-piston --set n=12";
 /// A viscous CFL number of 31.
@@ -120,7 +120,7 @@ fn tuning_a_case_gives_lines_that_can_be_pasted() {
     let largest = ["p", "v", "u_solid", "v_solid", "stress_solid"]
         .map(relative)
         .into_iter()
-        .fold(0.0, f64::max);
+        .fold(0.0, larger);
     assert_eq!(largest, number(&errors[9], "/relative_error"));
 }
 

@@ -127,11 +127,16 @@ pub fn list(report: &Value, pointer: &str) -> Vec<f64> {
     serde_json::from_value(report.pointer(pointer).expect(pointer).clone()).expect(pointer)
 }
 
+/// The larger of two numbers. Unlike `f64::max` it keeps a NaN, so that an error norm fails on one.
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a > b || a.is_nan() { a } else { b }
+}
+
 /// The largest difference, over the reference's largest magnitude.
 pub fn relative_difference(found: &[f64], reference: &[f64]) -> f64 {
     assert_eq!(found.len(), reference.len());
-    let difference = found.iter().zip(reference).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-    difference / reference.iter().fold(0.0, |size: f64, x| size.max(x.abs()))
+    let difference = found.iter().zip(reference).map(|(a, b)| (a - b).abs()).fold(0.0, larger);
+    difference / reference.iter().map(|x| x.abs()).fold(0.0, larger)
 }
 
 /// The error in the wall's displacement at the end of `pressure-wave`.

@@ -7,7 +7,8 @@ use sysinfo::System;
 use crate::case::error::{Checked, Key};
 use crate::case::scope::{Scope, brief};
 
-/// A bound on what a run stores for each node.
+/// An estimate of what a run stores for each node. Measured runs take from 360 bytes on one grid to
+/// 1,020 on small overlapping ones, where the program's own few megabytes count.
 pub(in crate::case) const BYTES_PER_NODE: f64 = 1000.0;
 
 /// The machine's memory, or a container's share of it; a terabyte if the system will not say.

@@ -86,7 +86,7 @@ fn interpolation_is_third_order_and_quadrature_second() {
             .map(|r| (fields[r.grid].get(r.node, 0) - exact[r.grid].get(r.node, 0)).abs());
         let moment = scene.integral(&overlap, |[x, y]| 1.0 + x + y * y);
         let exact_moment = PI * (0.81 + 0.25 * 0.81 * 0.81);
-        assert!(misses.max_by(f64::total_cmp).unwrap() < 2.0 * h.powi(3), "{h}");
+        assert!(misses.reduce(crate::grid::samples::larger).unwrap() < 2.0 * h.powi(3), "{h}");
         assert!((moment - exact_moment).abs() < 0.3 * h * h, "{h}");
     }
 }
