@@ -5,7 +5,9 @@ use super::file::CaseFile;
 use super::grid::reserve_for_elements;
 use super::methods::Galerkin;
 use super::scope::Scope;
+use super::settings::CheckpointSettings;
 use crate::fem::{Additions, NamedMesh};
+use crate::problem::{FluidSpec, Stepper};
 
 impl CaseFile {
     /// Also notes the points of each region in the scope.
@@ -22,6 +24,23 @@ impl CaseFile {
             scope.mesh_points.insert(name.clone(), points.collect());
         }
         Ok(Some(mesh))
+    }
+
+    /// For a Galerkin scheme, warns of the keys that only the finite differences use.
+    pub fn warn_of_unused_keys(
+        &self,
+        fluid: Option<&FluidSpec<2>>,
+        checkpoint: &CheckpointSettings,
+        scope: &mut Scope,
+    ) {
+        let keys = [
+            ("fluid", "stepper", fluid.is_some_and(|fluid| fluid.stepper != Stepper::Auto)),
+            ("fluid", "artificial_viscosity", fluid.is_some_and(|f| f.artificial_viscosity > 0.0)),
+            ("checkpoint", "interval", checkpoint.interval.is_some()),
+        ];
+        for (table, name, _) in keys.into_iter().filter(|key| key.2) {
+            scope.warnings.push(self.coupling.scheme.has_no_use_for(&Key::new(table).at(name)));
+        }
     }
 
     pub fn additions(

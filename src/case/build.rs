@@ -63,15 +63,21 @@ impl CaseFile {
         let (fluid, end) = (problem.fluid.as_ref(), problem.time.end);
         scope.warnings.extend(fluid.and_then(|fluid| consistency::trapped_inflow(fluid, end)));
         let fixed_step = problem.time.dt.or(galerkin.and_then(|(_, dt)| dt));
-        scope.warnings.extend(fixed_step.and_then(|dt| consistency::skipped_data(&problem, dt)));
+        scope
+            .warnings
+            .extend(fixed_step.and_then(|dt| consistency::skipped_data(&problem, &additions, dt)));
         self.warn_of_short_series(end, &mut scope)?;
+        let checkpoint = self.checkpoint.build(&mut scope, &Key::new("checkpoint"))?;
+        if galerkin.is_some() {
+            self.warn_of_unused_keys(fluid, &checkpoint, &mut scope);
+        }
         Ok(Built {
             probes: named(&self.probes, "probes", |name, p, key| p.build(name, &mut scope, key))?,
             forces: named(&self.forces, "forces", |name, f, key| {
                 f.build(name, &problem, mesh, &mut scope, key)
             })?,
             output: self.output.build(end, &mut scope, &Key::new("output"))?,
-            checkpoint: self.checkpoint.build(&mut scope, &Key::new("checkpoint"))?,
+            checkpoint,
             compare: self
                 .compare
                 .clone()

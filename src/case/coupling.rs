@@ -16,6 +16,10 @@ use crate::coupling::{Amp, AmpExact, AntiTraditional, Coupling, Traditional};
 use crate::expression::suggest;
 use crate::problem::SubIterations;
 
+/// The paper's constants in the fluid's impedance.
+const C_AM: f64 = 1.0;
+const C_AD: f64 = 2.0;
+
 /// How the fluid and the solids exchange data.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -43,8 +47,8 @@ impl Default for CouplingTable {
     fn default() -> Self {
         Self {
             scheme: Scheme::Amp,
-            c_am: 1.0.into(),
-            c_ad: 2.0.into(),
+            c_am: C_AM.into(),
+            c_ad: C_AD.into(),
             area_factor: false,
             iterated: None,
             monolithic: None,
@@ -100,6 +104,12 @@ impl Scheme {
             .unwrap_or_default()
     }
 
+    /// A warning and no refusal, since `compare` runs one file under every scheme.
+    pub(super) fn has_no_use_for(self, key: &Key) -> String {
+        let name = self.name();
+        format!("{key} has no effect with the scheme \"{name}\"; remove it, or use \"amp\"")
+    }
+
     pub fn parse(name: &str) -> Result<Self, String> {
         let known = Self::COMPARED.map(Self::name);
         toml::Value::from(name)
@@ -126,6 +136,12 @@ impl CouplingTable {
             let built =
                 self.galerkin(scheme, Options { scope, key: key.at(scheme.name()), end })?;
             galerkin = galerkin.or(built.filter(|_| scheme == self.scheme));
+        }
+        if galerkin.is_some() {
+            let changed = [("c_am", c_am != C_AM), ("c_ad", c_ad != C_AD)];
+            for (name, _) in changed.into_iter().filter(|constant| constant.1) {
+                scope.warnings.push(self.scheme.has_no_use_for(&key.at(name)));
+            }
         }
         let coupling: Arc<dyn Coupling> = match self.scheme {
             Scheme::Tp | Scheme::TpIterated => Arc::new(Traditional),

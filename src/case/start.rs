@@ -50,7 +50,8 @@ impl Case {
             return Ok(Box::new(self.simulation()?));
         };
         let mut problem = self.problem();
-        problem.time.dt = problem.time.dt.or(dt);
+        let capped = |dt: f64| problem.time.max_dt.map_or(dt, |most| dt.min(most));
+        problem.time.dt = problem.time.dt.or(dt.map(capped));
         match fem::Run::new(&problem, &self.built.additions, method) {
             Ok(run) => Ok(Box::new(self.watched(run))),
             Err(cause) => Err(self.refuse(&format!("cannot run this case: {cause}"))),

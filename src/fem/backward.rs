@@ -1,27 +1,31 @@
 //! The backward differences of first and second order, in one form: ẋ = (x − x̄)/s.
 
 use super::algebra::Vector;
+use super::schemes::Step;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Backward {
-    pub second_order: bool,
-    /// s: Δt, or 2Δt/3 at second order.
+    /// r: the step over the one before at second order, and zero at first order.
+    ratio: f64,
+    /// s = Δt (1 + r)/(1 + 2r), which is 2Δt/3 for equal steps of second order.
     pub step: f64,
 }
 
 impl Backward {
-    pub fn new(second_order: bool, dt: f64) -> Self {
-        Self { second_order, step: if second_order { 2.0 * dt / 3.0 } else { dt } }
+    /// The first step of a run is of first order.
+    pub fn new(second_order: bool, step: Step) -> Self {
+        let ratio = if second_order && !step.first { step.ratio } else { 0.0 };
+        Self { ratio, step: step.dt * (1.0 + ratio) / (1.0 + 2.0 * ratio) }
     }
 
-    /// x̄: xⁿ, or (4xⁿ − xⁿ⁻¹)/3.
+    /// x̄ = xⁿ + r²/(1 + 2r) (xⁿ − xⁿ⁻¹).
     pub fn start(self, now: &Vector, before: &Vector) -> Vector {
-        extrapolate(if self.second_order { 1.0 / 3.0 } else { 0.0 }, now, before)
+        extrapolate(self.ratio.powi(2) / (1.0 + 2.0 * self.ratio), now, before)
     }
 
-    /// The estimate of xⁿ⁺¹ that keeps the order: xⁿ, or 2xⁿ − xⁿ⁻¹.
+    /// The estimate xⁿ + r (xⁿ − xⁿ⁻¹) of xⁿ⁺¹, which keeps the order.
     pub fn estimate(self, now: &Vector, before: &Vector) -> Vector {
-        extrapolate(f64::from(u8::from(self.second_order)), now, before)
+        extrapolate(self.ratio, now, before)
     }
 }
 

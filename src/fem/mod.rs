@@ -9,16 +9,20 @@ mod advice;
 mod algebra;
 mod backward;
 mod channel;
+mod clock;
 mod element;
 mod forms;
 mod mesh;
 mod model;
 pub(crate) mod options;
+mod pace;
 mod picture;
 mod plane;
+mod prestress;
 mod run;
 mod schemes;
 mod space;
+mod start;
 mod triangles;
 
 pub(crate) use mesh::{NamedMesh, Outline, Region, read_gmsh, triangulate};
@@ -28,6 +32,7 @@ pub(crate) use run::Run;
 
 use crate::simulation::health::Watched;
 use crate::simulation::{Diagnostics, SideIntegrals, SolidSample};
+use algebra::Vector;
 use plane::{Point, Tensor};
 
 /// Why a step could not be taken.
@@ -56,6 +61,11 @@ impl Breakdown {
         )
     }
 
+    /// As a refusal, in the form "cause; remedy".
+    fn into_text(self) -> String {
+        format!("{}; {}", self.symptom, self.cause)
+    }
+
     fn at(self, place: Point) -> Self {
         Self { place: Some(place), ..self }
     }
@@ -63,8 +73,15 @@ impl Breakdown {
 
 /// A scheme with its discretisation and its solution.
 trait Solution: Watched + Send + Sync {
-    /// Takes a step, or leaves the solution as it was.
-    fn advance(&mut self, step: schemes::Step) -> Result<(), Breakdown>;
+    /// Makes the initial state consistent, by steps of length `dt`. Gives the relative change of
+    /// the velocities, if they had to change.
+    fn start(&mut self, dt: f64) -> Result<Option<f64>, Breakdown>;
+
+    /// Tries a step and keeps it if the `clock` accepts it. A failure changes nothing.
+    fn advance(&mut self, clock: &mut clock::Clock) -> Result<(), Breakdown>;
+
+    /// The motion before the first step.
+    fn initial_motion(&self) -> Motion;
 
     /// The fluid at a point of the undeformed geometry, or of the current one.
     fn fluid_at(&self, x: Point, undeformed: bool) -> Option<FluidPoint>;
@@ -86,6 +103,27 @@ trait Solution: Watched + Send + Sync {
     /// The solution on its own triangles, if it has any.
     fn triangle_blocks(&self) -> Vec<crate::snapshot::Block> {
         Vec::new()
+    }
+}
+
+/// What the start and the choice of the step need to know of a time level.
+struct Motion {
+    /// The components of the velocity at the nodes of the fluid, and then of the solids.
+    velocities: Vector,
+    /// The fluid's largest speed.
+    speed: f64,
+    /// Smaller velocities may be the error of a linear solve.
+    noise: f64,
+}
+
+impl Motion {
+    /// `response` is Δt p/(ρh): the speed that the largest pressure could give to one cell in the
+    /// step. A solve leaves about 10⁻¹⁰ of that where the pressure is balanced.
+    fn new(fluid: Vec<Point>, solid: Vec<Point>, response: f64) -> Self {
+        let squares = fluid.iter().map(|[x, y]| x * x + y * y);
+        let speed = squares.fold(0.0, f64::max).sqrt();
+        let velocities = fluid.into_iter().chain(solid).flatten().collect();
+        Self { velocities, speed, noise: 1e-10 * response }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::mesh::{Facet, Mesh, NamedMesh, Region, Triangle, from_grids};
+use super::algebra::Solves;
+use super::mesh::{Facet, Mesh, NamedMesh, Region, Triangle, area, from_grids};
 use crate::problem::{
     FluidSide, FluidSpec, Problem, ScalarData, SolidSide, SolidSpec, SurfaceLoad,
 };
@@ -64,6 +65,7 @@ pub(super) struct Model {
     pub damping: Vec<Rayleigh>,
     pub mass_source: Option<ScalarData<2>>,
     pub linearised: bool,
+    pub solves: Solves,
 }
 
 impl Model {
@@ -84,7 +86,16 @@ impl Model {
             damping,
             mass_source,
             linearised: problem.linearised,
+            solves: Solves::new(problem.solver_tolerance),
         })
+    }
+
+    /// The fluid's mean spacing h: a triangle has the area h²/2 on average.
+    pub fn fluid_spacing(&self) -> f64 {
+        let mesh = &self.mesh;
+        let size = |t: usize| area(mesh.triangles[t].vertices.map(|point| mesh.points[point]));
+        let total: f64 = mesh.fluid_triangles().map(size).sum();
+        (2.0 * total / mesh.fluid_triangles().count() as f64).sqrt()
     }
 
     /// The fluid's mesh follows an interface.

@@ -14,6 +14,17 @@ pub(crate) enum Method {
     PressureCorrection(ProjectionOptions),
 }
 
+impl Method {
+    /// Whether it is of second order in time.
+    pub(super) fn is_second_order(self) -> bool {
+        matches!(
+            self,
+            Self::Monolithic(MonolithicOptions { second_order: true, .. })
+                | Self::PressureCorrection(ProjectionOptions { second_order: true, .. })
+        )
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct MonolithicOptions {
     pub second_order: bool,

@@ -1,37 +1,38 @@
-//! A run of one of the schemes: its choice, its time step and its output.
+//! A run of one of the schemes: its choice, its start and its output.
 
 use ndarray::Array2;
 
 use super::advice::advice;
+use super::algebra::Solves;
 use super::channel::Channel;
-use super::element::{Cell, Element};
+use super::clock::{Clock, Scales};
+use super::element::Element;
 use super::forms::Forms;
 use super::model::{Additions, Model};
 use super::options::{Equations, Method, RobinOptions};
 use super::picture::{Node, fluid_block, solid_block};
-use super::plane::{Point, distance};
-use super::schemes::{
-    DisplacementCorrection, Monolithic, PressureCorrection, RobinRobin, Scheme, Step,
-};
+use super::plane::Point;
+use super::schemes::{DisplacementCorrection, Monolithic, PressureCorrection, RobinRobin, Scheme};
 use super::triangles::Triangles;
-use super::{Breakdown, Solution};
+use super::{Breakdown, Solution, start};
 use crate::grid::GridSpec;
-use crate::problem::{FluidSide, Problem, TimeSpec};
+use crate::problem::Problem;
 use crate::simulation::health::Moment;
 use crate::simulation::{
     Advice, Diagnostics, Failure, FluidSample, SideIntegrals, SolidSample, Solver, Surface, Watch,
 };
 use crate::snapshot::Snapshot;
 
-/// Whole steps of one size lead to the end time.
 pub(crate) struct Run {
     solution: Box<dyn Solution>,
     /// The fluid's grid and each solid's, on whose nodes snapshots are taken; none with a mesh.
     grids: Vec<GridSpec<2>>,
-    end: f64,
-    steps: u64,
-    total_steps: u64,
-    solves_per_step: usize,
+    clock: Clock,
+    solves: Solves,
+    /// How many of those came before the first step.
+    starting_solves: u64,
+    /// The relative change of the initial velocities, if they did not meet the conditions.
+    jump: Option<f64>,
     watch: Watch,
     advice: Advice,
 }
@@ -46,55 +47,33 @@ impl Run {
         check(problem, additions, method)?;
         let model = Model::new(problem, additions)?;
         let advice = advice(problem, method, model.is_closed());
-        let TimeSpec { end, dt, .. } = problem.time;
-        let total_steps =
-            (end / dt.unwrap_or_else(|| default_step(&model, problem.time)) - 1e-9).ceil().max(1.0);
-        let solves_per_step = match method {
-            Method::Monolithic(_) => 1 + usize::from(model.moves()),
-            Method::RobinRobin(_) => 2 + usize::from(model.moves()),
-            _ => 2,
-        };
+        let (time, scales, solves) = (problem.time, Scales::of(&model), model.solves.clone());
         let fluid = model.fluid.grids.iter().map(|grid| grid.grid.clone());
         let grids = fluid
             .chain(model.solids.iter().flat_map(|solid| &solid.grids).map(|grid| grid.grid.clone()))
             .collect();
-        let forms = |elements| Forms::new(model, elements);
-        let dt = end / total_steps;
-        let solution: Result<Box<dyn Solution>, Breakdown> = match method {
-            Method::Monolithic(options) => {
-                on_triangles(forms(options.elements.pair()), dt, |forms| {
-                    Monolithic::new(forms, options)
-                })
-            }
-            Method::DisplacementCorrection(options) => {
-                on_triangles(forms([Element::P1; 2]), dt, |forms| {
-                    DisplacementCorrection::new(forms, options, dt)
-                })
-            }
-            Method::RobinRobin(options) => {
-                on_triangles(forms(options.elements.pair()), dt, |forms| {
-                    RobinRobin::new(forms, options)
-                })
-            }
-            Method::PressureCorrection(options) => {
-                PressureCorrection::new(Channel::new(problem, additions, options)?, options)
-                    .map(|scheme| Box::new(scheme) as _)
-            }
+        let mut pace = additions.pace(problem, scales.stride(time.cfl));
+        let mut solution = discretise(problem, additions, model, method)?;
+        let mut jump = None;
+        if !problem.initial_history {
+            let first = time.dt.unwrap_or_else(|| pace.limit(0.0));
+            let dt = start::SHORT * scales.shortest(&solution.initial_motion()).min(first);
+            jump = solution.start(dt).map_err(Breakdown::into_text)?;
+        }
+        let clock = match time.dt {
+            Some(dt) => Clock::fixed(time, dt),
+            None => Clock::adaptive(
+                time,
+                scales,
+                method.is_second_order(),
+                pace,
+                solution.initial_motion(),
+            ),
         };
-        let solution =
-            solution.map_err(|Breakdown { symptom, cause, .. }| format!("{symptom}; {cause}"))?;
         let mut watch = Watch::new(problem);
         watch.begin(&*solution, Moment::default());
-        Ok(Self {
-            watch,
-            advice,
-            solution,
-            grids,
-            end,
-            steps: 0,
-            total_steps: total_steps as u64,
-            solves_per_step,
-        })
+        let starting_solves = solves.count();
+        Ok(Self { solution, grids, clock, solves, starting_solves, jump, watch, advice })
     }
 
     fn now(&self) -> Moment {
@@ -110,40 +89,41 @@ impl Run {
             growth => failure.of_instability(self.advice.instability.clone(), growth),
         }
     }
-
-    fn time_after(&self, steps: u64) -> f64 {
-        self.end * (steps as f64 / self.total_steps as f64)
-    }
 }
 
 impl Solver for Run {
     fn step(&mut self) -> Result<(), Failure> {
-        let (step, time) = (self.steps + 1, self.time_after(self.steps + 1));
-        let advanced = self.solution.advance(Step { time, dt: self.dt(), first: step == 1 });
-        advanced.map_err(|breakdown| self.failure(breakdown, time))?;
-        self.steps = step;
+        let step = self.clock.steps + 1;
+        while self.clock.steps < step {
+            let time = self.clock.next_step().time;
+            let advanced = match self.clock.has_stalled() {
+                true => Err(Breakdown::blow_up()),
+                false => self.solution.advance(&mut self.clock),
+            };
+            advanced.map_err(|breakdown| self.failure(breakdown, time))?;
+        }
         self.watch.after_step(&*self.solution, self.now(), self.finished());
         Ok(())
     }
 
     fn time(&self) -> f64 {
-        self.time_after(self.steps)
+        self.clock.time
     }
 
     fn steps(&self) -> u64 {
-        self.steps
+        self.clock.steps
     }
 
     fn dt(&self) -> f64 {
-        self.time_after(1)
+        self.clock.dt
     }
 
     fn end_time(&self) -> f64 {
-        self.end
+        self.clock.end()
     }
 
     fn finished(&self) -> bool {
-        self.steps >= self.total_steps
+        self.clock.finished()
     }
 
     fn nodes(&self) -> usize {
@@ -192,7 +172,21 @@ impl Solver for Run {
     }
 
     fn figures(&self) -> Vec<(&'static str, f64)> {
-        [vec![("solves_per_step", self.solves_per_step as f64)], self.solution.figures()].concat()
+        let solves = (self.solves.count() - self.starting_solves) as f64;
+        let mean = solves / self.steps().max(1) as f64;
+        [vec![("solves_per_step", mean)], self.solution.figures()].concat()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let note = |jump: f64| {
+            format!(
+                "the initial velocity was changed by {:.0}% to make it free of divergence and to \
+                 meet the conditions on the sides and the interfaces; to avoid that, ramp the \
+                 data from rest, or give an initial_velocity that fits them",
+                100.0 * jump
+            )
+        };
+        self.jump.map(note).into_iter().collect()
     }
 }
 
@@ -224,40 +218,39 @@ fn check(problem: &Problem<2>, additions: &Additions, method: Method) -> Result<
     }
 }
 
-fn on_triangles<S: Scheme + 'static>(
-    forms: Forms,
-    dt: f64,
-    scheme: impl FnOnce(&Forms) -> S,
-) -> Result<Box<dyn Solution>, Breakdown> {
-    let scheme = Box::new(scheme(&forms));
-    Ok(Box::new(Triangles::new(forms, scheme, dt)?))
+/// The scheme with its initial data.
+fn discretise(
+    problem: &Problem<2>,
+    additions: &Additions,
+    model: Model,
+    method: Method,
+) -> Result<Box<dyn Solution>, String> {
+    let solution = match method {
+        Method::Monolithic(options) => {
+            on_triangles(model, options.elements.pair(), |forms| Monolithic::new(forms, options))
+        }
+        Method::DisplacementCorrection(options) => on_triangles(model, [Element::P1; 2], |forms| {
+            DisplacementCorrection::new(forms, options)
+        }),
+        Method::RobinRobin(options) => {
+            on_triangles(model, options.elements.pair(), |forms| RobinRobin::new(forms, options))
+        }
+        Method::PressureCorrection(options) => {
+            let channel = Channel::new(problem, additions, options, &model.solves)?;
+            PressureCorrection::new(channel, options).map(|scheme| Box::new(scheme) as _)
+        }
+    };
+    solution.map_err(Breakdown::into_text)
 }
 
-/// `cfl` times the time that an elastic wave takes to cross a triangle, or that the initial and
-/// the given velocities take to cross half of one; at most a hundredth of the run.
-fn default_step(model: &Model, time: TimeSpec) -> f64 {
-    let mesh = &model.mesh;
-    let cell = |t: usize| Cell::new(t, mesh.triangles[t].vertices.map(|point| mesh.points[point]));
-    let mut speed = 0.0_f64;
-    let mut observe = |velocity: Point| speed = speed.max(distance(velocity, [0.0; 2]));
-    if let Some(data) = &model.fluid.initial_velocity {
-        mesh.fluid_triangles().for_each(|t| observe(data(cell(t).corners[0], 0.0)));
-    }
-    for (facet, side) in model.fluid_sides() {
-        if let FluidSide::Velocity(Some(data)) = side {
-            let x = cell(facet.triangle).corners[facet.side];
-            (0..=20).for_each(|k| observe(data(x, time.end * f64::from(k) / 20.0)));
-        }
-    }
-    let elastic = mesh
-        .solid_triangles()
-        .map(|(t, body)| cell(t).height() / model.solids[body].material.p_speed());
-    let advective = mesh
-        .fluid_triangles()
-        .filter(|_| !model.linearised)
-        .map(|t| 0.5 * cell(t).height() / speed);
-    let limit = time.cfl * elastic.chain(advective).fold(f64::INFINITY, f64::min);
-    limit.min(time.max_dt.unwrap_or(0.01 * time.end))
+fn on_triangles<S: Scheme + 'static>(
+    model: Model,
+    elements: [Element; 2],
+    scheme: impl FnOnce(&Forms) -> S,
+) -> Result<Box<dyn Solution>, Breakdown> {
+    let forms = Forms::new(model, elements);
+    let scheme = Box::new(scheme(&forms));
+    Ok(Box::new(Triangles::new(forms, scheme)?))
 }
 
 fn nodes<T>(grid: &GridSpec<2>, sample: impl Fn(Point) -> Option<T>) -> Array2<Node<T>> {

@@ -4,23 +4,27 @@ mod health;
 
 use std::sync::OnceLock;
 
-use ndarray::Array2;
+use ndarray::{Array2, s};
 
 use super::algebra::Vector;
-use super::element::{Barycentric, Cell, on_side};
+use super::clock::Clock;
+use super::element::{Barycentric, Cell, Element, on_side};
 use super::forms::Forms;
 use super::mesh::{Facet, Locator};
 use super::picture::{Node, fluid_block, solid_block};
 use super::plane::{Point, bounds, distance};
-use super::schemes::{Scheme, State, Step};
+use super::schemes::{Monolithic, Scheme, State, Step};
 use super::space::pair;
-use super::{Breakdown, FluidPoint, Solution};
+use super::{Breakdown, FluidPoint, Motion, Solution, start};
 use crate::grid::tensor::{along, dot, minus, norm, scaled, times, trace};
 use crate::simulation::{Diagnostics, SideIntegrals, SolidSample};
 use crate::snapshot::Block;
 
 /// A solid that has moved by this many widths of the domain has blown up.
 const RUNAWAY: f64 = 1e3;
+/// The stabilisation of P1-P1 elements at the start, relative to the pressure's Laplacian that the
+/// projection itself holds. It removes the spurious modes, and leaves this share of the divergence.
+const STARTING_STABILISATION: f64 = 1e-4;
 
 pub(super) struct Triangles {
     forms: Forms,
@@ -29,14 +33,40 @@ pub(super) struct Triangles {
     before: State,
     /// The last step.
     step: Step,
+    /// The nodes of the fluid and of the solids, and the fluid's ρh.
+    nodes: [Vec<usize>; 2],
+    inertia: f64,
+    /// How many steps use no earlier level: two after an impulsive start, whose velocities must not
+    /// be extrapolated.
+    first_steps: u64,
     /// For the undeformed fluid, the current fluid and the solid.
     locators: [OnceLock<Locator>; 3],
 }
 
 impl Triangles {
-    pub fn new(forms: Forms, scheme: Box<dyn Scheme>, dt: f64) -> Result<Self, Breakdown> {
-        let (now, step) = (State::initial(&forms)?, Step { time: 0.0, dt, first: true });
-        Ok(Self { before: now.clone(), now, forms, scheme, step, locators: Default::default() })
+    pub fn new(forms: Forms, scheme: Box<dyn Scheme>) -> Result<Self, Breakdown> {
+        let (now, model) = (State::initial(&forms)?, &forms.model);
+        let solid = model.mesh.solid_triangles().map(|(triangle, _)| triangle);
+        Ok(Self {
+            nodes: [forms.nodes(model.mesh.fluid_triangles()), forms.nodes(solid)],
+            inertia: model.fluid.density * model.fluid_spacing(),
+            // The two levels are equal, so any step gives them no rate of change.
+            step: Step { time: 0.0, dt: 1.0, ratio: 1.0, first: true },
+            first_steps: 1,
+            before: now.clone(),
+            now,
+            forms,
+            scheme,
+            locators: Default::default(),
+        })
+    }
+
+    /// Of a level that a step of `dt` has reached.
+    fn motion(&self, state: &State, dt: f64) -> Motion {
+        let at = |field, nodes: &[usize]| nodes.iter().map(|&index| pair(field, index)).collect();
+        let pressures = state.flow.iter().skip(self.forms.velocity.end);
+        let response = pressures.fold(0.0, |most, p| p.abs().max(most)) * dt / self.inertia;
+        Motion::new(at(&state.flow, &self.nodes[0]), at(&state.velocity, &self.nodes[1]), response)
     }
 
     fn check_bounded(&self, next: &State) -> Result<(), Breakdown> {
@@ -144,14 +174,60 @@ impl Triangles {
 }
 
 impl Solution for Triangles {
-    fn advance(&mut self, step: Step) -> Result<(), Breakdown> {
-        let next = self.scheme.advance(&self.forms, &self.now, &self.before, step)?;
+    fn start(&mut self, dt: f64) -> Result<Option<f64>, Breakdown> {
+        let (forms, fluid) = (&self.forms, &self.forms.model.fluid);
+        let pressures = s![forms.velocity.end..];
+        let stabilisation = (forms.velocity.element == Element::P1).then(|| {
+            STARTING_STABILISATION * dt * fluid.viscosity * fluid.density / self.inertia.powi(2)
+        });
+        let mut starter = Monolithic::starter(forms, true, stabilisation);
+        let later = start::short_steps(&self.now, dt, |state, step| {
+            // The impulse of the first step is no guess at the pressure of the next.
+            let mut state = State { gap: forms.zeros(), ..state.clone() };
+            if step.time == 2.0 * dt {
+                state.flow.slice_mut(pressures).fill(0.0);
+            }
+            starter.advance(forms, &state, &state, step)
+        })?;
+        let motions = later.each_ref().map(|state| self.motion(state, dt));
+        let jump = start::jump(&self.initial_motion(), &motions);
+        let source = if fluid.initial_pressure.is_some() { &self.now } else { &later[1] };
+        let pressure = source.flow.slice(pressures).to_owned();
+        let given = self.now.velocity.clone();
+        if jump.is_some() {
+            self.first_steps = 2;
+            self.now.flow = start::at_zero(&later, |state| &state.flow);
+            self.now.velocity = start::at_zero(&later, |state| &state.velocity);
+        }
+        self.now.flow.slice_mut(pressures).assign(&pressure);
+        self.before = State { velocity: given, ..self.now.clone() };
+        Ok(jump)
+    }
+
+    fn advance(&mut self, clock: &mut Clock) -> Result<(), Breakdown> {
+        let step = Step { first: clock.steps < self.first_steps, ..clock.next_step() };
+        let before = if step.first && clock.steps > 0 { &self.now } else { &self.before };
+        let next = self.scheme.advance(&self.forms, &self.now, before, step)?;
         self.check_bounded(&next)?;
+        if !clock.accepts(step, self.motion(&next, step.dt)) {
+            return Ok(());
+        }
+        self.scheme.accept(&self.forms, &next);
         (self.before, self.step) = (std::mem::replace(&mut self.now, next), step);
+        if step.first && self.forms.model.fluid.initial_pressure.is_none() {
+            // A load that is there from t = 0 can change the pressure within the first step, so
+            // the next one must not extrapolate from the initial pressure.
+            let pressures = s![self.forms.velocity.end..];
+            self.before.flow.slice_mut(pressures).assign(&self.now.flow.slice(pressures));
+        }
         if self.forms.model.moves() {
             self.locators[1].take();
         }
         Ok(())
+    }
+
+    fn initial_motion(&self) -> Motion {
+        self.motion(&self.now, 0.0)
     }
 
     fn fluid_at(&self, x: Point, undeformed: bool) -> Option<FluidPoint> {
@@ -187,12 +263,16 @@ impl Solution for Triangles {
                 square += weight * dot(velocity, velocity);
                 max_divergence = max_divergence.max(trace(gradient).abs());
             }
-            fluid_volume += cell.area;
+            fluid_volume += forms.cell(cell.triangle).area;
+        }
+        // The mesh has straight sides and follows a predicted displacement, so ask the solid.
+        if forms.model.moves() {
+            fluid_volume += forms.swept_volume(&forms.zeros(), &now.displacement).sum();
         }
         Diagnostics {
             fluid_kinetic: 0.5 * forms.model.fluid.density * square,
             solid_kinetic: 0.5 * solid.mass.square(&now.velocity),
-            solid_elastic: 0.5 * solid.stiffness.square(&now.displacement),
+            solid_elastic: solid.prestress.elastic_energy(&solid.stiffness, &now.displacement),
             max_divergence,
             fluid_volume,
             net_inflow: 0.0

@@ -5,6 +5,7 @@ mod closures;
 mod command_line;
 mod commands;
 mod failures;
+mod galerkin_faults;
 mod health;
 mod library;
 mod local_stability;

@@ -2,7 +2,9 @@
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, columns, list, number, pressure_wave_error, relative_difference};
+use crate::support::{
+    Sandbox, columns, larger, list, number, pressure_wave_error, relative_difference,
+};
 
 /// The orders of one field's error in a comparison of one scheme, and its finest error.
 fn convergence(report: &Value, field: &str) -> (Vec<f64>, f64) {
@@ -17,35 +19,48 @@ fn minres_iterations(solver: &str, settings: &str) -> f64 {
     number(&report, "/figures/most_minres_iterations")
 }
 
-fn assert_preconditioners_are_robust(meshes: &[usize], variants: &[&str]) {
-    for variant in variants {
-        let counts = ["m1", "m2", "m3", "sc"].map(|solver| {
-            let count = |n| minres_iterations(solver, &format!("n={n} {variant}"));
-            Vec::from_iter(meshes.iter().map(count))
-        });
-        println!("Xu and Yang, {variant}: {counts:?}");
-        assert!(counts[..3].iter().flatten().all(|&count| count <= 20.0), "{counts:?}");
-        assert!(counts[3][meshes.len() - 1] > counts[3][0], "{counts:?}");
+const SOLVERS: [&str; 4] = ["m1", "m2", "m3", "sc"];
+
+#[test]
+fn only_the_schur_complement_preconditioner_depends_on_the_mesh() {
+    for solver in SOLVERS {
+        let [coarse, fine] = [4, 8].map(|n| minres_iterations(solver, &format!("n={n}")));
+        let holds = if solver == "sc" { fine > coarse + 5.0 } else { fine <= coarse };
+        assert!(holds, "{solver}: {coarse} then {fine}");
     }
 }
 
-#[test]
-fn xu_and_yangs_preconditioners_ignore_the_mesh() {
-    assert_preconditioners_are_robust(&[4, 8], &["k=0.01"]);
-}
+/// Their Tables 3 and 4: the iterations of each solver on three meshes.
+const XU_AND_YANG: [(&str, [[u8; 3]; 4]); 5] = [
+    ("k=0.01", [[9, 9, 9], [6, 6, 6], [11, 11, 11], [37, 59, 132]]),
+    ("k=0.001", [[9, 9, 8], [6, 7, 7], [11, 11, 11], [25, 28, 48]]),
+    ("k=0.0001", [[8, 7, 9], [7, 7, 5], [11, 11, 12], [23, 23, 29]]),
+    ("rho_s=1e3", [[15, 14, 13], [8, 8, 8], [15, 15, 15], [43, 68, 132]]),
+    ("rho_s=1e5", [[7, 7, 8], [5, 6, 6], [9, 9, 9], [35, 58, 117]]),
+];
 
+/// Our meshes are not theirs, so the counts differ.
 #[test]
 #[ignore = "long verification"]
-fn xu_and_yangs_tables_are_reproduced() {
-    let variants = ["k=0.01", "k=0.001", "k=0.0001", "rho_s=1e3", "rho_s=1e5"];
-    assert_preconditioners_are_robust(&[8, 14, 30], &variants);
+fn minres_takes_within_five_iterations_or_a_third_of_xu_and_yangs_counts() {
+    for (variant, table) in XU_AND_YANG {
+        for (solver, published) in SOLVERS.into_iter().zip(table) {
+            let counts =
+                [8, 14, 30].map(|n| minres_iterations(solver, &format!("n={n} {variant}")));
+            println!("Xu and Yang, {variant}, {solver}: {counts:?}");
+            let near =
+                |(count, theirs): (&f64, f64)| (count - theirs).abs() <= (theirs / 3.0).max(5.0);
+            assert!(counts.iter().zip(published.map(f64::from)).all(near), "{counts:?}");
+        }
+    }
 }
 
+/// Their flag is nonlinear. The linear one converges to a rise of 0.858 mm, which is 4.5% more.
 #[test]
 fn the_flag_has_turek_and_hrons_drag() {
     let report = Sandbox::new().quietly("run turek-hron", "");
-    assert!((number(&report, "/forces/body/x") / 14.2943 - 1.0).abs() < 0.01, "{report}");
-    assert!((number(&report, "/probes/tip/uy") / 0.82088e-3 - 1.0).abs() < 0.03, "{report}");
+    assert!((number(&report, "/forces/body/x") / 14.2943 - 1.0).abs() < 0.005, "{report}");
+    assert!((number(&report, "/probes/tip/uy") / 0.82088e-3 - 1.0).abs() < 0.05, "{report}");
 }
 
 fn displacement_correction(extrapolation: usize) -> String {
@@ -80,7 +95,7 @@ fn displacement_correction_gains_no_energy_with_any_step() {
         );
         sandbox.with("run pressure-wave --out out", &settings);
         let energy = &columns(&sandbox.read("out/history.csv"))["energy"];
-        let greatest = energy[1..].iter().copied().fold(0.0, f64::max);
+        let greatest = energy[1..].iter().copied().fold(0.0, larger);
         assert!(energy[0] > 0.5 && greatest <= energy[0], "{settings}: {greatest}, {}", energy[0]);
     }
 }
@@ -94,25 +109,48 @@ fn robin_robin_orders(algorithm: usize, k: f64, alpha: f64, levels: &str) -> [f6
     ["v_solid", "v"].map(|field| convergence(&report, field).0.pop().unwrap())
 }
 
-fn assert_extrapolation_restores_the_order(k: f64, alpha: f64, levels: &str) {
-    let [first, second] = [1, 2].map(|algorithm| robin_robin_orders(algorithm, k, alpha, levels));
-    println!("Bukač, k = {k}, alpha = {alpha}: {first:.2?} and {second:.2?}");
-    assert!(alpha < 1000.0 || first.iter().all(|&order| order < 0.8), "{first:?}");
+/// The third rates of her Table 2 for α = 1000 are 0.19 and 0.19 with Algorithm 1.
+#[test]
+fn extrapolation_restores_the_order_of_robin_robin() {
+    let [first, second] =
+        [1, 2].map(|algorithm| robin_robin_orders(algorithm, 0.25, 1000.0, "20,40"));
+    assert!(first.iter().all(|order| (order - 0.19).abs() < 0.05), "{first:?}");
     assert!(second.iter().all(|&order| order >= 1.0), "{second:?}");
 }
 
-#[test]
-fn extrapolation_restores_the_order_of_robin_robin() {
-    assert_extrapolation_restores_the_order(0.25, 1000.0, "20,40");
-}
+/// The last rates of her Tables 1 and 2 for Algorithm 1: k, α, and the solid's and the fluid's.
+const BUKAC: [(f64, f64, [f64; 2]); 8] = [
+    (0.05, 10.0, [1.02, 1.5]),
+    (0.05, 100.0, [1.03, 1.01]),
+    (0.05, 500.0, [0.85, 0.92]),
+    (0.05, 1000.0, [0.66, 0.75]),
+    (0.25, 10.0, [0.97, 1.0]),
+    (0.25, 100.0, [0.85, 0.92]),
+    (0.25, 500.0, [0.39, 0.45]),
+    (0.25, 1000.0, [0.24, 0.29]),
+];
 
+/// Where kα ≥ 25 the splitting error leads, and any mesh gives her rates. Elsewhere the error in
+/// space has a share, which depends on the mesh.
 #[test]
 #[ignore = "long verification"]
-fn bukacs_tables_are_reproduced() {
-    for k in [0.05, 0.25] {
-        for alpha in [10.0, 100.0, 500.0, 1000.0] {
-            assert_extrapolation_restores_the_order(k, alpha, "40,80");
-        }
+fn algorithm_1_has_the_rates_of_bukacs_tables() {
+    for (k, alpha, published) in BUKAC {
+        let orders = robin_robin_orders(1, k, alpha, "40,80");
+        println!("Bukač, Algorithm 1, k = {k}, alpha = {alpha}: {orders:.2?}");
+        let tolerance = if k * alpha >= 25.0 { 0.03 } else { 0.25 };
+        assert!((0..2).all(|m| (orders[m] - published[m]).abs() < tolerance), "{orders:?}");
+    }
+}
+
+/// Her claim. Our rates differ from those of her tables by up to 0.93, as `comparison.md` shows.
+#[test]
+#[ignore = "long verification"]
+fn algorithm_2_is_at_least_of_first_order_for_every_alpha() {
+    for (k, alpha, _) in BUKAC {
+        let orders = robin_robin_orders(2, k, alpha, "40,80");
+        println!("Bukač, Algorithm 2, k = {k}, alpha = {alpha}: {orders:.2?}");
+        assert!(orders.iter().all(|&order| order >= 1.0), "{orders:?}");
     }
 }
 

@@ -4,18 +4,48 @@
 //! that is one back-substitution and a check of the residual. When the mesh moves it takes a few
 //! more, and the matrix is factorised again once they cost more than that would.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::{Factor, Sparse, Unknowns, Vector};
 use crate::fem::Breakdown;
 
-/// The scaled residual that a solve leaves, relative to the scaled solution.
+/// The relative residual that a solve leaves unless the case gives one: that of Xu and Yang.
 const TOLERANCE: f64 = 1e-8;
+/// Rounding errors keep a residual from falling much below this.
+const LEAST_TOLERANCE: f64 = 1e-14;
 /// Back-substitutions allowed with old factors, and with new ones.
 const PATIENCE: [usize; 2] = [6, 20];
 /// The relative shift of the pressure's diagonal that lets L D Lᵀ do without pivoting.
 const SHIFT: f64 = 1e-10;
 
+/// What all the linear solves of a run share: their tolerance and their count.
+#[derive(Clone)]
+pub(in crate::fem) struct Solves {
+    pub tolerance: f64,
+    count: Arc<AtomicU64>,
+}
+
+impl Solves {
+    pub fn new(tolerance: Option<f64>) -> Self {
+        Self {
+            tolerance: tolerance.unwrap_or(TOLERANCE).max(LEAST_TOLERANCE),
+            count: Arc::default(),
+        }
+    }
+
+    pub fn add_one(&self) {
+        self.count.fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub fn count(&self) -> u64 {
+        self.count.load(Ordering::Relaxed)
+    }
+}
+
 pub(in crate::fem) struct System {
     pub unknowns: Unknowns,
+    solves: Solves,
     /// The factors of S A S, and the diagonal scaling S.
     factors: Option<(Factor, Vector)>,
     /// Advection has proved too strong for the factors of the symmetric part.
@@ -26,8 +56,9 @@ pub(in crate::fem) struct System {
 }
 
 impl System {
-    pub fn new(unknowns: Unknowns) -> Self {
-        Self { unknowns, factors: None, unsymmetric: false, worn: false, factorisations: 0 }
+    pub fn new(unknowns: Unknowns, solves: &Solves) -> Self {
+        let solves = solves.clone();
+        Self { unknowns, solves, factors: None, unsymmetric: false, worn: false, factorisations: 0 }
     }
 
     /// Solves A x = b for the unknowns, from `guess`; the rest of x is `given`.
@@ -38,6 +69,7 @@ impl System {
         guess: &Vector,
         given: &Vector,
     ) -> Result<Vector, Breakdown> {
+        self.solves.add_one();
         let mut x = self.unknowns.blend(guess, given);
         if norm(&x).max(norm(load)) > 1e100 {
             return Err(Breakdown::blow_up());
@@ -85,7 +117,8 @@ impl System {
     fn improve(&self, matrix: &Sparse, load: &Vector, x: &mut Vector, limit: usize) -> bool {
         let Some((factor, scale)) = &self.factors else { return false };
         let mut residual = self.unknowns.restrict(&(load - matrix * &*x)) * scale;
-        let goal = TOLERANCE * norm(&residual).max(norm(&(self.unknowns.restrict(x) / scale)));
+        let size = norm(&residual).max(norm(&(self.unknowns.restrict(x) / scale)));
+        let goal = self.solves.tolerance * size;
         let mut searched: Vec<(Vector, Vector)> = Vec::new();
         // A guess is never taken as it is, or a slow drift would be lost.
         while norm(&residual) > if searched.is_empty() { 0.0 } else { goal }
@@ -141,7 +174,7 @@ mod tests {
     fn factors_are_kept_until_the_matrix_has_changed_much() {
         let size = 200;
         let exact = Vector::from_shape_fn(size, |i| (0.001 * (i * i) as f64).cos());
-        let mut system = System::new(Unknowns::none(size).with(1..size - 1));
+        let mut system = System::new(Unknowns::none(size).with(1..size - 1), &Solves::new(None));
         for (c, factorisations) in [(0.0, 1), (0.0, 1), (1e-5, 1), (0.9, 3), (0.9, 3)] {
             let matrix = advection_diffusion(size, c);
             let x = system.solve(&matrix, &(&matrix * &exact), &Vector::zeros(size), &exact);

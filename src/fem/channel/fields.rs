@@ -5,11 +5,10 @@ use ndarray::Array2;
 use super::lattice::{Lattice, Layer};
 use super::{Channel, P};
 use crate::fem::algebra::Vector;
-use crate::fem::options::Equations;
-use crate::fem::plane::{Point, Tensor, stress};
-use crate::fem::schemes::{PressureCorrection, Step};
-use crate::fem::{Breakdown, FluidPoint, Solution};
-use crate::grid::tensor::{scaled, trace};
+use crate::fem::clock::Clock;
+use crate::fem::plane::{Point, Tensor};
+use crate::fem::schemes::{Level, PressureCorrection};
+use crate::fem::{Breakdown, FluidPoint, Motion, Solution, start};
 use crate::simulation::{Diagnostics, SideIntegrals, SolidSample};
 
 impl Layer {
@@ -33,20 +32,45 @@ impl Lattice {
     }
 }
 
-impl Channel {
-    pub(super) fn stress(&self, mu: f64, lambda: f64, gradient: Tensor) -> Tensor {
-        match self.equations {
-            Equations::Elastic => stress(mu, gradient, lambda * trace(gradient)),
-            Equations::Laplacian => gradient.map(|row| scaled(row, mu)),
-        }
+impl PressureCorrection {
+    /// Of a level that a step of `dt` has reached.
+    fn motion(&self, level: &Level, dt: f64) -> Motion {
+        let Channel { fluid, solid, fluid_spec, .. } = &self.channel;
+        let velocities = |lattice: &Lattice, field| {
+            let [x, y] = [0, 1].map(|m| lattice.values(field, (m, None)));
+            x.into_iter().zip(y).map(Point::from).collect()
+        };
+        let pressures = fluid.volume.values(&level.pressure, (P, None));
+        let layer = fluid.volume.layer;
+        let inertia = fluid_spec.density * layer.size[1].abs() / layer.degree as f64;
+        Motion::new(
+            velocities(&fluid.volume, &level.flow),
+            velocities(&solid.volume, &level.velocity),
+            pressures.fold(0.0, |most, p| p.abs().max(most)) * dt / inertia,
+        )
     }
 }
 
 impl Solution for PressureCorrection {
-    fn advance(&mut self, step: Step) -> Result<(), Breakdown> {
+    fn start(&mut self, dt: f64) -> Result<Option<f64>, Breakdown> {
+        let later = self.short_steps(dt)?;
+        let motions = later.each_ref().map(|level| self.motion(level, dt));
+        let jump = start::jump(&self.initial_motion(), &motions);
+        self.restart(later, jump.is_some());
+        Ok(jump)
+    }
+
+    fn advance(&mut self, clock: &mut Clock) -> Result<(), Breakdown> {
+        let step = clock.next_step();
         let next = self.next(step)?;
-        self.commit(next, step.dt);
+        if clock.accepts(step, self.motion(&next, step.dt)) {
+            self.commit(next, step.dt);
+        }
         Ok(())
+    }
+
+    fn initial_motion(&self) -> Motion {
+        self.motion(&self.now, 0.0)
     }
 
     fn fluid_at(&self, x: Point, _: bool) -> Option<FluidPoint> {
@@ -61,12 +85,11 @@ impl Solution for PressureCorrection {
     }
 
     fn solid_at(&self, x: Point) -> Option<SolidSample> {
-        let (point, material) =
-            (self.channel.solid.volume.layer.at(x)?, self.channel.solid_spec.material);
-        let (displacement, gradient) = point.vector(&self.now.displacement);
-        let [[xx, xy], [_, yy]] = self.channel.stress(material.mu, material.lambda, gradient);
+        let point = self.channel.solid.volume.layer.at(x)?;
+        let [[xx, xy], [_, yy]] =
+            self.channel.solid_stresses(&point, &self.now.displacement)[[0, 0]];
         Some(SolidSample {
-            displacement,
+            displacement: point.vector(&self.now.displacement).0,
             velocity: point.vector(&self.now.velocity).0,
             stress: [xx, xy, yy],
         })
@@ -88,7 +111,7 @@ impl Solution for PressureCorrection {
     }
 
     fn diagnostics(&self) -> Diagnostics {
-        let (Channel { fluid, solid, fluid_spec, solid_spec, .. }, now) =
+        let (Channel { fluid, solid, fluid_spec, solid_spec, prestress, .. }, now) =
             (&self.channel, &self.now);
         let divergence: Array2<f64> = fluid.volume.values(&now.flow, (0, Some(0)))
             + fluid.volume.values(&now.flow, (1, Some(1)));
@@ -96,7 +119,7 @@ impl Solution for PressureCorrection {
         Diagnostics {
             fluid_kinetic: 0.5 * fluid_spec.density * fluid.mass.square(&now.flow),
             solid_kinetic: 0.5 * solid_spec.material.density * solid.mass.square(&now.velocity),
-            solid_elastic: 0.5 * solid.stiffness.square(&now.displacement),
+            solid_elastic: prestress.elastic_energy(&solid.stiffness, &now.displacement),
             max_divergence: divergence.fold(0.0, |most, value| value.abs().max(most)),
             fluid_volume: length * depth.abs(),
             net_inflow: -self.channel.upward() * fluid.wall.integral(&now.flow, 1, None),

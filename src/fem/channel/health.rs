@@ -82,8 +82,9 @@ impl Watched for PressureCorrection {
             budget.pressure = budget.pressure.max(p.abs());
         }
         let base = solid.wall.points(&now.velocity).into_iter();
-        for ((_, length, v), gradient) in base.zip(solid.wall.gradients(&now.displacement)) {
-            let stress = channel.stress(material.mu, material.lambda, gradient);
+        for ((_, length, v), stress) in
+            base.zip(channel.solid_stresses(&solid.wall, &now.displacement))
+        {
             budget.add_power(-length * dot(times(stress, up), v));
         }
         budget

@@ -125,17 +125,16 @@ impl Lattice {
         Array2::from_shape_fn(values.dim(), weight) * values
     }
 
-    /// Adds (values, φ) to one component of a load.
-    pub fn add_work(&self, load: &mut Vector, component: usize, values: &Array2<f64>) {
-        let work = self.tables[0][0].t().dot(&self.weighted(values)).dot(&self.tables[1][0]);
-        work.indexed_iter()
-            .for_each(|((a, j), work)| load[self.layer.index(a, j, component)] += work);
+    /// Adds (values, φ) to a load, for one component of φ or a derivative of it.
+    pub fn add_work(&self, load: &mut Vector, test: Operand, values: &Array2<f64>) {
+        let work = self.table(0, test).t().dot(&self.weighted(values)).dot(self.table(1, test));
+        work.indexed_iter().for_each(|((a, j), work)| load[self.layer.index(a, j, test.0)] += work);
     }
 
     /// (f, φ) for a vector f.
     pub fn work(&self, force: &dyn Fn(Point) -> Point) -> Vector {
         let (mut load, forces) = (Vector::zeros(self.layer.coefficients()), self.tabulate(force));
-        (0..2).for_each(|m| self.add_work(&mut load, m, &forces.map(|force| force[m])));
+        (0..2).for_each(|m| self.add_work(&mut load, (m, None), &forces.map(|force| force[m])));
         load
     }
 
@@ -188,7 +187,7 @@ fn gauss(count: usize) -> impl Iterator<Item = (f64, f64)> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fem::algebra::{System, Unknowns};
+    use crate::fem::algebra::{Solves, System, Unknowns};
 
     #[test]
     fn a_helmholtz_problem_is_solved_to_rounding_error() {
@@ -201,8 +200,10 @@ mod tests {
             [None, Some(0), Some(1)].map(|derivative| (1.0, (0, derivative), (0, derivative)));
         let load = lattice.work(&|x| [(5.0 + PI * PI) * exact(x), 0.0]);
         let zero = Vector::zeros(layer.coefficients());
-        let mut system =
-            System::new(Unknowns::none(zero.len()).with(layer.indices(&[0], |j| j != 1)));
+        let mut system = System::new(
+            Unknowns::none(zero.len()).with(layer.indices(&[0], |j| j != 1)),
+            &Solves::new(None),
+        );
         let solution = system.solve(&lattice.form(&terms), &load, &zero, &zero).unwrap();
         let errors = lattice.values(&solution, (0, None)) - lattice.tabulate(exact);
         assert!(errors.iter().all(|error| error.abs() < 1e-12));

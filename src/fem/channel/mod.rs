@@ -5,16 +5,19 @@ mod fields;
 mod health;
 mod lattice;
 mod layout;
+mod stress;
 
 pub(super) use lattice::{Lattice, P};
 
 use super::Breakdown;
-use super::algebra::{Sparse, System, Unknowns, Vector};
+use super::algebra::{Solves, Sparse, System, Unknowns, Vector};
 use super::model::{Additions, Rayleigh};
 use super::options::{Equations, ProjectionOptions};
 use super::plane::Point;
+use super::prestress::Prestress;
 use crate::problem::{FluidSpec, Problem, SolidSpec, SurfaceLoad, VectorData};
 use lattice::{Layer, Operand};
+use stress::stress_terms;
 
 /// One layer, with its matrices.
 pub(super) struct Medium {
@@ -38,6 +41,10 @@ pub(super) struct Channel {
     pub damping: Rayleigh,
     pub equations: Equations,
     pub linearised: bool,
+    pub solves: Solves,
+    /// The solid's u₀.
+    pub initial_displacement: Vector,
+    pub prestress: Prestress,
     interface_load: Option<SurfaceLoad<2>>,
 }
 
@@ -46,26 +53,31 @@ impl Channel {
         problem: &Problem<2>,
         additions: &Additions,
         options: ProjectionOptions,
+        solves: &Solves,
     ) -> Result<Self, String> {
         let [(fluid_layer, lid), (solid_layer, base)] =
             layout::layers(problem, additions, options)?;
         let (fluid, solid) =
             (problem.fluid.clone().ok_or("the case has no fluid")?, problem.solids[0].clone());
         let terms = |mu, lambda, spring| stress_terms(options.equations, mu, lambda, spring);
-        Ok(Self {
-            fluid: Medium::new(fluid_layer, &terms(fluid.viscosity, 0.0, 0.0), lid),
-            solid: Medium::new(
-                solid_layer,
-                &terms(solid.material.mu, solid.material.lambda, solid.spring),
-                base,
-            ),
+        let elastic = terms(solid.material.mu, solid.material.lambda, solid.spring);
+        let mut medium = Medium::new(solid_layer, &elastic, base, solves);
+        let work = medium.work(&solid.initial_displacement, 0.0);
+        let mut channel = Self {
+            initial_displacement: medium.project(&work).map_err(Breakdown::into_text)?,
+            fluid: Medium::new(fluid_layer, &terms(fluid.viscosity, 0.0, 0.0), lid, solves),
+            solid: medium,
             fluid_spec: fluid,
             solid_spec: solid,
             damping: additions.damping.first().copied().unwrap_or_default(),
             equations: options.equations,
             linearised: problem.linearised,
+            solves: solves.clone(),
+            prestress: Prestress::none(work.len()),
             interface_load: problem.interfaces[0].load.clone(),
-        })
+        };
+        channel.integrate_prestress();
+        Ok(channel)
     }
 
     pub fn zeros(&self) -> Vector {
@@ -84,6 +96,12 @@ impl Channel {
         Unknowns::none(self.fluid.mass.size()).with(fluid).with(solid)
     }
 
+    /// Those and the pressures.
+    pub fn velocities_and_pressures(&self) -> Unknowns {
+        let layer = self.fluid.volume.layer;
+        self.velocities().with(layer.indices(&[P], |j| j < layer.degree))
+    }
+
     /// The pressures, one degree lower, from function `first` on: from 1, they vanish on the interface.
     pub fn pressures(&self, first: usize) -> Unknowns {
         let layer = self.fluid.volume.layer;
@@ -91,10 +109,11 @@ impl Channel {
             .with(layer.indices(&[P], |j| (first..layer.degree).contains(&j)))
     }
 
-    /// The work of the body forces and of the load on the interface.
+    /// The work of the body forces, of the prestress and of the load on the interface.
     pub fn load(&self, time: f64) -> Vector {
         let mut load = self.fluid.work(&self.fluid_spec.force, time)
-            + self.solid.work(&self.solid_spec.force, time);
+            + self.solid.work(&self.solid_spec.force, time)
+            - &self.prestress.force;
         if let Some(data) = &self.interface_load {
             load += &self.solid.interface.work(&|x| data(x, [0.0, self.upward()], time));
         }
@@ -108,10 +127,10 @@ impl Channel {
         let inflow = interface.values(velocity, (1, None)) * self.upward();
         for m in 0..2 {
             let along = |axis: usize| volume.values(velocity, (m, Some(axis))) * &wind[axis];
-            volume.add_work(&mut load, m, &(along(0) + along(1)));
+            volume.add_work(&mut load, (m, None), &(along(0) + along(1)));
             interface.add_work(
                 &mut load,
-                m,
+                (m, None),
                 &(interface.values(velocity, (m, None)) * &inflow * 0.5),
             );
         }
@@ -131,6 +150,7 @@ impl Medium {
         layer: Layer,
         stiffness: &[(f64, Operand, Operand)],
         wall_data: Option<VectorData<2>>,
+        solves: &Solves,
     ) -> Self {
         let line = |s: f64| Lattice::new(layer, [layer.rules()[0].clone(), vec![(s, 1.0)]]);
         let volume = Lattice::new(layer, layer.rules());
@@ -142,6 +162,7 @@ impl Medium {
             wall_data,
             projection: System::new(
                 Unknowns::none(layer.coefficients()).with(layer.indices(&[0, 1], |_| true)),
+                solves,
             ),
             volume,
         }
@@ -174,21 +195,4 @@ impl Medium {
         }
         values
     }
-}
-
-/// The terms of (σ(u), ∇φ) + c₀(u, φ).
-fn stress_terms(
-    equations: Equations,
-    mu: f64,
-    lambda: f64,
-    spring: f64,
-) -> Vec<(f64, Operand, Operand)> {
-    let mut terms = vec![(spring, (0, None), (0, None)), (spring, (1, None), (1, None))];
-    for (m, n) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-        terms.push((mu, (m, Some(n)), (m, Some(n))));
-        if equations == Equations::Elastic {
-            terms.extend([(mu, (m, Some(n)), (n, Some(m))), (lambda, (m, Some(m)), (n, Some(n)))]);
-        }
-    }
-    terms
 }

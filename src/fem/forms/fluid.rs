@@ -61,6 +61,26 @@ impl Forms {
         Sparse::new(self.size(), &entries)
     }
 
+    /// ρ⟨|a·n| v·τ, φ·τ⟩ where the wind a enters through an outflow side; nothing if it nowhere does.
+    /// Such fluid then brings no momentum along the side, which would otherwise feed eddies there
+    /// without bound.
+    pub fn backflow(&self, wind: &Vector, shift: &Vector) -> Option<Sparse> {
+        let mut entries = Entries::new();
+        let is_open = |side: &FluidSide<2>| matches!(side, FluidSide::Outflow { .. });
+        let sides = self.model.fluid_sides().filter(|_| !self.model.linearised);
+        for (facet, _) in sides.filter(|(_, side)| is_open(side)) {
+            let cell = self.moved_cell(facet.triangle, shift);
+            let (normal, points) = (cell.normal(facet.side), cell.side_quadrature(facet.side));
+            let inflow = |at| (-dot(self.velocity.vector_at(wind, &cell, at).0, normal)).max(0.0);
+            let (fluxes, tangent) =
+                (points.map(|(at, _)| self.model.fluid.density * inflow(at)), turned(normal));
+            self.velocity.integrate(&mut entries, &cell, &points, |point, test, trial| {
+                tangent.map(|t| scaled(tangent, t * fluxes[point] * test.value * trial.value))
+            });
+        }
+        (!entries.is_empty()).then(|| Sparse::new(self.size(), &entries))
+    }
+
     /// ρ(a·∇v, φ) as a load, for the wind a and a known v.
     pub fn advected(&self, cells: &[Cell], wind: &Vector, velocity: &Vector) -> Vector {
         let (space, mut load) = (&self.velocity, self.zeros());

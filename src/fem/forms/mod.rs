@@ -2,8 +2,10 @@
 
 mod conditions;
 mod fluid;
+mod mean_pressure;
 mod motion;
 mod solid;
+mod volume;
 
 pub(super) use conditions::{Conditions, Media};
 pub(super) use fluid::FluidMatrices;
@@ -24,6 +26,8 @@ pub(super) struct Forms {
     pub pressure: Space,
     /// One at the coefficients of the solid, and zero at the others.
     pub in_solid: Vector,
+    /// The solid's u₀.
+    pub initial_displacement: Vector,
 }
 
 impl Forms {
@@ -34,7 +38,12 @@ impl Forms {
         for (triangle, _) in model.mesh.solid_triangles() {
             velocity.indices(triangle).iter().for_each(|&i| set_pair(&mut in_solid, i, [1.0; 2]));
         }
-        Self { model, velocity, pressure, in_solid }
+        let initial_displacement = Vector::zeros(0);
+        let mut forms = Self { model, velocity, pressure, in_solid, initial_displacement };
+        forms.initial_displacement = forms.interpolate(&forms.solid_cells(), &|cell, x| {
+            forms.body(cell).initial_displacement.as_ref().map_or([0.0; 2], |data| data(x, 0.0))
+        });
+        forms
     }
 
     /// The length of every vector.
@@ -66,6 +75,15 @@ impl Forms {
 
     pub fn solid_cells(&self) -> Vec<Cell> {
         self.model.mesh.solid_triangles().map(|(triangle, _)| self.cell(triangle)).collect()
+    }
+
+    /// The index of the first coefficient of each node of some triangles, once each.
+    pub fn nodes(&self, triangles: impl Iterator<Item = usize>) -> Vec<usize> {
+        let nodes = triangles.flat_map(|triangle| self.velocity.nodes(triangle));
+        let mut indices: Vec<_> = nodes.map(|(index, _)| index).collect();
+        indices.sort_unstable();
+        indices.dedup();
+        indices
     }
 
     /// The field with these values at the nodes of some cells.

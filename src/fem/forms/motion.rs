@@ -37,7 +37,7 @@ impl MeshMotion {
             let vertices = cells.iter().flat_map(|cell| space.indices(cell.triangle)).copied();
             let unknowns =
                 Conditions::at_rest(forms, &holds).free(forms.size(), vertices.collect());
-            (space.assemble(forms.size(), &cells, form), System::new(unknowns))
+            (space.assemble(forms.size(), &cells, form), System::new(unknowns, &forms.model.solves))
         });
         Self { extension, interface }
     }

@@ -1,13 +1,17 @@
 //! The solid's forms, on the undeformed mesh: M ü + C u̇ + K u = loads, where
 //!
-//! K = (σ(u), ε(φ)) + c₀(u, φ),  C = α M/ρ + β K.
+//! K = (σ(u), ε(φ)) + c₀(u, φ),  C = α M/ρ + β K,
+//!
+//! and a prestress counts among the loads.
 
 use super::{Forms, identity, lame};
 use crate::fem::algebra::{Sparse, Vector};
 use crate::fem::element::{Barycentric, Cell, Shape};
 use crate::fem::mesh::Region;
 use crate::fem::plane::{Tensor, stress};
-use crate::grid::tensor::{along, scaled, trace};
+use crate::fem::prestress::{Prestress, energy_density};
+use crate::fem::space::{pair, set_pair};
+use crate::grid::tensor::{along, minus, scaled, times, trace};
 use crate::problem::{Material, SolidSide, SolidSpec};
 
 pub(in crate::fem) struct SolidMatrices {
@@ -15,6 +19,7 @@ pub(in crate::fem) struct SolidMatrices {
     pub mass: Sparse,
     pub damping: Sparse,
     pub stiffness: Sparse,
+    pub prestress: Prestress,
 }
 
 impl SolidMatrices {
@@ -25,21 +30,21 @@ impl SolidMatrices {
 }
 
 impl Forms {
-    /// The index of the body that a solid cell belongs to.
-    fn body_index(&self, cell: &Cell) -> usize {
-        match self.model.mesh.triangles[cell.triangle].region {
+    /// The index of the body that a solid triangle belongs to.
+    pub(super) fn body_index(&self, triangle: usize) -> usize {
+        match self.model.mesh.triangles[triangle].region {
             Region::Solid(body) => body,
             Region::Fluid => unreachable!("only solid cells have a body"),
         }
     }
 
     pub fn body(&self, cell: &Cell) -> &SolidSpec<2> {
-        &self.model.solids[self.body_index(cell)]
+        &self.model.solids[self.body_index(cell.triangle)]
     }
 
     pub fn solid_matrices(&self, lumped: bool) -> SolidMatrices {
         let (cells, size) = (self.solid_cells(), self.size());
-        let damping = |cell: &Cell| self.model.damping[self.body_index(cell)];
+        let damping = |cell: &Cell| self.model.damping[self.body_index(cell.triangle)];
         let mass = |weight: &dyn Fn(&Cell) -> f64| {
             let form = |cell: &Cell, a: Shape, b: Shape| identity(weight(cell) * a.value * b.value);
             let mass = self.velocity.assemble(size, &cells, form);
@@ -58,11 +63,29 @@ impl Forms {
             mass: mass(&|cell| self.body(cell).material.density),
             damping: Sparse::sum(&[(1.0, &friction), (1.0, &viscous)]),
             stiffness: stiffness(&|_| 1.0),
+            prestress: self.prestress(&cells),
             cells,
         }
     }
 
-    /// M `rate` and the work of the body forces, the tractions and the loads on the interface.
+    fn prestress(&self, cells: &[Cell]) -> Prestress {
+        let Prestress { mut force, mut energy } = Prestress::none(self.size());
+        let undeformed = self.zeros();
+        for cell in cells.iter().filter(|cell| self.body(cell).prestressed) {
+            for (at, weight) in cell.quadrature() {
+                let stress = self.solid_stress(&undeformed, cell, at);
+                energy += weight * energy_density(self.body(cell).material, stress);
+                for (index, shape) in self.velocity.basis(cell, at) {
+                    let sum = along(pair(&force, index), weight, times(stress, shape.gradient));
+                    set_pair(&mut force, index, sum);
+                }
+            }
+        }
+        Prestress { force, energy }
+    }
+
+    /// M `rate` and the work of the prestress, the body forces, the tractions and the loads on the
+    /// interface.
     pub fn solid_load(&self, solid: &SolidMatrices, mut rate: Vector, time: f64) -> Vector {
         if self.model.solids.iter().any(|body| body.force.is_some()) {
             rate += &self.interpolate(&solid.cells, &|cell, x| {
@@ -72,7 +95,7 @@ impl Forms {
                     .map_or([0.0; 2], |data| scaled(data(x, time), 1.0 / material.density))
             });
         }
-        let mut load = &solid.mass * &rate;
+        let mut load = &solid.mass * &rate - &solid.prestress.force;
         for (facet, side) in self.model.solid_sides() {
             if let SolidSide::Traction(Some(data)) = side {
                 let cell = self.cell(facet.triangle);
@@ -92,9 +115,19 @@ impl Forms {
         load
     }
 
+    /// C:∇u, or σ₀ + C:∇(u − u₀) in a prestressed body.
     pub fn solid_stress(&self, displacement: &Vector, cell: &Cell, at: Barycentric) -> Tensor {
-        let Material { lambda, mu, .. } = self.body(cell).material;
-        let gradient = self.velocity.vector_at(displacement, cell, at).1;
-        stress(mu, gradient, lambda * trace(gradient))
+        let body = self.body(cell);
+        let hooke = |field| {
+            let Material { lambda, mu, .. } = body.material;
+            let gradient = self.velocity.vector_at(field, cell, at).1;
+            stress(mu, gradient, lambda * trace(gradient))
+        };
+        let Some(initial) = body.initial_stress.as_ref().filter(|_| body.prestressed) else {
+            return hooke(displacement);
+        };
+        let given = initial(cell.point(at), 0.0);
+        let (now, then) = (hooke(displacement), hooke(&self.initial_displacement));
+        [0, 1].map(|m| along(given[m], 1.0, minus(now[m], then[m])))
     }
 }

@@ -19,7 +19,10 @@ pub(in crate::fem) struct DisplacementCorrection {
     extrapolation: usize,
     fluid: FluidMatrices,
     solid: SolidMatrices,
-    /// m/τ.
+    /// The pressure's stabilisation.
+    smoothing: Sparse,
+    /// The step τ that the matrices were made for, and m/τ.
+    dt: f64,
     inertia: Vector,
     /// One at the coefficients of the interface, and zero at the others.
     on_interface: Vector,
@@ -30,40 +33,53 @@ pub(in crate::fem) struct DisplacementCorrection {
 }
 
 impl DisplacementCorrection {
-    pub fn new(forms: &Forms, options: DisplacementOptions, dt: f64) -> Self {
+    pub fn new(forms: &Forms, options: DisplacementOptions) -> Self {
         let (fluid, solid) = (forms.fluid_matrices(&forms.zeros()), forms.solid_matrices(true));
         let mut on_interface = forms.zeros();
         for (index, _) in forms.model.mesh.interface().flat_map(|f| forms.velocity.facet_nodes(f)) {
             set_pair(&mut on_interface, index, [1.0; 2]);
         }
-        let inertia = solid.mass.diagonal() / dt;
-        let robin = Sparse::sum(&[
-            (1.0 / dt, &fluid.mass),
-            (1.0, &fluid.stokes),
-            (-1.0, &forms.stabilisation(&fluid.cells, options.stabilisation)),
-            (1.0, &Sparse::from_diagonal(&(&inertia * &on_interface))),
-        ]);
         let conditions = Conditions::new(forms, Media::Both);
-        let stage = |matrix, media| (matrix, System::new(conditions.unknowns(forms, media)));
+        let stage = |media| {
+            let system = System::new(conditions.unknowns(forms, media), &forms.model.solves);
+            (Sparse::new(forms.size(), &[]), system)
+        };
         Self {
             extrapolation: options.extrapolation,
-            fluid_step: stage(robin, Media::Fluid),
-            solid_step: stage(solid.step_matrix(dt), Media::Solid),
+            fluid_step: stage(Media::Fluid),
+            solid_step: stage(Media::Solid),
+            smoothing: forms.stabilisation(&fluid.cells, options.stabilisation),
+            dt: 0.0,
+            inertia: forms.zeros(),
             conditions,
             fluid,
             solid,
-            inertia,
             on_interface,
         }
     }
 
+    fn make_matrices(&mut self, dt: f64) {
+        (self.dt, self.inertia) = (dt, self.solid.mass.diagonal() / dt);
+        self.fluid_step.0 = Sparse::sum(&[
+            (1.0 / dt, &self.fluid.mass),
+            (1.0, &self.fluid.stokes),
+            (-1.0, &self.smoothing),
+            (1.0, &Sparse::from_diagonal(&(&self.inertia * &self.on_interface))),
+        ]);
+        self.solid_step.0 = self.solid.step_matrix(dt);
+        self.fluid_step.1.discard_factors();
+        self.solid_step.1.discard_factors();
+    }
+
     /// S*.
-    fn extrapolated_force(&self, now: &State, before: &State) -> Vector {
-        let Some(reach) = self.extrapolation.checked_sub(1) else {
-            return Vector::zeros(now.flow.len());
+    fn extrapolated_force(&self, now: &State, before: &State, step: Step) -> Vector {
+        let reach = match self.extrapolation {
+            0 => return Vector::zeros(now.flow.len()),
+            1 => 0.0,
+            _ => step.ratio,
         };
-        &self.solid.stiffness * &extrapolate(reach as f64, &now.displacement, &before.displacement)
-            + &self.solid.damping * &extrapolate(reach as f64, &now.velocity, &before.velocity)
+        &self.solid.stiffness * &extrapolate(reach, &now.displacement, &before.displacement)
+            + &self.solid.damping * &extrapolate(reach, &now.velocity, &before.velocity)
     }
 }
 
@@ -76,7 +92,10 @@ impl Scheme for DisplacementCorrection {
         step: Step,
     ) -> Result<State, Breakdown> {
         let Step { time, dt, .. } = step;
-        let force = self.extrapolated_force(now, before);
+        if self.dt != dt {
+            self.make_matrices(dt);
+        }
+        let force = self.extrapolated_force(now, before, step);
         // m w/τ for a solid that the fluid leaves alone.
         let momentum = forms.solid_load(&self.solid, &now.velocity / dt, time) - &force;
 
@@ -85,8 +104,12 @@ impl Scheme for DisplacementCorrection {
         let load = forms.fluid_load(&self.fluid, &now.flow / dt, &now.flow, &now.shift, time)
             + &momentum * &self.on_interface;
         let given = self.conditions.values(forms, &now.shift, &now.displacement, dt, time);
-        let flow =
-            system.solve(matrix, &load, &extrapolate(1.0, &now.flow, &before.flow), &given)?;
+        let flow = system.solve(
+            matrix,
+            &load,
+            &extrapolate(step.ratio, &now.flow, &before.flow),
+            &given,
+        )?;
 
         // (ii) The intermediate solid velocity, as m w/τ.
         let intermediate = (&self.inertia * &flow - &momentum) * &self.on_interface + momentum;
@@ -96,7 +119,7 @@ impl Scheme for DisplacementCorrection {
         let load = intermediate + force - &self.solid.stiffness * &now.displacement;
         let velocity = system.solve(matrix, &load, &now.velocity, &given)? * &forms.in_solid;
         let displacement = dt * &velocity + &now.displacement;
-        Ok(State { flow, shift: now.shift.clone(), displacement, velocity })
+        Ok(State { flow, displacement, velocity, shift: forms.zeros(), gap: forms.zeros() })
     }
 
     fn solid(&self) -> &SolidMatrices {

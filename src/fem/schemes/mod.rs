@@ -8,7 +8,7 @@ mod robin_robin;
 
 pub(super) use displacement_correction::DisplacementCorrection;
 pub(super) use monolithic::Monolithic;
-pub(super) use pressure_correction::PressureCorrection;
+pub(super) use pressure_correction::{Level, PressureCorrection};
 pub(super) use robin_robin::RobinRobin;
 
 use super::Breakdown;
@@ -25,6 +25,9 @@ pub(super) struct State {
     pub displacement: Vector,
     /// The solid's velocity.
     pub velocity: Vector,
+    /// The volume that the solid swept in the last step and the fluid did not fill, by pressure
+    /// function. The split schemes leak as their papers have it, and leave this zero.
+    pub gap: Vector,
 }
 
 impl State {
@@ -33,8 +36,7 @@ impl State {
         let value = |data: &Option<crate::problem::VectorData<2>>, x| {
             data.as_ref().map_or([0.0; 2], |data| data(x, 0.0))
         };
-        let displacement =
-            forms.interpolate(&solid, &|c, x| value(&forms.body(c).initial_displacement, x));
+        let displacement = forms.initial_displacement.clone();
         let velocity = forms.interpolate(&solid, &|c, x| value(&forms.body(c).initial_velocity, x));
         let shift = MeshMotion::new(forms).follow(forms, &displacement)?;
         let fluid = forms.fluid_cells(&shift);
@@ -42,7 +44,7 @@ impl State {
         if let Some(pressure) = &spec.initial_pressure {
             flow += &forms.interpolate_pressure(&fluid, &|x| pressure(x, 0.0));
         }
-        Ok(Self { flow, shift, displacement, velocity })
+        Ok(Self { flow, shift, displacement, velocity, gap: forms.zeros() })
     }
 }
 
@@ -52,7 +54,10 @@ pub(super) struct Step {
     /// The time at its end.
     pub time: f64,
     pub dt: f64,
-    /// There is no earlier level: `before` is a copy of `now`.
+    /// `dt` over the step before.
+    pub ratio: f64,
+    /// There is no earlier level to use. `before` is a copy of `now`, but for the solid's velocity
+    /// at an impulsive start, which is the one before the impulse.
     pub first: bool,
 }
 
@@ -66,6 +71,9 @@ pub(super) trait Scheme: Send + Sync {
         before: &State,
         step: Step,
     ) -> Result<State, Breakdown>;
+
+    /// Learns that the level which it last gave is kept.
+    fn accept(&mut self, _: &Forms, _: &State) {}
 
     fn solid(&self) -> &SolidMatrices;
 

@@ -11,13 +11,11 @@
 //! B is the divergence, D is (∇·v, ∇·φ), W is the lumped mass of the pressure, and r is (18).
 
 use crate::fem::Breakdown;
-use crate::fem::algebra::{Factor, Sparse, Unknowns, Vector, minres};
+use crate::fem::algebra::{Factor, Solves, Sparse, Unknowns, Vector, minres};
 use crate::fem::element::Cell;
 use crate::fem::forms::{Forms, lame};
 use crate::fem::options::LinearSolver;
 
-/// The paper's reduction of the residual.
-const TOLERANCE: f64 = 1e-8;
 const LIMIT: usize = 2000;
 
 pub(super) struct Minres {
@@ -71,23 +69,30 @@ impl Minres {
     /// The solution, from zero unknowns, and the number of iterations.
     pub fn solve(
         &self,
+        solves: &Solves,
         unknowns: &Unknowns,
         load: &Vector,
         given: &Vector,
     ) -> Result<(Vector, usize), Breakdown> {
+        solves.add_one();
         let mut residual = load - &self.matrix * given;
         if let Some(augmentation) = &self.augmentation {
             residual += &(augmentation * load);
         }
         let precondition = |x: &Vector| self.preconditioner.solve(x.clone());
-        let (x, iterations) =
-            minres(&self.reduced, unknowns.restrict(&residual), &precondition, TOLERANCE, LIMIT)
-                .ok_or_else(|| {
-                    Breakdown::new(
-                        format!("MINRES has not converged in {LIMIT} iterations"),
-                        "a poor preconditioner; set coupling.monolithic.solver = \"direct\"",
-                    )
-                })?;
+        let (x, iterations) = minres(
+            &self.reduced,
+            unknowns.restrict(&residual),
+            &precondition,
+            solves.tolerance,
+            LIMIT,
+        )
+        .ok_or_else(|| {
+            Breakdown::new(
+                format!("MINRES has not converged in {LIMIT} iterations"),
+                "a poor preconditioner; set coupling.monolithic.solver = \"direct\"",
+            )
+        })?;
         Ok((unknowns.extend(&x) + given, iterations))
     }
 }

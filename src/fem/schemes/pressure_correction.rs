@@ -9,11 +9,11 @@
 //! 3. v = ṽ − (s/ρ)∇φ and p = pⁿ + φ − λμ∇·ṽ, where the standard form has λ = 0.
 
 use super::Step;
-use crate::fem::Breakdown;
 use crate::fem::algebra::{Sparse, System, Vector};
 use crate::fem::backward::{Backward, extrapolate};
 use crate::fem::channel::{Channel, P};
 use crate::fem::options::{ProjectionForm, ProjectionOptions};
+use crate::fem::{Breakdown, start};
 
 /// One time level.
 #[derive(Clone)]
@@ -51,15 +51,16 @@ impl PressureCorrection {
     pub fn new(mut channel: Channel, options: ProjectionOptions) -> Result<Self, Breakdown> {
         let Channel { fluid, solid, fluid_spec, solid_spec, .. } = &mut channel;
         let flow = fluid.project(&fluid.work(&fluid_spec.initial_velocity, 0.0))?;
-        let displacement = solid.project(&solid.work(&solid_spec.initial_displacement, 0.0))?;
         let velocity = solid.project(&solid.work(&solid_spec.initial_velocity, 0.0))?;
+        let displacement = channel.initial_displacement.clone();
 
         let (volume, zero) = (&channel.fluid.volume, channel.zeros());
+        let system = |unknowns| System::new(unknowns, &channel.solves);
         let mut pressure_mass =
-            (volume.form(&[(1.0, (P, None), (P, None))]), System::new(channel.pressures(0)));
+            (volume.form(&[(1.0, (P, None), (P, None))]), system(channel.pressures(0)));
         let mut work = zero.clone();
         if let Some(data) = &channel.fluid_spec.initial_pressure {
-            volume.add_work(&mut work, P, &volume.tabulate(|x| data(x, 0.0)));
+            volume.add_work(&mut work, (P, None), &volume.tabulate(|x| data(x, 0.0)));
         }
         let pressure = solve(&mut pressure_mass, &work)?;
         let now = Level { flow, pressure, corrections: zero, displacement, velocity };
@@ -74,9 +75,9 @@ impl PressureCorrection {
             pressure_work: divergence.transposed(),
             gradient: volume.form(&[0, 1].map(|m| (1.0, (m, None), (P, Some(m))))),
             step: 0.0,
-            coupled: (Sparse::new(divergence.size(), &[]), System::new(channel.velocities())),
+            coupled: (Sparse::new(divergence.size(), &[]), system(channel.velocities())),
             divergence,
-            poisson: (laplacian, System::new(channel.pressures(1))),
+            poisson: (laplacian, system(channel.pressures(1))),
             pressure_mass,
             energy: None,
             energy_change: None,
@@ -86,14 +87,18 @@ impl PressureCorrection {
 
     /// The next time level.
     pub fn next(&mut self, step: Step) -> Result<Level, Breakdown> {
-        let backward = Backward::new(self.second_order && !step.first, step.dt);
+        let backward = Backward::new(self.second_order, step);
         let (s, density) = (backward.step, self.channel.fluid_spec.density);
         let start = backward.start(&self.now.displacement, &self.before.displacement);
         let velocity = self.coupled_velocity(backward, &start, step.time)?;
 
         let divergence = &self.divergence * &velocity;
         let increment = solve(&mut self.poisson, &(-density / s * &divergence))?;
-        let correction = solve(&mut self.pressure_mass, &(divergence * self.rotational))?;
+        let correction = if self.rotational > 0.0 {
+            solve(&mut self.pressure_mass, &(divergence * self.rotational))?
+        } else {
+            self.channel.zeros()
+        };
         let gradient = self.channel.fluid.project(&(&self.gradient * &increment))?;
         Ok(Level {
             flow: &velocity - s / density * gradient,
@@ -111,29 +116,85 @@ impl PressureCorrection {
         start: &Vector,
         time: f64,
     ) -> Result<Vector, Breakdown> {
-        let (Self { channel, now, before, .. }, s) = (&*self, backward.step);
-        let Channel { fluid, solid, damping, .. } = channel;
+        let s = backward.step;
+        let load = self.load(backward, [&self.now, &self.before], start, time)
+            + &self.pressure_work * &self.now.pressure;
+        let walls = self.channel.wall_velocities(start, s, time);
+        if self.step != s {
+            (self.coupled.0, self.step) = (self.matrix(s), s);
+            self.coupled.1.discard_factors();
+        }
+        self.coupled.1.solve(&self.coupled.0, &load, &self.now.velocity, &walls)
+    }
+
+    /// The matrix of step 1.
+    fn matrix(&self, s: f64) -> Sparse {
+        let Channel { fluid, solid, fluid_spec, solid_spec, damping, .. } = &self.channel;
+        Sparse::sum(&[
+            (fluid_spec.density / s, &fluid.mass),
+            (1.0, &fluid.stiffness),
+            (solid_spec.material.density / s + damping.alpha, &solid.mass),
+            (s + damping.beta, &solid.stiffness),
+        ])
+    }
+
+    /// Its load, without the pressure.
+    fn load(
+        &self,
+        backward: Backward,
+        [now, before]: [&Level; 2],
+        start: &Vector,
+        time: f64,
+    ) -> Vector {
+        let (channel, s) = (&self.channel, backward.step);
+        let Channel { fluid, solid, .. } = channel;
         let inertia = [channel.fluid_spec.density / s, channel.solid_spec.material.density / s];
         let mut load = &fluid.mass * &backward.start(&now.flow, &before.flow) * inertia[0]
             + &solid.mass * &backward.start(&now.velocity, &before.velocity) * inertia[1]
-            + &self.pressure_work * &now.pressure
             - &solid.stiffness * start
             + channel.load(time);
         if !channel.linearised {
             load -= &channel.advection(&backward.estimate(&now.flow, &before.flow));
         }
-        let walls = channel.wall_velocities(start, s, time);
-        if self.step != s {
-            self.coupled.0 = Sparse::sum(&[
-                (inertia[0], &fluid.mass),
-                (1.0, &fluid.stiffness),
-                (inertia[1] + damping.alpha, &solid.mass),
-                (s + damping.beta, &solid.stiffness),
-            ]);
-            self.coupled.1.discard_factors();
-            self.step = s;
+        load
+    }
+
+    /// The short steps of the start, which solve for the velocity and the pressure together.
+    pub fn short_steps(&self, dt: f64) -> Result<[Level; 2], Breakdown> {
+        let parts =
+            [(1.0, &self.matrix(dt)), (-1.0, &self.pressure_work), (-1.0, &self.divergence)];
+        let matrix = Sparse::sum(&parts);
+        let mut system = System::new(self.channel.velocities_and_pressures(), &self.channel.solves);
+        let pressures = self.channel.pressures(0);
+        start::short_steps(&self.now, dt, |now, step| {
+            let start = &now.displacement;
+            let load = self.load(Backward::new(false, step), [now, now], start, step.time);
+            let walls = self.channel.wall_velocities(start, dt, step.time);
+            let solution = system.solve(&matrix, &load, &now.velocity, &walls)?;
+            let pressure = pressures.extend(&pressures.restrict(&solution));
+            let velocity = solution - &pressure;
+            Ok(Level {
+                flow: velocity.clone(),
+                pressure,
+                corrections: self.channel.zeros(),
+                displacement: dt * &velocity + start,
+                velocity,
+            })
+        })
+    }
+
+    /// Takes the initial pressure from those steps unless it is given, and the velocities if they
+    /// have `jumped`.
+    pub fn restart(&mut self, later: [Level; 2], jumped: bool) {
+        if jumped {
+            self.now.velocity = start::at_zero(&later, |level| &level.velocity);
+            self.now.flow = self.now.velocity.clone();
         }
-        self.coupled.1.solve(&self.coupled.0, &load, &self.now.velocity, &walls)
+        if self.channel.fluid_spec.initial_pressure.is_none() {
+            let [_, third] = later;
+            self.now.pressure = third.pressure;
+        }
+        self.before = self.now.clone();
     }
 
     pub fn commit(&mut self, next: Level, dt: f64) {
@@ -147,14 +208,16 @@ impl PressureCorrection {
 
     /// Equations (3.4) and (3.16), with the weight 1/(λμ) that the proof gives to ‖q‖².
     fn discrete_energy(&self, dt: f64) -> f64 {
-        let Channel { fluid, solid, fluid_spec, solid_spec, .. } = &self.channel;
+        let Channel { fluid, solid, fluid_spec, solid_spec, prestress, .. } = &self.channel;
         let mechanical = |reach: f64| {
             let level = |field: fn(&Level) -> &Vector| {
                 extrapolate(reach, field(&self.now), field(&self.before))
             };
             fluid_spec.density * fluid.mass.square(&level(|level| &level.flow))
                 + solid_spec.material.density * solid.mass.square(&level(|level| &level.velocity))
-                + solid.stiffness.square(&level(|level| &level.displacement))
+                + 2.0
+                    * prestress
+                        .elastic_energy(&solid.stiffness, &level(|level| &level.displacement))
         };
         let q = &self.now.corrections;
         let slope = dt * dt / fluid_spec.density * self.poisson.0.square(&(q + &self.now.pressure));

@@ -6,7 +6,8 @@
 //!
 //! where J is the stretch of the interface. Algorithm 1 takes x* = xⁿ. Algorithms 2 and 3 take
 //! x* = 2xⁿ − xⁿ⁻¹ after a monolithic first step, and 3 moves the mesh between the two solves.
-//! The sign of the last term is that of (26); Algorithm 3 misprints it.
+//! The sign of the last term is that of (26); Algorithm 3 misprints it. The mean pressure acts on the
+//! undeformed normal, so that part of J σ n is not extrapolated with the mesh's position.
 
 use super::{Monolithic, Scheme, State, Step};
 use crate::fem::Breakdown;
@@ -15,12 +16,14 @@ use crate::fem::backward::extrapolate;
 use crate::fem::forms::{
     Conditions, FluidMatrices, Forms, Media, MeshMotion, SolidMatrices, identity,
 };
-use crate::fem::options::{Advection, AlphaUpdate, LinearSolver, MonolithicOptions, RobinOptions};
+use crate::fem::options::{AlphaUpdate, RobinOptions};
 use crate::grid::tensor::{dot, minus, scaled, times};
 
 pub(in crate::fem) struct RobinRobin {
     options: RobinOptions,
     alpha: f64,
+    /// The last split step; zero before the first.
+    dt: f64,
     motion: MeshMotion,
     fluid: FluidMatrices,
     solid: SolidMatrices,
@@ -39,7 +42,14 @@ struct Stage {
 impl Stage {
     fn new(forms: &Forms, media: Media) -> Self {
         let conditions = Conditions::new(forms, media);
-        Self { system: System::new(conditions.unknowns(forms, media)), conditions, standing: None }
+        let system = System::new(conditions.unknowns(forms, media), &forms.model.solves);
+        Self { system, conditions, standing: None }
+    }
+
+    /// The next matrix is far from the last.
+    fn renew(&mut self) {
+        self.standing = None;
+        self.system.discard_factors();
     }
 }
 
@@ -49,6 +59,7 @@ impl RobinRobin {
         Self {
             options,
             alpha: options.alpha.unwrap_or(impedances.fold(0.0, f64::max)),
+            dt: 0.0,
             motion: MeshMotion::new(forms),
             fluid: forms.fluid_matrices(&forms.zeros()),
             solid: forms.solid_matrices(false),
@@ -100,14 +111,14 @@ impl RobinRobin {
         let interface = interface_mass(forms, &next.shift);
         let matrix = standing.take().filter(|_| stands).unwrap_or_else(|| {
             let cells = if forms.model.linearised { &[][..] } else { &self.fluid.cells };
-            let advection = forms.advection(cells, &(&now.flow - (&next.shift - &now.shift) / dt));
+            let wind = &now.flow - (&next.shift - &now.shift) / dt;
+            let (advection, backflow) =
+                (forms.advection(cells, &wind), forms.backflow(&wind, &next.shift));
             let FluidMatrices { mass, stokes, .. } = &self.fluid;
-            Sparse::sum(&[
-                (1.0 / dt, mass),
-                (1.0, &advection),
-                (1.0, stokes),
-                (self.alpha, &interface),
-            ])
+            let mut parts =
+                vec![(1.0 / dt, mass), (1.0, &advection), (1.0, stokes), (self.alpha, &interface)];
+            parts.extend(backflow.iter().map(|backflow| (1.0, backflow)));
+            Sparse::sum(&parts)
         });
         let load = forms.fluid_load(&self.fluid, &now.flow / dt, &now.flow, &next.shift, time)
             + &interface * &next.velocity * self.alpha
@@ -128,8 +139,8 @@ impl RobinRobin {
             self.alpha *= factor;
         }
         if !(0.9..1.1).contains(&factor) {
-            self.fluid_step.system.discard_factors();
-            self.solid_step.system.discard_factors();
+            self.fluid_step.renew();
+            self.solid_step.renew();
         }
     }
 }
@@ -144,17 +155,15 @@ impl Scheme for RobinRobin {
     ) -> Result<State, Breakdown> {
         let extrapolated = self.options.algorithm != Some(1);
         if extrapolated && step.first {
-            let (elements, solver) = (self.options.elements, LinearSolver::Direct);
-            let options = MonolithicOptions {
-                second_order: false,
-                elements,
-                solver,
-                advection: Advection::SemiImplicit,
-            };
-            return Monolithic::new(forms, options).advance(forms, now, before, step);
+            return Monolithic::starter(forms, false, None).advance(forms, now, before, step);
         }
+        if std::mem::replace(&mut self.dt, step.dt) != step.dt {
+            self.fluid_step.renew();
+            self.solid_step.renew();
+        }
+        let reach = if extrapolated { step.ratio } else { 0.0 };
         let star = |term: fn(&Forms, &State) -> Vector| {
-            extrapolate(f64::from(u8::from(extrapolated)), &term(forms, now), &term(forms, before))
+            extrapolate(reach, &term(forms, now), &term(forms, before))
         };
         let traction = star(fluid_traction);
         let robin = star(|forms, state| &interface_mass(forms, &state.shift) * &state.flow)
@@ -165,14 +174,23 @@ impl Scheme for RobinRobin {
         let displacement = step.dt * &velocity + &now.displacement;
         let shift = self.motion.follow(forms, &displacement)?;
         let mut next = State {
-            flow: extrapolate(1.0, &now.flow, &before.flow),
+            flow: extrapolate(step.ratio, &now.flow, &before.flow),
             shift,
             displacement,
             velocity,
+            gap: forms.zeros(),
         };
+        let means = star(|forms, state| forms.mean_pressures(&state.flow));
+        let traction = traction + forms.mean_pressure_load(&means, &next.shift);
         next.flow = self.solve_fluid(forms, now, &next, traction, step)?;
-        self.update_alpha(forms, &next);
         Ok(next)
+    }
+
+    /// The monolithic first step has no splitting error to balance.
+    fn accept(&mut self, forms: &Forms, state: &State) {
+        if self.dt > 0.0 {
+            self.update_alpha(forms, state);
+        }
     }
 
     fn solid(&self) -> &SolidMatrices {
@@ -197,9 +215,10 @@ fn interface_mass(forms: &Forms, shift: &Vector) -> Sparse {
     Sparse::new(forms.size(), &entries)
 }
 
-/// ⟨J σ n, φ⟩ on the interface.
+/// ⟨J σ n, φ⟩ on the interface as the solid feels it, with the mean pressure on the undeformed
+/// normal.
 fn fluid_traction(forms: &Forms, state: &State) -> Vector {
-    let mut load = forms.zeros();
+    let mut load = -forms.mean_pressure_load(&forms.mean_pressures(&state.flow), &state.shift);
     for facet in forms.model.mesh.interface() {
         let cell = forms.moved_cell(facet.triangle, &state.shift);
         let traction =
