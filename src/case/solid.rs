@@ -153,7 +153,7 @@ impl SolidTable {
             })?;
             Ok(SolidGrid { grid: part.grid.clone(), sides })
         });
-        let grids = grids.collect::<Checked<_>>()?;
+        let grids: Vec<_> = grids.collect::<Checked<_>>()?;
         let initial_stress = match &self.initial_stress {
             Some(formulas) => {
                 let ids = scope.field(formulas, &key.at("initial_stress"), points)?;
@@ -167,6 +167,7 @@ impl SolidTable {
         Ok(SolidSpec {
             name: name.into(),
             material,
+            stiffening: SolidSpec::plate_stiffening(&grids),
             grids,
             spring,
             force: vector(&self.force, "force", exact.and_then(|exact| exact.force.as_ref()))?,

@@ -17,7 +17,7 @@ pub(super) const MAX_STEPS: f64 = 1e12;
 pub(super) struct TimeTable {
     /// The final time.
     end: Formula,
-    /// The fraction of the elastic and the advective limit that a step takes.
+    /// The fraction of its limits that a step takes: from waves, advection, the data and the error.
     #[serde(default = "default_cfl")]
     cfl: Formula,
     /// A fixed step in place of those limits, shortened so that whole steps reach the end.
@@ -48,7 +48,7 @@ impl TimeTable {
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct SolverTable {
-    /// The error left by a linear solve, relative to the largest value of its solution. Without it,
+    /// The error left by a linear solve, relative to the size of its solution. Without it,
     /// the error is kept well below that of the time step.
     tolerance: Option<Formula>,
 }

@@ -1,15 +1,16 @@
 //! Makes any v, p and u a solution, by deriving the forces that they need:
 //!   fluid:      f = ρ (v_t + v·∇v) + ∇p − μ Δv,
 //!   solid:      f = ρ_s u_tt − ∇·σ_s + c₀ u,
-//!   interface:  load = σ_s N − σ n,
+//!   interface:  load = σ_s N − τ n + p N,
 //! where N is the solid's undeformed normal and n ∝ cof(I + ∇u) N its current one (Nanson's
-//! formula), and σ is taken at X + u. A linearised problem has no v·∇v, n = N and σ at X.
+//! formula), and p and the viscous stress τ are taken at X + u. A linearised problem has no v·∇v,
+//! n = N and the stress at X.
 
 use std::sync::Arc;
 
 use super::{ExactFluid, ExactSolid, Newtonian, traction};
 use crate::expression::{Graph, Id, Program, Variable};
-use crate::problem::{Material, SurfaceLoad, TensorData};
+use crate::problem::{Material, ScalarData, SurfaceLoad, TensorData};
 
 type Vector = [Id; 2];
 type Tensor = [[Id; 2]; 2];
@@ -17,7 +18,8 @@ type Tensor = [[Id; 2]; 2];
 pub(crate) struct Manufactured<'a> {
     graph: &'a mut Graph,
     linearised: bool,
-    fluid_stress: Option<TensorData<2>>,
+    /// τ and p.
+    fluid_stress: Option<(TensorData<2>, ScalarData<2>)>,
 }
 
 impl<'a> Manufactured<'a> {
@@ -47,12 +49,13 @@ impl<'a> Manufactured<'a> {
             let laplacian = self.divergence(gradient[i]);
             self.sum([(fluid.density, acceleration), (1.0, push), (-fluid.viscosity, laplacian)])
         });
-        let tension = self.graph.scale(-1.0, pressure);
-        let stress = self.stress(tension, fluid.viscosity, gradient);
-        self.fluid_stress = Some(self.tensor_data(stress));
+        let zero = self.graph.constant(0.0);
+        let viscous = self.stress(zero, fluid.viscosity, gradient);
+        let pressure = Program::new(self.graph, [pressure]).shared_scalar();
+        self.fluid_stress = Some((self.tensor_data(viscous), pressure.clone()));
         ExactFluid {
             velocity: Program::new(self.graph, velocity).shared(),
-            pressure: Program::new(self.graph, [pressure]).shared_scalar(),
+            pressure,
             force: Some(Program::new(self.graph, force).shared()),
         }
     }
@@ -77,7 +80,8 @@ impl<'a> Manufactured<'a> {
     }
 
     fn load(&self, u: Vector, gradient: Tensor, stress: Tensor) -> Option<SurfaceLoad<2>> {
-        let (fluid_stress, solid_stress) = (self.fluid_stress.clone()?, self.tensor_data(stress));
+        let ((viscous, pressure), solid_stress) =
+            (self.fluid_stress.clone()?, self.tensor_data(stress));
         let [[a, b], [c, d]] = gradient;
         let motion = Program::new(self.graph, [u[0], u[1], a, b, c, d]);
         let linearised = self.linearised;
@@ -86,8 +90,9 @@ impl<'a> Manufactured<'a> {
             let area = traction([[1.0 + d, -c], [-b, 1.0 + a]], normal);
             let current = area.map(|component| component / area[0].hypot(area[1]));
             let solid = traction(solid_stress(x, t), normal);
-            let fluid = traction(fluid_stress([x[0] + ux, x[1] + uy], t), current);
-            [solid[0] - fluid[0], solid[1] - fluid[1]]
+            let moved = [x[0] + ux, x[1] + uy];
+            let (viscous, pressure) = (traction(viscous(moved, t), current), pressure(moved, t));
+            [0, 1].map(|c| solid[c] - viscous[c] + pressure * normal[c])
         }))
     }
 

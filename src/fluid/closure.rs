@@ -5,7 +5,7 @@
 //! ghost's value. It stays well conditioned from the Neumann to the Dirichlet limit.
 
 use super::face::Face;
-use crate::grid::{Extrapolation, Field, Node};
+use crate::grid::{Extrapolation, Field, Node, View};
 
 /// An equation's residual with a provisional ghost, and its slopes.
 #[derive(Clone, Copy)]
@@ -16,11 +16,14 @@ pub(super) struct Equation {
 }
 
 impl Equation {
-    /// `share` of this equation, and for the rest the provisional ghost's extrapolation, which holds.
-    pub fn or_extrapolation(self, share: f64) -> Self {
-        let extrapolation_per_node = -Extrapolation::QUADRATIC.nearest_weight() * self.per_ghost;
-        let per_node = share * self.per_node + (1.0 - share) * extrapolation_per_node;
-        Self { residual: share * self.residual, per_node, ..self }
+    /// `share` of this equation, and the rest of the `other`.
+    pub fn blended(self, share: f64, other: Self) -> Self {
+        let blend = |own, other| share * own + (1.0 - share) * other;
+        Self {
+            residual: blend(self.residual, other.residual),
+            per_node: blend(self.per_node, other.per_node),
+            per_ghost: blend(self.per_ghost, other.per_ghost),
+        }
     }
 }
 
@@ -47,10 +50,22 @@ impl<const D: usize> Face<D> {
     pub(super) fn extrapolate(&self, field: &mut Field<D>) {
         let ghost = self.ghost(field);
         for k in 0..field.components() {
-            let u = field.view().around::<f64>(self.node, k);
-            let value = Extrapolation::QUADRATIC
-                .beyond(|back| u.neighbour(self.side.axis, -back * self.side.outward()));
-            field.set(ghost, k, value);
+            field.set(ghost, k, self.extrapolated(field.view(), k));
         }
+    }
+
+    /// How far the ghost lies above its extrapolation.
+    pub(super) fn ghost_excess(&self, field: View<D>, component: usize) -> f64 {
+        let ghost = field
+            .around::<f64>(self.node, component)
+            .neighbour(self.side.axis, self.side.outward());
+        ghost - self.extrapolated(field, component)
+    }
+
+    #[inline]
+    fn extrapolated(&self, field: View<D>, component: usize) -> f64 {
+        let u = field.around::<f64>(self.node, component);
+        Extrapolation::QUADRATIC
+            .beyond(|back| u.neighbour(self.side.axis, -back * self.side.outward()))
     }
 }

@@ -2,12 +2,12 @@
 
 use super::face::{Face, Kind};
 use super::motion::Motion;
-use crate::grid::tensor::{minus, norm, scaled};
+use crate::grid::tensor::{along, dot, minus, norm, scaled};
 use crate::grid::{Field, Geometry, Side};
 use crate::problem::FluidSide;
 
-/// The aspect ratio up to which a cell counts as square.
-const NEARLY_SQUARE: f64 = 1.45;
+/// Two walls whose normals have a sine below this, about 6°, count as one smooth wall.
+const LEAST_CORNER_SINE: f64 = 0.1;
 
 pub(crate) struct Component<const D: usize> {
     pub geometry: Geometry<D>,
@@ -18,6 +18,8 @@ pub(crate) struct Component<const D: usize> {
     /// The sides in rising order of their claim on a corner, so that its owner comes last.
     velocity_order: Vec<Side>,
     pressure_order: Vec<Side>,
+    /// The greatest jump of the walls' velocity at a corner, over their greatest speed; at most 1.
+    pub(super) corner_jump: f64,
 }
 
 impl<const D: usize> Component<D> {
@@ -44,7 +46,7 @@ impl<const D: usize> Component<D> {
         };
         let sides = Side::all::<D>().map(faces).collect();
         let motion = if moves { Motion::new(&geometry, conditions) } else { None };
-        Self { geometry, motion, sides, velocity_order, pressure_order }
+        Self { geometry, motion, sides, velocity_order, pressure_order, corner_jump: 0.0 }
     }
 
     fn active_faces<'a>(&'a self, order: &'a [Side]) -> impl Iterator<Item = &'a Face<D>> {
@@ -133,25 +135,32 @@ impl<const D: usize> Component<D> {
         self.settle_wall_corners();
     }
 
-    /// The data of two walls may differ where they meet, as at the end of a sliding lid. The corner
-    /// follows the wall whose next node is nearer, and on nearly square cells the faster one. The
-    /// other choice makes a source of mass that grows with the cell's aspect ratio.
+    /// The data of two walls may differ where they meet, as at the end of a sliding lid. Each then
+    /// gives the component along its own normal, so that the flow through both is as given.
     fn settle_wall_corners(&mut self) {
+        let mut jump = 0.0_f64;
         for side in 0..self.sides.len() {
             for place in 0..self.sides[side].len() {
                 let face = &self.sides[side][place];
                 if face.kind != Kind::Wall || face.owns_velocity() {
                     continue;
                 }
-                let (owner, velocity) = (self.velocity_owner(face), face.contact.velocity);
-                let is_faster = norm(velocity) > norm(owner.contact.velocity);
-                let favour = if is_faster { NEARLY_SQUARE } else { 1.0 / NEARLY_SQUARE };
-                if owner.kind == Kind::Wall && owner.spacing < favour * face.spacing {
+                let (owner, normal) = (self.velocity_owner(face), face.normal());
+                let tangent = along(normal, -dot(normal, owner.normal()), owner.normal());
+                if owner.kind == Kind::Wall && norm(tangent) > LEAST_CORNER_SINE {
+                    let difference = minus(face.contact.velocity, owner.contact.velocity);
+                    jump = jump.max(norm(difference));
+                    let lack = dot(normal, difference);
+                    let velocity =
+                        along(owner.contact.velocity, lack / dot(tangent, normal), tangent);
                     let (layout, side) = (self.geometry.layout, owner.side);
                     let place = layout.side_ordinal(side, layout.index(face.node));
                     self.sides[side.index()][place].contact.velocity = velocity;
                 }
             }
         }
+        let walls = self.sides.iter().flatten().filter(|face| face.kind == Kind::Wall);
+        let speed = || walls.map(|face| norm(face.contact.velocity)).fold(jump, f64::max);
+        self.corner_jump = if jump > 0.0 { jump / speed() } else { 0.0 };
     }
 }

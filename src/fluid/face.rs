@@ -3,7 +3,7 @@
 //! Every kind of side is a contact with something of known impedance. A wall's is infinite, and
 //! a line of symmetry has none along its tangent.
 
-use crate::grid::tensor::{dot, matrix, sum, times};
+use crate::grid::tensor::{dot, matrix, minus, sum, times};
 use crate::grid::{Geometry, Metric, Node, Side, View};
 use crate::problem::FluidSide;
 
@@ -111,6 +111,9 @@ pub(crate) struct Face<const D: usize> {
     pub(super) velocity_owner: Side,
     pub(super) owns_pressure: bool,
     pub(super) pressure: Robin,
+    /// On an interface, n·σ_s n as the solid predicted it, and the latest estimate of n·(σ_s − σ)n.
+    pub(super) predicted_stress: f64,
+    pub(super) stress_jump: f64,
     pub(super) metric: Metric<f64, D>,
     /// n·∇×∇×v = Σ `curl_seconds[i][a][b]` ∂²v_i/∂r_a∂r_b − Σ `curl_firsts[i][a]` ∂v_i/∂r_a.
     curl_seconds: [[[f64; D]; D]; D],
@@ -138,6 +141,8 @@ impl<const D: usize> Face<D> {
             velocity_owner: side,
             owns_pressure: true,
             pressure: Robin::default(),
+            predicted_stress: 0.0,
+            stress_jump: 0.0,
             metric: geometry.metric(node),
             curl_seconds: [[zero; D]; D],
             curl_firsts: [zero; D],
@@ -211,6 +216,14 @@ impl<const D: usize> Face<D> {
     pub(super) fn laplacian(&self, u: View<D>, component: usize) -> f64 {
         let u = u.around(self.node, component);
         self.metric.laplacian(u.firsts(), u.seconds_within(self.ends))
+    }
+
+    /// ∇·v over the half cell that the node has, less that from its ghosts.
+    pub(super) fn hidden_divergence(&self, v: View<D>) -> f64 {
+        sum::<f64, D>(|i| {
+            let v = v.around(self.node, i);
+            self.metric.gradient(minus(v.cell_firsts(self.ends), v.firsts()))[i]
+        })
     }
 
     /// ∂v_i/∂x_k as this face's conditions see it: the owner of a corner reads all its ghosts.

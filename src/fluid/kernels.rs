@@ -32,7 +32,7 @@ impl<const D: usize> Measure<1> for Flow<'_, D> {
     }
 }
 
-/// N = (f − ∇p)/ρ − (v − ẋ)·∇v + C|∇v| Σ_a ∂²v/∂r_a².
+/// N = (f − ∇p)/ρ − (v − ẋ)·∇v − the upwind dissipation + C|∇v| Σ_a ∂²v/∂r_a².
 #[derive(Clone, Copy)]
 pub(super) struct ExplicitTerms<'a, const D: usize> {
     pub flow: Flow<'a, D>,
@@ -40,12 +40,18 @@ pub(super) struct ExplicitTerms<'a, const D: usize> {
     pub force: Option<View<'a, D>>,
     pub inverse_density: f64,
     pub advects: bool,
+    pub dissipation: Option<View<'a, D>>,
     pub artificial_viscosity: f64,
     /// The most that C|∇v| may be for the explicit term to stay stable.
     pub greatest_smoothing: f64,
 }
 
 impl<const D: usize> ExplicitTerms<'_, D> {
+    /// (f − ∇p)/ρ alone.
+    pub fn without_advection(self) -> Self {
+        Self { advects: false, dissipation: None, artificial_viscosity: 0.0, ..self }
+    }
+
     #[inline(always)]
     pub fn at<T: Real>(&self, node: Node) -> [T; D] {
         let metric = Metric::<T, D>::load(self.flow.metrics, node);
@@ -59,6 +65,9 @@ impl<const D: usize> ExplicitTerms<'_, D> {
             for k in 0..D {
                 terms[k] = terms[k] - dot(rates, self.flow.velocity.around(node, k).firsts());
             }
+        }
+        if let Some(dissipation) = self.dissipation {
+            terms = minus(terms, dissipation.vector(node));
         }
         if self.artificial_viscosity > 0.0 {
             let gradient = metric.vector_gradient(self.flow.velocity, node);
@@ -116,9 +125,9 @@ impl<const D: usize> Kernel for Diffused<'_, D> {
     }
 }
 
-/// The right-hand side of −Δp = ρ ∇v:∇vᵀ − α ∇·v − ∇·f.
+/// The right-hand side of −Δp = ρ ∇v:∇vᵀ − α (∇·v − s) − ∇·f.
 ///
-/// The damping α draws the divergence back to zero.
+/// The damping α draws the divergence back to s, which is zero outside a sealed chamber.
 #[derive(Clone, Copy)]
 pub(super) struct PressureSource<'a, const D: usize> {
     pub metrics: View<'a, D>,
@@ -126,17 +135,39 @@ pub(super) struct PressureSource<'a, const D: usize> {
     pub force: Option<View<'a, D>>,
     /// ρ, or zero in Stokes flow.
     pub inertia: f64,
+    /// From [`super::upwinding::Upwinding::transport`].
+    pub transport: Option<(View<'a, D>, f64)>,
     pub damping: f64,
+    pub expansion: f64,
 }
 
-impl<const D: usize> PressureSource<'_, D> {
+impl<'a, const D: usize> PressureSource<'a, D> {
+    /// −`damping` ∇·v alone.
+    pub fn of_divergence(metrics: View<'a, D>, velocity: View<'a, D>, damping: f64) -> Self {
+        Self {
+            metrics,
+            velocity,
+            force: None,
+            inertia: 0.0,
+            transport: None,
+            damping,
+            expansion: 0.0,
+        }
+    }
+
     /// ρ ∇v:∇vᵀ − ∇·f.
     #[inline(always)]
     pub fn undamped<T: Real>(&self, node: Node, metric: &Metric<T, D>, gradient: [[T; D]; D]) -> T {
-        let inertia = sum::<T, D>(
+        let compact = sum::<T, D>(
             #[inline(always)]
             |i| sum::<T, D>(|k| gradient[i][k] * gradient[k][i]),
-        ) * self.inertia;
+        );
+        let inertia = match self.transport {
+            Some((transport, share)) => {
+                trace(metric.vector_gradient(transport, node)) + compact * (1.0 - share)
+            }
+            None => compact,
+        } * self.inertia;
         match self.force {
             Some(force) => inertia - trace(metric.vector_gradient(force, node)),
             None => inertia,
@@ -149,7 +180,8 @@ impl<const D: usize> Kernel for PressureSource<'_, D> {
     fn apply<T: Real>(&self, node: Node, out: &mut Row) {
         let metric = Metric::<T, D>::load(self.metrics, node);
         let gradient = metric.vector_gradient(self.velocity, node);
-        out.set(node, 0, self.undamped(node, &metric, gradient) - trace(gradient) * self.damping);
+        let excess = trace(gradient) - T::splat(self.expansion);
+        out.set(node, 0, self.undamped(node, &metric, gradient) - excess * self.damping);
     }
 }
 

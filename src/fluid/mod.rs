@@ -5,6 +5,7 @@
 
 mod assembly;
 mod carry;
+mod chambers;
 mod closure;
 mod component;
 mod composite;
@@ -15,10 +16,14 @@ mod momentum;
 mod motion;
 mod preconditioner;
 mod pressure;
+mod pressure_data;
+mod projection;
 mod readings;
 mod stages;
+mod stress_jump;
 #[cfg(test)]
 mod tests;
+mod upwinding;
 mod weights;
 
 pub(crate) use component::Component;
@@ -33,7 +38,9 @@ use crate::grid::{Extrapolation, Field, Geometry, Layout};
 use crate::linalg::Gcr;
 use crate::linalg::vectors::zeros;
 use crate::problem::FluidSpec;
+use chambers::Chamber;
 use preconditioner::Preconditioner;
+use upwinding::Upwinding;
 
 /// A quantity on every component grid.
 type Fields<const D: usize> = Vec<Field<D>>;
@@ -61,6 +68,10 @@ pub(crate) struct Fluid<const D: usize> {
     rhs: Fields<D>,
     pressure_source: Fields<D>,
     force: Option<Fields<D>>,
+    upwinding: Upwinding<D>,
+    chambers: Vec<Chamber<D>>,
+    /// The last step's stress jumps at the interfaces; none if no interface keeps them.
+    stress_jumps: Fields<D>,
     /// The uniform source that makes a closed domain's pressure equation solvable, now and next.
     gauge_source: [f64; 2],
     /// The edges of the box around the grids.
@@ -111,6 +122,7 @@ impl<const D: usize> Fluid<D> {
         };
         let mut grids: Vec<_> = geometries.into_iter().zip(0..).map(component).collect();
         let overlap = composite::connect(&spec, &mut grids)?;
+        let keeps_jumps = grids.iter().flat_map(Component::sides_with_stress_jump).next().is_some();
         Ok(Self {
             linearised,
             tolerance,
@@ -121,6 +133,9 @@ impl<const D: usize> Fluid<D> {
             rhs: zeros(&layouts, D),
             pressure_source: zeros(&layouts, 1),
             force: spec.force.as_ref().map(|_| zeros(&layouts, D)),
+            upwinding: Upwinding::new(if linearised { &[] } else { &layouts }),
+            chambers: Chamber::all(&grids, &overlap),
+            stress_jumps: zeros(if keeps_jumps { &layouts } else { &[] }, 1),
             gauge_source: [0.0; 2],
             extent,
             velocity_solver: Gcr::new(&layouts, D),
@@ -180,7 +195,11 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// Makes the next level the current one.
-    pub fn commit(&mut self) {
+    pub fn commit(&mut self, weights: &Weights) {
+        if !self.is_closed() {
+            self.chambers.iter_mut().for_each(|chamber| chamber.commit(&self.grids, weights.dt));
+        }
+        self.store_stress_jumps();
         self.shift_levels();
         self.complete_level();
     }
@@ -224,6 +243,10 @@ impl<const D: usize> Fluid<D> {
         stored.extend(Stored::fields("explicit", Role::Nodes, &mut self.explicit[1]));
         stored.push(Stored::solver_list("gauge", &mut self.gauge_source[..1]));
         stored.extend(self.preconditioner.stored());
+        let chambers =
+            self.chambers.iter_mut().map(|c| Stored::solver_list("chamber", &mut c.state));
+        let jumps = Stored::fields("stress-jump", Role::Sides, &mut self.stress_jumps);
+        stored.extend(chambers.chain(jumps).map(Stored::optional));
         stored
     }
 }

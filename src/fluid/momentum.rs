@@ -10,7 +10,7 @@
 //! | n, ghost | ∇·v = 0 |
 //! | n, node | n·v = w n·(rhs − κ∇×∇×v) + (1 − w) n·V (3.8); momentum where the pressure is given |
 //!
-//! Where the boundary layer is far thinner than a cell, extrapolation of the ghost replaces the
+//! Where the boundary layer is far thinner than a cell, extrapolation of Δv replaces the
 //! tangential momentum equation; see [`super::Resistance::inertia_share`].
 //!
 //! With Δv in place of −∇×∇×v in (3.8), heavy solids are unstable at large viscous CFL numbers.
@@ -23,8 +23,14 @@ use super::kernels::Helmholtz;
 use super::preconditioner::{self, Preconditioner};
 use crate::grid::overlap::Overlap;
 use crate::grid::tensor::{along, dot, minus, times, trace, vector};
-use crate::grid::{Field, View, parallel, sweep};
+use crate::grid::{Extrapolation, Field, View, parallel, sweep};
 use crate::linalg::LinearSystem;
+
+/// Beside a heavy solid, the momentum equation at the node defines the tangential ghost, and under
+/// Crank-Nicolson an error in that changes sign every step without decaying. The old level's Δv takes this
+/// share from an extrapolated ghost, which outweighs the growth of up to 0.2% a step that shallow
+/// fluids show, and raises no error of the pistons by more than 6%.
+const GHOST_FADING: f64 = 0.01;
 
 pub(super) struct Momentum<'a, const D: usize> {
     pub grids: &'a [Component<D>],
@@ -175,7 +181,11 @@ impl<const D: usize> Rows<'_, D> {
         let mut value = along(v.vector(ghost), change, normal);
         for tangent in face.tangent_axes().map(|axis| face.frame[axis]) {
             let (row, change) = if face.resistance.shear.is_finite() {
-                let interior = momentum(tangent).or_extrapolation(face.resistance.inertia_share);
+                let share = face.resistance.inertia_share;
+                let interior = match share < 1.0 {
+                    true => momentum(tangent).blended(share, self.even_laplacian(face, v, tangent)),
+                    false => momentum(tangent),
+                };
                 eliminate(interior, self.shear(face, tangent, slip, gradient))
             } else {
                 (dot(tangent, slip), 0.0)
@@ -184,6 +194,24 @@ impl<const D: usize> Rows<'_, D> {
         }
         v.set_vector(ghost, value);
         rows
+    }
+
+    /// −κ (Δv at the node − Δv at the next one inside), along a tangent. The provisional ghost
+    /// makes the normal parts agree.
+    ///
+    /// Without the parts along the side, cells that are shorter along it than across make the
+    /// surface's viscous stress negative for short waves, and a light solid blows up.
+    fn even_laplacian(&self, face: &Face<D>, v: &Field<D>, tangent: [f64; D]) -> Equation {
+        let per_ghost = -self.diffusion * face.ghost_weight();
+        let per_node = -Extrapolation::QUADRATIC.nearest_weight() * per_ghost;
+        let mut equation = Equation { residual: 0.0, per_node, per_ghost };
+        for axis in face.tangent_axes().filter(|&axis| face.ends[axis] == 0) {
+            let bend = |node| dot(tangent, vector(|k| v.view().around(node, k).second(axis, axis)));
+            let weight = self.diffusion * face.metric.product(axis, axis);
+            equation.residual -= weight * (bend(face.node) - bend(face.inside(v)));
+            equation.per_node += 2.0 * weight;
+        }
+        equation
     }
 
     /// Sets the ghost at a corner that another side owns.
@@ -217,7 +245,8 @@ impl<const D: usize> Rows<'_, D> {
     /// Equation (3.8).
     fn normal_average(&self, face: &Face<D>, v: View<D>) -> f64 {
         let (share, velocity) = (face.resistance.fluid_share, v.vector(face.node));
-        let slip = dot(face.normal(), self.slip(face, velocity));
+        let jump = if self.rhs.is_some() { face.jump_velocity() } else { 0.0 };
+        let slip = dot(face.normal(), self.slip(face, velocity)) - jump;
         if share == 0.0 {
             return slip;
         }
@@ -255,9 +284,13 @@ impl<const D: usize> Rows<'_, D> {
 
 /// Δv at a side node, in the form that its rows hold.
 pub(super) fn viscous_term<const D: usize>(face: &Face<D>, v: View<D>) -> [f64; D] {
-    let laplacian = vector(|k| face.laplacian(v, k));
+    let mut laplacian = vector(|k| face.laplacian(v, k));
     if face.kind.gives_pressure() {
         return laplacian;
+    }
+    if face.kind == Kind::Interface {
+        let excess = vector(|k| face.ghost_excess(v, k));
+        laplacian = along(laplacian, -GHOST_FADING * face.ghost_weight(), excess);
     }
     along(laplacian, -face.normal_curl_curl(v) - dot(face.normal(), laplacian), face.normal())
 }

@@ -29,6 +29,20 @@ impl<const D: usize> Fluid<D> {
         self.velocity.next[grid].vector(face.node)
     }
 
+    pub fn next_pressure(&self, grid: usize, face: &Face<D>) -> f64 {
+        self.pressure.next[grid].get(face.node, 0)
+    }
+
+    /// The next level's pressure at a face, extrapolated linearly from the last two.
+    pub fn expected_pressure(&self, grid: usize, face: &Face<D>, weights: &Weights) -> f64 {
+        let [now, before] = [0, 1].map(|age| self.pressure.past[age][grid].get(face.node, 0));
+        if weights.earlier[0] > 0.0 {
+            now + weights.dt / weights.earlier[0] * (now - before)
+        } else {
+            now
+        }
+    }
+
     /// The next level's σn at a face.
     pub fn next_traction(&self, grid: usize, face: &Face<D>) -> [f64; D] {
         let (v, p) = (&self.velocity.next[grid], &self.pressure.next[grid]);

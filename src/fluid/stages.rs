@@ -3,22 +3,25 @@
 use std::time::{Duration, Instant};
 
 use super::composite::mark_active_faces;
-use super::face::{Kind, Robin};
-use super::kernels::{Diffused, ExplicitTerms, Flow, PressureSource};
+use super::face::Kind;
+use super::kernels::{Diffused, ExplicitTerms, Flow};
 use super::momentum::{Momentum, viscous_term};
 use super::preconditioner::Coefficients;
 use super::pressure::{Gauge, Poisson, mean};
 use super::{Component, Fluid, Levels, Weights};
-use crate::grid::tensor::{along, dot, minus, scaled, times};
+use crate::grid::tensor::{along, dot, minus, scaled};
 use crate::grid::{Field, sweep};
-use crate::linalg::vectors::{combine, magnitude};
+use crate::linalg::vectors::{combine, extremes, magnitude};
 use crate::linalg::{Goal, SolveError};
 
 /// The share of the divergence that a step removes. A damping that falls with the viscosity would
 /// let long surface waves grow.
-const DAMPING_PER_STEP: f64 = 0.25;
+pub(super) const DAMPING_PER_STEP: f64 = 0.25;
 
+/// Far below any grid's truncation error, and within reach of a single-precision preconditioner.
 const DEFAULT_TOLERANCE: f64 = 1e-9;
+/// The pressure's spread counts as at least this share of its level, whose rounding it cannot beat.
+const LEAST_SPREAD: f64 = 1e-4;
 /// The quadratic guess is as far off as the step's own truncation error, O(Δt³), so a solve that
 /// leaves this share of its error adds nothing that shows.
 const SHARE_OF_GUESS_ERROR: f64 = 5e-3;
@@ -53,6 +56,10 @@ impl<const D: usize> Fluid<D> {
 
     /// Takes from the current level what the step needs of it, before the grids move.
     pub fn begin_step(&mut self, weights: &Weights) {
+        self.chambers.iter_mut().for_each(|chamber| chamber.begin_step(&self.grids));
+        self.survey_advection();
+        let viscosity = self.kinematic_viscosity();
+        self.upwinding.follow(&self.grids, &self.overlap, self.velocity.now(), viscosity);
         let mut explicit = std::mem::take(&mut self.explicit[0]);
         self.explicit_terms(self.velocity.now(), self.pressure.now(), weights.dt, &mut explicit);
         self.explicit[0] = explicit;
@@ -81,6 +88,13 @@ impl<const D: usize> Fluid<D> {
         }
     }
 
+    fn survey_advection(&mut self) {
+        if !self.linearised {
+            self.upwinding.survey(&self.grids, self.velocity.now(), self.kinematic_viscosity());
+        }
+    }
+
+    /// The terms without the upwind dissipation, which belongs to one level.
     pub(super) fn explicit_kernel<'a>(
         &'a self,
         grid: usize,
@@ -94,6 +108,7 @@ impl<const D: usize> Fluid<D> {
             force: self.force.as_ref().map(|force| force[grid].view()),
             inverse_density: 1.0 / self.spec.density,
             advects: !self.linearised,
+            dissipation: None,
             artificial_viscosity: self.spec.artificial_viscosity,
             greatest_smoothing: 0.2 / (D as f64 * dt),
         }
@@ -108,10 +123,14 @@ impl<const D: usize> Fluid<D> {
     ) {
         for (index, (grid, out)) in self.grids.iter().zip(out).enumerate() {
             let terms = self.explicit_kernel(index, &velocity[index], &pressure[index], dt);
-            sweep(terms, out, 0);
+            sweep(
+                ExplicitTerms { dissipation: self.upwinding.dissipation(index), ..terms },
+                out,
+                0,
+            );
             // Interface nodes move with the fluid. Their ghosts are of order 1/μ when the boundary
             // layer is not resolved, so only terms that carry a factor μ may read them.
-            let material = ExplicitTerms { advects: false, artificial_viscosity: 0.0, ..terms };
+            let material = terms.without_advection();
             for face in grid.faces().filter(|face| face.kind == Kind::Interface) {
                 out.set_vector(face.node, material.at(face.node));
             }
@@ -140,23 +159,29 @@ impl<const D: usize> Fluid<D> {
         Ok(())
     }
 
+    /// Whether no side yields to the pressure, so that none fixes its level.
+    pub(super) fn is_closed(&self) -> bool {
+        let mut faces = self.grids.iter().flat_map(Component::faces);
+        faces.all(|face| face.resistance.normal.is_infinite())
+    }
+
     fn coefficients(&self, weights: &Weights) -> Coefficients {
-        let is_closed = self
-            .grids
-            .iter()
-            .flat_map(Component::faces)
-            .all(|face| face.resistance.normal.is_infinite());
         Coefficients {
             viscosity: self.spec.viscosity,
             diffusion: self.kinematic_viscosity() * weights.implicit(),
             span_over_density: weights.backward_span() / self.spec.density,
             // Well below the Laplacian's least nonzero eigenvalue, so multigrid may spread it.
-            gauge_stiffness: if is_closed { 0.1 / dot(self.extent, self.extent) } else { 0.0 },
+            gauge_stiffness: if self.is_closed() {
+                0.1 / dot(self.extent, self.extent)
+            } else {
+                0.0
+            },
         }
     }
 
     /// Step 3. Like each stage, it returns the count of solver iterations.
     pub fn predict_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+        self.recall_stress_jumps();
         let [now, before] = weights.predictor();
         combine(
             &mut self.rhs,
@@ -170,6 +195,7 @@ impl<const D: usize> Fluid<D> {
 
     /// Step 7.
     pub fn correct_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+        self.measure_stress_jumps();
         let mut rhs = std::mem::take(&mut self.rhs);
         self.explicit_terms(&self.velocity.next, &self.pressure.next, weights.dt, &mut rhs);
         let [predicted, now] = weights.corrector();
@@ -233,6 +259,7 @@ impl<const D: usize> Fluid<D> {
             grid.set_wall_accelerations(&self.spec.grids[index].sides, weights.dt);
         }
         self.refresh_multigrid(weights, true);
+        self.survey_advection();
         combine(&mut self.velocity.next, 0.0, &[(1.0, &self.velocity.past[0])]);
         combine(&mut self.pressure.next, 0.0, &[(1.0, &self.pressure.past[0])]);
         self.solve_pressure_for_accelerations(weights, 0.0)?;
@@ -246,11 +273,18 @@ impl<const D: usize> Fluid<D> {
         weights: &Weights,
         damping: f64,
     ) -> Result<usize, Unsolved<D>> {
-        let Coefficients { span_over_density, gauge_stiffness: stiffness, .. } =
-            self.coefficients(weights);
+        let viscosity = self.kinematic_viscosity();
+        self.upwinding.follow(&self.grids, &self.overlap, &self.velocity.next, viscosity);
+        self.upwinding.set_transport(&self.grids, &self.overlap, &self.velocity.next);
         for index in 0..self.grids.len() {
-            self.set_pressure_data(index, span_over_density, damping);
+            self.set_pressure_data(index, weights, damping);
         }
+        self.solve_poisson(weights)
+    }
+
+    /// Solves for the next pressure, with the source and the faces' conditions as they stand.
+    pub(super) fn solve_poisson(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+        let stiffness = self.coefficients(weights).gauge_stiffness;
         let gauge = (stiffness > 0.0).then(|| Gauge {
             known: self.gauge_source[1],
             stiffness,
@@ -259,7 +293,10 @@ impl<const D: usize> Fluid<D> {
         // The pressure that changes the velocity by its own size across one cell in one step.
         let impulsive =
             self.spec.density * magnitude(&self.velocity.next) * self.least_spacing() / weights.dt;
-        let goal = self.goal(weights, magnitude(&self.pressure.next).max(impulsive));
+        // Only differences of pressure move the fluid, however high its level.
+        let [low, high] = extremes(&self.pressure.next);
+        let spread = (high - low).max(LEAST_SPREAD * high.max(-low));
+        let goal = self.goal(weights, spread.max(impulsive));
 
         let preconditioner = &mut self.preconditioner;
         let mut system = Poisson {
@@ -291,44 +328,6 @@ impl<const D: usize> Fluid<D> {
         let (goal, start) = (Goal { error: 0.0, share }, Instant::now());
         let iterations = self.pressure_solver.solve(&mut system, &mut self.pressure.next, goal);
         Some((start.elapsed(), iterations.ok()?))
-    }
-
-    /// The Poisson equation's source, and the right-hand side of (3.4) at each face.
-    fn set_pressure_data(&mut self, index: usize, span_over_density: f64, damping: f64) {
-        let (density, viscosity) = (self.spec.density, self.spec.viscosity);
-        let (Component { geometry, motion, sides, .. }, v) =
-            (&mut self.grids[index], self.velocity.next[index].view());
-        let (metrics, force) =
-            (geometry.metrics(), self.force.as_ref().map(|force| force[index].view()));
-        let inertia = if self.linearised { 0.0 } else { density };
-        let source = PressureSource { metrics, velocity: v, force, inertia, damping };
-        sweep(source, &mut self.pressure_source[index], 0);
-
-        let flow = Flow {
-            metrics,
-            velocity: v,
-            grid_velocity: motion.as_ref().map(|motion| motion.velocity.view()),
-        };
-        for face in sides.iter_mut().flatten() {
-            let (normal, gradient) = (face.normal(), face.gradient(v));
-            let mut level = -dot(normal, face.contact.traction);
-            let mut push = scaled(face.contact.acceleration, -density);
-            if face.kind == Kind::Interface {
-                let one_sided = face.metric.vector_gradient_within(v, face.node, face.ends);
-                self.pressure_source[index].set(
-                    face.node,
-                    0,
-                    source.undamped(face.node, &face.metric, one_sided),
-                );
-                level += viscosity * dot(normal, face.strain(gradient));
-            } else {
-                push = along(push, -inertia, times(gradient, flow.relative_velocity(face.node)));
-            }
-            push = force.map_or(push, |force| along(push, 1.0, force.vector(face.node)));
-            let slope = dot(normal, push) - viscosity * face.normal_curl_curl(v);
-            let robin = Robin::new(face.resistance, span_over_density, face.spacing);
-            face.pressure = Robin { data: robin.a * level + robin.b * slope, ..robin };
-        }
     }
 
     fn unsolved(

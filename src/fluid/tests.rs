@@ -158,7 +158,7 @@ fn uniform_flow_stays_uniform_on_a_moving_distorted_grid() {
         ] {
             stage(&mut fluid, &weights).unwrap();
         }
-        fluid.commit();
+        fluid.commit(&weights);
         weights.earlier = [0.02, weights.earlier[0]];
     }
     let v = &fluid.velocity()[0];

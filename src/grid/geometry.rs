@@ -1,7 +1,7 @@
 //! One component grid in space: its coordinates and the metrics that follow from them.
 
 use super::sweep::{for_each_row, largest, sweep};
-use super::tensor::{along, determinant, dot, minus, norm, vector};
+use super::tensor::{along, determinant, dot, inverse, minus, norm, vector};
 use super::{
     Extrapolation, Field, GridSpec, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, View,
 };
@@ -139,17 +139,35 @@ impl<const D: usize> Geometry<D> {
         images.fold(norm(offset), f64::min)
     }
 
-    /// The node's weight in the trapezoidal rule over the grid.
-    pub fn volume_weight(&self, node: Node) -> f64 {
+    /// The metric of the node's own cell, which a side cuts in half.
+    pub fn cell_metric(&self, node: Node) -> Metric<f64, D> {
         let ends = self.layout.ends(self.layout.index(node));
-        ends.iter()
-            .filter(|&&end| end != 0)
-            .fold(self.metric(node).volume(), |weight, _| 0.5 * weight)
+        if ends == [0; D] {
+            return self.metric(node);
+        }
+        let jacobian = std::array::from_fn(|k| self.x.view().around(node, k).cell_firsts(ends));
+        Metric { grad_r: inverse(jacobian), ..self.metric(node) }
+    }
+
+    /// The node's weight in the trapezoidal rule over the grid. In a plane, these add up to the
+    /// area of the cells exactly.
+    pub fn volume_weight(&self, node: Node) -> f64 {
+        self.cell_share(node) * self.cell_metric(node).volume()
     }
 
     /// The node's weight in the trapezoidal rule over a side.
     pub fn area_weight(&self, node: Node, side: Side) -> f64 {
-        2.0 * self.volume_weight(node) * norm(self.metric(node).grad_r[side.axis])
+        let metric = self.metric(node);
+        2.0 * self.cell_share(node) * metric.volume() * norm(metric.grad_r[side.axis])
+    }
+
+    /// The share of a whole cell that a node has.
+    fn cell_share(&self, node: Node) -> f64 {
+        self.layout
+            .ends(self.layout.index(node))
+            .map(|end| if end == 0 { 1.0 } else { 0.5 })
+            .iter()
+            .product()
     }
 
     /// The largest relative change of a cell's edges since the coordinates were `earlier`.

@@ -83,6 +83,11 @@ impl<'a, T: Real, const D: usize> Stencil<'a, T, D> {
         )
     }
 
+    /// Every ∂/∂r_a across the node's own cell, which is cut in half at `ends`.
+    pub fn cell_firsts(self, ends: [isize; D]) -> [T; D] {
+        vector(|a| short_difference(ends[a], |k| self.neighbour(a, k)))
+    }
+
     /// Every ∂²/∂r_a∂r_b. Only the mixed ones lean, so that no other node's ghost is read.
     ///
     /// They lean to first order, which a side node can afford. The second-order formula weighs the

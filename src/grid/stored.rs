@@ -9,9 +9,11 @@ pub(crate) enum Role {
     Nodes,
     /// The step depends on it at the nodes, and on the first ghost beyond each side node.
     NodesAndGhosts,
+    /// The step depends on it at the nodes on the grid's sides.
+    Sides,
     /// A solid's velocity and stress, followed by its `D` components of displacement.
     Solid,
-    /// It serves the linear solvers, and changes the step only within their tolerance.
+    /// It is no part of a mode: it serves the linear solvers, or a control of the whole fluid.
     Solver,
 }
 
@@ -24,6 +26,8 @@ pub(crate) struct Stored<'a, const D: usize> {
     pub name: String,
     pub role: Role,
     pub values: Values<'a, D>,
+    /// Whether a checkpoint may lack it. It then keeps the value that it has at the start.
+    pub is_optional: bool,
 }
 
 impl<'a, const D: usize> Stored<'a, D> {
@@ -37,12 +41,22 @@ impl<'a, const D: usize> Stored<'a, D> {
             name: format!("{name}.{grid}"),
             role,
             values: Values::Field(field),
+            is_optional: false,
         };
         fields.into_iter().enumerate().map(stored).collect()
     }
 
     pub fn solver_list(name: impl Into<String>, values: &'a mut [f64]) -> Self {
-        Self { name: name.into(), role: Role::Solver, values: Values::List(values) }
+        Self {
+            name: name.into(),
+            role: Role::Solver,
+            values: Values::List(values),
+            is_optional: false,
+        }
+    }
+
+    pub fn optional(self) -> Self {
+        Self { is_optional: true, ..self }
     }
 
     pub fn data(&mut self) -> &mut [f64] {

@@ -70,14 +70,22 @@ pub(crate) fn inner<const D: usize>(a: &[Field<D>], b: &[Field<D>]) -> f64 {
 
 /// The largest magnitude of any component, off the ghosts. NaN is passed over.
 pub(crate) fn magnitude<const D: usize>(fields: &[Field<D>]) -> f64 {
+    let [low, high] = extremes(fields);
+    high.max(-low).max(0.0)
+}
+
+/// The least and the greatest component, off the ghosts. NaN is passed over.
+pub(crate) fn extremes<const D: usize>(fields: &[Field<D>]) -> [f64; 2] {
+    let larger = |a: [f64; 2], b: [f64; 2]| [a[0].max(b[0]), a[1].max(b[1])];
     let on_grid = |field: &Field<D>| {
         let on_row = |start| {
             let rows = (0..field.components()).map(|k| field.row(start, k));
-            [rows.map(largest_magnitude).fold(0.0, f64::max)]
+            rows.map(reach).fold([f64::NEG_INFINITY; 2], larger)
         };
-        largest_of_rows(&field.layout, &on_row)[0]
+        largest_of_rows(&field.layout, &on_row)
     };
-    fields.iter().map(on_grid).fold(0.0, f64::max)
+    let [below, above] = fields.iter().map(on_grid).fold([f64::NEG_INFINITY; 2], larger);
+    [-below, above]
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -102,18 +110,23 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
+/// The largest of the negated values, and of the values.
 #[multiversion(targets("x86_64+avx2"))]
-fn largest_magnitude(values: &[f64]) -> f64 {
-    let ((chunks, rest), mut best) = (values.as_chunks::<16>(), [0.0; 16]);
+fn reach(values: &[f64]) -> [f64; 2] {
+    let (chunks, rest) = values.as_chunks::<8>();
+    let [mut below, mut above] = [[f64::NEG_INFINITY; 8]; 2];
     for chunk in chunks {
-        for k in 0..16 {
-            best[k] = best[k].larger(chunk[k].abs());
+        for k in 0..8 {
+            (below[k], above[k]) = (below[k].larger(-chunk[k]), above[k].larger(chunk[k]));
         }
     }
-    let quarters: [f64; 4] = std::array::from_fn(|k| {
-        best[k].larger(best[k + 4]).larger(best[k + 8].larger(best[k + 12]))
-    });
-    quarters.iter().chain(rest).fold(0.0, |best, value| best.larger(value.abs()))
+    let largest = |best: [f64; 8]| {
+        let quarters: [f64; 4] = std::array::from_fn(|k| best[k].larger(best[k + 4]));
+        quarters[0].larger(quarters[2]).larger(quarters[1].larger(quarters[3]))
+    };
+    rest.iter().fold([largest(below), largest(above)], |[below, above], &value| {
+        [below.larger(-value), above.larger(value)]
+    })
 }
 
 /// The 2-norm off the ghosts. NaN is passed over.

@@ -3,6 +3,7 @@
 use super::{TensorData, VectorData};
 use crate::grid::GridSpec;
 use crate::grid::overlap::{Member, SideRole};
+use crate::grid::tensor::{minus, norm};
 
 /// Absent data are zero, except the initial stress, which then follows from Hooke's law.
 #[derive(Clone)]
@@ -11,6 +12,8 @@ pub(crate) struct SolidSpec<const D: usize> {
     pub material: Material,
     /// In rising priority where they overlap.
     pub grids: Vec<SolidGrid<D>>,
+    /// From [`SolidSpec::plate_stiffening`]. Only the finite-difference solid uses it.
+    pub stiffening: f64,
     /// c₀ in the restoring force per volume −c₀ u.
     pub spring: f64,
     /// Force per volume.
@@ -24,6 +27,23 @@ pub(crate) struct SolidSpec<const D: usize> {
 }
 
 impl<const D: usize> SolidSpec<D> {
+    /// The moduli with which waves travel, over those to which the stress relaxes.
+    ///
+    /// On a plate N cells thick, truncation error makes the relaxed bending stiffness the greater,
+    /// by O(1/N³). The relaxation then feeds the bending waves, by up to 0.7% a radian at N = 4. A
+    /// factor 1 + 5/N³ restores the order of the two, as in any real solid. A closed ring, which is
+    /// stiff against the long waves that grow, and a layer on a fixed base need none.
+    pub fn plate_stiffening(grids: &[SolidGrid<D>]) -> f64 {
+        /// The factor reaches it at N = 3.7. More makes short waves grow on three cells.
+        const GREATEST: f64 = 1.1;
+        let plates = grids.iter().filter(|part| !part.is_ring()).flat_map(|part| {
+            let bends =
+                |&axis: &usize| part.sides[2 * axis..][..2].iter().all(SolidSide::is_loaded);
+            (0..D).filter(bends).map(|axis| part.grid.cells[axis] as f64)
+        });
+        plates.map(|cells| (1.0 + 5.0 / cells.powi(3)).min(GREATEST)).fold(1.0, f64::max)
+    }
+
     /// The grids as their connectivity sees them.
     pub fn members(&self) -> Vec<Member> {
         let role = |side: &SolidSide<D>| match side {
@@ -56,6 +76,25 @@ pub(crate) enum SolidSide<const D: usize> {
     Interface,
     /// Takes its values from another grid, or lies outside the body.
     Overlap,
+}
+
+impl<const D: usize> SolidGrid<D> {
+    /// Whether a periodic axis returns to its start.
+    fn is_ring(&self) -> bool {
+        let from_origin = |axis, by| {
+            let index = std::array::from_fn(|a| if a == axis { by } else { 0 });
+            norm(minus(self.grid.point(index), self.grid.point([0; D])))
+        };
+        let closes = |axis| from_origin(axis, self.grid.cells[axis]) < from_origin(axis, 1);
+        (0..D).any(|axis| self.grid.periodic[axis] && closes(axis))
+    }
+}
+
+impl<const D: usize> SolidSide<D> {
+    /// Whether the side takes a traction, and so is free to move.
+    pub fn is_loaded(&self) -> bool {
+        matches!(self, Self::Traction(_) | Self::Interface)
+    }
 }
 
 /// A linear elastic material: σ = λ (∇·u) I + μ (∇u + ∇uᵀ).

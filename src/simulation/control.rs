@@ -7,7 +7,7 @@
 use std::f64::consts::PI;
 
 use super::clock::Limits;
-use super::pace::{LEAST_SWEEP_STEPS, Pace, Stride};
+use super::pace::{LEAST_SWEEP_STEPS, Pace, SHORTEST_PULSE, Stride};
 use crate::fluid::{Fluid, Weights};
 use crate::problem::Problem;
 use crate::solid::Solid;
@@ -57,7 +57,8 @@ impl Control {
                 (fluid.width() / PI).powi(2) * fluid.spec.density / fluid.spec.viscosity;
             if elastic > VISCOUS_SHARE * viscous_time {
                 least = elastic.min(cfl * RESOLVING_VISCOUS_CFL / fluid.viscous_cfl(1.0));
-                stride.at_jump = least;
+                let halvings = (least / (SHORTEST_PULSE * problem.time.end)).log2().ceil();
+                stride.at_jump = least / halvings.max(0.0).exp2();
             }
             if solids.is_empty() {
                 let cells: usize = fluid.spec.grids[0].grid.cells.iter().product();
@@ -80,6 +81,15 @@ impl Control {
         let advective = self.cfl / advection_rate;
         let flow = advective.min(self.accurate(self.history[0], advective));
         Limits { steady: self.paced, flow, first: self.first }
+    }
+
+    /// The limits to expect, before the flow is known. A fluid alone is taken to change once over the
+    /// run, which ends at `end`.
+    pub fn expected_limits(&self, advection_rate: f64, end: f64) -> Limits {
+        let limits = self.limits(advection_rate);
+        let once =
+            if self.stride.longest.is_finite() { end } else { end / self.stride.sweep_steps };
+        Limits { steady: limits.steady.min(once), ..limits }
     }
 
     /// The longest step for a solution of this frequency.

@@ -108,6 +108,12 @@ impl<const D: usize> Coupled<D> {
     fn predict_fluid_grid(&mut self, weights: &Weights) -> Outcome<D> {
         self.fluid.iter_mut().for_each(|fluid| fluid.begin_step(weights));
         self.timings.charge(Stage::Explicit);
+        if let Some(fluid) = &self.fluid {
+            let expected = |grid, face: &_| fluid.expected_pressure(grid, face, weights);
+            self.interfaces
+                .iter_mut()
+                .for_each(|interface| interface.set_pressure(fluid, expected));
+        }
         self.place_fluid(Level::Next, self.clock.time + weights.dt)?;
         self.set_resistances(weights.dt);
         self.correct_fluid_grid();
@@ -144,8 +150,9 @@ impl<const D: usize> Coupled<D> {
 
     pub fn project(&mut self, projection: Projection, weights: &Weights) {
         let Some(fluid) = &mut self.fluid else { return };
-        for interface in &self.interfaces {
+        for interface in &mut self.interfaces {
             let solid = &mut self.solids[interface.spec.solid];
+            interface.set_pressure(fluid, |grid, face| fluid.next_pressure(grid, face));
             // An earlier interface may have changed a corner that the two share.
             interface.offer(solid, Level::Next, fluid);
             interface.project(
@@ -172,8 +179,8 @@ impl<const D: usize> Coupled<D> {
                 );
             }
         }
-        parallel::each(&mut self.solids, &|_, solid| solid.commit());
-        self.fluid.iter_mut().for_each(Fluid::commit);
+        parallel::each(&mut self.solids, &|_, solid| solid.commit(self.clock.time + weights.dt));
+        self.fluid.iter_mut().for_each(|fluid| fluid.commit(weights));
         self.clock.advance(self.dt);
         self.plan_step();
         self.timings.steps += 1;

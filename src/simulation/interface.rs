@@ -1,7 +1,13 @@
 //! One interface: its pairs of nodes, and the exchange of data between them.
 //!
-//! The fluid's traction on the deformed interface matches the solid's on the undeformed one. With
-//! an area factor, the solid's traction and impedance are first spread over the deformed area.
+//! A linear solid takes its loads on its undeformed shape, whose normal is N:
+//!
+//! σ_s N = J (σn + P n) − P N.
+//!
+//! By default P is the local pressure and J = 1. With an area factor, J is the deformed over the
+//! undeformed area and P the interface's mean pressure. Either way a uniform pressure is the dead
+//! load −p N. On the turning normal n it would bend a linear solid, which lacks the prestress's
+//! stiffness that cancels it.
 
 use super::SetupError;
 use crate::coupling::{Coupling, FluidScales, Impedances, Trace};
@@ -33,13 +39,24 @@ struct Partner<const D: usize> {
     /// Whether another side of the solid gives this node's motion, so that it cannot yield.
     is_held: bool,
     load: [f64; D],
+    /// N, out of the fluid.
+    normal: [f64; D],
     /// The node's undeformed area, if the change of area counts.
     area: Option<f64>,
+    /// P, from the latest pressure that is known.
+    pressure: f64,
 }
 
 impl<const D: usize> Partner<D> {
     fn area_factor(&self, face: &Face<D>) -> f64 {
         self.area.map_or(1.0, |area| face.area() / area)
+    }
+
+    /// The σn that balances the solid's outward traction.
+    fn fluid_traction(&self, face: &Face<D>, solid_traction: [f64; D]) -> [f64; D] {
+        let inverse = 1.0 / self.area_factor(face);
+        let turn = minus(scaled(self.normal, inverse), face.normal());
+        along(scaled(minus(self.load, solid_traction), inverse), self.pressure, turn)
     }
 }
 
@@ -90,7 +107,8 @@ impl<const D: usize> Interface<D> {
             let is_held = sides
                 .any(|side| matches!(solid_grid.sides[side.index()], SolidSide::Displacement(_)));
             let area = spec.area_factor.then(|| face.area());
-            partners.push(Partner { node: nodes[last], is_held, load: [0.0; D], area });
+            let (node, normal) = (nodes[last], face.normal());
+            partners.push(Partner { node, is_held, load: [0.0; D], normal, area, pressure: 0.0 });
         }
         Ok(Self { spec, placed: vec![[0.0; D]; partners.len()], partners })
     }
@@ -114,6 +132,49 @@ impl<const D: usize> Interface<D> {
         for partner in &mut self.partners {
             let normal = grid.metric(partner.node).outward_normal(self.spec.solid_side);
             partner.load = load(grid.x.vector(partner.node), normal, time);
+        }
+    }
+
+    /// Takes P from the fluid's `pressure` at a face of the grid with some index.
+    pub fn set_pressure(&mut self, fluid: &Fluid<D>, pressure: impl Fn(usize, &Face<D>) -> f64) {
+        let (faces, mut force, mut area) = (self.faces(fluid), 0.0, 0.0);
+        for (partner, face) in self.partners.iter_mut().zip(faces) {
+            partner.pressure = pressure(self.spec.fluid_grid, face);
+            force += partner.pressure * partner.area.unwrap_or(0.0);
+            area += partner.area.unwrap_or(0.0);
+        }
+        if self.spec.area_factor {
+            self.partners.iter_mut().for_each(|partner| partner.pressure = force / area);
+        }
+    }
+
+    /// Whether the fluid's grid has been moved off the undeformed interface.
+    pub fn is_displaced(&self) -> bool {
+        self.placed.iter().any(|displacement| *displacement != [0.0; D])
+    }
+
+    /// Lets the interface yield to a blow that lasts `span` as the mass of the solid's surface does.
+    pub fn set_blow_resistance(&self, solid: &Solid<D>, span: f64, fluid: &mut Fluid<D>) {
+        for (face, partner) in self.pairs(fluid) {
+            let mass = solid.surface_mass(self.spec.solid_grid, self.spec.solid_side, partner.node);
+            face.resistance.normal = if partner.is_held { f64::INFINITY } else { mass / span };
+        }
+    }
+
+    /// Gives the solid the normal velocity of the fluid's next level. Along the interface, the two
+    /// share their momentum.
+    pub fn take_blow(&self, fluid: &Fluid<D>, solid: &mut Solid<D>) {
+        let InterfaceSpec { fluid_grid, solid_grid, solid_side, .. } = self.spec;
+        for (face, partner) in
+            self.faces(fluid).iter().zip(&self.partners).filter(|pair| !pair.1.is_held)
+        {
+            let slip = minus(fluid.next_velocity(fluid_grid, face), face.contact.velocity);
+            let half_cell = 0.5 * fluid.spec.density * face.spacing * face.resistance.inertia_share;
+            let share =
+                half_cell / (half_cell + solid.surface_mass(solid_grid, solid_side, partner.node));
+            let change =
+                along(scaled(slip, share), (1.0 - share) * dot(slip, face.normal()), face.normal());
+            solid.push(solid_grid, solid_side, partner.node, change);
         }
     }
 
@@ -164,8 +225,7 @@ impl<const D: usize> Interface<D> {
             let at =
                 solid.side_node(level, self.spec.solid_grid, self.spec.solid_side, partner.node);
             face.contact.velocity = at.velocity();
-            face.contact.traction =
-                scaled(minus(partner.load, at.traction()), 1.0 / partner.area_factor(face));
+            face.contact.traction = partner.fluid_traction(face, at.traction());
         }
     }
 
@@ -179,6 +239,7 @@ impl<const D: usize> Interface<D> {
 
     /// Sets the coefficients of the fluid's conditions.
     pub fn set_resistance(&self, meeting: &Meeting, stepper: Stepper, fluid: &mut Fluid<D>) {
+        let keeps_jump = fluid.grids[self.spec.fluid_grid].keeps_stress_jump(self.spec.fluid_side);
         for (face, partner) in self.pairs(fluid) {
             let [normal, shear] = meeting.impedances(face.spacing, partner.area_factor(face));
             let robin = |z| {
@@ -189,8 +250,8 @@ impl<const D: usize> Interface<D> {
             let fluid_share = if z == 0.0 { 1.0 } else { weight / (weight + z) };
             let inertia_share = meeting.layer_resolution(face.spacing);
             // Where viscosity damps nothing, (3.4) with Δt in place of ⅔Δt keeps standing waves from
-            // growing by truncation error.
-            let normal = z * (1.5 - 0.5 * inertia_share);
+            // growing by truncation error. The stress jump does that too, but needs (3.4) to be exact.
+            let normal = if keeps_jump { z } else { z * (1.5 - 0.5 * inertia_share) };
             face.resistance =
                 Resistance { shear: robin(shear), normal, fluid_share, inertia_share };
         }
@@ -204,9 +265,7 @@ impl<const D: usize> Interface<D> {
         fluid: &Fluid<D>,
         solid: &mut Solid<D>,
     ) {
-        for (face, partner) in
-            self.faces(fluid).iter().zip(&self.partners).filter(|pair| !pair.1.is_held)
-        {
+        for (face, partner) in self.faces(fluid).iter().zip(&self.partners) {
             let velocity = fluid.next_velocity(self.spec.fluid_grid, face);
             let traction = fluid.next_traction(self.spec.fluid_grid, face);
             let area_factor = partner.area_factor(face);
@@ -219,7 +278,11 @@ impl<const D: usize> Interface<D> {
                 };
                 let before = trace(face.contact.velocity, face.contact.traction);
                 let z = if axis == self.spec.fluid_side.axis { normal } else { shear };
-                let after = projection(meeting.coupling, z, trace(velocity, traction), before);
+                // A held node cannot yield, but it bears the fluid's traction like its neighbours.
+                let after = match partner.is_held {
+                    true => Trace { traction: dot(direction, traction), ..before },
+                    false => projection(meeting.coupling, z, trace(velocity, traction), before),
+                };
                 velocity_change =
                     along(velocity_change, after.velocity - before.velocity, direction);
                 // The solid's normal points the other way.
@@ -264,7 +327,7 @@ impl<'a> Meeting<'a> {
     ) -> Self {
         Self {
             coupling,
-            material: solid.spec.material,
+            material: solid.instantaneous,
             density: fluid.spec.density,
             viscosity: fluid.spec.viscosity,
             dt,

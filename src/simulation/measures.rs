@@ -150,7 +150,8 @@ impl Simulation {
 
     pub(crate) fn numbers(&self) -> Numbers {
         let coupled = &self.0;
-        let dt = coupled.clock.settled_step(coupled.limits());
+        let limits = coupled.control.expected_limits(coupled.advection_rate, self.end_time());
+        let dt = coupled.clock.settled_step(limits);
         let mut numbers = Numbers {
             stepper: coupled.stepper(dt),
             viscous_cfl: 0.0,

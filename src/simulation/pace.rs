@@ -14,7 +14,7 @@ pub(crate) const LEAST_SWEEP_STEPS: f64 = 16.0;
 const RUNGS_PER_OCTAVE: i32 = 4;
 /// A pulse is found if it lasts a step, or this share of the run. Reading that often takes a few
 /// milliseconds.
-const SHORTEST_PULSE: f64 = 1.0 / 16384.0;
+pub(super) const SHORTEST_PULSE: f64 = 1.0 / 16384.0;
 /// Data that still oscillate over this share of the run are rounding noise.
 const NOISE_TIME: f64 = 1e-9;
 /// So are changes below this share of the data's level.

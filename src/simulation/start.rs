@@ -11,6 +11,27 @@ use crate::grid::{Geometry, GridSpec};
 use crate::problem::{Noise, Problem};
 use crate::solid::{Level, Solid};
 
+/// A change of the initial velocity below this share of the greatest speed is the solver's error.
+const NEGLIGIBLE_CHANGE: f64 = 1e-8;
+/// The grid's truncation error seldom changes it by more than this share.
+const NOTABLE_CHANGE: f64 = 0.01;
+/// On a displaced interface, the traction's balance holds the pressure that is sought. Each solve
+/// cuts the error by about the square of the angle through which the normal has turned.
+const TURNED_NORMAL_SOLVES: usize = 4;
+
+/// Tells that the initial velocity was changed, if by enough to matter beside `speed`.
+fn sudden_start_note(change: f64, speed: f64, place: &[f64]) -> Option<String> {
+    (change > NOTABLE_CHANGE * speed).then(|| {
+        format!(
+            "the start is impulsive: the initial velocity was changed by up to {change:.2e} ({:.0}% of \
+             the greatest speed), at {}, to make it divergence-free and fit it to the sides and \
+             interfaces; for a gentle start, begin at rest and multiply the data by ramp(t, 0, T)",
+            100.0 * change / speed,
+            super::errors::point(place)
+        )
+    })
+}
+
 fn build_grids<'a, const D: usize>(
     specs: impl Iterator<Item = &'a GridSpec<D>>,
 ) -> Result<Vec<Geometry<D>>, SetupError> {
@@ -61,7 +82,15 @@ impl<const D: usize> Coupled<D> {
 
     fn start(&mut self, has_history: bool, noise: Option<Noise>) -> Result<(), SetupError> {
         // The first step's length follows from the state at t = 0.
-        self.load(0.0, noise)?;
+        self.load(0.0, None)?;
+        let is_sudden = !has_history && self.start_suddenly()?;
+        if noise.is_some() {
+            self.load(0.0, noise)?;
+            if is_sudden {
+                self.notes.clear();
+                self.start_suddenly()?;
+            }
+        }
         let (dt, has_pressure) =
             (self.dt, self.fluid.iter().all(|fluid| fluid.spec.initial_pressure.is_some()));
         if has_history && has_pressure {
@@ -105,6 +134,40 @@ impl<const D: usize> Coupled<D> {
         Ok(())
     }
 
+    /// Makes the velocities meet the divergence, boundary and interface conditions, as the blow of a
+    /// sudden start does. Says whether they did not.
+    fn start_suddenly(&mut self) -> Result<bool, SetupError> {
+        let weights = self.weights();
+        self.set_resistances(weights.dt);
+        let Some(fluid) = &mut self.fluid else { return Ok(false) };
+        let speed = fluid.greatest_speed();
+        if speed == 0.0 {
+            return Ok(false);
+        }
+        for interface in &self.interfaces {
+            let solid = &self.solids[interface.spec.solid];
+            interface.set_blow_resistance(solid, weights.backward_span(), fluid);
+        }
+        if let Err(unsolved) = fluid.project_velocity(&weights) {
+            return Err(self.refusal(unsolved.into()));
+        }
+        let (change, place) = fluid.projection_change();
+        if change <= NEGLIGIBLE_CHANGE * speed {
+            return Ok(false);
+        }
+        for interface in &self.interfaces {
+            interface.take_blow(fluid, &mut self.solids[interface.spec.solid]);
+        }
+        self.solids.iter_mut().for_each(Solid::complete_level);
+        for interface in &self.interfaces {
+            interface.offer(&mut self.solids[interface.spec.solid], Level::Now, fluid);
+        }
+        fluid.adopt_projection();
+        self.settle();
+        self.notes.extend(sudden_start_note(change, speed, &place));
+        Ok(true)
+    }
+
     fn solve_initial_pressure(&mut self) -> Result<(), SetupError> {
         let weights = self.weights();
         self.solids.iter_mut().for_each(|solid| solid.predict(0.0, weights.dt));
@@ -113,7 +176,18 @@ impl<const D: usize> Coupled<D> {
         for interface in &self.interfaces {
             interface.offer_acceleration(&self.solids[interface.spec.solid], weights.dt, fluid);
         }
-        fluid.solve_initial_pressure(&weights).map_err(|unsolved| self.refusal(unsolved.into()))
+        let is_displaced = !self.linearised && self.interfaces.iter().any(Interface::is_displaced);
+        for _ in 0..if is_displaced { TURNED_NORMAL_SOLVES } else { 1 } {
+            if let Err(unsolved) = fluid.solve_initial_pressure(&weights) {
+                return Err(self.refusal(unsolved.into()));
+            }
+            for interface in &mut self.interfaces {
+                interface
+                    .set_pressure(fluid, |grid, face| fluid.pressure()[grid].get(face.node, 0));
+                interface.offer(&mut self.solids[interface.spec.solid], Level::Now, fluid);
+            }
+        }
+        Ok(())
     }
 
     pub fn refusal(&self, trouble: Trouble<D>) -> SetupError {

@@ -2,8 +2,8 @@
 //!
 //! The bytes are a list of records: the length of a name (u64), the name in UTF-8, a count (u64)
 //! and that many f64, all little-endian. A field is stored as it lies in memory: row by row with
-//! two ghost lines all round, each row holding one component after another. The records from
-//! `control` on may be missing, and then keep their initial values.
+//! two ghost lines all round, each row holding one component after another. Optional
+//! records may be missing, and then keep the values that they have at the start.
 
 use super::coupled::Coupled;
 use super::{SetupError, Simulation};
@@ -12,7 +12,6 @@ use crate::grid::stored::{Role, Stored};
 
 const CLOCK: &str = "clock";
 const OVERLAP: &str = "overlap";
-const CONTROL: &str = "control";
 
 impl<const D: usize> Coupled<D> {
     fn stored(&mut self) -> Vec<Stored<'_, D>> {
@@ -30,6 +29,7 @@ impl<const D: usize> Coupled<D> {
             .flat_map(|fluid| fluid.stored())
             .chain(solids)
             .chain(interfaces)
+            .chain([Stored::solver_list("step-control", &mut self.control.history).optional()])
             .collect()
     }
 }
@@ -62,7 +62,6 @@ impl Simulation {
         for overlap in self.0.fluid.iter_mut().flat_map(Fluid::changing_overlaps) {
             overlap.save().iter().for_each(|field| write_record(&mut bytes, OVERLAP, field.data()));
         }
-        write_record(&mut bytes, CONTROL, &self.0.control.history);
         bytes
     }
 
@@ -71,7 +70,8 @@ impl Simulation {
         let (coupled, mut clock) = (&mut self.0, [0.0; 4]);
         read_record(&mut bytes, CLOCK, &mut clock)?;
         for mut stored in coupled.stored() {
-            read_record(&mut bytes, &stored.name.clone(), stored.data())?;
+            let read = read_record(&mut bytes, &stored.name.clone(), stored.data());
+            read.or_else(|error| if stored.is_optional { Ok(()) } else { Err(error) })?;
         }
         for overlap in coupled.fluid.iter_mut().flat_map(Fluid::changing_overlaps) {
             let mut fields = overlap.save();
@@ -81,9 +81,6 @@ impl Simulation {
             if !overlap.restore(&fields) {
                 return Err(SetupError::State("its grids connect differently".into()));
             }
-        }
-        if !bytes.is_empty() {
-            read_record(&mut bytes, CONTROL, &mut coupled.control.history)?;
         }
         if !bytes.is_empty() {
             return Err(SetupError::State("it holds more grids".into()));

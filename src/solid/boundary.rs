@@ -2,7 +2,7 @@
 //! σn + Z v is changed to meet the condition, while the outgoing wave σn − Z v is kept.
 
 use super::state::{State, Waves, displacement_component};
-use crate::grid::tensor::{along, dot, minus, scaled, times, vector};
+use crate::grid::tensor::{along, dot, matrix, minus, norm, scaled, times, vector};
 use crate::grid::{Field, Geometry, Node, Side};
 use crate::problem::{SolidSide, VectorData};
 
@@ -30,7 +30,10 @@ impl<const D: usize> SideNode<'_, D> {
 
     /// Adds to the velocity and the traction, and keeps the zero-speed characteristics.
     pub fn change(&mut self, velocity: [f64; D], traction: [f64; D]) {
-        let change = State { velocity, stress: self.waves.wave_stress(self.normal, traction) };
+        self.add(State { velocity, stress: self.waves.wave_stress(self.normal, traction) });
+    }
+
+    fn add(&mut self, change: State<f64, D>) {
         let state = State::load(self.field.view(), self.node).plus(1.0, change);
         state.store(|c, value| self.field.set(self.node, c, value));
     }
@@ -55,6 +58,21 @@ impl<const D: usize> SideNode<'_, D> {
         self.change(velocity, change);
     }
 
+    /// Sets the traction, as far as a stress with no traction on the normal `kept` can.
+    fn set_traction_beside(&mut self, traction: [f64; D], kept: [f64; D]) {
+        /// The sine of 30°. At a flatter corner the two sides have nearly one traction.
+        const LEAST_SINE: f64 = 0.5;
+        let across = |a: [f64; D]| along(a, -dot(a, kept), kept);
+        let sine = norm(across(self.normal));
+        if sine < LEAST_SINE {
+            return;
+        }
+        let [t, a] =
+            [self.normal, minus(traction, self.traction())].map(|a| scaled(across(a), 1.0 / sine));
+        let stress = matrix(|i, j| a[i] * t[j] + t[i] * a[j] - dot(a, t) * t[i] * t[j]);
+        self.add(State { velocity: [0.0; D], stress });
+    }
+
     fn tangential(&self, a: [f64; D]) -> [f64; D] {
         along(a, -dot(a, self.normal), self.normal)
     }
@@ -70,7 +88,8 @@ pub(super) struct Sides<'a, const D: usize> {
 }
 
 impl<const D: usize> Sides<'_, D> {
-    /// Imposes every condition but the interfaces'. Where two sides meet, a given motion wins.
+    /// Imposes every condition but the interfaces'. Where a given motion meets a given traction,
+    /// the corner has both.
     pub fn impose(&self, now: &Field<D>, field: &mut Field<D>) {
         let rank = |side: Side| match self.conditions[side.index()] {
             SolidSide::Traction(_) => Some(0),
@@ -82,22 +101,55 @@ impl<const D: usize> Sides<'_, D> {
         for side in
             (0..3).flat_map(|turn| Side::all::<D>().filter(move |&side| rank(side) == Some(turn)))
         {
-            for node in layout.side(side) {
-                let normal = self.geometry.metric(node).outward_normal(side);
-                self.impose_at(
-                    &self.conditions[side.index()],
-                    now,
-                    SideNode { field, waves: self.waves, node, normal },
-                );
+            layout
+                .side(side)
+                .for_each(|node| self.impose_at(side, now, self.at(field, side, node)));
+        }
+    }
+
+    /// Where a side with a given traction meets another loaded side, that one was imposed later and
+    /// has spoiled it. This restores it with a stress that leaves the other's traction alone.
+    ///
+    /// The stress that would stay is a false load on the corner, which bends a beam by its moment.
+    pub fn close_corners(&self, field: &mut Field<D>) {
+        let layout = self.geometry.layout;
+        for (side, other) in Side::all::<D>().flat_map(|a| Side::all::<D>().map(move |b| (a, b))) {
+            let SolidSide::Traction(data) = &self.conditions[side.index()] else { continue };
+            let is_later = match self.conditions[other.index()] {
+                SolidSide::Traction(_) => other.axis > side.axis,
+                SolidSide::Interface => other.axis != side.axis,
+                _ => false,
+            };
+            if !is_later {
+                continue;
+            }
+            let on_other = |&node: &Node| layout.lines_from(other, layout.index(node)) == 0;
+            for node in layout.side(side).filter(on_other) {
+                let kept = self.geometry.metric(node).outward_normal(other);
+                self.at(field, side, node)
+                    .set_traction_beside(self.given(data, node, self.time), kept);
             }
         }
     }
 
-    fn impose_at(&self, condition: &SolidSide<D>, now: &Field<D>, mut at: SideNode<D>) {
-        let (x, time) = (self.geometry.x.vector(at.node), self.time);
-        let given = |data: &Option<VectorData<D>>, time| {
-            data.as_ref().map_or([0.0; D], |data| data(x, time))
-        };
+    fn at<'a>(&self, field: &'a mut Field<D>, side: Side, node: Node) -> SideNode<'a, D> {
+        let normal = self.geometry.metric(node).outward_normal(side);
+        SideNode { field, waves: self.waves, node, normal }
+    }
+
+    fn given(&self, data: &Option<VectorData<D>>, node: Node, time: f64) -> [f64; D] {
+        data.as_ref().map_or([0.0; D], |data| data(self.geometry.x.vector(node), time))
+    }
+
+    /// Whether a side ends on a loaded one, where the stress is singular if the first is held.
+    fn meets_loaded_side(&self, side: Side) -> bool {
+        let mut others = Side::all::<D>().filter(|other| other.axis != side.axis);
+        others.any(|other| self.conditions[other.index()].is_loaded())
+    }
+
+    fn impose_at(&self, side: Side, now: &Field<D>, mut at: SideNode<D>) {
+        let (condition, node, time) = (&self.conditions[side.index()], at.node, self.time);
+        let given = |data, time| self.given(data, node, time);
         let integrate = |at: &mut SideNode<D>| {
             integrate_velocity(now, at.field, at.node, now.vector(at.node), [0.0, self.dt])
         };
@@ -108,10 +160,15 @@ impl<const D: usize> Sides<'_, D> {
             }
             SolidSide::Displacement(data) => {
                 let span = 0.5 * self.dt;
-                at.set_velocity(scaled(
-                    minus(given(data, time + span), given(data, time - span)),
-                    0.5 / span,
-                ));
+                let velocity =
+                    scaled(minus(given(data, time + span), given(data, time - span)), 0.5 / span);
+                // Keeping the outgoing wave turns the one-sided ∇·σ into stress. At a singular
+                // corner that is false, and it makes a nearly incompressible body grow.
+                if self.meets_loaded_side(side) {
+                    at.field.set_vector(node, velocity);
+                } else {
+                    at.set_velocity(velocity);
+                }
                 at.set_displacement(given(data, time));
             }
             _ => {

@@ -82,10 +82,13 @@ pub(super) struct FullStep<'a, const D: usize> {
     /// The share of [`super::relaxation`], and the step over the longest stable one.
     pub relaxation: View<'a, D>,
     pub courant: f64,
+    /// The true moduli over those of the waves.
+    pub softening: f64,
+    pub prestress: Option<View<'a, D>>,
 }
 
 impl<const D: usize> FullStep<'_, D> {
-    /// stress + β (C:∇u − σ), from the old level.
+    /// stress + β (σ₀ + C:∇u − σ), from the old level.
     #[inline(always)]
     fn relaxed<T: Real>(
         &self,
@@ -99,11 +102,14 @@ impl<const D: usize> FullStep<'_, D> {
             gradient[i] =
                 metric.gradient(state.around(node, displacement_component::<D>(i)).firsts());
         }
-        let (hooke, old) = (waves.hooke(gradient), State::<T, D>::load(state, node).stress);
+        let (hooke, mut old) = (waves.hooke(gradient), State::<T, D>::load(state, node));
+        if let Some(prestress) = self.prestress {
+            old = old.plus(-1.0, State::load(prestress, node));
+        }
         let share = self.relaxation.get::<T>(node, 0) * self.courant;
         matrix(
             #[inline(always)]
-            |i, j| stress[i][j] + share * (hooke[i][j] - old[i][j]),
+            |i, j| stress[i][j] + share * (hooke[i][j] * self.softening - old.stress[i][j]),
         )
     }
 }

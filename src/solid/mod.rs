@@ -12,16 +12,32 @@ pub(crate) use state::State;
 
 use crate::grid::overlap::{Overlap, OverlapError, Purpose};
 use crate::grid::stored::{Role, Stored};
-use crate::grid::tensor::{dot, minus, norm, sum, trace, vector};
-use crate::grid::{Extrapolation, Field, Geometry, Node, Side, sweep};
-use crate::problem::{SolidSpec, VectorData};
+use crate::grid::tensor::{along, dot, matrix, minus, norm, sum, trace, vector};
+use crate::grid::{Extrapolation, Field, Geometry, Layout, Node, Side, sweep};
+use crate::problem::{Material, SolidSpec, VectorData};
+use boundary::Sides;
 use godunov::{FullStep, HalfStep, Inputs};
 use state::{Waves, displacement_component};
+
+/// cos² of the depth over three cells. The side's extrapolated ghosts would lose much of the
+/// momentum of a blow to its node alone.
+const PUSH_PROFILE: [f64; 3] = [1.0, 0.75, 0.25];
+
+fn pushed_nodes<const D: usize>(
+    layout: &Layout<D>,
+    side: Side,
+    node: Node,
+) -> impl Iterator<Item = (Node, f64)> + use<D> {
+    let layout = *layout;
+    (0..).map(move |depth| layout.shift(node, side.axis, -depth * side.outward())).zip(PUSH_PROFILE)
+}
 
 pub(crate) struct Solid<const D: usize> {
     pub spec: SolidSpec<D>,
     pub grids: Vec<Geometry<D>>,
     pub overlap: Overlap<D>,
+    /// The material as the waves see it; see [`SolidSpec::plate_stiffening`].
+    pub instantaneous: Material,
     waves: Waves,
     /// Velocity, stress and displacement, at the current and at the next time level.
     now: Vec<Field<D>>,
@@ -29,6 +45,8 @@ pub(crate) struct Solid<const D: usize> {
     half: Vec<Field<D>>,
     relaxation: Vec<Field<D>>,
     force: Vec<Option<Field<D>>>,
+    /// σ₀, laid out as a state; none if the body has no prestress.
+    prestress: Vec<Field<D>>,
     /// The largest Σ_a c_p/h_a, plus the spring's frequency.
     pub wave_rate: f64,
 }
@@ -51,9 +69,17 @@ impl<const D: usize> Solid<D> {
         }
         let fields =
             |components| grids.iter().map(|grid| Field::new(grid.layout, components)).collect();
+        let (Material { density, lambda, mu }, stiffening) = (spec.material, spec.stiffening);
+        let instantaneous = Material { density, lambda: stiffening * lambda, mu: stiffening * mu };
         Ok(Self {
             overlap,
-            waves: Waves::new(&spec.material),
+            instantaneous,
+            waves: Waves::new(&instantaneous),
+            prestress: if spec.prestressed {
+                fields(displacement_component::<D>(0))
+            } else {
+                Vec::new()
+            },
             now: fields(displacement_component::<D>(D)),
             next: fields(displacement_component::<D>(D)),
             half: fields(displacement_component::<D>(0)),
@@ -62,7 +88,7 @@ impl<const D: usize> Solid<D> {
                 .iter()
                 .map(|grid| spec.force.as_ref().map(|_| Field::new(grid.layout, D)))
                 .collect(),
-            wave_rate: spec.material.p_speed() * lines_per_length
+            wave_rate: instantaneous.p_speed() * lines_per_length
                 + (spec.spring / spec.material.density).sqrt(),
             spec,
             grids,
@@ -72,7 +98,8 @@ impl<const D: usize> Solid<D> {
     /// Sets the current level to the initial data at `time`.
     pub fn load(&mut self, time: f64) {
         let spec = &self.spec;
-        for (grid, field) in self.grids.iter().zip(&mut self.now) {
+        let law = Waves::new(&spec.material);
+        for (index, (grid, field)) in self.grids.iter().zip(&mut self.now).enumerate() {
             let given = |data: &Option<VectorData<D>>, node| {
                 data.as_ref().map_or([0.0; D], |f| f(grid.x.vector(node), time))
             };
@@ -82,12 +109,13 @@ impl<const D: usize> Solid<D> {
             });
             displacement.fill_ghosts(Extrapolation::CUBIC);
             for node in grid.layout.all() {
-                let stress = match &spec.initial_stress {
-                    Some(stress) => stress(grid.x.vector(node), time),
-                    None => self
-                        .waves
-                        .hooke(grid.metric(node).vector_gradient(displacement.view(), node)),
-                };
+                let hooke = law.hooke(grid.metric(node).vector_gradient(displacement.view(), node));
+                let stress =
+                    spec.initial_stress.as_ref().map_or(hooke, |f| f(grid.x.vector(node), time));
+                if let Some(prestress) = self.prestress.get_mut(index) {
+                    State { velocity: [0.0; D], stress: matrix(|i, j| stress[i][j] - hooke[i][j]) }
+                        .store(|c, value| prestress.set(node, c, value));
+                }
                 State { velocity: given(&spec.initial_velocity, node), stress }
                     .store(|c, value| field.set(node, c, value));
                 (0..D).for_each(|k| {
@@ -134,29 +162,51 @@ impl<const D: usize> Solid<D> {
                     half: self.half[index].view(),
                     relaxation: self.relaxation[index].view(),
                     courant: (dt * self.wave_rate).min(1.0),
+                    softening: 1.0 / self.spec.stiffening,
+                    prestress: self.prestress.get(index).map(Field::view),
                 },
                 &mut self.next[index],
                 0,
             );
         }
-        self.impose_sides(time + dt, dt);
+        self.on_sides(time + dt, dt, |sides, now, next| sides.impose(now, next));
         self.overlap.set_holes(&mut self.next, 0.0);
     }
 
-    fn impose_sides(&mut self, time: f64, dt: f64) {
-        for (((spec, geometry), now), field) in
+    /// Calls `work` with each grid's sides at `time`, and its current and next level.
+    fn on_sides(&mut self, time: f64, dt: f64, work: fn(&Sides<D>, &Field<D>, &mut Field<D>)) {
+        for (((spec, geometry), now), next) in
             self.spec.grids.iter().zip(&self.grids).zip(&self.now).zip(&mut self.next)
         {
-            let sides =
-                boundary::Sides { conditions: &spec.sides, geometry, waves: self.waves, time, dt };
-            sides.impose(now, field);
+            work(
+                &Sides { conditions: &spec.sides, geometry, waves: self.waves, time, dt },
+                now,
+                next,
+            );
         }
     }
 
-    /// Makes the next level the current one.
-    pub fn commit(&mut self) {
+    /// Makes the next level, which is at `time`, the current one.
+    pub fn commit(&mut self, time: f64) {
+        self.on_sides(time, 0.0, |sides, _, next| sides.close_corners(next));
         std::mem::swap(&mut self.now, &mut self.next);
         self.complete_level();
+    }
+
+    /// The mass per area that [`Solid::push`] moves.
+    pub fn surface_mass(&self, grid: usize, side: Side, node: Node) -> f64 {
+        let grid = &self.grids[grid];
+        let volume = pushed_nodes(&grid.layout, side, node)
+            .map(|(node, share)| share * grid.volume_weight(node));
+        self.spec.material.density * volume.sum::<f64>() / grid.area_weight(node, side)
+    }
+
+    /// Gives a side node of the current level a blow that changes its velocity by `change`.
+    pub fn push(&mut self, grid: usize, side: Side, node: Node, change: [f64; D]) {
+        let field = &mut self.now[grid];
+        for (node, share) in pushed_nodes(&field.layout, side, node) {
+            field.set_vector(node, along(field.vector(node), share, change));
+        }
     }
 
     /// Fills the current level's periodic ghosts, fringes and holes.

@@ -1,18 +1,25 @@
 //! How strongly the stress is drawn toward Hooke's law of the displacement.
 //!
 //! The first-order system only keeps σ_t = C:∇v. Upwinding wears down a steady stress, by about
-//! (kh)⁴/8 a step, and the solid creeps to restore it. Removing a share β of σ − C:∇u each step
-//! turns that endless creep into a bounded error of (kh)⁴/8β. With β ∝ h² the error is of second
-//! order, and waves keep the accuracy of the upwind scheme. At a corner the stress is singular,
-//! so kh ≈ 1 on every grid, and β must be large there.
+//! (kh)⁴/8 a step, and the solid creeps to restore it. Removing a share β of σ − σ₀ − C:∇u each
+//! step turns that endless creep into a bounded error of (kh)⁴/8β.
+//!
+//! β = 1/2N², where N is the least count of cells across any of the body's grids. On a single grid
+//! that is O(h²), so waves keep the accuracy of the upwind scheme. A body made from an outline has
+//! strips of a fixed count, so its β stays, and σ − C:∇u, itself O(h²), is removed in a fixed number
+//! of steps. Its small holes and rounded corners, where kh is large, need that. At a sharp corner
+//! the stress is singular, so kh ≈ 1 on every grid, and β is raised there.
 
 use crate::grid::{Field, Layout, Side};
-use crate::problem::{SolidGrid, SolidSide, SolidSpec};
+use crate::problem::{Material, SolidGrid, SolidSide, SolidSpec};
 
-/// β for a body one cell thick; it falls with the square of the count.
+/// β N². It keeps the error of a stress that varies over the body's thickness at π⁴/4N².
 const THIN_BODY_SHARE: f64 = 0.5;
-const GREATEST_SHARE: f64 = 0.4;
-/// The cells over which a corner's share fades.
+/// Added at a corner. With it, the sag of cantilevers 4 to 6 cells thick is within 2% of beam theory
+/// for cell aspects from ½ to 4 and λ/μ up to 500. With 0.4 it is up to 14% off, and with none the
+/// clamp creeps.
+const CORNER_SHARE: f64 = 0.05;
+/// The cells over which a corner's share fades: twice the reach of the upwind stencil.
 const CORNER_REACH: f64 = 4.0;
 
 /// β at every node of each grid, for a step at the stability limit.
@@ -22,13 +29,17 @@ pub(super) fn shares<const D: usize>(spec: &SolidSpec<D>) -> Vec<Field<D>> {
         .iter()
         .flat_map(|part| (0..D).filter(|&a| !part.grid.periodic[a]).map(|a| part.grid.cells[a]));
     let everywhere = counts.min().map_or(0.0, |cells| THIN_BODY_SHARE / (cells * cells) as f64);
+    let material @ Material { mu, .. } = spec.material;
+    // The relaxation multiplies the truncation error of ∇·u by λ. Unless β falls as μ/λ, a nearly
+    // incompressible body locks, or bends the wrong way. The 3 leaves β as it is at λ = μ.
+    let compressibility = (3.0 * mu / material.p_modulus()).min(1.0);
     let on_grid = |part: &SolidGrid<D>| {
         let layout = Layout::new(part.grid.nodes(), part.grid.periodic);
         let mut shares = Field::new(layout, 1);
         for node in layout.all() {
             let cells = cells_to_corner(&layout, &part.sides, layout.index(node));
-            let near_corner = GREATEST_SHARE * (-(cells / CORNER_REACH).powi(2)).exp();
-            shares.set(node, 0, (everywhere + near_corner).min(GREATEST_SHARE));
+            let near_corner = CORNER_SHARE * (-(cells / CORNER_REACH).powi(2)).exp();
+            shares.set(node, 0, compressibility * (everywhere + near_corner));
         }
         shares
     };

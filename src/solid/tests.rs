@@ -36,6 +36,7 @@ fn solid<const D: usize>(grid: GridSpec<D>, sides: Vec<SolidSide<D>>) -> Solid<D
         name: String::new(),
         material: MATERIAL,
         grids: vec![SolidGrid { grid, sides }],
+        stiffening: 1.0,
         spring: 0.0,
         force: None,
         initial_displacement: Some(Arc::new(|x, t| waves(x, t).0)),
@@ -52,7 +53,7 @@ fn run<const D: usize>(solid: &mut Solid<D>, end: f64) {
     let steps = (end * solid.wave_rate / 0.9).ceil();
     for step in 0..steps as usize {
         solid.predict(step as f64 * end / steps, end / steps);
-        solid.commit();
+        solid.commit((step + 1) as f64 * end / steps);
     }
 }
 

@@ -15,6 +15,7 @@ mod model_stepping;
 mod outlines;
 mod overlapping;
 mod papers;
+mod physics;
 mod piston_scan;
 mod pistons;
 mod real_spectrum;

@@ -55,7 +55,10 @@ impl Quantity {
             };
             let layout = field.layout;
             let ghosts = ghosts(layout).filter(|_| stored.role == Role::NodesAndGhosts);
-            let nodes: Vec<_> = layout.all().chain(ghosts).collect();
+            let counts = |&node: &Node| {
+                stored.role != Role::Sides || layout.ends(layout.index(node)) != [0; 2]
+            };
+            let nodes: Vec<_> = layout.all().filter(counts).chain(ghosts).collect();
             let quantity = |&kind| Self { array, kind, layout, nodes: nodes.clone(), unit: 1.0 };
             quantities.extend(kinds.iter().map(quantity));
         }

@@ -1,0 +1,133 @@
+//! Keeps the volume of a sealed chamber with an elastic wall.
+//!
+//! The velocity's divergence is zero only to truncation error. An open side lets that error flow
+//! away, but a sealed chamber adds it up for ever. So the excess E of its volume over what flowed in
+//! is measured on its boundary, and the divergence damping aims at a uniform ∇·v = s in place of 0:
+//!
+//! s V = −(k₁ E + k₂ Σ E)/Δt,   with the sum over all steps.
+//!
+//! The sum settles at the truncation error's leak, so s falls with the grid's spacing as that does.
+
+use super::Component;
+use super::face::{Face, Kind};
+use super::stages::DAMPING_PER_STEP;
+use crate::grid::Side;
+use crate::grid::overlap::{Overlap, Status};
+use crate::grid::tensor::{along, dot, minus, scaled};
+
+/// With the damping α a step, E obeys λ³ + α(λ² + k₁λ + k₂) = 0. These give it a triple root, at
+/// −α/3: the fastest decay that does not oscillate.
+const GAINS: [f64; 2] = [DAMPING_PER_STEP / 3.0, DAMPING_PER_STEP * DAMPING_PER_STEP / 27.0];
+
+/// Gregory's weights at the ends of a side, over the trapezoidal rule's. They make the flow rate of
+/// a parabolic profile exact, so that inflows and outflows that balance do so on any grid.
+const END_CORRECTIONS: [f64; 3] = [3.0 / 4.0, 7.0 / 6.0, 23.0 / 24.0];
+
+pub(super) struct Chamber<const D: usize> {
+    grids: Vec<usize>,
+    volume: f64,
+    nodes: Vec<BoundaryNode<D>>,
+    /// E, and the leak k₂ Σ E/Δt.
+    pub state: [f64; 2],
+}
+
+struct BoundaryNode<const D: usize> {
+    grid: usize,
+    side: Side,
+    place: usize,
+    /// Its weight in an integral over the boundary, over its area.
+    weight: f64,
+    /// Its outward area vector, and its displacement or velocity, at the start of the step.
+    before: [[f64; D]; 2],
+}
+
+impl<const D: usize> BoundaryNode<D> {
+    fn face<'a>(&self, grids: &'a [Component<D>]) -> &'a Face<D> {
+        &grids[self.grid].sides[self.side.index()][self.place]
+    }
+
+    fn read(&self, grids: &[Component<D>]) -> [[f64; D]; 2] {
+        let face = self.face(grids);
+        let is_solid = face.kind == Kind::Interface;
+        let motion = if is_solid { face.contact.displacement } else { face.contact.velocity };
+        // The cells' own metric makes the swept volume exact, also where an interface ends.
+        let metric =
+            if is_solid { grids[self.grid].geometry.cell_metric(face.node) } else { face.metric };
+        let factor = self.weight * self.side.outward() as f64 * metric.volume();
+        [scaled(metric.grad_r[self.side.axis], factor), motion]
+    }
+}
+
+impl<const D: usize> Chamber<D> {
+    /// Each set of connected grids that has an interface, and no side that gives the pressure.
+    pub fn all(grids: &[Component<D>], overlap: &Overlap<D>) -> Vec<Self> {
+        let mut labels: Vec<usize> = (0..grids.len()).collect();
+        for receiver in overlap.receivers() {
+            let (from, to) = (labels[receiver.grid], labels[receiver.donor.grid]);
+            labels.iter_mut().filter(|label| **label == from).for_each(|label| *label = to);
+        }
+        let members = |label| (0..grids.len()).filter(|&grid| labels[grid] == label).collect();
+        let is_sealed = |members: &Vec<usize>| {
+            let kinds = || members.iter().flat_map(|&grid| grids[grid].faces()).map(|f| f.kind);
+            kinds().any(|kind| kind == Kind::Interface) && !kinds().any(Kind::gives_pressure)
+        };
+        let sealed = (0..grids.len()).map(members).filter(is_sealed);
+        sealed.map(|members| Self::new(members, grids, overlap)).collect()
+    }
+
+    fn new(members: Vec<usize>, grids: &[Component<D>], overlap: &Overlap<D>) -> Self {
+        let volumes = overlap.volume_weights(grids);
+        let mut nodes = Vec::new();
+        for (grid, side) in members.iter().flat_map(|&g| Side::all::<D>().map(move |s| (g, s))) {
+            let (faces, layout) = (&grids[grid].sides[side.index()], grids[grid].geometry.layout);
+            if !faces.first().is_some_and(|face| matches!(face.kind, Kind::Wall | Kind::Interface))
+            {
+                continue;
+            }
+            let is_whole = faces.iter().all(|f| overlap.status(grid, f.node) == Status::Interior);
+            let correction = |face: &Face<D>| {
+                let is_long = |end: &Side| layout.nodes[end.axis] >= 2 * END_CORRECTIONS.len();
+                let ends = Side::all::<D>()
+                    .filter(|end| end.axis != side.axis && !layout.periodic[end.axis]);
+                let lines =
+                    ends.filter(is_long).map(|end| layout.lines_from(end, layout.index(face.node)));
+                lines.filter_map(|line| END_CORRECTIONS.get(line as usize)).product::<f64>()
+            };
+            let areas = overlap.side_weights(grids, grid, side);
+            for (place, (face, area)) in faces.iter().zip(areas).enumerate() {
+                // An interface keeps the trapezoidal rule, which gives the volume of the cells.
+                let factor =
+                    if face.kind == Kind::Wall && is_whole { correction(face) } else { 1.0 };
+                let weight = factor * area / face.area();
+                nodes.push(BoundaryNode { grid, side, place, weight, before: [[0.0; D]; 2] });
+            }
+        }
+        let volume = members.iter().flat_map(|&grid| volumes[grid].data()).sum();
+        Self { grids: members, volume, nodes, state: [0.0; 2] }
+    }
+
+    /// s on a grid; zero if that lies outside the chamber.
+    pub fn expansion(&self, grid: usize, dt: f64) -> f64 {
+        let [excess, leak] = self.state;
+        let rate = -(GAINS[0] * excess / dt + leak) / self.volume;
+        if self.grids.contains(&grid) { rate } else { 0.0 }
+    }
+
+    /// Notes the boundary before it moves.
+    pub fn begin_step(&mut self, grids: &[Component<D>]) {
+        self.nodes.iter_mut().for_each(|node| node.before = node.read(grids));
+    }
+
+    /// Adds the volume that the interfaces swept in the step, and the volume that flowed out.
+    pub fn commit(&mut self, grids: &[Component<D>], dt: f64) {
+        let gain = |node: &BoundaryNode<D>| {
+            let ([old_area, old], [area, new]) = (node.before, node.read(grids));
+            match node.face(grids).kind {
+                Kind::Interface => 0.5 * dot(along(area, 1.0, old_area), minus(new, old)),
+                _ => 0.5 * dt * (dot(area, new) + dot(old_area, old)),
+            }
+        };
+        self.state[0] += self.nodes.iter().map(gain).sum::<f64>();
+        self.state[1] += GAINS[1] * self.state[0] / dt;
+    }
+}

@@ -1,0 +1,79 @@
+//! The jump of the normal stress in the velocity's average (3.8).
+//!
+//! The pressure's condition (3.4) moves the interface at v_s + (σ_s − σ)/z, but the paper's (3.8)
+//! averages with v_s alone. The difference is the solid's error in one step, which is O(h³) where
+//! its stress is smooth. Where the interface ends, the stress is singular, and under a steady load
+//! the difference is a steady leak that no refinement stops. Such an interface keeps the jump: the
+//! predictor takes that of the last step, and the corrector that of the predictor.
+
+use super::face::{Face, Kind};
+use super::{Component, Fluid};
+use crate::grid::Side;
+use crate::grid::tensor::dot;
+
+impl<const D: usize> Component<D> {
+    /// Whether a side is an interface with ends.
+    pub fn keeps_stress_jump(&self, side: Side) -> bool {
+        let has_ends = (0..D).any(|axis| axis != side.axis && !self.geometry.layout.periodic[axis]);
+        has_ends
+            && self.sides[side.index()].first().is_some_and(|face| face.kind == Kind::Interface)
+    }
+
+    pub(super) fn sides_with_stress_jump(&self) -> impl Iterator<Item = Side> + use<D> {
+        let keeps: [_; 6] = std::array::from_fn(|index| {
+            Side::all::<D>().nth(index).filter(|&side| self.keeps_stress_jump(side))
+        });
+        keeps.into_iter().flatten()
+    }
+}
+
+impl<const D: usize> Face<D> {
+    /// (σ_s − σ)/z. A coupling that gives the fluid the solid's traction has no use for it.
+    pub(super) fn jump_velocity(&self) -> f64 {
+        if self.resistance.normal > 0.0 { self.stress_jump / self.resistance.normal } else { 0.0 }
+    }
+}
+
+impl<const D: usize> Fluid<D> {
+    /// Before the predictor: notes the solid's predicted stress, and takes the last step's jump.
+    pub(super) fn recall_stress_jumps(&mut self) {
+        for (grid, jumps) in self.grids.iter_mut().zip(&self.stress_jumps) {
+            for side in grid.sides_with_stress_jump() {
+                for face in &mut grid.sides[side.index()] {
+                    face.predicted_stress = dot(face.normal(), face.contact.traction);
+                    face.stress_jump = jumps.get(face.node, 0);
+                }
+            }
+        }
+    }
+
+    /// Before the corrector.
+    pub(super) fn measure_stress_jumps(&mut self) {
+        for index in 0..self.grids.len() {
+            for side in self.grids[index].sides_with_stress_jump().map(Side::index) {
+                for place in 0..self.grids[index].sides[side].len() {
+                    let face = &self.grids[index].sides[side][place];
+                    let jump = dot(face.normal(), face.contact.traction)
+                        - self.next_normal_stress(index, face);
+                    self.grids[index].sides[side][place].stress_jump = jump;
+                }
+            }
+        }
+    }
+
+    /// At the end of a step.
+    pub(super) fn store_stress_jumps(&mut self) {
+        let mut jumps = std::mem::take(&mut self.stress_jumps);
+        for (index, (grid, jumps)) in self.grids.iter().zip(&mut jumps).enumerate() {
+            for face in grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()]) {
+                let jump = face.predicted_stress - self.next_normal_stress(index, face);
+                jumps.set(face.node, 0, if face.is_active { jump } else { 0.0 });
+            }
+        }
+        self.stress_jumps = jumps;
+    }
+
+    fn next_normal_stress(&self, grid: usize, face: &Face<D>) -> f64 {
+        dot(face.normal(), self.next_traction(grid, face))
+    }
+}

@@ -1,0 +1,228 @@
+//! Upwinding of the advection term where the grid does not resolve the flow.
+//!
+//! Centred differences hold a steady layer only while the cell Reynolds number is below 2. Beyond
+//! it they make a sawtooth, which feeds on the flow. Along each axis, with a the cells crossed in
+//! unit time, the acceleration then loses
+//!
+//! δ²(c δ²v),   c = max(0, |a| − 2ν/h²)/12,
+//!
+//! which for large a turns them into third-order upwind differences. The inner δ² is zero at the
+//! grid's ends and fringes, so the term needs no wider overlap, and only ever removes energy.
+//!
+//! The pressure's source ∇v:∇vᵀ is the divergence of v·∇v only where v is smooth. On such grids it
+//! gives way to the discrete divergence of the discrete term, which conserves mass for any v.
+
+use super::composite::clear_unused_rows;
+use super::face::Kind;
+use super::kernels::Flow;
+use super::{Component, Fields};
+use crate::grid::overlap::Overlap;
+use crate::grid::tensor::{along, dot, scaled, sum, times, vector};
+use crate::grid::{Field, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, View};
+use crate::grid::{largest, sweep};
+use crate::linalg::vectors::zeros;
+
+/// |v|h/ν, above which centred differences oscillate.
+pub(super) const CELL_REYNOLDS_LIMIT: f64 = 2.0;
+
+pub(super) struct Upwinding<const D: usize> {
+    /// The share of the pressure's source that the discrete divergence gives in this step. It rises
+    /// from 0 to 1 as the greatest cell Reynolds number goes from the limit to twice that.
+    weight: f64,
+    /// c δ²v for each axis and component.
+    bends: Fields<D>,
+    dissipation: Fields<D>,
+    /// `weight` v·∇v plus the dissipation.
+    transport: Fields<D>,
+}
+
+impl<const D: usize> Upwinding<D> {
+    pub fn new(layouts: &[Layout<D>]) -> Self {
+        Self {
+            weight: 0.0,
+            bends: zeros(layouts, D * D),
+            dissipation: zeros(layouts, D),
+            transport: zeros(layouts, D),
+        }
+    }
+
+    /// Decides whether the step that starts from this velocity needs it.
+    pub fn survey(&mut self, grids: &[Component<D>], velocity: &[Field<D>], viscosity: f64) {
+        let on_grid = |(grid, v): (&Component<D>, &Field<D>)| {
+            largest(Bends { flow: grid.flow(v), viscosity }, &v.layout)[0]
+        };
+        let reynolds = grids.iter().zip(velocity).map(on_grid).fold(0.0, f64::max) / viscosity;
+        self.weight = (reynolds / CELL_REYNOLDS_LIMIT - 1.0).clamp(0.0, 1.0);
+    }
+
+    fn is_active(&self) -> bool {
+        self.weight > 0.0
+    }
+
+    pub fn dissipation(&self, grid: usize) -> Option<View<'_, D>> {
+        self.is_active().then(|| self.dissipation[grid].view())
+    }
+
+    /// The field whose divergence stands for a share of ∇v:∇vᵀ, and that share.
+    pub fn transport(&self, grid: usize) -> Option<(View<'_, D>, f64)> {
+        self.is_active().then(|| (self.transport[grid].view(), self.weight))
+    }
+
+    /// Computes the dissipation of this velocity, for a kinematic `viscosity`.
+    pub fn follow(
+        &mut self,
+        grids: &[Component<D>],
+        overlap: &Overlap<D>,
+        velocity: &[Field<D>],
+        viscosity: f64,
+    ) {
+        if !self.is_active() {
+            return;
+        }
+        for ((grid, v), bends) in grids.iter().zip(velocity).zip(&mut self.bends) {
+            sweep(Bends { flow: grid.flow(v), viscosity }, bends, 0);
+            for side in Side::all::<D>().filter(|side| !v.layout.periodic[side.axis]) {
+                for node in v.layout.side(side) {
+                    (0..D).for_each(|k| bends.set(node, side.axis * D + k, 0.0));
+                }
+            }
+        }
+        clear_unused_rows(overlap, &mut self.bends);
+        for ((grid, bends), out) in grids.iter().zip(&mut self.bends).zip(&mut self.dissipation) {
+            bends.wrap();
+            sweep(Dissipation { bends: bends.view() }, out, 0);
+            // It may not push against a velocity that a side gives.
+            for face in
+                grid.faces().filter(|face| matches!(face.kind, Kind::Wall | Kind::Interface))
+            {
+                out.set_vector(face.node, [0.0; D]);
+            }
+            for face in grid.faces().filter(|face| face.kind == Kind::Symmetry) {
+                let value = out.vector(face.node);
+                out.set_vector(face.node, along(value, -dot(value, face.normal()), face.normal()));
+            }
+        }
+    }
+
+    /// Computes the transport of this velocity, with ghosts that make its divergence one-sided.
+    pub fn set_transport(
+        &mut self,
+        grids: &[Component<D>],
+        overlap: &Overlap<D>,
+        velocity: &[Field<D>],
+    ) {
+        if !self.is_active() {
+            return;
+        }
+        let weight = self.weight;
+        for (index, (grid, out)) in grids.iter().zip(&mut self.transport).enumerate() {
+            let (metrics, velocity) = (grid.geometry.metrics(), velocity[index].view());
+            let dissipation = self.dissipation[index].view();
+            sweep(Transport { metrics, velocity, dissipation, weight }, out, 0);
+            for face in grid.faces().filter(|face| face.kind == Kind::Interface) {
+                let gradient = face.metric.vector_gradient_within(velocity, face.node, face.ends);
+                out.set_vector(
+                    face.node,
+                    scaled(times(gradient, velocity.vector(face.node)), weight),
+                );
+            }
+        }
+        overlap.fill(&mut self.transport);
+        for (grid, out) in grids.iter().zip(&mut self.transport) {
+            for face in grid.faces() {
+                let beyond =
+                    along(scaled(out.vector(face.node), 2.0), -1.0, out.vector(face.inside(out)));
+                out.set_vector(face.ghost(out), beyond);
+            }
+            out.wrap();
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Bends<'a, const D: usize> {
+    flow: Flow<'a, D>,
+    viscosity: f64,
+}
+
+impl<const D: usize> Bends<'_, D> {
+    /// c along each axis.
+    #[inline(always)]
+    fn coefficients<T: Real>(&self, node: Node) -> [T; D] {
+        let metric = Metric::<T, D>::load(self.flow.metrics, node);
+        let rates = times(metric.grad_r, self.flow.relative_velocity(node));
+        vector(
+            #[inline(always)]
+            |a| {
+                T::ZERO.larger(
+                    rates[a].abs() - metric.product(a, a) * (CELL_REYNOLDS_LIMIT * self.viscosity),
+                ) * (1.0 / 12.0)
+            },
+        )
+    }
+}
+
+/// The greatest |v|h along an axis.
+impl<const D: usize> Measure<1> for Bends<'_, D> {
+    #[inline(always)]
+    fn at<T: Real>(&self, node: Node) -> [T; 1] {
+        let metric = Metric::<T, D>::load(self.flow.metrics, node);
+        let rates = times(metric.grad_r, self.flow.relative_velocity(node));
+        let mut greatest = T::ZERO;
+        for a in 0..D {
+            greatest = greatest.larger(rates[a].abs() / metric.product(a, a));
+        }
+        [greatest]
+    }
+}
+
+impl<const D: usize> Kernel for Bends<'_, D> {
+    #[inline(always)]
+    fn apply<T: Real>(&self, node: Node, out: &mut Row) {
+        let coefficients = self.coefficients::<T>(node);
+        for k in 0..D {
+            let v = self.flow.velocity.around::<T>(node, k);
+            for a in 0..D {
+                out.set(node, a * D + k, coefficients[a] * v.second(a, a));
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Dissipation<'a, const D: usize> {
+    bends: View<'a, D>,
+}
+
+impl<const D: usize> Kernel for Dissipation<'_, D> {
+    #[inline(always)]
+    fn apply<T: Real>(&self, node: Node, out: &mut Row) {
+        for k in 0..D {
+            let total = sum::<T, D>(
+                #[inline(always)]
+                |a| self.bends.around::<T>(node, a * D + k).second(a, a),
+            );
+            out.set(node, k, total);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Transport<'a, const D: usize> {
+    metrics: View<'a, D>,
+    velocity: View<'a, D>,
+    dissipation: View<'a, D>,
+    weight: f64,
+}
+
+impl<const D: usize> Kernel for Transport<'_, D> {
+    #[inline(always)]
+    fn apply<T: Real>(&self, node: Node, out: &mut Row) {
+        let metric = Metric::<T, D>::load(self.metrics, node);
+        let rates = times(metric.grad_r, self.velocity.vector(node));
+        for k in 0..D {
+            let advection = dot(rates, self.velocity.around(node, k).firsts());
+            out.set(node, k, advection * self.weight + self.dissipation.get::<T>(node, k));
+        }
+    }
+}
