@@ -178,6 +178,13 @@ fn resonance_has_a_source_and_an_instability_under_a_small_load_has_none() {
 }
 
 #[test]
+fn pulses_that_fall_between_the_samples_have_a_source() {
+    let pulses = r#"solid.right={type="traction",traction=["if(sin(pi*t/2)>0.98,1e-3,0)",0]}"#;
+    let report = with_bar().quietly("run bar.toml", &format!("{pulses} time.end=100"));
+    assert!(number(&report, "/health/unexplained_energy/value") < 0.2, "{report}");
+}
+
+#[test]
 fn a_partitioned_scheme_that_grows_says_so() {
     let growing = "n=5 time.dt=5e-4 time.end=0.2 coupling.scheme=displacement-correction \
                    coupling.displacement-correction.extrapolation=2";

@@ -81,34 +81,48 @@ impl Triangles {
         }
     }
 
-    /// The power of the body forces, the tractions, the loads and the moving supports.
+    fn solid_velocity(&self, cell: &Cell, at: Barycentric) -> Point {
+        self.forms.velocity.vector_at(&self.now.velocity, cell, at).0
+    }
+
+    /// The power of the solids' body forces.
     fn add_solids(&self, budget: &mut Budget) {
-        let (Self { forms, now, .. }, time) = (self, self.step.time);
-        let velocity = |cell: &Cell, at| forms.velocity.vector_at(&now.velocity, cell, at).0;
+        let (forms, time) = (&self.forms, self.step.time);
         for cell in &self.scheme.solid().cells {
-            let (body, x, v) = (forms.body(cell), cell.point(CENTRE), velocity(cell, CENTRE));
+            let (body, x, v) =
+                (forms.body(cell), cell.point(CENTRE), self.solid_velocity(cell, CENTRE));
             budget.note_density(0.5 * body.material.density * dot(v, v), || x);
             if let Some(force) = &body.force {
                 budget.add_power(cell.area * dot(force(x, time), v));
             }
         }
+    }
+
+    /// The power of the tractions and the moving supports, and of the interfaces' `loads` if wanted.
+    fn add_solid_sides(&self, budget: &mut Budget, loads: bool) {
+        let (Self { forms, now, .. }, time) = (self, self.step.time);
         let mesh = &forms.model.mesh;
         for facet in mesh.facets.iter().filter(|facet| !mesh.is_fluid(facet.triangle)) {
             let Some(boundary) = facet.label.map(|label| &forms.model.boundaries[label]) else {
                 continue;
             };
+            let load = boundary.load.as_ref().filter(|_| loads);
+            let has_data = matches!(
+                boundary.solid,
+                Some(SolidSide::Traction(Some(_)) | SolidSide::Displacement(Some(_)))
+            );
+            if load.is_none() && !has_data {
+                continue;
+            }
             let cell = forms.cell(facet.triangle);
             let normal = cell.normal(facet.side);
             for (at, weight) in cell.side_quadrature(facet.side) {
-                let traction = match (&boundary.load, &boundary.solid) {
+                let traction = match (load, &boundary.solid) {
                     (Some(load), _) => load(cell.point(at), normal, time),
                     (_, Some(SolidSide::Traction(Some(data)))) => data(cell.point(at), time),
-                    (_, Some(SolidSide::Displacement(Some(_)))) => {
-                        times(forms.solid_stress(&now.displacement, &cell, at), normal)
-                    }
-                    _ => break,
+                    _ => times(forms.solid_stress(&now.displacement, &cell, at), normal),
                 };
-                budget.add_power(weight * dot(traction, velocity(&cell, at)));
+                budget.add_power(weight * dot(traction, self.solid_velocity(&cell, at)));
             }
         }
     }
@@ -118,9 +132,15 @@ impl Watched for Triangles {
     /// An interface moves with the solid, which a partitioned scheme's fluid need not follow.
     fn flows(&self) -> Flows {
         let (model, mut flows) = (&self.forms.model, Flows::default());
+        let mut sides = Budget::default();
+        self.add_solid_sides(&mut sides, false);
+        flows.power = sides.power;
         for (facet, side) in model.fluid_sides() {
             if !matches!(side, FluidSide::Velocity(None) | FluidSide::Symmetry) {
-                flows.add_inflow(-self.outflow(facet, &self.now.flow));
+                let inflow = -self.outflow(facet, &self.now.flow);
+                let (cell, at) = (self.fluid_cell(facet.triangle), on_side(facet.side, 0.5));
+                flows.add_inflow(inflow);
+                flows.power += inflow * self.forms.pressure.scalar_at(&self.now.flow, &cell, at);
             }
         }
         for (index, weight, area) in model.mesh.interface().flat_map(|facet| self.facet_rule(facet))
@@ -166,6 +186,7 @@ impl Watched for Triangles {
         let mut budget = Budget::of(self.diagnostics());
         self.add_fluid(&mut budget);
         self.add_solids(&mut budget);
+        self.add_solid_sides(&mut budget, true);
         budget
     }
 

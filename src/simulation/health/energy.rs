@@ -117,8 +117,27 @@ impl Sample {
     }
 }
 
+/// The work since the last sample of a power that is read at every step.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+struct Meter {
+    time: f64,
+    /// The power at the last sample, and now.
+    powers: [f64; 2],
+    work: f64,
+}
+
+impl Meter {
+    /// The work that the two samples alone would miss over this `span`, as that of a pulse.
+    fn read(&mut self, span: f64) -> f64 {
+        let missed = self.work - self.powers[0].max(self.powers[1]) * span;
+        (self.powers[0], self.work) = (self.powers[1], 0.0);
+        missed.max(0.0)
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct EnergyBalance {
+    meter: Meter,
     last: Sample,
     /// The last sample before the surplus showed, and the step until which it may show again.
     quiet: Sample,
@@ -139,7 +158,15 @@ pub(super) struct EnergyBalance {
 impl EnergyBalance {
     pub fn new(budget: &Budget, now: Moment) -> Self {
         let last = Sample::new(budget, now);
-        Self { last, quiet: last, greatest_energy: last.energy, ..Self::default() }
+        let meter = Meter { time: now.time, ..Meter::default() };
+        Self { meter, last, quiet: last, greatest_energy: last.energy, ..Self::default() }
+    }
+
+    /// Takes the part of the power that is read after every step.
+    pub fn step(&mut self, power: f64, time: f64) {
+        let meter = &mut self.meter;
+        meter.work += meter.powers[1].max(power) * (time - meter.time);
+        (meter.time, meter.powers[1]) = (time, power);
     }
 
     fn scale(&self) -> f64 {
@@ -156,7 +183,8 @@ impl EnergyBalance {
             return;
         }
         // The upper Riemann sum, so that samples which are far apart err towards silence.
-        let work = before.supply.max(next.supply) * (now.time - before.at.time);
+        let span = now.time - before.at.time;
+        let work = before.supply.max(next.supply) * span + self.meter.read(span);
         let gain = next.energy - before.energy - work;
         let rise = GREATEST_RISE * if now.steps == before.at.steps + 1 { 2.0 } else { 1.0 };
         let share = ratio(self.lasting, self.scale());

@@ -86,7 +86,9 @@ const ALL_NODES: [usize; 2] = [0, 1];
 
 impl Watched for Coupled<2> {
     fn flows(&self) -> Flows {
-        let mut flows = Flows::default();
+        let (mut flows, mut sides) = (Flows::default(), Budget::default());
+        self.solids.iter().for_each(|solid| add_solid_sides(&mut sides, solid, self.clock.time));
+        flows.power = sides.power;
         let Some(fluid) = &self.fluid else { return flows };
         let velocity = |grid: usize, edge: &Edge| {
             let [a, b] = edge.faces.map(|face| fluid.velocity()[grid].vector(face.node));
@@ -94,7 +96,10 @@ impl Watched for Coupled<2> {
         };
         for (grid, side) in driven_sides(fluid) {
             for_each_edge(fluid, grid, side, |edge| {
-                flows.add_inflow(-dot(velocity(grid, &edge), edge.area));
+                let inflow = -dot(velocity(grid, &edge), edge.area);
+                let [a, b] = edge.faces.map(|face| fluid.pressure()[grid].get(face.node, 0));
+                flows.add_inflow(inflow);
+                flows.power += 0.5 * (a + b) * inflow;
             });
         }
         for spec in self.interfaces.iter().map(|interface| &interface.spec) {
@@ -269,8 +274,13 @@ fn add_solid(budget: &mut Budget, solid: &Solid<2>, time: f64) {
                 budget.add_power(volume * dot(force(grid.x.vector(node), time), velocity));
             }
         });
-        for side in Side::all::<2>() {
-            let condition = &solid.spec.grids[index].sides[side.index()];
+    }
+    add_solid_sides(budget, solid, time);
+}
+
+fn add_solid_sides(budget: &mut Budget, solid: &Solid<2>, time: f64) {
+    for (index, part) in solid.spec.grids.iter().enumerate() {
+        for (side, condition) in Side::all::<2>().zip(&part.sides) {
             if let SolidSide::Displacement(Some(_)) | SolidSide::Traction(Some(_)) = condition {
                 add_solid_side(budget, solid, (index, side), None, time);
             }

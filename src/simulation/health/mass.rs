@@ -21,7 +21,7 @@ const CIRCULATING: f64 = 0.05;
 /// errors of the linear solves.
 const SOLVER_ERROR: f64 = 1e-9;
 
-/// Volumes in unit time.
+/// What crosses the boundary in unit time.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Flows {
     /// Q, and the sum of the magnitudes of its terms.
@@ -30,6 +30,8 @@ pub(crate) struct Flows {
     expansion: [f64; 2],
     /// Any measures of the greatest speed of the interfaces, and of the fluid.
     pub speeds: [f64; 2],
+    /// The part of the power that is cheap to read: that of pressures and tractions on the sides.
+    pub power: f64,
 }
 
 impl Flows {

@@ -151,6 +151,7 @@ impl Watch {
     pub fn after_step(&mut self, scheme: &dyn Watched, now: Moment, is_last: bool) {
         let (flows, record) = (scheme.flows(), &mut self.record);
         record.mass.step(&flows, now.time);
+        record.energy.step(flows.power, now.time);
         let surges = (0..2).any(|k| flows.speeds[k] > SURGE * record.greatest_speeds[k]);
         if !(surges || is_last || now.steps >= record.next_sample) {
             return;
