@@ -130,9 +130,11 @@ fn graded(spacings: &[f64], count: usize) -> Vec<f64> {
     if count >= spacings.len() {
         return spacings.to_vec();
     }
-    let (kept, rest) = spacings.split_at(count.div_ceil(2));
-    let tail =
-        |ratio: f64| (1..=count / 2).map(move |k| kept[kept.len() - 1] * ratio.powi(k as i32));
+    // The metric at the interface comes from the first three cells.
+    let (kept, rest) = spacings.split_at(count.div_ceil(2).max(GridSpec::<2>::MIN_CELLS));
+    let tail = |ratio: f64| {
+        (1..=count - kept.len()).map(move |k| kept[kept.len() - 1] * ratio.powi(k as i32))
+    };
     let (depth, mut ratios) = (rest.iter().sum::<f64>(), [1.0, GREATEST_STRETCH]);
     for _ in 0..40 {
         let middle = 0.5 * (ratios[0] + ratios[1]);
