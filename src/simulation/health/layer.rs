@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 use super::{Peak, Point, ratio};
 use crate::grid::tensor::dot;
 
-/// On cylinders and aerofoils the drag is wrong by about 1% at a share of 0.2, and by 4% at this one;
+/// The drag of an aerofoil is wrong by about 2% at a share of 0.2, and by 6% at this one;
 /// `docs/health.md` has the figures.
 pub(super) const LAYER_LIMIT: f64 = 0.3;
-/// In radians: 18 cells round a circle, whose drag is then wrong by about 2%.
+/// In radians: 18 cells round a circle, whose drag is then wrong by about 4%.
 pub(super) const TURN_LIMIT: f64 = 0.35;
 /// Second-order differences are exact for a parabolic profile, however thick the cells. It counts as
 /// one if doubling the spacing changes the shear by less than this; at the limit above, a Blasius
