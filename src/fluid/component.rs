@@ -9,6 +9,9 @@ use crate::problem::FluidSide;
 /// Two walls whose normals have a sine below this, about 6°, count as one smooth wall.
 const LEAST_CORNER_SINE: f64 = 0.1;
 
+/// A profile that should end at zero misses it by less than this share of its peak.
+const ROUNDING: f64 = 1e-9;
+
 pub(crate) struct Component<const D: usize> {
     pub geometry: Geometry<D>,
     /// Absent on a grid that stays still.
@@ -161,6 +164,7 @@ impl<const D: usize> Component<D> {
         }
         let walls = self.sides.iter().flatten().filter(|face| face.kind == Kind::Wall);
         let speed = || walls.map(|face| norm(face.contact.velocity)).fold(jump, f64::max);
-        self.corner_jump = if jump > 0.0 { jump / speed() } else { 0.0 };
+        let share = if jump > 0.0 { jump / speed() } else { 0.0 };
+        self.corner_jump = if share > ROUNDING { share } else { 0.0 };
     }
 }

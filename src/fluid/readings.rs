@@ -1,6 +1,6 @@
 //! What can be read off the fluid without changing it.
 
-use super::{Component, Face, Fluid, Weights};
+use super::{Component, Face, Fluid, Levels, Weights};
 use crate::grid::tensor::{along, dot, norm, scaled, sum};
 use crate::grid::{Field, Measure, Node, largest};
 use crate::linalg::vectors::{combine, node_norm};
@@ -98,17 +98,19 @@ impl<const D: usize> Fluid<D> {
         self.grids.iter().zip(velocity).map(on_grid).fold(0.0, f64::max)
     }
 
-    /// The 2-norms over the nodes of ∂³v/∂t³, from the next level and the last three, and of v.
-    pub fn third_derivative(&mut self, weights: &Weights) -> [f64; 2] {
-        let (Weights { dt, earlier: [last, before], .. }, factors) =
-            (*weights, weights.extrapolation());
-        let [now, earlier, earliest] =
-            [0, 1, 2].map(|age| (-factors[age], &self.velocity.past[age][..]));
-        combine(&mut self.rhs, 0.0, &[(1.0, &self.velocity.next), now, earlier, earliest]);
-        let [misfit, size] = [&self.rhs, &self.velocity.next].map(|fields| node_norm(fields));
-        // The extrapolation adds up the errors of four linear solves, with weights 1, 3, 3 and 1.
-        let misfit = (misfit - 8.0 * self.tolerance.unwrap_or(0.0) * size).max(0.0);
-        [6.0 * misfit / (dt * (dt + last) * (dt + last + before)), size]
+    /// The 2-norms over the nodes of ∂²v/∂t², from the next level and the last two, and of v.
+    pub fn second_derivative(&mut self, weights: &Weights) -> [f64; 2] {
+        let (Weights { dt, earlier: [last, _], .. }, Levels { next, past }) =
+            (*weights, &self.velocity);
+        combine(
+            &mut self.rhs,
+            0.0,
+            &[(1.0, next), (-1.0 - dt / last, &past[0]), (dt / last, &past[1])],
+        );
+        let [misfit, size] = [&self.rhs, next].map(|fields| node_norm(fields));
+        // The difference adds up the errors of three linear solves, with weights 1, 2 and 1.
+        let misfit = (misfit - 4.0 * self.tolerance.unwrap_or(0.0) * size).max(0.0);
+        [2.0 * misfit / (dt * (dt + last)), size]
     }
 
     /// The shortest edge of the box around the grids.

@@ -27,7 +27,8 @@ pub(super) const CELL_REYNOLDS_LIMIT: f64 = 2.0;
 
 pub(super) struct Upwinding<const D: usize> {
     /// The share of the pressure's source that the discrete divergence gives in this step. It rises
-    /// from 0 to 1 as the greatest cell Reynolds number goes from the limit to twice that.
+    /// from 0 to 1 as the greatest cell Reynolds number goes from the limit to twice that, or as
+    /// the walls' velocity jumps at a corner.
     weight: f64,
     /// c δ²v for each axis and component.
     bends: Fields<D>,
@@ -52,7 +53,8 @@ impl<const D: usize> Upwinding<D> {
             largest(Bends { flow: grid.flow(v), viscosity }, &v.layout)[0]
         };
         let reynolds = grids.iter().zip(velocity).map(on_grid).fold(0.0, f64::max) / viscosity;
-        self.weight = (reynolds / CELL_REYNOLDS_LIMIT - 1.0).clamp(0.0, 1.0);
+        let jump = grids.iter().map(|grid| grid.corner_jump).fold(0.0, f64::max);
+        self.weight = (reynolds / CELL_REYNOLDS_LIMIT - 1.0).clamp(jump, 1.0);
     }
 
     fn is_active(&self) -> bool {

@@ -1,8 +1,11 @@
 //! What limits the time step: stability, the pace of the data, and an estimate of the error.
 //!
-//! A step's result differs from the parabola through the last three levels by about Δt³ ∂³v/∂t³.
-//! That gives the solution's frequency ω, and the step is held to ωΔt ≤ π/N, as for the data. In a
-//! fluid alone N follows the grid's cell count, so the error in time falls with that in space.
+//! The corrected velocity differs from the one that the last two levels predict by Δt² ∂²v/∂t². Over
+//! the size of v, that is (ωΔt)² for a flow of frequency ω, and the scheme's error is a share of it.
+//! So the step is held to ωΔt ≤ π/N, as for the data. In a fluid alone N follows the grid's cell
+//! count, so the error in time falls with that in space.
+//!
+//! A third difference would be mostly noise: each change of the step changes the divergence damping.
 
 use std::f64::consts::PI;
 
@@ -115,10 +118,10 @@ impl Control {
             return Err(0.5 * (dt * advective).sqrt());
         }
         let [mut frequency, mut peak] = [0.0, self.history[1]];
-        if dt > 0.5 * self.least && weights.earlier[1] > 0.0 {
-            let [third_derivative, size] = fluid.third_derivative(weights);
+        if dt > 0.5 * self.least && weights.earlier[0] > 0.0 {
+            let [second_derivative, size] = fluid.second_derivative(weights);
             peak = peak.max(size);
-            frequency = (third_derivative / size.max(PEAK_SHARE * peak)).cbrt().max(0.0);
+            frequency = (second_derivative / size.max(PEAK_SHARE * peak)).sqrt().max(0.0);
         }
         let accurate = self.accurate(frequency, advective);
         if dt > ERROR_EXCESS * accurate {
