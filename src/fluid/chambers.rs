@@ -4,7 +4,7 @@
 //! away, but a sealed chamber adds it up for ever. So the excess E of its volume over what flowed in
 //! is measured on its boundary, and the divergence damping aims at a uniform ∇·v = s in place of 0:
 //!
-//! s V = −(k₁ E + k₂ Σ E)/Δt,   with the sum over all steps.
+//! s V = −(k₀ ΔE + k₁ E + k₂ Σ E)/Δt,   with the change over the last step, and the sum over all.
 //!
 //! The sum settles at the truncation error's leak, so s falls with the grid's spacing as that does.
 
@@ -15,9 +15,15 @@ use crate::grid::Side;
 use crate::grid::overlap::{Overlap, Status};
 use crate::grid::tensor::{along, dot, minus, scaled};
 
-/// With the damping α a step, E obeys λ³ + α(λ² + k₁λ + k₂) = 0. These give it a triple root, at
-/// −α/3: the fastest decay that does not oscillate.
-const GAINS: [f64; 2] = [DAMPING_PER_STEP / 3.0, DAMPING_PER_STEP * DAMPING_PER_STEP / 27.0];
+/// With the damping α a step, E obeys λ³ + α((1 + k₀)λ² + k₁λ + k₂) = 0. The gains give it a triple
+/// root at this rate a step, so it does not oscillate. The control acts two steps late, which a
+/// faster one would feel.
+const DECAY: f64 = 1.0 / 8.0;
+const GAINS: [f64; 3] = [
+    3.0 * DECAY / DAMPING_PER_STEP - 1.0,
+    3.0 * DECAY * DECAY / DAMPING_PER_STEP,
+    DECAY * DECAY * DECAY / DAMPING_PER_STEP,
+];
 
 /// Gregory's weights at the ends of a side, over the trapezoidal rule's. They make the flow rate of
 /// a parabolic profile exact, so that inflows and outflows that balance do so on any grid.
@@ -27,8 +33,8 @@ pub(super) struct Chamber<const D: usize> {
     grids: Vec<usize>,
     volume: f64,
     nodes: Vec<BoundaryNode<D>>,
-    /// E, and the leak k₂ Σ E/Δt.
-    pub state: [f64; 2],
+    /// ΔE/Δt, E, and the leak k₂ Σ E/Δt.
+    pub state: [f64; 3],
 }
 
 struct BoundaryNode<const D: usize> {
@@ -103,13 +109,13 @@ impl<const D: usize> Chamber<D> {
             }
         }
         let volume = members.iter().flat_map(|&grid| volumes[grid].data()).sum();
-        Self { grids: members, volume, nodes, state: [0.0; 2] }
+        Self { grids: members, volume, nodes, state: [0.0; 3] }
     }
 
     /// s on a grid; zero if that lies outside the chamber.
     pub fn expansion(&self, grid: usize, dt: f64) -> f64 {
-        let [excess, leak] = self.state;
-        let rate = -(GAINS[0] * excess / dt + leak) / self.volume;
+        let [growth, excess, leak] = self.state;
+        let rate = -(GAINS[0] * growth + GAINS[1] * excess / dt + leak) / self.volume;
         if self.grids.contains(&grid) { rate } else { 0.0 }
     }
 
@@ -127,7 +133,7 @@ impl<const D: usize> Chamber<D> {
                 _ => 0.5 * dt * (dot(area, new) + dot(old_area, old)),
             }
         };
-        self.state[0] += self.nodes.iter().map(gain).sum::<f64>();
-        self.state[1] += GAINS[1] * self.state[0] / dt;
+        let ([_, excess, leak], gain) = (self.state, self.nodes.iter().map(gain).sum::<f64>());
+        self.state = [gain / dt, excess + gain, leak + GAINS[2] * (excess + gain) / dt];
     }
 }

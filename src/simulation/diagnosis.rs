@@ -158,10 +158,14 @@ impl<const D: usize> Coupled<D> {
         let concerns_grids =
             matches!(trouble.symptom, Symptom::Folded { .. } | Symptom::Unconnected(_));
         let moves_too_far = concerns_grids || matches!(trouble.symptom, Symptom::Runaway { .. });
+        // A suspect coupling can blow up within two steps, before any energy has been sampled.
+        let is_coupling = matches!(trouble.symptom, Symptom::Runaway { .. })
+            && self.clock.steps > 0
+            && self.coupling.blow_up_cause().is_some();
         let (step, time) = (self.clock.steps + 1, self.clock.time + dt);
         Failure {
             concerns_grids,
-            unstable: moves_too_far && self.interface_zigzags(),
+            unstable: is_coupling || (moves_too_far && self.interface_zigzags()),
             ..Failure::new(step, time, trouble.place.to_vec(), symptom, cause)
         }
     }

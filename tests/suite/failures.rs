@@ -109,7 +109,7 @@ fn the_last_good_state_is_from_before_the_growth() {
 
 #[test]
 fn a_folding_grid_names_the_load_in_every_scheme() {
-    for scheme in ["amp", "tp solid.density=2000", "monolithic", "robin-robin"] {
+    for scheme in ["amp", "tp solid.density=2000 time.end=3", "monolithic", "robin-robin"] {
         let case = format!("channel.toml fluid.left.pressure=-400*t coupling.scheme={scheme}");
         is_cured(&case, false, "stiffen the solid", "fluid.left.pressure=-4*t");
     }

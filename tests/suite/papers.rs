@@ -55,12 +55,11 @@ fn minres_takes_within_five_iterations_or_a_third_of_xu_and_yangs_counts() {
     }
 }
 
-/// Their flag is nonlinear. The linear one converges to a rise of 0.858 mm, which is 4.5% more.
 #[test]
 fn the_flag_has_turek_and_hrons_drag() {
     let report = Sandbox::new().quietly("run turek-hron", "");
     assert!((number(&report, "/forces/body/x") / 14.2943 - 1.0).abs() < 0.005, "{report}");
-    assert!((number(&report, "/probes/tip/uy") / 0.82088e-3 - 1.0).abs() < 0.05, "{report}");
+    assert!((number(&report, "/probes/tip/uy") / 0.82088e-3 - 1.0).abs() < 0.03, "{report}");
 }
 
 fn displacement_correction(extrapolation: usize) -> String {

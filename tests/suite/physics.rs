@@ -223,7 +223,7 @@ fn a_prestress_lasts() {
     // With half the stress that would bear the pressure, the layer gives way by half as much.
     let half = run(
         "prestress",
-        r#"time.end=100 mu=3 solid.initial_stress=[0,0,"-P/2"] fluid.top.pressure=P*(1+ramp(t,0,60))/2"#,
+        r#"time.end=100 fluid.viscosity=3 solid.initial_stress=[0,0,"-P/2"] fluid.top.pressure=P*(1+ramp(t,0,60))/2"#,
     );
     assert_near(number(&half, "/probes/top/uy"), -0.005 * 0.5 / 3.0, 0.02);
 }

@@ -1,8 +1,8 @@
 //! The weak forms of a model in a pair of spaces: what the schemes on triangles are made from.
 
+mod ambient;
 mod conditions;
 mod fluid;
-mod mean_pressure;
 mod motion;
 mod solid;
 mod volume;

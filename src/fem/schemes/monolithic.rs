@@ -21,7 +21,7 @@ use crate::fem::backward::{Backward, extrapolate};
 use crate::fem::forms::{Conditions, FluidMatrices, Forms, Media, MeshMotion, SolidMatrices};
 use crate::fem::options::{Advection, Elements, LinearSolver, MonolithicOptions};
 
-/// The mean pressures P on the bodies are extrapolated. A step is solved again with those that it
+/// The ambient pressures P on the bodies are extrapolated. A step is solved again with those that it
 /// found if they differ by more than this share of the pressure's range, as after a jump. The error
 /// is then a hundredth of the effect of the deformed normal, whatever constant is in the pressure.
 const PRESSURE_MISMATCH: f64 = 0.01;
@@ -155,8 +155,8 @@ impl Scheme for Monolithic {
         let given = self.conditions.values(forms, geometry, &displacement, s, time);
         let mut flow = extrapolate(step.ratio, &now.flow, &before.flow);
         for _ in 0..MOST_SOLVES {
-            let assumed = forms.mean_pressures(&flow);
-            let load = forms.mean_pressure_load(&assumed, geometry) + &load;
+            let assumed = forms.ambient_pressures(&flow);
+            let load = forms.ambient_pressure_load(&assumed, geometry) + &load;
             flow = if let Some(minres) = &standing.minres {
                 let (flow, iterations) =
                     minres.solve(&forms.model.solves, &self.system.unknowns, &load, &given)?;
@@ -203,11 +203,11 @@ impl Scheme for Monolithic {
     }
 }
 
-/// Whether the mean pressures of a flow are near enough to those that were `assumed` in finding it.
+/// Whether the ambient pressures of a flow are near enough to those that were `assumed` in finding it.
 fn pressures_hold(forms: &Forms, assumed: &Vector, flow: &Vector) -> bool {
     let pressures = flow.iter().skip(forms.velocity.end);
     let (low, high) = pressures
         .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &p| (low.min(p), high.max(p)));
     let allowed = PRESSURE_MISMATCH * (high - low) + forms.model.solves.tolerance * high.abs();
-    (forms.mean_pressures(flow) - assumed).iter().all(|mismatch| mismatch.abs() <= allowed)
+    (forms.ambient_pressures(flow) - assumed).iter().all(|mismatch| mismatch.abs() <= allowed)
 }

@@ -6,7 +6,7 @@
 //!
 //! where J is the stretch of the interface. Algorithm 1 takes x* = xⁿ. Algorithms 2 and 3 take
 //! x* = 2xⁿ − xⁿ⁻¹ after a monolithic first step, and 3 moves the mesh between the two solves.
-//! The sign of the last term is that of (26); Algorithm 3 misprints it. The mean pressure acts on the
+//! The sign of the last term is that of (26); Algorithm 3 misprints it. The ambient pressure acts on the
 //! undeformed normal, so that part of J σ n is not extrapolated with the mesh's position.
 
 use super::{Monolithic, Scheme, State, Step};
@@ -180,8 +180,8 @@ impl Scheme for RobinRobin {
             velocity,
             gap: forms.zeros(),
         };
-        let means = star(|forms, state| forms.mean_pressures(&state.flow));
-        let traction = traction + forms.mean_pressure_load(&means, &next.shift);
+        let means = star(|forms, state| forms.ambient_pressures(&state.flow));
+        let traction = traction + forms.ambient_pressure_load(&means, &next.shift);
         next.flow = self.solve_fluid(forms, now, &next, traction, step)?;
         Ok(next)
     }
@@ -215,10 +215,11 @@ fn interface_mass(forms: &Forms, shift: &Vector) -> Sparse {
     Sparse::new(forms.size(), &entries)
 }
 
-/// ⟨J σ n, φ⟩ on the interface as the solid feels it, with the mean pressure on the undeformed
+/// ⟨J σ n, φ⟩ on the interface as the solid feels it, with the ambient pressure on the undeformed
 /// normal.
 fn fluid_traction(forms: &Forms, state: &State) -> Vector {
-    let mut load = -forms.mean_pressure_load(&forms.mean_pressures(&state.flow), &state.shift);
+    let mut load =
+        -forms.ambient_pressure_load(&forms.ambient_pressures(&state.flow), &state.shift);
     for facet in forms.model.mesh.interface() {
         let cell = forms.moved_cell(facet.triangle, &state.shift);
         let traction =
