@@ -6,10 +6,11 @@
 //!
 //! s V = −(k₀ ΔE + k₁ E + k₂ Σ E)/Δt,   with the change over the last step, and the sum over all.
 //!
+//! Δt is the longest step so far: after a cut in the step, E/Δt would otherwise be a violent flow.
 //! The sum settles at the truncation error's leak, so s falls with the grid's spacing as that does.
 
 use super::Component;
-use super::face::{Face, Kind};
+use super::face::{Face, Kind, viscous_step};
 use super::stages::DAMPING_PER_STEP;
 use crate::grid::Side;
 use crate::grid::overlap::{Overlap, Status};
@@ -32,9 +33,11 @@ const END_CORRECTIONS: [f64; 3] = [3.0 / 4.0, 7.0 / 6.0, 23.0 / 24.0];
 pub(super) struct Chamber<const D: usize> {
     grids: Vec<usize>,
     volume: f64,
+    /// From [`viscous_step`].
+    viscous_step: f64,
     nodes: Vec<BoundaryNode<D>>,
-    /// ΔE/Δt, E, and the leak k₂ Σ E/Δt.
-    pub state: [f64; 3],
+    /// ΔE/Δt, E, the leak k₂ Σ E/Δt, and Δt.
+    pub state: [f64; 4],
 }
 
 struct BoundaryNode<const D: usize> {
@@ -66,7 +69,8 @@ impl<const D: usize> BoundaryNode<D> {
 
 impl<const D: usize> Chamber<D> {
     /// Each set of connected grids that has an interface, and no side that gives the pressure.
-    pub fn all(grids: &[Component<D>], overlap: &Overlap<D>) -> Vec<Self> {
+    /// The `viscosity` is kinematic.
+    pub fn all(grids: &[Component<D>], overlap: &Overlap<D>, viscosity: f64) -> Vec<Self> {
         let mut labels: Vec<usize> = (0..grids.len()).collect();
         for receiver in overlap.receivers() {
             let (from, to) = (labels[receiver.grid], labels[receiver.donor.grid]);
@@ -78,10 +82,15 @@ impl<const D: usize> Chamber<D> {
             kinds().any(|kind| kind == Kind::Interface) && !kinds().any(Kind::gives_pressure)
         };
         let sealed = (0..grids.len()).map(members).filter(is_sealed);
-        sealed.map(|members| Self::new(members, grids, overlap)).collect()
+        sealed.map(|members| Self::new(members, grids, overlap, viscosity)).collect()
     }
 
-    fn new(members: Vec<usize>, grids: &[Component<D>], overlap: &Overlap<D>) -> Self {
+    fn new(
+        members: Vec<usize>,
+        grids: &[Component<D>],
+        overlap: &Overlap<D>,
+        viscosity: f64,
+    ) -> Self {
         let volumes = overlap.volume_weights(grids);
         let mut nodes = Vec::new();
         for (grid, side) in members.iter().flat_map(|&g| Side::all::<D>().map(move |s| (g, s))) {
@@ -109,13 +118,28 @@ impl<const D: usize> Chamber<D> {
             }
         }
         let volume = members.iter().flat_map(|&grid| volumes[grid].data()).sum();
-        Self { grids: members, volume, nodes, state: [0.0; 3] }
+        let wet =
+            nodes.iter().map(|node| node.face(grids)).filter(|face| face.kind == Kind::Interface);
+        Self {
+            grids: members,
+            volume,
+            viscous_step: viscous_step(wet, viscosity),
+            nodes,
+            state: [0.0; 4],
+        }
+    }
+
+    /// The factor by which the control slows down in steps beyond the viscous limit, where a heavy
+    /// wall is slow to follow the pressure.
+    fn easing(&self, dt: f64) -> f64 {
+        (self.viscous_step / dt).min(1.0)
     }
 
     /// s on a grid; zero if that lies outside the chamber.
     pub fn expansion(&self, grid: usize, dt: f64) -> f64 {
-        let [growth, excess, leak] = self.state;
-        let rate = -(GAINS[0] * growth + GAINS[1] * excess / dt + leak) / self.volume;
+        let [growth, excess, leak, longest] = self.state;
+        let prompt = GAINS[0] * growth + GAINS[1] * excess / longest.max(dt);
+        let rate = -(self.easing(dt) * prompt + leak) / self.volume;
         if self.grids.contains(&grid) { rate } else { 0.0 }
     }
 
@@ -133,7 +157,14 @@ impl<const D: usize> Chamber<D> {
                 _ => 0.5 * dt * (dot(area, new) + dot(old_area, old)),
             }
         };
-        let ([_, excess, leak], gain) = (self.state, self.nodes.iter().map(gain).sum::<f64>());
-        self.state = [gain / dt, excess + gain, leak + GAINS[2] * (excess + gain) / dt];
+        let ([_, excess, leak, longest], gain) =
+            (self.state, self.nodes.iter().map(gain).sum::<f64>());
+        let (excess, longest) = (excess + gain, longest.max(dt));
+        self.state = [
+            gain / dt,
+            excess,
+            leak + GAINS[2] * excess * dt * (self.easing(dt) / longest).powi(2),
+            longest,
+        ];
     }
 }

@@ -55,6 +55,8 @@ pub(crate) struct Fluid<const D: usize> {
     pub spec: FluidSpec<D>,
     pub grids: Vec<Component<D>>,
     pub overlap: Overlap<D>,
+    /// The longest step that is stable where an interface ends; infinite if none does.
+    pub corner_step: f64,
     /// The connectivity at the start of the step.
     overlap_before: Overlap<D>,
     linearised: bool,
@@ -122,8 +124,14 @@ impl<const D: usize> Fluid<D> {
         };
         let mut grids: Vec<_> = geometries.into_iter().zip(0..).map(component).collect();
         let overlap = composite::connect(&spec, &mut grids)?;
-        let keeps_jumps = grids.iter().flat_map(Component::sides_with_stress_jump).next().is_some();
+        let viscosity = spec.viscosity / spec.density;
+        let with_ends = grids.iter().flat_map(|grid| {
+            grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()])
+        });
+        let corner_step = face::viscous_step(with_ends, viscosity);
+        let keeps_jumps = corner_step.is_finite();
         Ok(Self {
+            corner_step,
             linearised,
             tolerance,
             velocity: Levels::new(&layouts, D),
@@ -134,7 +142,7 @@ impl<const D: usize> Fluid<D> {
             pressure_source: zeros(&layouts, 1),
             force: spec.force.as_ref().map(|_| zeros(&layouts, D)),
             upwinding: Upwinding::new(if linearised { &[] } else { &layouts }),
-            chambers: Chamber::all(&grids, &overlap),
+            chambers: Chamber::all(&grids, &overlap, viscosity),
             stress_jumps: zeros(if keeps_jumps { &layouts } else { &[] }, 1),
             gauge_source: [0.0; 2],
             extent,

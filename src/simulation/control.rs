@@ -48,18 +48,17 @@ impl Control {
         solids: &[Solid<D>],
     ) -> Self {
         let cfl = problem.time.cfl;
-        let elastic = cfl / solids.iter().map(|solid| solid.wave_rate).fold(0.0, f64::max);
-        let mut stride = Stride {
-            sweep_steps: LEAST_SWEEP_STEPS / cfl.min(1.0),
-            longest: elastic,
-            at_jump: elastic,
-        };
+        let wave_rate = solids.iter().map(|solid| solid.wave_rate).fold(0.0, f64::max);
+        let longest =
+            (cfl / wave_rate).min(cfl * fluid.map_or(f64::INFINITY, |fluid| fluid.corner_step));
+        let mut stride =
+            Stride { sweep_steps: LEAST_SWEEP_STEPS / cfl.min(1.0), longest, at_jump: longest };
         let mut least = f64::INFINITY;
         if let Some(fluid) = fluid {
             let viscous_time =
                 (fluid.width() / PI).powi(2) * fluid.spec.density / fluid.spec.viscosity;
-            if elastic > VISCOUS_SHARE * viscous_time {
-                least = elastic.min(cfl * RESOLVING_VISCOUS_CFL / fluid.viscous_cfl(1.0));
+            if longest > VISCOUS_SHARE * viscous_time {
+                least = longest.min(cfl * RESOLVING_VISCOUS_CFL / fluid.viscous_cfl(1.0));
                 let halvings = (least / (SHORTEST_PULSE * problem.time.end)).log2().ceil();
                 stride.at_jump = least / halvings.max(0.0).exp2();
             }
@@ -69,8 +68,8 @@ impl Control {
                     stride.sweep_steps.max((cells as f64).powf(1.0 / D as f64) / cfl);
             }
         }
-        let first = if problem.initial_history && !solids.is_empty() { elastic } else { least };
-        let (pace, paced) = (Pace::new(problem, stride), elastic);
+        let first = if problem.initial_history && !solids.is_empty() { longest } else { least };
+        let (pace, paced) = (Pace::new(problem, stride), longest);
         Self { pace, stride, cfl, least, first, paced, history: [0.0; 2] }
     }
 

@@ -261,7 +261,8 @@ impl<const D: usize> Coupled<D> {
 
     /// One over the longest stable step.
     pub fn limiting_rate(&self) -> f64 {
-        self.wave_rate().max(self.advection_rate)
+        let corners = self.fluid.as_ref().map_or(0.0, |fluid| 1.0 / fluid.corner_step);
+        self.wave_rate().max(self.advection_rate).max(corners)
     }
 
     pub fn limits(&self) -> Limits {

@@ -151,7 +151,8 @@ pub(super) struct EnergyBalance {
     work: f64,
     /// The greatest share of the energy that this part has been.
     pub worst: Peak,
-    /// The Courant number before the growth that led to that.
+    /// The energy at that time, and the Courant number before the growth that led to it.
+    worst_energy: f64,
     worst_courant: f64,
 }
 
@@ -201,9 +202,13 @@ impl EnergyBalance {
         } else if now.steps > self.lull_end {
             self.quiet = next;
         }
+        // The first steps from rest have large errors in an energy that soon counts for nothing.
+        if self.worst_energy < NEGLIGIBLE * self.greatest_energy {
+            self.worst = Peak::default();
+        }
         self.worst.offer(self.lasting_share(), now.time, budget.densest.1);
         if self.worst.time == now.time {
-            self.worst_courant = self.quiet.courant;
+            (self.worst_energy, self.worst_courant) = (scale, self.quiet.courant);
         }
     }
 
