@@ -29,6 +29,17 @@ fn nothing_grows_beside_a_heavy_solid_in_a_very_viscous_fluid() {
 
 #[test]
 #[ignore = "long verification"]
+fn the_step_is_short_enough_for_corners_in_a_very_viscous_fluid() {
+    let sandbox = Sandbox::new();
+    sandbox.write("corners.toml", include_str!("../data/corners.toml"));
+    for settings in ["delta=10 mu=100", "delta=100 mu=1000"] {
+        let growth = growth(&sandbox, "corners.toml", settings);
+        assert!(growth < 1e-6, "{settings} grows by {growth:e}");
+    }
+}
+
+#[test]
+#[ignore = "long verification"]
 fn nothing_grows_where_an_interface_meets_another_side() {
     let sandbox = Sandbox::new();
     sandbox.write("corners.toml", include_str!("../data/corners.toml"));

@@ -116,23 +116,41 @@ fn the_cylinder_has_the_published_drag_lift_and_pressure_drop() {
     assert!((drop / 0.117520 - 1.0).abs() < 0.01);
 }
 
-/// Their 2D-2, over the last two periods of the lift.
-#[test]
-#[ignore = "long verification"]
-fn the_cylinder_sheds_vortices_as_published() {
+/// Their 2D-2 over the last two periods of the lift: the greatest drag and lift, the Strouhal
+/// number, and the pressure difference half a period after the lift's peak.
+fn shedding(n: usize) -> [f64; 4] {
     let sandbox = Sandbox::new();
-    sandbox.with("run cylinder-shedding --threads 2 --out out", "output.pictures=false");
-    let force = columns(&sandbox.read("out/forces/cylinder.csv"));
+    let settings = format!("n={n} output.pictures=false output.vtk=false");
+    let report = sandbox.with("run cylinder-shedding --threads 2 --out out", &settings);
+    let [force, front, back] = ["forces/cylinder", "probes/front", "probes/back"]
+        .map(|file| columns(&sandbox.read(&format!("out/{file}.csv"))));
     let (time, lift) = (&force["time"], &force["y"]);
     let rises = Vec::from_iter((1..time.len()).filter(|&k| lift[k - 1] < 0.0 && lift[k] >= 0.0));
-    let [first, last] = [rises[rises.len() - 3], rises[rises.len() - 1]];
+    let [first, second, last] = [3, 2, 1].map(|back| rises[rises.len() - back]);
     let zero = |k: usize| time[k] - lift[k] * (time[k] - time[k - 1]) / (lift[k] - lift[k - 1]);
-    let strouhal = 0.1 * 2.0 / (zero(last) - zero(first));
-    let [drag, lift] =
-        ["x", "y"].map(|axis| force[axis][first..].iter().copied().fold(0.0, larger));
-    println!("shedding: greatest drag {drag}, greatest lift {lift}, Strouhal number {strouhal}");
-    assert!((3.22..=3.24).contains(&drag) && (0.98..=1.01).contains(&lift));
-    assert!((0.295..=0.305).contains(&strouhal));
+    let period = 0.5 * (zero(last) - zero(first));
+    let peak =
+        |values: &[f64], to| (first..to).max_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap();
+    let later = time.partition_point(|&t| t < time[peak(lift, second)] + 0.5 * period);
+    let [drag, lift] = [&force["x"], lift].map(|values| values[peak(values, last)]);
+    let found = [drag, lift, 0.1 / period, front["p"][later] - back["p"][later]];
+    println!(
+        "shedding at n = {n}: {found:.4?}, in {} steps; {}",
+        report["steps"], report["warnings"]
+    );
+    found
+}
+
+#[test]
+#[ignore = "long verification"]
+fn the_shedding_cylinder_converges_to_the_published_intervals() {
+    let [coarse, middle, fine] = [70, 99, 140].map(shedding);
+    let intervals = [3.22..=3.24, 0.99..=1.01, 0.295..=0.305, 2.46..=2.50];
+    for (k, interval) in intervals.iter().enumerate() {
+        // The spacing falls by √2, so a second-order error halves from each grid to the next.
+        let limit = 2.0 * fine[k] - middle[k];
+        assert!(interval.contains(&limit), "{coarse:?} {middle:?} {fine:?}");
+    }
 }
 
 #[test]
