@@ -65,6 +65,7 @@ impl<const D: usize> Fluid<D> {
     pub(super) fn store_stress_jumps(&mut self) {
         let mut jumps = std::mem::take(&mut self.stress_jumps);
         for (index, (grid, jumps)) in self.grids.iter().zip(&mut jumps).enumerate() {
+            jumps.data_mut().fill(0.0);
             for face in grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()]) {
                 let jump = face.predicted_stress - self.next_normal_stress(index, face);
                 jumps.set(face.node, 0, if face.is_active { jump } else { 0.0 });

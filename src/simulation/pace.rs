@@ -24,7 +24,7 @@ const RANGE_SLACK: f64 = 1.1;
 /// One sample to the next of a resolved sine wave changes by up to 0.9π/N of its range.
 const GREATEST_SHARE: f64 = 1.5 * std::f64::consts::PI;
 /// Multiples of it never repeat, so samples that are offset by them alias no frequency.
-const GOLDEN: f64 = 0.618_033_988_749_895;
+pub(super) const GOLDEN: f64 = 0.618_033_988_749_895;
 
 const SIDE_PLACES: usize = 4;
 const VOLUME_PLACES: usize = 9;

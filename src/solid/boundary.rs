@@ -141,10 +141,12 @@ impl<const D: usize> Sides<'_, D> {
         data.as_ref().map_or([0.0; D], |data| data(self.geometry.x.vector(node), time))
     }
 
-    /// Whether a side ends on a loaded one, where the stress is singular if the first is held.
-    fn meets_loaded_side(&self, side: Side) -> bool {
-        let mut others = Side::all::<D>().filter(|other| other.axis != side.axis);
-        others.any(|other| self.conditions[other.index()].is_loaded())
+    /// Whether a node lies on a side that takes a traction.
+    fn is_loaded(&self, node: Node) -> bool {
+        let ends = self.geometry.layout.ends(self.geometry.layout.index(node));
+        Side::all::<D>().any(|side| {
+            ends[side.axis] == side.outward() && self.conditions[side.index()].is_loaded()
+        })
     }
 
     fn impose_at(&self, side: Side, now: &Field<D>, mut at: SideNode<D>) {
@@ -162,9 +164,8 @@ impl<const D: usize> Sides<'_, D> {
                 let span = 0.5 * self.dt;
                 let velocity =
                     scaled(minus(given(data, time + span), given(data, time - span)), 0.5 / span);
-                // Keeping the outgoing wave turns the one-sided ∇·σ into stress. At a singular
-                // corner that is false, and it makes a nearly incompressible body grow.
-                if self.meets_loaded_side(side) {
+                // At a corner, the wave that keeps the outgoing one would spoil the other side's traction.
+                if self.is_loaded(node) {
                     at.field.set_vector(node, velocity);
                 } else {
                     at.set_velocity(velocity);

@@ -15,10 +15,10 @@ use crate::problem::{Material, SolidGrid, SolidSide, SolidSpec};
 
 /// β N². It keeps the error of a stress that varies over the body's thickness at π⁴/4N².
 const THIN_BODY_SHARE: f64 = 0.5;
-/// Added at a corner. With it, the sag of cantilevers 4 to 6 cells thick is within 2% of beam theory
-/// for cell aspects from ½ to 4 and λ/μ up to 500. With 0.4 it is up to 14% off, and with none the
-/// clamp creeps.
-const CORNER_SHARE: f64 = 0.05;
+/// Added at a corner. With it, the sag of cantilevers 4 to 6 cells thick is within 5% of beam theory
+/// for cell aspects from 1 to 2.5 and λ/μ up to 500. With less the clamp creeps further, and with 0.4
+/// their first mode grows.
+const CORNER_SHARE: f64 = 0.15;
 /// The cells over which a corner's share fades: twice the reach of the upwind stencil.
 const CORNER_REACH: f64 = 4.0;
 

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{FIELDS, Sandbox, columns, files_under, larger, number};
+use crate::support::{FIELDS, Sandbox, columns, files_under, number};
 
 /// Asserts the slope of each field's error, fitted over the levels.
 fn assert_fitted_orders(case: &str, settings: &str, levels: &str, least: f64) {

@@ -74,7 +74,7 @@ fn two_fields_reach_their_order_on_finer_grids() {
 
 #[test]
 fn the_manufactured_solution_converges() {
-    assert_orders("manufactured", "delta=1", [40, 80], &FIELDS);
+    assert_orders("manufactured", "delta=1", [20, 160], &FIELDS);
 }
 
 #[test]

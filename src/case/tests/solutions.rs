@@ -101,7 +101,10 @@ fn velocities_and_tractions_match_on_the_interface() {
             let velocity = (exact.fluid.as_ref().unwrap().velocity)(moved(s), T);
             assert_near(velocity, (solid.velocity)(x, T), 1e-14);
             let downward = [tangent[1], -tangent[0]].map(|c| c / tangent[0].hypot(tangent[1]));
-            let fluid = traction(fluid_stress(&case, moved(s)), downward);
+            // The pressure acts along the undeformed normal.
+            let pressure = (exact.fluid.as_ref().unwrap().pressure)(moved(s), T);
+            let whole = traction(fluid_stress(&case, moved(s)), downward);
+            let fluid = [0, 1].map(|c| whole[c] + pressure * (downward[c] + normal[c]));
             let solid = traction((solid.stress)(x, T), normal);
             let load = interface.load.as_ref().map_or([0.0; 2], |load| load(x, normal, T));
             assert_near([solid[0] + fluid[0], solid[1] + fluid[1]], load, 1e-8);

@@ -6,8 +6,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Moment, Peak, Point, ratio};
+use super::{GAPS, Moment, Peak, Point, ratio};
 use crate::simulation::Diagnostics;
+use crate::simulation::pace::GOLDEN;
 
 /// The share of the energy with no source at which a run is not to be trusted. Errors of quadrature
 /// reach about a third, while an instability soon passes any share.
@@ -170,6 +171,15 @@ impl EnergyBalance {
         (meter.time, meter.powers[1]) = (time, power);
     }
 
+    /// The steps to the next sample. Multiples of the golden ratio spread them from ½ to 1½ of their
+    /// mean, so that they cannot keep in phase with a periodic load. While a surplus shows they are
+    /// short, so that the work of a load that swings between the samples cannot add to it.
+    pub fn gap(&self, steps: u64, samples: u64) -> u64 {
+        let is_suspect = ratio(self.lasting, self.scale()) > EVIDENT;
+        let mean = if is_suspect { GAPS[0] } else { steps.clamp(GAPS[0], GAPS[1]) };
+        ((0.5 + (GOLDEN * samples as f64).fract()) * mean as f64) as u64
+    }
+
     fn scale(&self) -> f64 {
         self.last.energy.max(NEGLIGIBLE * self.greatest_energy)
     }
@@ -243,7 +253,7 @@ mod tests {
         };
         let (mut balance, mut step) = (EnergyBalance::new(&at(0).0, at(0).1), 0);
         for samples in 1.. {
-            step = steps.min(step + super::super::gap(step, samples));
+            step = steps.min(step + balance.gap(step, samples));
             balance.sample(&at(step).0, at(step).1);
             if step == steps {
                 break;

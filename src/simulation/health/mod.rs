@@ -158,12 +158,12 @@ impl Watch {
         }
         record.greatest_speeds = [0, 1].map(|k| record.greatest_speeds[k].max(flows.speeds[k]));
         record.samples += 1;
-        record.next_sample = now.steps + gap(now.steps, record.samples);
 
         record.sample_strains(scheme, now.time);
         let is_overloaded = record.strains.iter().any(|peak| peak.value > strain::LIMIT);
         let budget = Budget { is_overloaded, ..scheme.budget(now.time) };
         record.energy.sample(&budget, now);
+        record.next_sample = now.steps + record.energy.gap(now.steps, record.samples);
         if let Some([density, viscosity]) = self.fluid {
             record.mass.sample(scheme, &budget, density);
             for ((_, surface), wall) in self.walls.iter().zip(&mut record.walls) {
@@ -198,11 +198,4 @@ impl Watch {
             None => self.begin(scheme, now),
         }
     }
-}
-
-/// The steps to the next sample. Multiples of the golden ratio spread them from ½ to 1½ of their
-/// mean, so that they cannot keep in phase with a periodic load.
-fn gap(steps: u64, samples: u64) -> u64 {
-    let spread = 0.5 + (0.618_033_988_749_895 * samples as f64).fract();
-    (spread * steps.clamp(GAPS[0], GAPS[1]) as f64) as u64
 }

@@ -24,6 +24,9 @@ use survey::{Finding, Survey};
 const BUDGET: f64 = 5e6;
 /// The share of its own cost that a run spends on the search for growth.
 const SHARE_OF_RUN: f64 = 0.04;
+/// What it costs to set the frozen problems up. A run with usual settings that cannot spare this is
+/// so short that only fast growth could harm it, and the watch on its energy sees that.
+const LEAST_BUDGET: f64 = 1e4;
 /// Beyond this many steps slow growth can do harm, and that share rises with the steps.
 const LONG_RUN: f64 = 2000.0;
 /// What even the shortest run spends if its settings are unusual: enough to take a small case whole.
@@ -76,7 +79,8 @@ impl Verdict {
         let budget = SHARE_OF_RUN * (steps / LONG_RUN).max(1.0) * steps * simulation.nodes() as f64;
         let budget = if is_unusual { budget.max(UNUSUAL_BUDGET) } else { budget };
         let limit = HARMLESS.powf(1.0 / steps).max(1.0 + NEUTRAL);
-        let is_harmless = budget < BUDGET && survey.is_bounded(limit, budget).unwrap_or(false);
+        let is_harmless = budget < LEAST_BUDGET
+            || (budget < BUDGET && survey.is_bounded(limit, budget).unwrap_or(false));
         if is_harmless { Ok(None) } else { Self::of(problem, &numbers) }
     }
 
