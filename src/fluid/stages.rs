@@ -160,7 +160,7 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// Whether no side yields to the pressure, so that none fixes its level.
-    pub(super) fn is_closed(&self) -> bool {
+    pub fn is_closed(&self) -> bool {
         let mut faces = self.grids.iter().flat_map(Component::faces);
         faces.all(|face| face.resistance.normal.is_infinite())
     }

@@ -15,6 +15,8 @@ const INTERFACE_SPEED_LIMIT: f64 = 10.0;
 const LINEARISED_SPEED_LIMIT: f64 = 1e4;
 /// A light solid near resonance can move very fast inside.
 const INTERIOR_SPEED_LIMIT: f64 = 1e9;
+const SEALED_BY_COUPLING: &str = "a coupling that gives the fluid the solid's velocity cannot find \
+    the pressure of a sealed chamber; set coupling.scheme = \"amp\"";
 /// The stable limit is a sum over two axes, so no solution survives a step of twice that.
 const WRECKING_COURANT: f64 = 2.0;
 /// A second difference over the greatest value: that of a wave nine cells long.
@@ -192,7 +194,12 @@ impl Simulation {
             if self.0.solids.is_empty() { UNSTABLE_FLOW } else { UNSTABLE_STEP }.to_owned()
         });
         let is_enclosed = self.0.fluid.as_ref().is_some_and(|fluid| fluid.spec.is_enclosed());
-        Advice { leak: if is_enclosed { Advice::ENCLOSED } else { Advice::COARSE }, instability }
+        let leak = match &self.0.fluid {
+            _ if is_enclosed => Advice::ENCLOSED,
+            Some(fluid) if fluid.is_closed() => SEALED_BY_COUPLING,
+            _ => Advice::COARSE,
+        };
+        Advice { leak, instability }
     }
 
     /// A choice in the case that is known to be unstable, and its remedy.

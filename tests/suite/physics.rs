@@ -191,6 +191,14 @@ fn a_sudden_start_loses_no_volume_and_is_told() {
     assert!(!warns(&gentle, "impulsive"), "{gentle}");
 }
 
+#[test]
+fn the_traditional_coupling_is_named_where_it_cannot_fill_a_chamber() {
+    let heavy = "solid.density=1e3 solid.lambda=1e3 solid.mu=1e3";
+    let report = run("sudden-column", &format!("{heavy} coupling.scheme=tp"));
+    assert!(warns(&report, "cannot find the pressure of a sealed chamber"), "{report}");
+    assert_near(number(&run("sudden-column", heavy), "/probes/top/uy"), -0.01, 0.005);
+}
+
 /// A stream that starts at once is the potential flow, with twice its speed at a cylinder's side.
 #[test]
 fn a_sudden_stream_starts_as_potential_flow() {
