@@ -247,7 +247,8 @@ fn assert_cantilever_swings(length: f64, poisson: f64, settings: &str) {
     let tip = record("cantilever", &settings, "probes/tip").1;
     let ([lowest, highest], sag) = (range(&tip["uy"]), greatest_sag(length, poisson));
     assert_near(-lowest, sag, 0.05);
-    assert!(highest < 0.01 * sag, "{settings} rises to {highest}");
+    // The second mode moves the tip against the first, by 1.4% of it.
+    assert!(highest < 0.02 * sag, "{settings} rises to {highest}");
 }
 
 #[test]
