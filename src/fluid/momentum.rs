@@ -288,7 +288,8 @@ pub(super) fn viscous_term<const D: usize>(face: &Face<D>, v: View<D>) -> [f64; 
     if face.kind.gives_pressure() {
         return laplacian;
     }
-    if face.kind == Kind::Interface {
+    // At a corner another side may give the tangential velocity, and the ghost would then grow.
+    if face.kind == Kind::Interface && face.across() == [0; D] {
         let excess = vector(|k| face.ghost_excess(v, k));
         laplacian = along(laplacian, -GHOST_FADING * face.ghost_weight(), excess);
     }

@@ -91,7 +91,8 @@ fn restore(case: &Case, simulation: &mut Simulation, path: &Path) -> Result<Head
         Checkpoint::read(path).map_err(|cause| refuse(&cause, &alternative(path)))?;
     if let Some(difference) = difference(&header.case, case) {
         let remedy = "give the same case and --set options as before; only time.end, [output] and \
-                      [checkpoint] may change";
+                      [checkpoint] may change. If a built-in case has changed since, run the \
+                      folder's resolved.toml with --out set to the folder";
         return Err(refuse(&format_args!("belongs to another case: {difference}"), remedy));
     }
     if header.time > simulation.end_time() {

@@ -149,6 +149,9 @@ fn the_shedding_cylinder_converges_to_the_published_intervals() {
     for (k, interval) in intervals.iter().enumerate() {
         // The spacing falls by √2, so a second-order error halves from each grid to the next.
         let limit = 2.0 * fine[k] - middle[k];
+        let changes =
+            [middle[k] - coarse[k], fine[k] - middle[k]].map(|change| (change / limit).abs());
+        assert!(changes[1] < (0.7 * changes[0]).max(2e-3), "{coarse:?} {middle:?} {fine:?}");
         assert!(interval.contains(&limit), "{coarse:?} {middle:?} {fine:?}");
     }
 }
