@@ -3,7 +3,7 @@
 use super::{Component, Face, Fluid, Levels, Weights};
 use crate::grid::tensor::{along, dot, norm, scaled, sum};
 use crate::grid::{Field, Measure, Node, largest};
-use crate::linalg::vectors::{combine, node_norm};
+use crate::linalg::vectors::{combine, magnitude, node_norm};
 
 impl<const D: usize> Fluid<D> {
     pub fn velocity(&self) -> &[Field<D>] {
@@ -41,6 +41,16 @@ impl<const D: usize> Fluid<D> {
         } else {
             now
         }
+    }
+
+    /// The outlet's pressure, kept within ½ρ|v|² of the `mean` pressure on a body. With no outlet
+    /// it is that mean. The Galerkin schemes take the same, so that they solve the same problem.
+    pub fn ambient_pressure(&self, mean: f64) -> f64 {
+        let open =
+            self.grids.iter().flat_map(Component::faces).filter(|face| face.kind.gives_pressure());
+        let outlet = open.map(|face| -dot(face.normal(), face.contact.traction)).reduce(f64::min);
+        let dynamic = 0.5 * self.spec.density * magnitude(self.velocity()).powi(2);
+        outlet.unwrap_or(mean).max(mean - dynamic).min(mean + dynamic)
     }
 
     /// The next level's σn at a face.

@@ -5,7 +5,7 @@
 //! σ_s N = J (σn + P n) − P N.
 //!
 //! By default P is the local pressure and J = 1. With an area factor, J is the deformed over the
-//! undeformed area and P the interface's mean pressure. Either way a uniform pressure is the dead
+//! undeformed area and P the ambient pressure. Either way a uniform pressure is the dead
 //! load −p N. On the turning normal n it would bend a linear solid, which lacks the prestress's
 //! stiffness that cancels it.
 
@@ -144,7 +144,8 @@ impl<const D: usize> Interface<D> {
             area += partner.area.unwrap_or(0.0);
         }
         if self.spec.area_factor {
-            self.partners.iter_mut().for_each(|partner| partner.pressure = force / area);
+            let ambient = fluid.ambient_pressure(force / area);
+            self.partners.iter_mut().for_each(|partner| partner.pressure = ambient);
         }
     }
 
