@@ -85,7 +85,7 @@ fn a_blow_up_names_the_coupling() {
 fn a_blow_up_names_the_time_step() {
     is_cured("longitudinal-piston n=10 time.dt=0.1 time.end=5", true, "remove time.dt", "time.dt=");
     is_cured(
-        "driven-cavity n=16 mu=1e-3 time.dt=0.1 time.end=4",
+        "driven-cavity n=16 mu=1e-3 time.dt=0.1 time.end=4 fluid.grid.cluster={left=7,right=7,top=7}",
         true,
         "remove time.dt",
         "time.dt=",
