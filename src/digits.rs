@@ -14,6 +14,14 @@ pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0
 }
 
+/// A place for a message, with four digits of its largest coordinate.
+pub(crate) fn point(x: &[f64]) -> String {
+    let size = x.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
+    let decimals =
+        if size.is_normal() { (3 - size.log10().floor() as i64).clamp(0, 15) as usize } else { 0 };
+    format!("({})", x.iter().map(|x| format!("{x:.decimals$}")).collect::<Vec<_>>().join(", "))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

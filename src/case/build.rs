@@ -18,16 +18,14 @@ use super::solid::SolidTable;
 use super::value::Short;
 use super::{consistency, interfaces};
 use crate::exact::Exact;
-use crate::fem::Additions;
-use crate::fem::options::Method;
 use crate::problem::{InterfaceSpec, Problem, SolidSpec};
+use crate::rivals::options::Method;
 
 /// Everything in a case, evaluated.
 #[derive(Clone)]
 pub(super) struct Built {
     pub problem: Problem<2>,
     pub galerkin: Option<Galerkin>,
-    pub additions: Additions,
     pub compare: CompareSettings,
     pub exact: Option<Exact>,
     pub probes: Vec<ProbeRequest>,
@@ -48,28 +46,30 @@ impl CaseFile {
         let mut exact = self.exact(&mut scope)?;
         self.check_solid_names()?;
         let domain = self.lay_out(&mut scope)?;
-        let (problem, galerkin) = self.problem(&domain, exact.as_ref(), &mut scope)?;
-        let additions = self.additions(mesh, galerkin, &mut scope)?;
-        let mesh = additions.domain.as_ref().map(|domain| &domain.mesh);
+        let (mut problem, galerkin) = self.problem(&domain, exact.as_ref(), &mut scope)?;
+        if galerkin.is_some() && mesh.is_none() {
+            self.reserve_for_split_cells(&mut scope)?;
+        }
+        problem.mesh = mesh.map(|mesh| self.mesh_spec(mesh, &mut scope)).transpose()?;
+        let mesh = problem.mesh.as_ref().map(|spec| &spec.mesh);
         if let Some(exact) = &mut exact {
             exact.floating_pressure =
                 problem.fluid.as_ref().is_some_and(|fluid| fluid.is_enclosed());
             let stays = matches!(galerkin, Some((Method::PressureCorrection(_), _)));
             let seen = Problem { linearised: problem.linearised || stays, ..problem.clone() };
             let own = self.exact.iter().any(|exact| exact.is_manufactured());
-            let doubts = consistency::doubts(exact, &seen, own && additions.mass_source.is_none());
+            let has_source = problem.fluid.iter().any(|fluid| fluid.mass_source.is_some());
+            let doubts = consistency::doubts(exact, &seen, own && !has_source);
             scope.warnings.extend(doubts);
         }
         let (fluid, end) = (problem.fluid.as_ref(), problem.time.end);
         scope.warnings.extend(fluid.and_then(|fluid| consistency::trapped_inflow(fluid, end)));
         let fixed_step = problem.time.dt.or(galerkin.and_then(|(_, dt)| dt));
-        scope
-            .warnings
-            .extend(fixed_step.and_then(|dt| consistency::skipped_data(&problem, &additions, dt)));
+        scope.warnings.extend(fixed_step.and_then(|dt| consistency::skipped_data(&problem, dt)));
         self.warn_of_short_series(end, &mut scope)?;
         let checkpoint = self.checkpoint.build(&mut scope, &Key::new("checkpoint"))?;
         if galerkin.is_some() {
-            self.warn_of_unused_keys(fluid, &checkpoint, &mut scope);
+            self.warn_of_unused_keys(fluid, &mut scope);
         }
         Ok(Built {
             probes: named(&self.probes, "probes", |name, p, key| p.build(name, &mut scope, key))?,
@@ -85,7 +85,6 @@ impl CaseFile {
                 .build(&mut scope, &Key::new("compare"))?,
             problem,
             galerkin,
-            additions,
             exact,
             memory: (scope.nodes * BYTES_PER_NODE) as u64,
             grid_keys: domain.grid_keys(),
@@ -144,6 +143,7 @@ impl CaseFile {
             interfaces: loaded_interfaces(domain, self.coupling.area_factor, exact, scope)?,
             fluid,
             solids,
+            mesh: None,
             coupling,
             sub_iterations,
             time,

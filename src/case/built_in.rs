@@ -1,7 +1,7 @@
 //! The shipped cases and grids, compiled in so that an installed program has them anywhere.
 
 use super::CaseError;
-use crate::expression::suggest;
+use crate::diagnosis::suggest;
 
 /// A shipped file.
 #[derive(Clone, Copy, Debug)]

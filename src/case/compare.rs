@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Scheme;
 use super::error::{Checked, Key};
 use super::scope::Scope;
 use super::value::Formula;
+use crate::problem::Scheme;
 
 /// The resolutions and the reference of `ampfsi compare`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

@@ -3,10 +3,9 @@
 use super::grid::{Edge, distance, samples};
 use super::scope::{brief, place};
 use crate::exact::{Exact, ExactFluid};
-use crate::fem::Additions;
 use crate::grid::{GridSpec, Side};
 use crate::problem::{FluidSide, FluidSpec, Problem, SolidSide, VectorData};
-use crate::simulation::{LEAST_SWEEP_STEPS, Stride};
+use crate::solver::{LEAST_SWEEP_STEPS, Pace, Stride};
 
 type Point = [f64; 2];
 
@@ -29,13 +28,13 @@ pub(super) fn trapped_inflow(fluid: &FluidSpec<2>, end: f64) -> Option<String> {
 }
 
 /// A warning if steps of the fixed length `dt` miss how the data vary.
-pub(super) fn skipped_data(problem: &Problem<2>, additions: &Additions, dt: f64) -> Option<String> {
+pub(super) fn skipped_data(problem: &Problem<2>, dt: f64) -> Option<String> {
     /// The times at which the data are looked at.
     const LOOKS: u32 = 32;
     /// Under 16 steps a period, BDF2's error exceeds 5%, and Crank-Nicolson's 1.3%.
     const SWEEP_STEPS: f64 = 0.5 * LEAST_SWEEP_STEPS;
     let stride = |sweep_steps| Stride { sweep_steps, longest: dt, at_jump: dt };
-    let mut pace = additions.pace(problem, stride(SWEEP_STEPS));
+    let mut pace = Pace::new(problem, stride(SWEEP_STEPS));
     let times = (0..LOOKS).map(|k| problem.time.end * f64::from(k) / f64::from(LOOKS));
     let (limit, t) = times.map(|t| (pace.limit_at(t), t)).min_by(|a, b| a.0.total_cmp(&b.0))?;
     (limit < 0.8 * dt).then(|| {

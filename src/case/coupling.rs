@@ -13,12 +13,7 @@ use super::methods::{
 use super::scope::Scope;
 use super::value::Formula;
 use crate::coupling::{Amp, AmpExact, AntiTraditional, Coupling, Traditional};
-use crate::expression::suggest;
-use crate::problem::SubIterations;
-
-/// The paper's constants in the fluid's impedance.
-const C_AM: f64 = 1.0;
-const C_AD: f64 = 2.0;
+use crate::problem::{C_AD, C_AM, Scheme, SubIterations};
 
 /// How the fluid and the solids exchange data.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -59,63 +54,10 @@ impl Default for CouplingTable {
     }
 }
 
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
-)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Scheme {
-    /// Added-mass partitioned: for any solid.
-    Amp,
-    /// AMP with the exact impedance of the model problem, which needs no constants.
-    AmpExact,
-    /// Traditional partitioned: for heavy solids only.
-    Tp,
-    /// Anti-traditional partitioned: for light solids only.
-    Atp,
-    /// Traditional partitioned, with sub-iterations and Aitken relaxation.
-    TpIterated,
-    /// Xu and Yang's finite elements: one solve for both media.
-    Monolithic,
-    /// Fernández and Mullaert's explicit finite elements, for linearised cases.
-    DisplacementCorrection,
-    /// Bukač's explicit finite elements with Robin conditions.
-    RobinRobin,
-    /// He and Shen's spectral projection method, for a periodic channel.
-    PressureCorrection,
-}
-
-impl Scheme {
-    /// What `compare` tries unless it is told otherwise.
-    pub const COMPARED: [Self; 7] = [
-        Self::Amp,
-        Self::Tp,
-        Self::TpIterated,
-        Self::Monolithic,
-        Self::DisplacementCorrection,
-        Self::RobinRobin,
-        Self::PressureCorrection,
-    ];
-
-    /// As a case file spells it.
-    pub fn name(self) -> String {
-        toml::Value::try_from(self)
-            .ok()
-            .and_then(|name| name.as_str().map(String::from))
-            .unwrap_or_default()
-    }
-
-    /// A warning and no refusal, since `compare` runs one file under every scheme.
-    pub(super) fn has_no_use_for(self, key: &Key) -> String {
-        let name = self.name();
-        format!("{key} has no effect with the scheme \"{name}\"; remove it, or use \"amp\"")
-    }
-
-    pub fn parse(name: &str) -> Result<Self, String> {
-        let known = Self::COMPARED.map(Self::name);
-        toml::Value::from(name)
-            .try_into()
-            .map_err(|_| suggest(name, known.iter().map(String::as_str)))
-    }
+/// A warning and no refusal, since `compare` runs one file under every scheme.
+pub(super) fn has_no_effect(scheme: Scheme, key: &Key) -> String {
+    let name = scheme.name();
+    format!("{key} has no effect with the scheme \"{name}\"; remove it, or use \"amp\"")
 }
 
 /// What the chosen scheme needs.
@@ -140,7 +82,7 @@ impl CouplingTable {
         if galerkin.is_some() {
             let changed = [("c_am", c_am != C_AM), ("c_ad", c_ad != C_AD)];
             for (name, _) in changed.into_iter().filter(|constant| constant.1) {
-                scope.warnings.push(self.scheme.has_no_use_for(&key.at(name)));
+                scope.warnings.push(has_no_effect(self.scheme, &key.at(name)));
             }
         }
         let coupling: Arc<dyn Coupling> = match self.scheme {

@@ -1,41 +1,14 @@
 //! The grids of a case with their holes cut, before any solver exists.
 
-use ndarray::Array2;
-
 use super::domain::JOIN_ON_A_MESH;
-use super::{Case, CaseError, Sketch};
+use super::{Case, CaseError};
+use crate::geometry::Sketch;
 use crate::grid::overlap::{Fault, Member, Overlap, OverlapError, Purpose, Status};
-use crate::grid::{Geometry, GridSpec};
-
-/// A grid, and the use of each of its nodes.
-#[derive(Clone)]
-pub(crate) struct Cut {
-    pub grid: GridSpec<2>,
-    /// As in Plot3D: 1 where the equations hold, 0 in a hole, and −k where the values come from
-    /// the kth grid. It is indexed `[j, i]`, and repeats the first line of a periodic axis.
-    pub iblank: Array2<i32>,
-    /// The solid that it belongs to, if any.
-    pub body: Option<usize>,
-}
-
-impl Cut {
-    pub(super) fn whole(grid: GridSpec<2>) -> Self {
-        Self { iblank: Array2::ones((grid.cells[1] + 1, grid.cells[0] + 1)), grid, body: None }
-    }
-
-    /// From the codes of the distinct nodes, row by row.
-    fn coded(grid: &GridSpec<2>, codes: &[i32]) -> Self {
-        let ([columns, rows], mut cut) = (grid.nodes(), Self::whole(grid.clone()));
-        for ((j, i), code) in cut.iblank.indexed_iter_mut() {
-            *code = codes[j % rows * columns + i % columns];
-        }
-        cut
-    }
-}
+use crate::grid::{BlankedGrid, Geometry, GridSpec};
 
 impl Case {
     /// In the order of [`Case::grids`]. A medium with a folded grid is left whole.
-    pub(super) fn cuts(&self) -> Result<Vec<Cut>, CaseError> {
+    pub(crate) fn cuts(&self) -> Result<Vec<BlankedGrid>, CaseError> {
         let problem = &self.built.problem;
         let mut cuts = Vec::new();
         if let Some(fluid) = &problem.fluid {
@@ -58,11 +31,11 @@ impl Case {
         specs: Vec<&GridSpec<2>>,
         members: Vec<Member>,
         purpose: Purpose,
-        cuts: &mut Vec<Cut>,
+        cuts: &mut Vec<BlankedGrid>,
     ) -> Result<(), CaseError> {
         let grids: Result<Vec<_>, _> = specs.iter().copied().map(Geometry::new).collect();
         let Some(grids) = grids.ok().filter(|grids| !grids.is_empty()) else {
-            cuts.extend(specs.into_iter().cloned().map(Cut::whole));
+            cuts.extend(specs.into_iter().cloned().map(BlankedGrid::whole));
             return Ok(());
         };
         let overlap = Overlap::new(&grids, members, purpose);
@@ -74,13 +47,13 @@ impl Case {
             let donor = cuts.len() + receiver.donor.grid + 1;
             codes[receiver.grid][j * layout.nodes[0] + i] = -(donor as i32);
         }
-        cuts.extend(specs.iter().zip(&codes).map(|(grid, codes)| Cut::coded(grid, codes)));
+        cuts.extend(specs.iter().zip(&codes).map(|(grid, codes)| BlankedGrid::coded(grid, codes)));
         Ok(())
     }
 
     fn unconnected(&self, error: &OverlapError, specs: &[&GridSpec<2>]) -> CaseError {
         let cuts = specs.iter().zip(&error.statuses);
-        let cuts = cuts.map(|(grid, statuses)| Cut::coded(grid, &codes(statuses)));
+        let cuts = cuts.map(|(grid, statuses)| BlankedGrid::coded(grid, &codes(statuses)));
         let sketch = Sketch::at([error.place[0], error.place[1]]).grids(cuts.collect());
         let remedy = match error.fault {
             Fault::Contact { .. } | Fault::NarrowGap { .. } => {

@@ -9,7 +9,7 @@ use toml::{Spanned, Table, Value};
 
 use super::error::{CaseError, Fault, Key, Source, shortened};
 use super::overrides::Override;
-use crate::expression::suggest;
+use crate::diagnosis::suggest;
 
 /// The version of case and grid files that this program reads and writes.
 pub(super) const FORMAT: u8 = 1;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
-use super::Sketch;
+use crate::geometry::Sketch;
 
 /// A case that cannot be run.
 ///
@@ -140,7 +140,7 @@ impl Source {
 
 /// The path to a value, such as `fluid.grid.cells.0`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Key(pub Vec<String>);
+pub(crate) struct Key(pub Vec<String>);
 
 impl Key {
     pub fn new(name: &str) -> Self {
@@ -171,7 +171,7 @@ impl fmt::Display for Key {
 
 /// A mistake in the value of a key, before it is traced to a line.
 #[derive(Clone, Debug)]
-pub(super) struct Fault {
+pub(crate) struct Fault {
     pub key: Key,
     /// The bytes at fault, if the value is a formula.
     pub within: Option<Range<usize>>,
@@ -186,4 +186,4 @@ impl Fault {
     }
 }
 
-pub(super) type Checked<T> = Result<T, Fault>;
+pub(crate) type Checked<T> = Result<T, Fault>;

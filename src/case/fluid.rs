@@ -124,6 +124,7 @@ impl FluidTable {
             },
             artificial_viscosity: scope.not_negative(added, &key.at("artificial_viscosity"))?,
             force,
+            mass_source: scope.scalar(&self.mass_source, &key.at("mass_source"), &[], None)?,
             initial_velocity,
             initial_pressure,
         })

@@ -7,11 +7,10 @@ use super::error::{Checked, Key, shortened};
 use super::mesh::find_boundary;
 use super::scope::Scope;
 use super::value::Formula;
-use crate::expression::suggest;
-use crate::fem::NamedMesh;
+use crate::diagnosis::suggest;
 use crate::grid::Side;
-use crate::problem::{FluidSide, FluidSpec, Problem};
-use crate::simulation::Surface;
+use crate::mesh::NamedMesh;
+use crate::problem::{FluidSide, FluidSpec, Problem, Surface};
 
 /// The force of the fluid on some of its sides, recorded through the run.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -5,6 +5,7 @@ use super::error::{Checked, Key};
 use super::grid::{Edge, distance};
 use super::scope::place;
 use super::sides::{Role, SideTable};
+use crate::grid::{Mismatch, Pairing};
 use crate::problem::InterfaceSpec;
 
 /// An "interface" side that has no partner yet.
@@ -20,7 +21,7 @@ pub(super) fn pair(domain: &Domain, area_factor: bool) -> Checked<Vec<InterfaceS
     let mut dry: Vec<_> = domain.solids.iter().enumerate().flat_map(loose_sides).collect();
     let mut interfaces = Vec::new();
     for wet in domain.fluid.iter().enumerate().flat_map(loose_sides) {
-        let gap = |k: &usize| alignment(wet.edge, dry[*k].edge).0;
+        let gap = |k: &usize| separation(wet.edge, dry[*k].edge);
         let nearest = (0..dry.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).ok_or_else(|| {
             let remedy =
                 "make the solid's side along it an \"interface\" too, or this one a \"wall\"";
@@ -52,41 +53,36 @@ fn loose_sides<T: SideTable>((body, medium): (usize, &Medium<T>)) -> Vec<Loose<'
     found
 }
 
-/// How far apart two sides lie, and whether they run in opposite directions.
-fn alignment(a: Edge, b: Edge) -> (f64, bool) {
+/// How far apart two sides lie, whichever way they run.
+fn separation(a: Edge, b: Edge) -> f64 {
     let gap = |reversed: bool| -> f64 {
         let other = |s: f64| b.at(if reversed { 1.0 - s } else { s });
         [0.0, 0.25, 0.5, 0.75, 1.0].map(|s| distance(a.at(s), other(s))).iter().sum()
     };
-    (gap(false).min(gap(true)), gap(true) < gap(false))
+    gap(false).min(gap(true))
 }
 
 fn check_match(wet: &Loose, dry: &Loose) -> Checked<()> {
     let (fluid, solid) = (wet.edge, dry.edge);
-    if fluid.cells() != solid.cells() {
-        let predicate =
-            format!("has {} cells, but {} has {}", solid.cells(), wet.key, fluid.cells());
-        return Err(dry.key.fault(predicate, "give both grids as many cells along the interface"));
-    }
-    let (_, reversed) = alignment(fluid, solid);
-    let mut pairs =
-        fluid.parameters().map(|s| (fluid.at(s), solid.at(if reversed { 1.0 - s } else { s })));
-    let tolerance = fluid.tolerance();
-    if let Some((a, b)) = pairs.find(|&(a, b)| distance(a, b) > tolerance) {
-        let predicate = format!("has a node at {} where {} has {}", place(b), wet.key, place(a));
-        let remedy = "give both sides the same curve, and the same clustering along it";
-        return Err(dry.key.fault(predicate, remedy));
-    }
+    Pairing::new((fluid.grid, fluid.side), (solid.grid, solid.side)).map_err(|mismatch| {
+        match mismatch {
+            Mismatch::Cells([own, other]) => dry.key.fault(
+                format!("has {other} cells, but {} has {own}", wet.key),
+                "give both grids as many cells along the interface",
+            ),
+            Mismatch::Nodes([a, b]) => dry.key.fault(
+                format!("has a node at {} where {} has {}", place(b), wet.key, place(a)),
+                "give both sides the same curve, and the same clustering along it",
+            ),
+            Mismatch::Periodicity => dry.key.fault(
+                format!("and {} must both be periodic along their length", wet.key),
+                "make the ends of both grids periodic, or of neither",
+            ),
+        }
+    })?;
     if distance(fluid.normal(0.5), solid.normal(0.5)) < 1.0 {
         let remedy = "put the solid and the fluid on opposite sides of the interface";
         return Err(dry.key.fault("belongs to a solid that overlaps the fluid", remedy));
-    }
-    let periodic = |edge: Edge| edge.grid.periodic[1 - edge.side.axis];
-    if periodic(fluid) != periodic(solid) {
-        let predicate = format!("and {} must both be periodic along their length", wet.key);
-        return Err(dry
-            .key
-            .fault(predicate, "make the ends of both grids periodic, or of neither"));
     }
     Ok(())
 }

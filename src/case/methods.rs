@@ -9,11 +9,11 @@ use super::error::{Checked, Key};
 use super::scope::Scope;
 use super::stepping::MAX_STEPS;
 use super::value::Formula;
-use crate::fem::options::{
+use crate::problem::SubIterations;
+use crate::rivals::options::{
     Advection, AlphaUpdate, DisplacementOptions, Elements, Equations, LinearSolver, Method,
     MonolithicOptions, ProjectionForm, ProjectionOptions, RobinOptions,
 };
-use crate::problem::SubIterations;
 
 /// A Galerkin scheme, and the step that it takes unless `time.dt` gives one.
 pub(super) type Galerkin = (Method, Option<f64>);

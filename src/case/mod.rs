@@ -3,7 +3,6 @@
 //! Each table of the file has a module with its keys and its `build`. A mistake is a `Fault` at a
 //! key, which the `Document` traces to the line or the `--set` that caused it.
 
-mod additions;
 mod build;
 pub mod builder;
 mod built_in;
@@ -18,6 +17,7 @@ mod exact;
 mod file;
 mod fluid;
 mod forces;
+mod galerkin;
 mod grid;
 mod interfaces;
 mod mesh;
@@ -25,15 +25,12 @@ mod methods;
 mod origin;
 mod overrides;
 mod probes;
-mod sampling;
 mod scope;
 mod series;
 mod settings;
 mod sides;
-mod sketch;
 mod solid;
 mod solid_side;
-mod start;
 mod stepping;
 mod sweep;
 #[cfg(test)]
@@ -47,21 +44,22 @@ use std::path::Path;
 
 pub(crate) use built_in::{built_in_case, built_in_cases};
 pub(crate) use compare::CompareSettings;
-pub(crate) use coupling::Scheme;
-pub(crate) use cut::Cut;
 pub use error::CaseError;
+pub(crate) use error::{Checked, Fault, Key};
 pub(crate) use file::json_schema;
 pub(crate) use forces::Force;
-pub use sampling::Probe;
+pub(crate) use probes::{ProbeMedium, ProbeRequest, Quantity};
+pub(crate) use scope::place;
 pub(crate) use settings::{CheckpointSettings, FluidField, OutputSettings, SolidField};
-pub(crate) use sketch::Sketch;
 pub(crate) use sweep::SweepFile;
 pub(crate) use text::read_text;
 
 use crate::exact::Exact;
-use crate::fem::NamedMesh;
-use crate::grid::GridSpec;
-use crate::problem::Problem;
+use crate::geometry::Sketch;
+use crate::grid::{BlankedGrid, GridSpec};
+use crate::mesh::NamedMesh;
+use crate::problem::{Problem, Scheme};
+use crate::rivals::options::Method;
 use build::Built;
 use document::Document;
 use file::CaseFile;
@@ -171,6 +169,34 @@ impl Case {
         self.file.coupling.scheme
     }
 
+    /// The Galerkin scheme with its options and its own step, if the case names one.
+    pub(crate) fn galerkin(&self) -> Option<(Method, Option<f64>)> {
+        self.built.galerkin
+    }
+
+    pub(crate) fn probe_requests(&self) -> &[ProbeRequest] {
+        &self.built.probes
+    }
+
+    /// Traces a fault to the line or the `--set` that caused it.
+    pub(crate) fn explain(&self, fault: Fault) -> CaseError {
+        self.document.explain(fault)
+    }
+
+    /// Points at the key that made the grid of this name.
+    pub(crate) fn blame_grid(
+        &self,
+        grid: &str,
+        message: &str,
+        remedy: &str,
+        sketch: Sketch,
+    ) -> CaseError {
+        let found = self.built.grid_keys.iter().find(|(name, _)| name == grid);
+        let key = found.map(|(_, key)| key.clone()).unwrap_or_default();
+        let fault = Fault { message: message.into(), ..key.fault("", remedy) };
+        self.document.explain(fault.sketched(sketch))
+    }
+
     pub(crate) fn compare(&self) -> &CompareSettings {
         &self.built.compare
     }
@@ -183,7 +209,7 @@ impl Case {
 
     /// The mesh that stands in place of grids.
     pub(crate) fn mesh(&self) -> Option<&NamedMesh> {
-        self.built.additions.domain.as_ref().map(|domain| &domain.mesh)
+        self.built.problem.mesh.as_ref().map(|spec| &spec.mesh)
     }
 
     pub(crate) fn exact(&self) -> Option<&Exact> {
@@ -229,19 +255,19 @@ impl fmt::Debug for Case {
 pub(crate) fn load_grids(
     grid_or_case: impl AsRef<Path>,
     settings: &[String],
-) -> Result<(String, Vec<Cut>), CaseError> {
+) -> Result<(String, Vec<BlankedGrid>), CaseError> {
     let origin = Origin::grid_or_case(grid_or_case.as_ref())?;
     let (name, document) = (origin.name.clone(), Document::new(origin.source.clone()));
     if grid::is_plot3d(&origin.source) {
         overrides::refuse_all(settings, "a Plot3D file has no keys")?;
         return Ok((
             name,
-            grid::plot3d_grids(&origin.source)?.into_iter().map(Cut::whole).collect(),
+            grid::plot3d_grids(&origin.source)?.into_iter().map(BlankedGrid::whole).collect(),
         ));
     }
     let table = document.table()?;
     let grids = if table.contains_key("grid") {
-        vec![Cut::whole(GridFile::read(&name, document, table, settings)?)]
+        vec![BlankedGrid::whole(GridFile::read(&name, document, table, settings)?)]
     } else {
         Case::read(origin, settings)?.cuts()?
     };

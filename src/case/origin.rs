@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::built_in::{BuiltIn, CASES, GRIDS};
 use super::error::{CaseError, Source};
 use super::text::read_text;
-use crate::expression::suggest;
+use crate::diagnosis::suggest;
 
 #[derive(Clone, Debug)]
 pub(super) struct Origin {

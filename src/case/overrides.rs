@@ -5,7 +5,7 @@ use toml::{Table, Value};
 
 use super::document::Document;
 use super::error::{CaseError, Key};
-use crate::expression::suggest;
+use crate::diagnosis::suggest;
 
 /// No key of a case lies deeper.
 const MAX_KEY_PARTS: usize = 8;

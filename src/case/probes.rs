@@ -7,6 +7,7 @@ use super::error::{Checked, Key};
 use super::grid::between;
 use super::scope::Scope;
 use super::value::{Formula, Pair, required};
+use crate::snapshot::Components;
 
 /// The most points on one line.
 const MAX_POINTS: u32 = 100_000;
@@ -32,14 +33,14 @@ pub(super) struct ProbeTable {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum ProbeMedium {
+pub(crate) enum ProbeMedium {
     Fluid,
     Solid,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Quantity {
+pub(crate) enum Quantity {
     Ux,
     Uy,
     Vx,
@@ -52,9 +53,9 @@ pub(super) enum Quantity {
 
 /// A probe as the file asks for it, before it is known what lies there.
 #[derive(Clone, Debug)]
-pub(super) struct ProbeRequest {
+pub(crate) struct ProbeRequest {
     pub name: String,
-    pub points: Vec<[f64; 2]>,
+    pub points: Vec<Components>,
     pub medium: Option<ProbeMedium>,
     pub quantities: Option<Vec<Quantity>>,
 }
@@ -74,6 +75,7 @@ impl ProbeTable {
             return Err(key.at("quantities").fault("is empty", "remove it to record everything"));
         }
         let quantities = self.quantities.clone();
+        let points = points.into_iter().map(Components::from).collect();
         Ok(ProbeRequest { name: name.into(), points, medium: self.medium, quantities })
     }
 

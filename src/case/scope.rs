@@ -300,6 +300,7 @@ pub(super) fn brief(value: f64) -> String {
 }
 
 /// A point, for a message.
-pub(super) fn place([x, y]: [f64; 2]) -> String {
-    format!("({}, {})", brief(x), brief(y))
+pub(crate) fn place(x: impl AsRef<[f64]>) -> String {
+    let coordinates: Vec<_> = x.as_ref().iter().copied().map(brief).collect();
+    format!("({})", coordinates.join(", "))
 }

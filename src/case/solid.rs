@@ -16,7 +16,7 @@ use super::solid_side::SolidSideTable;
 use super::value::{Formula, Pair, Short, required};
 use crate::exact::ExactSolid;
 use crate::expression::Program;
-use crate::fem::Rayleigh;
+use crate::problem::Rayleigh;
 use crate::problem::{Material, SolidGrid, SolidSide, SolidSpec};
 
 /// A linear elastic body in plane strain. In its formulas, x and y are undeformed positions.
@@ -124,7 +124,7 @@ impl SolidTable {
         scope.not_negative(self.spring.as_ref().unwrap_or(&Formula::Number(0.0)), &key.at("spring"))
     }
 
-    pub fn damping(&self, scope: &mut Scope, key: &Key) -> Checked<Rayleigh> {
+    fn damping(&self, scope: &mut Scope, key: &Key) -> Checked<Rayleigh> {
         let Some(pair) = &self.damping else { return Ok(Rayleigh::default()) };
         let [alpha, beta] =
             each(pair, &key.at("damping"), |value, key| scope.not_negative(value, key))?;
@@ -163,6 +163,7 @@ impl SolidTable {
             None => exact.map(|exact| exact.stress.clone()),
         };
         let (u, v) = exact.map(|exact| (&exact.displacement, &exact.velocity)).unzip();
+        let damping = self.damping(scope, key)?;
         let mut vector = |given, name, exact| scope.vector(given, &key.at(name), points, exact);
         Ok(SolidSpec {
             name: name.into(),
@@ -170,6 +171,7 @@ impl SolidTable {
             stiffening: SolidSpec::plate_stiffening(&grids),
             grids,
             spring,
+            damping,
             force: vector(&self.force, "force", exact.and_then(|exact| exact.force.as_ref()))?,
             initial_displacement: vector(&self.initial_displacement, "initial_displacement", u)?,
             initial_velocity: vector(&self.initial_velocity, "initial_velocity", v)?,

@@ -8,7 +8,7 @@ use super::document::Document;
 use super::error::{CaseError, Fault, Key, Source};
 use super::overrides::Override;
 use super::{built_in_case, read_text};
-use crate::expression::suggest;
+use crate::diagnosis::suggest;
 use crate::stability::{CflRegion, Samples, Scheme, StabilityError, Sweep, Tuning};
 
 const BUILT_IN: [(&str, &str); 5] = [

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{Context, Error, table};
 use crate::case::{built_in_case, built_in_cases, json_schema};
-use crate::output::write_atomic;
+use crate::formats::write_atomic;
 
 /// The file beside a new case from which editors learn its keys.
 const SCHEMA_FILE: &str = "ampfsi.schema.json";

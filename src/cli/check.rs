@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use super::grid::Survey;
 use super::{CaseArgs, Context, Error, table};
 use crate::case::Case;
-use crate::output::brief;
+use crate::formats::brief;
 use crate::run::Run;
-use crate::simulation::{InterfaceNumbers, Numbers, Simulation, Solver};
+use crate::solver::{InterfaceNumbers, Numbers, Solver};
 use crate::stability::local::{BLIND_SPOTS, Verdict};
 use crate::stability::spectrum::SpectrumError;
 
@@ -22,8 +22,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let case = args.case.load()?;
     let run = Run::new(&case)?;
     let (simulation, grids) = (run.simulation(), case.grids());
-    let (numbers, survey) =
-        (simulation.finite_differences().map(Simulation::numbers), Survey::of(&grids));
+    let (numbers, survey) = (simulation.numbers(), Survey::of(&grids));
     let interfaces = numbers.as_ref().map_or(&[][..], |numbers| &numbers.interfaces);
     let dt = numbers.as_ref().map_or(simulation.dt(), |numbers| numbers.settled_dt);
     let geometry = case.mesh().map_or_else(|| survey.table(), super::mesh::table);
@@ -72,9 +71,8 @@ pub(super) fn warn(
     solver: &dyn Solver,
     context: &Context,
 ) -> (Vec<String>, Option<String>) {
-    let measure = |simulation| Verdict::before_run(&case.problem(), simulation);
-    let (warnings, remedy) =
-        doubts(case, solver, &solver.finite_differences().map_or(Ok(None), measure));
+    let measure = |numbers| Verdict::before_run(&case.problem(), numbers, solver.nodes());
+    let (warnings, remedy) = doubts(case, solver, &solver.numbers().map_or(Ok(None), measure));
     warnings.iter().for_each(|warning| context.warn(warning));
     (warnings, remedy)
 }
@@ -142,7 +140,7 @@ fn overview(case: &Case, run: &Run, dt: f64, numbers: Option<&Numbers>) -> Strin
         ("parameters", parameters.collect::<Vec<_>>().join(", ")),
         ("time step", format!("dt = {dt}, about {steps} steps to t = {end}")),
         ("viscous term", problem.fluid.and(numbers).map(viscous).unwrap_or_default()),
-        ("coupling", if is_plain { String::new() } else { case.scheme().name() }),
+        ("coupling", if is_plain { String::new() } else { case.scheme().name().into() }),
         ("memory", format!("{megabytes} MB for {} nodes", simulation.nodes())),
         ("probes", probes.collect::<Vec<_>>().join(", ")),
     ];

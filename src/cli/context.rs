@@ -13,7 +13,7 @@ use serde_json::Value;
 
 use super::progress::Progress;
 use super::{Common, Error};
-use crate::output::file_name;
+use crate::formats::file_name;
 
 pub(super) struct Context {
     common: Common,

@@ -7,8 +7,8 @@ use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme};
 use serde_json::{Value, json};
 
 use crate::case::CaseError;
-use crate::output::WriteError;
-use crate::output::pictures::sketch_figure;
+use crate::formats::WriteError;
+use crate::plot::pictures::sketch_figure;
 use crate::run::RunError;
 
 pub(super) struct Error {

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::{Context, Error, Settings, table};
-use crate::case::{Case, Cut, load_grids};
+use crate::case::{Case, load_grids};
+use crate::formats::{brief, write_plot3d};
+use crate::grid::BlankedGrid;
 use crate::grid::{GridSpec, Quality, quality};
-use crate::output::pictures::grid_figure;
-use crate::output::{brief, write_plot3d};
+use crate::plot::pictures::grid_figure;
 
 /// Build the grids of a grid file or a case, report their quality and draw them
 #[derive(clap::Args)]
@@ -70,12 +71,12 @@ fn same_file(a: &Path, b: &Path) -> bool {
 const CENSUS: [&str; 3] = ["solved", "interpolated", "unused"];
 
 /// How many of a grid's distinct nodes are of each kind in [`CENSUS`].
-fn census(Cut { grid, iblank, .. }: &Cut) -> [usize; 3] {
+fn census(BlankedGrid { grid, iblank, .. }: &BlankedGrid) -> [usize; 3] {
     let distinct = iblank.slice(ndarray::s![..grid.nodes()[1], ..grid.nodes()[0]]);
     [1, -1, 0].map(|sign| distinct.iter().filter(|code| code.signum() == sign).count())
 }
 
-fn census_table(cuts: &[Cut]) -> String {
+fn census_table(cuts: &[BlankedGrid]) -> String {
     let row = |name: &str, cells: [String; 3]| [name.to_owned()].into_iter().chain(cells).collect();
     let rows =
         cuts.iter().map(|cut| row(&cut.grid.name, census(cut).map(|count| count.to_string())));

@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use super::table::align;
 use super::{Context, Error};
-use crate::fem::NamedMesh;
-use crate::output::pictures::mesh_figure;
+use crate::mesh::NamedMesh;
+use crate::plot::pictures::mesh_figure;
 
 pub(super) fn draw(name: &str, mesh: &NamedMesh, context: &Context) -> Result<Value, Error> {
     let stem = context.folder(name).join("grid");

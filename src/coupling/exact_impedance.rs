@@ -23,7 +23,7 @@ pub struct AmpExact;
 
 impl Coupling for AmpExact {
     fn name(&self) -> &str {
-        "amp-exact"
+        crate::problem::Scheme::AmpExact.name()
     }
 
     fn fluid_impedance(&self, scales: FluidScales) -> f64 {

@@ -4,73 +4,14 @@
 //! node and one direction (the normal or a tangent) at a time, so it holds in any dimension.
 
 mod exact_impedance;
+mod impedances;
+mod interface;
 mod schemes;
+mod transfer;
 
 pub use exact_impedance::AmpExact;
 pub(crate) use exact_impedance::exact_impedance;
+pub(crate) use interface::{Interface, Projection};
 pub use schemes::{Amp, AntiTraditional, Traditional};
 
-/// One component of the velocity and of the traction σ n on one side of the interface.
-///
-/// On both sides, n points out of the fluid.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Trace {
-    /// The velocity component.
-    pub velocity: f64,
-    /// The traction component.
-    pub traction: f64,
-}
-
-/// The impedances that meet at a node, for one direction.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Impedances {
-    /// z_f, from [`Coupling::fluid_impedance`].
-    pub fluid: f64,
-    /// z_p along the normal and z_s along a tangent.
-    pub solid: f64,
-}
-
-/// The fluid and its discretisation at an interface node.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct FluidScales {
-    /// The density ρ.
-    pub density: f64,
-    /// The dynamic viscosity μ.
-    pub viscosity: f64,
-    /// The grid spacing h along the normal.
-    pub spacing: f64,
-    /// The time step Δt.
-    pub dt: f64,
-    /// The shear impedance z_s of the solid that the fluid meets.
-    pub shear_impedance: f64,
-}
-
-/// A partitioned coupling: one solid step and two fluid stages a time step, with no iteration.
-pub trait Coupling: Send + Sync {
-    /// A short name for reports.
-    fn name(&self) -> &str;
-
-    /// The fluid impedance z_f, which must be finite and not negative.
-    fn fluid_impedance(&self, scales: FluidScales) -> f64;
-
-    /// The z in the fluid's condition σn + z v = σ_s n + z v_s, equation (3.1).
-    ///
-    /// Zero gives the fluid the solid's traction, and infinity gives it the solid's velocity. The
-    /// normal velocity is averaged with weights z_f and z, as in (3.8).
-    fn robin_coefficient(&self, z: Impedances) -> f64;
-
-    /// The solid's interface values after the fluid's predictor (step 5).
-    fn project(&self, z: Impedances, fluid: Trace, solid: Trace) -> Trace;
-
-    /// The solid's interface values after the fluid's corrector (step 9).
-    fn finish(&self, z: Impedances, fluid: Trace, solid: Trace) -> Trace {
-        self.project(z, fluid, solid)
-    }
-
-    /// The likely cause of a blow-up at the interface and its remedy, if the coupling is suspect.
-    fn blow_up_cause(&self) -> Option<&str> {
-        None
-    }
-}
+pub use crate::problem::{Coupling, FluidScales, Impedances, Trace};

@@ -1,6 +1,6 @@
 //! The three couplings of the paper. TP and ATP are AMP's limits for a heavy and a light solid.
 
-use super::{Coupling, FluidScales, Impedances, Trace};
+use crate::problem::{C_AD, C_AM, Coupling, FluidScales, Impedances, Scheme, Trace};
 
 /// The added-mass partitioned coupling, with z_f = C_AM ρh/Δt + C_AD μ/h.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,13 +18,13 @@ impl Amp {
 
 impl Default for Amp {
     fn default() -> Self {
-        Self::new(1.0, 2.0)
+        Self::new(C_AM, C_AD)
     }
 }
 
 impl Coupling for Amp {
     fn name(&self) -> &str {
-        "amp"
+        Scheme::Amp.name()
     }
 
     /// Equation (3.7).
@@ -59,7 +59,7 @@ pub struct Traditional;
 
 impl Coupling for Traditional {
     fn name(&self) -> &str {
-        "tp"
+        Scheme::Tp.name()
     }
 
     fn fluid_impedance(&self, _: FluidScales) -> f64 {
@@ -87,7 +87,7 @@ pub struct AntiTraditional;
 
 impl Coupling for AntiTraditional {
     fn name(&self) -> &str {
-        "atp"
+        Scheme::Atp.name()
     }
 
     fn fluid_impedance(&self, _: FluidScales) -> f64 {

@@ -1,7 +1,7 @@
 //! Errors in the maximum norm. Vectors are measured by their length and stresses by their largest
 //! principal value, so that turning a problem leaves its errors as they are.
 
-use ndarray::{Array3, Zip};
+use ndarray::{Array2, Zip};
 use serde::Serialize;
 
 use super::{Exact, ExactFluid};
@@ -33,13 +33,13 @@ impl Norms {
 
     /// Takes in the fields of `block` less `weight` times those of `other`.
     fn include(&mut self, block: &Block, weight: f64, other: &Block) {
-        for ((j, i), _) in block.used.indexed_iter().filter(|(_, used)| **used) {
-            let gap = |a: &Array3<f64>, b: &Array3<f64>, c| a[[j, i, c]] - weight * b[[j, i, c]];
-            let length = |a, b| gap(a, b, 0).hypot(gap(a, b, 1));
+        for (node, _) in block.used.indexed_iter().filter(|(_, used)| **used) {
+            let gap = |a: &Array2<f64>, b: &Array2<f64>, c| a[[node, c]] - weight * b[[node, c]];
+            let length = |a, b| (0..block.dimension()).map(|c| gap(a, b, c)).fold(0.0, f64::hypot);
             let speed = length(&block.velocity, &other.velocity);
             match (&block.medium, &other.medium) {
                 (Medium::Fluid { pressure: p, .. }, Medium::Fluid { pressure: q, .. }) => {
-                    raise(&mut self.p, (p[[j, i]] - weight * q[[j, i]]).abs());
+                    raise(&mut self.p, (p[node] - weight * q[node]).abs());
                     raise(&mut self.v, speed);
                 }
                 (
@@ -130,8 +130,8 @@ impl Exact {
         let (mut sum, mut count) = (0.0, 0.0);
         for Block { position, used, medium, .. } in &computed.blocks {
             let Medium::Fluid { pressure, .. } = medium else { continue };
-            for ((j, i), p) in pressure.indexed_iter().filter(|(node, _)| used[*node]) {
-                sum += p - exact([position[[j, i, 0]], position[[j, i, 1]]], computed.time);
+            for (node, p) in pressure.indexed_iter().filter(|(node, _)| used[*node]) {
+                sum += p - exact([position[[node, 0]], position[[node, 1]]], computed.time);
                 count += 1.0;
             }
         }
@@ -140,8 +140,8 @@ impl Exact {
 }
 
 fn fill<const N: usize>(
-    field: &mut Array3<f64>,
-    points: &Array3<f64>,
+    field: &mut Array2<f64>,
+    points: &Array2<f64>,
     value: impl Fn([f64; 2]) -> [f64; N],
 ) {
     Zip::from(field.rows_mut()).and(points.rows()).for_each(|mut components, x| {

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::*;
-use crate::grid::tensor::{along, dot, matrix, minus, norm, scaled, times};
+use crate::grid::tensor::{add_scaled, dot, matrix, minus, norm, scaled, times};
 use crate::problem::Material;
 
 type Point = [f64; 2];
@@ -45,7 +45,7 @@ fn rate(f: impl Fn(f64) -> Point) -> Point {
 
 /// `[i][j]` is ∂fᵢ/∂xⱼ.
 fn gradient(f: impl Fn(Point) -> Point, x: Point) -> [Point; 2] {
-    let columns = [[1.0, 0.0], [0.0, 1.0]].map(|axis| rate(|h| f(along(x, h, axis))));
+    let columns = [[1.0, 0.0], [0.0, 1.0]].map(|axis| rate(|h| f(add_scaled(x, h, axis))));
     matrix(|i, j| columns[j][i])
 }
 
@@ -66,11 +66,11 @@ fn residuals(media: Radial, exact: &Exact, [wet, dry]: [f64; 2], linearised: boo
     let fluid_stress = |x| stress(-(fluid.pressure)(x, t), media.fluid.viscosity, gradient(v, x));
     let (flow, strain) = (gradient(v, wet), gradient(u, dry));
     let hooke = stress(material.lambda * (strain[0][0] + strain[1][1]), material.mu, strain);
-    let moved = along(edge, finite, u(edge));
+    let moved = add_scaled(edge, finite, u(edge));
     let balances = [
         [[flow[0][0], flow[0][1]], [-flow[1][1], flow[0][1]]],
         [
-            along(rate(|h| (fluid.velocity)(wet, t + h)), finite, times(flow, v(wet))),
+            add_scaled(rate(|h| (fluid.velocity)(wet, t + h)), finite, times(flow, v(wet))),
             divergence(fluid_stress, wet),
         ],
         [rate(|h| (solid.displacement)(dry, t + h)), (solid.velocity)(dry, t)],
@@ -83,7 +83,7 @@ fn residuals(media: Radial, exact: &Exact, [wet, dry]: [f64; 2], linearised: boo
         [v(moved), (solid.velocity)(edge, t)],
         // A light solid's traction is the small difference of the fluid's two parts.
         [fluid_stress(moved), (solid.stress)(edge, t)]
-            .map(|stress| along(traction(stress, normal), (fluid.pressure)(moved, t), normal)),
+            .map(|stress| add_scaled(traction(stress, normal), (fluid.pressure)(moved, t), normal)),
     ];
     balances.map(|[a, b]| norm(minus(a, b)) / dot(a, a).max(dot(b, b)).sqrt()).to_vec()
 }

@@ -1,9 +1,9 @@
-use ndarray::{Array2, Array3};
+use ndarray::{Array1, Array2};
 use num_complex::Complex64;
 
 use super::*;
 use crate::problem::Material;
-use crate::snapshot::{Block, Medium, Snapshot};
+use crate::snapshot::{Block, Cells, Medium, Snapshot};
 
 fn piston(delta: f64, viscosity: f64) -> Piston {
     Piston {
@@ -53,14 +53,16 @@ fn the_transverse_piston_decays_and_balances_its_stress_for_any_materials() {
 fn blank_snapshot() -> Snapshot {
     let block = |medium| Block {
         name: String::new(),
-        reference: Array3::zeros((2, 2, 2)),
-        position: Array3::zeros((2, 2, 2)),
-        used: ndarray::array![[true, true], [true, false]],
-        velocity: Array3::zeros((2, 2, 2)),
+        cells: Cells::Structured(vec![2, 2]),
+        reference: Array2::zeros((4, 2)),
+        position: Array2::zeros((4, 2)),
+        used: ndarray::array![true, true, true, false],
+        velocity: Array2::zeros((4, 2)),
         medium,
     };
-    let [pressure, vorticity, divergence] = [(); 3].map(|()| Array2::zeros((2, 2)));
-    let (displacement, stress) = (Array3::zeros((2, 2, 2)), Array3::zeros((2, 2, 3)));
+    let (pressure, vorticity, divergence) =
+        (Array1::zeros(4), Array2::zeros((4, 1)), Array1::zeros(4));
+    let (displacement, stress) = (Array2::zeros((4, 2)), Array2::zeros((4, 3)));
     let fluid = block(Medium::Fluid { pressure, vorticity, divergence });
     Snapshot {
         time: 0.125,
@@ -90,8 +92,8 @@ fn norms_do_not_depend_on_the_angle() {
 fn errors_skip_holes_and_a_floating_pressure_level_but_not_nan() {
     let mut exact = piston(1.0, 0.01).longitudinal(1.0, false).unwrap();
     let mut computed = exact.snapshot(&blank_snapshot());
-    computed.blocks[0].velocity[[1, 1, 0]] = 9.0;
-    computed.blocks[1].velocity[[0, 0, 0]] = f64::NAN;
+    computed.blocks[0].velocity[[3, 0]] = 9.0;
+    computed.blocks[1].velocity[[0, 0]] = f64::NAN;
     let Medium::Fluid { pressure, .. } = &mut computed.blocks[0].medium else { unreachable!() };
     *pressure += 2.0;
     let errors = exact.accuracy(&computed).errors;

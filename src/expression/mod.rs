@@ -43,19 +43,3 @@ impl SyntaxError {
         Self { span, message: message.into(), remedy: remedy.into() }
     }
 }
-
-/// The remedy for an unknown name: the nearest known one, or else all of them.
-pub(crate) fn suggest<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let known: Vec<&str> = known.into_iter().collect();
-    let unknown: String = unknown.to_lowercase().chars().take(64).collect();
-    let nearest = known
-        .iter()
-        .map(|name| (strsim::osa_distance(&unknown, &name.to_lowercase()), name))
-        .min_by_key(|(distance, _)| *distance)
-        .filter(|(distance, _)| *distance <= (unknown.len() + 1) / 3);
-    match nearest {
-        Some((_, name)) => format!("did you mean `{name}`?"),
-        None if known.is_empty() => "there is none to choose from; remove it".into(),
-        None => format!("use one of: {}", known[..known.len().min(50)].join(", ")),
-    }
-}

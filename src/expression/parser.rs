@@ -8,7 +8,8 @@ use super::functions::{Function, function_names};
 use super::graph::{Graph, Id, Variable};
 use super::lexer::{Token, tokens};
 use super::operations::{Binary, Unary};
-use super::{MAX_DEPTH, MAX_NODES, SyntaxError, suggest};
+use super::{MAX_DEPTH, MAX_NODES, SyntaxError};
+use crate::diagnosis::suggest;
 
 /// The names of [`Names::standard`].
 pub(crate) const RESERVED_NAMES: [&str; 4] = ["x", "y", "t", "pi"];

@@ -1,13 +1,13 @@
 //! The scalar matrix m − κΔ that the preconditioners are built from.
 //!
 //! Rows are weighted by their cells' volumes, which makes the matrix nearly symmetric. Ghosts are
-//! folded into the rows of their side nodes.
+//! folded into the rows of their boundary nodes.
 
-use super::component::Component;
-use super::face::Face;
+use super::boundary::BoundaryNode;
+use super::component::ComponentGrid;
 use crate::grid::overlap::{Overlap, Status};
 use crate::grid::{Metric, Node, Side};
-use crate::linalg::{Csr, End, RowWeights};
+use crate::linalg::{End, RowWeights, Sparse};
 
 /// Cells whose corners are this close to square are taken as square, for a smaller stencil.
 const NEGLIGIBLE_COSINE: f64 = 0.03;
@@ -17,14 +17,14 @@ const CONSTRAINT_WEIGHT: f64 = 1e4;
 
 /// A side's condition on a scalar u.
 #[derive(Clone, Copy)]
-pub(super) enum Condition {
+pub(super) enum ScalarCondition {
     /// ∂u/∂n + ratio · u = 0, at a node that keeps `mass_share` of its mass.
     Robin { ratio: f64, mass_share: f64 },
     /// u − diffusion · (the Laplacian along the side) = 0.
     Given { diffusion: f64 },
 }
 
-impl Condition {
+impl ScalarCondition {
     /// The Robin condition, or its limit for an infinite ratio.
     pub fn robin(ratio: f64, mass_share: f64) -> Self {
         if ratio.is_finite() {
@@ -35,13 +35,13 @@ impl Condition {
     }
 }
 
-pub(super) struct Scalar<'a, const D: usize> {
+pub(super) struct ScalarOperator<'a, const D: usize> {
     pub mass: f64,
     pub diffusion: f64,
     /// Whether a fringe value stands for its donors' values, or for zero. The velocity's directions
     /// differ between grids, but its influence fades within the overlap.
     pub joins_grids: bool,
-    pub condition: &'a dyn Fn(&Face<D>) -> Condition,
+    pub condition: &'a dyn Fn(&BoundaryNode<D>) -> ScalarCondition,
 }
 
 /// The weights of the 3^D nodes around one, with axis 0 running fastest.
@@ -85,9 +85,9 @@ fn is_skew<const D: usize>(metric: &Metric<f64, D>, a: usize, b: usize) -> bool 
         > NEGLIGIBLE_COSINE.powi(2) * metric.product(a, a) * metric.product(b, b)
 }
 
-impl<const D: usize> Scalar<'_, D> {
+impl<const D: usize> ScalarOperator<'_, D> {
     /// The unknowns are the nodes of each grid in turn. Those that are not interior get a bare diagonal.
-    pub fn assemble(&self, grids: &[Component<D>], overlap: &Overlap<D>, matrix: &mut Csr) {
+    pub fn assemble(&self, grids: &[ComponentGrid<D>], overlap: &Overlap<D>, matrix: &mut Sparse) {
         let first = |grid: usize| {
             grids[..grid].iter().map(|grid| grid.geometry.layout.count()).sum::<usize>()
         };
@@ -127,16 +127,18 @@ impl<const D: usize> Scalar<'_, D> {
     }
 
     /// The conditions at the two ends of a grid's rows, unless those are periodic.
-    pub fn ends(&self, grid: &Component<D>) -> Option<[End; 2]> {
-        let end = |faces: &[Face<D>]| match (self.condition)(faces.get(faces.len() / 2)?) {
-            Condition::Robin { .. } => Some(End::Mirror),
-            Condition::Given { .. } => Some(End::Given),
+    pub fn ends(&self, grid: &ComponentGrid<D>) -> Option<[End; 2]> {
+        let end = |boundary_nodes: &[BoundaryNode<D>]| match (self.condition)(
+            boundary_nodes.get(boundary_nodes.len() / 2)?,
+        ) {
+            ScalarCondition::Robin { .. } => Some(End::Mirror),
+            ScalarCondition::Given { .. } => Some(End::Given),
         };
         Some([end(&grid.sides[0])?, end(&grid.sides[1])?])
     }
 
     /// The weights in the middle of one row of a grid.
-    pub fn row_weights(&self, grid: &Component<D>, row: usize) -> RowWeights {
+    pub fn row_weights(&self, grid: &ComponentGrid<D>, row: usize) -> RowWeights {
         let layout = grid.geometry.layout;
         let node = layout.shift(layout.row_start(row), 0, layout.nodes[0] as isize / 2);
         let Weights(weights) = self.row(grid, node, layout.index(node));
@@ -149,7 +151,7 @@ impl<const D: usize> Scalar<'_, D> {
         }
     }
 
-    fn row(&self, grid: &Component<D>, node: Node, index: [isize; D]) -> Weights<D> {
+    fn row(&self, grid: &ComponentGrid<D>, node: Node, index: [isize; D]) -> Weights<D> {
         let (layout, metric) = (grid.geometry.layout, grid.geometry.metric(node));
         let ends = layout.ends(index);
         let mut weights = self.interior(&metric, ends);
@@ -157,12 +159,14 @@ impl<const D: usize> Scalar<'_, D> {
         for side in
             (0..D).filter(|&axis| ends[axis] != 0).map(|axis| Side { axis, high: ends[axis] > 0 })
         {
-            match (self.condition)(grid.face(side, index)) {
-                Condition::Robin { ratio, mass_share } => {
+            match (self.condition)(grid.boundary(side, index)) {
+                ScalarCondition::Robin { ratio, mass_share } => {
                     fold_ghost(&mut weights, &metric, ends, side, ratio);
                     mass = mass.min(mass_share * self.mass);
                 }
-                Condition::Given { diffusion } => given = Some(given.map_or(diffusion, |_| 0.0)),
+                ScalarCondition::Given { diffusion } => {
+                    given = Some(given.map_or(diffusion, |_| 0.0))
+                }
             }
             scale *= 0.5;
         }

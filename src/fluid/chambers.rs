@@ -9,12 +9,12 @@
 //! Δt is the longest step so far: after a cut in the step, E/Δt would otherwise be a violent flow.
 //! The sum settles at the truncation error's leak, so s falls with the grid's spacing as that does.
 
-use super::Component;
-use super::face::{Face, Kind, viscous_step};
-use super::stages::DAMPING_PER_STEP;
+use super::ComponentGrid;
+use super::boundary::{BoundaryNode, SideKind, viscous_step};
+use super::weights::DAMPING_PER_STEP;
 use crate::grid::Side;
 use crate::grid::overlap::{Overlap, Status};
-use crate::grid::tensor::{along, dot, minus, scaled};
+use crate::grid::tensor::{add_scaled, dot, minus, scaled};
 
 /// With the damping α a step, E obeys λ³ + α((1 + k₀)λ² + k₁λ + k₂) = 0. The gains give it a triple
 /// root at this rate a step, so it does not oscillate. The control acts two steps late, which a
@@ -35,12 +35,12 @@ pub(super) struct Chamber<const D: usize> {
     volume: f64,
     /// From [`viscous_step`].
     viscous_step: f64,
-    nodes: Vec<BoundaryNode<D>>,
+    nodes: Vec<WallNode<D>>,
     /// ΔE/Δt, E, the leak k₂ Σ E/Δt, and Δt.
     pub state: [f64; 4],
 }
 
-struct BoundaryNode<const D: usize> {
+struct WallNode<const D: usize> {
     grid: usize,
     side: Side,
     place: usize,
@@ -50,18 +50,21 @@ struct BoundaryNode<const D: usize> {
     before: [[f64; D]; 2],
 }
 
-impl<const D: usize> BoundaryNode<D> {
-    fn face<'a>(&self, grids: &'a [Component<D>]) -> &'a Face<D> {
+impl<const D: usize> WallNode<D> {
+    fn boundary<'a>(&self, grids: &'a [ComponentGrid<D>]) -> &'a BoundaryNode<D> {
         &grids[self.grid].sides[self.side.index()][self.place]
     }
 
-    fn read(&self, grids: &[Component<D>]) -> [[f64; D]; 2] {
-        let face = self.face(grids);
-        let is_solid = face.kind == Kind::Interface;
-        let motion = if is_solid { face.contact.displacement } else { face.contact.velocity };
+    fn read(&self, grids: &[ComponentGrid<D>]) -> [[f64; D]; 2] {
+        let boundary = self.boundary(grids);
+        let is_solid = boundary.kind == SideKind::Interface;
+        let motion = if is_solid { boundary.data.displacement } else { boundary.data.velocity };
         // The cells' own metric makes the swept volume exact, also where an interface ends.
-        let metric =
-            if is_solid { grids[self.grid].geometry.cell_metric(face.node) } else { face.metric };
+        let metric = if is_solid {
+            grids[self.grid].geometry.cell_metric(boundary.node)
+        } else {
+            boundary.metric
+        };
         let factor = self.weight * self.side.outward() as f64 * metric.volume();
         [scaled(metric.grad_r[self.side.axis], factor), motion]
     }
@@ -70,7 +73,7 @@ impl<const D: usize> BoundaryNode<D> {
 impl<const D: usize> Chamber<D> {
     /// Each set of connected grids that has an interface, and no side that gives the pressure.
     /// The `viscosity` is kinematic.
-    pub fn all(grids: &[Component<D>], overlap: &Overlap<D>, viscosity: f64) -> Vec<Self> {
+    pub fn all(grids: &[ComponentGrid<D>], overlap: &Overlap<D>, viscosity: f64) -> Vec<Self> {
         let mut labels: Vec<usize> = (0..grids.len()).collect();
         for receiver in overlap.receivers() {
             let (from, to) = (labels[receiver.grid], labels[receiver.donor.grid]);
@@ -78,8 +81,10 @@ impl<const D: usize> Chamber<D> {
         }
         let members = |label| (0..grids.len()).filter(|&grid| labels[grid] == label).collect();
         let is_sealed = |members: &Vec<usize>| {
-            let kinds = || members.iter().flat_map(|&grid| grids[grid].faces()).map(|f| f.kind);
-            kinds().any(|kind| kind == Kind::Interface) && !kinds().any(Kind::gives_pressure)
+            let kinds =
+                || members.iter().flat_map(|&grid| grids[grid].boundary_nodes()).map(|f| f.kind);
+            kinds().any(|kind| kind == SideKind::Interface)
+                && !kinds().any(SideKind::gives_pressure)
         };
         let sealed = (0..grids.len()).map(members).filter(is_sealed);
         sealed.map(|members| Self::new(members, grids, overlap, viscosity)).collect()
@@ -87,39 +92,48 @@ impl<const D: usize> Chamber<D> {
 
     fn new(
         members: Vec<usize>,
-        grids: &[Component<D>],
+        grids: &[ComponentGrid<D>],
         overlap: &Overlap<D>,
         viscosity: f64,
     ) -> Self {
         let volumes = overlap.volume_weights(grids);
         let mut nodes = Vec::new();
         for (grid, side) in members.iter().flat_map(|&g| Side::all::<D>().map(move |s| (g, s))) {
-            let (faces, layout) = (&grids[grid].sides[side.index()], grids[grid].geometry.layout);
-            if !faces.first().is_some_and(|face| matches!(face.kind, Kind::Wall | Kind::Interface))
-            {
+            let (boundary_nodes, layout) =
+                (&grids[grid].sides[side.index()], grids[grid].geometry.layout);
+            if !boundary_nodes.first().is_some_and(|boundary| {
+                matches!(boundary.kind, SideKind::Wall | SideKind::Interface)
+            }) {
                 continue;
             }
-            let is_whole = faces.iter().all(|f| overlap.status(grid, f.node) == Status::Interior);
-            let correction = |face: &Face<D>| {
+            let is_whole =
+                boundary_nodes.iter().all(|f| overlap.status(grid, f.node) == Status::Interior);
+            let correction = |boundary: &BoundaryNode<D>| {
                 let is_long = |end: &Side| layout.nodes[end.axis] >= 2 * END_CORRECTIONS.len();
                 let ends = Side::all::<D>()
                     .filter(|end| end.axis != side.axis && !layout.periodic[end.axis]);
-                let lines =
-                    ends.filter(is_long).map(|end| layout.lines_from(end, layout.index(face.node)));
+                let lines = ends
+                    .filter(is_long)
+                    .map(|end| layout.lines_from(end, layout.index(boundary.node)));
                 lines.filter_map(|line| END_CORRECTIONS.get(line as usize)).product::<f64>()
             };
             let areas = overlap.side_weights(grids, grid, side);
-            for (place, (face, area)) in faces.iter().zip(areas).enumerate() {
+            for (place, (boundary, area)) in boundary_nodes.iter().zip(areas).enumerate() {
                 // An interface keeps the trapezoidal rule, which gives the volume of the cells.
-                let factor =
-                    if face.kind == Kind::Wall && is_whole { correction(face) } else { 1.0 };
-                let weight = factor * area / face.area();
-                nodes.push(BoundaryNode { grid, side, place, weight, before: [[0.0; D]; 2] });
+                let factor = if boundary.kind == SideKind::Wall && is_whole {
+                    correction(boundary)
+                } else {
+                    1.0
+                };
+                let weight = factor * area / boundary.area();
+                nodes.push(WallNode { grid, side, place, weight, before: [[0.0; D]; 2] });
             }
         }
         let volume = members.iter().flat_map(|&grid| volumes[grid].data()).sum();
-        let wet =
-            nodes.iter().map(|node| node.face(grids)).filter(|face| face.kind == Kind::Interface);
+        let wet = nodes
+            .iter()
+            .map(|node| node.boundary(grids))
+            .filter(|boundary| boundary.kind == SideKind::Interface);
         Self {
             grids: members,
             volume,
@@ -144,16 +158,16 @@ impl<const D: usize> Chamber<D> {
     }
 
     /// Notes the boundary before it moves.
-    pub fn begin_step(&mut self, grids: &[Component<D>]) {
+    pub fn begin_step(&mut self, grids: &[ComponentGrid<D>]) {
         self.nodes.iter_mut().for_each(|node| node.before = node.read(grids));
     }
 
     /// Adds the volume that the interfaces swept in the step, and the volume that flowed out.
-    pub fn commit(&mut self, grids: &[Component<D>], dt: f64) {
-        let gain = |node: &BoundaryNode<D>| {
+    pub fn commit(&mut self, grids: &[ComponentGrid<D>], dt: f64) {
+        let gain = |node: &WallNode<D>| {
             let ([old_area, old], [area, new]) = (node.before, node.read(grids));
-            match node.face(grids).kind {
-                Kind::Interface => 0.5 * dot(along(area, 1.0, old_area), minus(new, old)),
+            match node.boundary(grids).kind {
+                SideKind::Interface => 0.5 * dot(add_scaled(area, 1.0, old_area), minus(new, old)),
                 _ => 0.5 * dt * (dot(area, new) + dot(old_area, old)),
             }
         };

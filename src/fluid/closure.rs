@@ -1,10 +1,10 @@
-//! Removing a side node's ghost from the linear systems.
+//! Removing a boundary node's ghost from the linear systems.
 //!
 //! The node has two equations, the differential one and the side's condition, and two unknowns, its
 //! own value and its ghost's. Inverting that 2 × 2 block leaves one row without the ghost, and the
 //! ghost's value. It stays well conditioned from the Neumann to the Dirichlet limit.
 
-use super::face::Face;
+use super::boundary::BoundaryNode;
 use crate::grid::{Extrapolation, Field, Node, View};
 
 /// An equation's residual with a provisional ghost, and its slopes.
@@ -36,7 +36,7 @@ pub(super) fn eliminate(interior: Equation, condition: Equation) -> (f64, f64) {
     (row * scale, ghost * scale)
 }
 
-impl<const D: usize> Face<D> {
+impl<const D: usize> BoundaryNode<D> {
     pub(super) fn ghost(&self, field: &Field<D>) -> Node {
         field.layout.shift(self.node, self.side.axis, self.side.outward())
     }

@@ -1,8 +1,8 @@
-//! One component grid of the fluid, with the faces on its sides.
+//! One component grid of the fluid, with the boundary nodes on its sides.
 
-use super::face::{Face, Kind};
-use super::motion::Motion;
-use crate::grid::tensor::{along, dot, minus, norm, scaled};
+use super::boundary::{BoundaryNode, SideKind};
+use super::motion::GridMotion;
+use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
 use crate::grid::{Field, Geometry, Side};
 use crate::problem::FluidSide;
 
@@ -12,12 +12,12 @@ const LEAST_CORNER_SINE: f64 = 0.1;
 /// A profile that should end at zero misses it by less than this share of its peak.
 const ROUNDING: f64 = 1e-9;
 
-pub(crate) struct Component<const D: usize> {
+pub(crate) struct ComponentGrid<const D: usize> {
     pub geometry: Geometry<D>,
     /// Absent on a grid that stays still.
-    pub(super) motion: Option<Motion<D>>,
+    pub(super) motion: Option<GridMotion<D>>,
     /// By [`Side::index`], in the order of [`crate::grid::Layout::side`]; empty for a periodic side.
-    pub sides: Vec<Vec<Face<D>>>,
+    pub sides: Vec<Vec<BoundaryNode<D>>>,
     /// The sides in rising order of their claim on a corner, so that its owner comes last.
     velocity_order: Vec<Side>,
     pressure_order: Vec<Side>,
@@ -25,68 +25,81 @@ pub(crate) struct Component<const D: usize> {
     pub(super) corner_jump: f64,
 }
 
-impl<const D: usize> Component<D> {
+impl<const D: usize> ComponentGrid<D> {
     pub(super) fn new(geometry: Geometry<D>, conditions: &[FluidSide<D>], moves: bool) -> Self {
-        let kind = |side: Side| Kind::of(&conditions[side.index()]);
+        let kind = |side: Side| SideKind::of(&conditions[side.index()]);
         let mut velocity_order: Vec<Side> =
             Side::all::<D>().filter(|&side| kind(side).is_some()).collect();
         velocity_order.sort_by_key(|&side| kind(side));
         let mut pressure_order = velocity_order.clone();
-        pressure_order.sort_by_key(|&side| kind(side).map(Kind::pressure_claim));
+        pressure_order.sort_by_key(|&side| kind(side).map(SideKind::pressure_claim));
 
-        let faces = |side: Side| {
+        let boundary_nodes = |side: Side| {
             let Some(own_kind) = kind(side) else { return Vec::new() };
-            let face = |node| {
-                let mut face = Face::new(&geometry, side, own_kind, node);
+            let boundary = |node| {
+                let mut boundary = BoundaryNode::new(&geometry, side, own_kind, node);
                 let owner = |order: &[Side]| {
-                    order.iter().copied().rfind(|other| face.ends[other.axis] == other.outward())
+                    order
+                        .iter()
+                        .copied()
+                        .rfind(|other| boundary.ends[other.axis] == other.outward())
                 };
-                face.velocity_owner = owner(&velocity_order).unwrap_or(side);
-                face.owns_pressure = owner(&pressure_order) == Some(side);
-                face
+                boundary.velocity_owner = owner(&velocity_order).unwrap_or(side);
+                boundary.owns_pressure = owner(&pressure_order) == Some(side);
+                boundary
             };
-            geometry.layout.side(side).map(face).collect()
+            geometry.layout.side(side).map(boundary).collect()
         };
-        let sides = Side::all::<D>().map(faces).collect();
-        let motion = if moves { Motion::new(&geometry, conditions) } else { None };
+        let sides = Side::all::<D>().map(boundary_nodes).collect();
+        let motion = if moves { GridMotion::new(&geometry, conditions) } else { None };
         Self { geometry, motion, sides, velocity_order, pressure_order, corner_jump: 0.0 }
     }
 
-    fn active_faces<'a>(&'a self, order: &'a [Side]) -> impl Iterator<Item = &'a Face<D>> {
-        order.iter().flat_map(|side| &self.sides[side.index()]).filter(|face| face.is_active)
+    fn active_boundary_nodes<'a>(
+        &'a self,
+        order: &'a [Side],
+    ) -> impl Iterator<Item = &'a BoundaryNode<D>> {
+        order
+            .iter()
+            .flat_map(|side| &self.sides[side.index()])
+            .filter(|boundary| boundary.is_active)
     }
 
-    pub(super) fn faces(&self) -> impl Iterator<Item = &Face<D>> {
-        self.active_faces(&self.velocity_order)
+    pub(super) fn boundary_nodes(&self) -> impl Iterator<Item = &BoundaryNode<D>> {
+        self.active_boundary_nodes(&self.velocity_order)
     }
 
-    pub(super) fn faces_in_pressure_order(&self) -> impl Iterator<Item = &Face<D>> {
-        self.active_faces(&self.pressure_order)
+    pub(super) fn boundary_nodes_in_pressure_order(
+        &self,
+    ) -> impl Iterator<Item = &BoundaryNode<D>> {
+        self.active_boundary_nodes(&self.pressure_order)
     }
 
-    /// The face on `side` of the node with this index.
-    pub(super) fn face(&self, side: Side, index: [isize; D]) -> &Face<D> {
+    /// The boundary node on `side` of the node with this index.
+    pub(super) fn boundary(&self, side: Side, index: [isize; D]) -> &BoundaryNode<D> {
         &self.sides[side.index()][self.geometry.layout.side_ordinal(side, index)]
     }
 
-    pub(super) fn velocity_owner(&self, face: &Face<D>) -> &Face<D> {
-        self.face(face.velocity_owner, self.geometry.layout.index(face.node))
+    pub(super) fn velocity_owner(&self, boundary: &BoundaryNode<D>) -> &BoundaryNode<D> {
+        self.boundary(boundary.velocity_owner, self.geometry.layout.index(boundary.node))
     }
 
-    /// Extrapolates the ghosts of the inactive faces, which their active neighbours read.
+    /// Extrapolates the ghosts of the inactive boundary nodes, which their active neighbours read.
     pub(super) fn fill_inactive_ghosts(&self, field: &mut Field<D>) {
         self.sides
             .iter()
             .flatten()
-            .filter(|face| !face.is_active)
-            .for_each(|face| face.extrapolate(field));
+            .filter(|boundary| !boundary.is_active)
+            .for_each(|boundary| boundary.extrapolate(field));
     }
 
     /// Zeroes the ghosts beyond the sides that lie in an overlap. No equation sets or needs them.
     pub(super) fn clear_overlap_ghosts(&self, field: &mut Field<D>) {
         let layout = field.layout;
-        let has_no_faces = |side: &Side| self.sides[side.index()].is_empty();
-        for side in Side::all::<D>().filter(|side| !layout.periodic[side.axis]).filter(has_no_faces)
+        let has_no_boundary_nodes = |side: &Side| self.sides[side.index()].is_empty();
+        for side in Side::all::<D>()
+            .filter(|side| !layout.periodic[side.axis])
+            .filter(has_no_boundary_nodes)
         {
             for ghost in layout.side(side).map(|node| layout.shift(node, side.axis, side.outward()))
             {
@@ -95,75 +108,75 @@ impl<const D: usize> Component<D> {
         }
     }
 
-    pub(super) fn faces_mut(&mut self) -> impl Iterator<Item = &mut Face<D>> {
+    pub(super) fn boundary_nodes_mut(&mut self) -> impl Iterator<Item = &mut BoundaryNode<D>> {
         self.sides.iter_mut().flatten()
     }
 
     /// Follows a change of the coordinates. Fails with the place where the grid folds.
     pub(super) fn update_geometry(&mut self) -> Result<(), [f64; D]> {
         self.geometry.update()?;
-        self.sides.iter_mut().flatten().for_each(|face| face.follow(&self.geometry));
+        self.sides.iter_mut().flatten().for_each(|boundary| boundary.follow(&self.geometry));
         Ok(())
     }
 
     /// The walls' accelerations at t = 0, by a forward difference of their data.
     pub(super) fn set_wall_accelerations(&mut self, conditions: &[FluidSide<D>], dt: f64) {
-        for (faces, condition) in self.sides.iter_mut().zip(conditions) {
+        for (boundary_nodes, condition) in self.sides.iter_mut().zip(conditions) {
             let FluidSide::Velocity(Some(velocity)) = condition else { continue };
-            for face in faces {
-                let later = velocity(self.geometry.x.vector(face.node), dt);
-                face.contact.acceleration = scaled(minus(later, face.contact.velocity), 1.0 / dt);
+            for boundary in boundary_nodes {
+                let later = velocity(self.geometry.x.vector(boundary.node), dt);
+                boundary.data.acceleration = scaled(minus(later, boundary.data.velocity), 1.0 / dt);
             }
         }
     }
 
     /// Evaluates the data of every side but the interfaces.
     pub(super) fn set_side_data(&mut self, conditions: &[FluidSide<D>], time: f64) {
-        for (faces, condition) in self.sides.iter_mut().zip(conditions) {
+        for (boundary_nodes, condition) in self.sides.iter_mut().zip(conditions) {
             let (velocity, pressure) = match condition {
                 FluidSide::Velocity(velocity) => (velocity, &None),
                 FluidSide::Pressure { pressure, velocity } => (velocity, pressure),
                 FluidSide::Outflow { pressure } => (&None, pressure),
                 _ => continue,
             };
-            for face in faces {
-                let x = self.geometry.x.vector(face.node);
-                face.contact.velocity =
+            for boundary in boundary_nodes {
+                let x = self.geometry.x.vector(boundary.node);
+                boundary.data.velocity =
                     velocity.as_ref().map_or([0.0; D], |velocity| velocity(x, time));
                 if let Some(pressure) = pressure {
-                    face.contact.traction = scaled(face.normal(), -pressure(x, time));
+                    boundary.data.traction = scaled(boundary.normal(), -pressure(x, time));
                 }
             }
         }
-        self.settle_wall_corners();
+        self.reconcile_wall_corners();
     }
 
     /// The data of two walls may differ where they meet, as at the end of a sliding lid. Each then
     /// gives the component along its own normal, so that the flow through both is as given.
-    fn settle_wall_corners(&mut self) {
+    fn reconcile_wall_corners(&mut self) {
         let mut jump = 0.0_f64;
         for side in 0..self.sides.len() {
             for place in 0..self.sides[side].len() {
-                let face = &self.sides[side][place];
-                if face.kind != Kind::Wall || face.owns_velocity() {
+                let boundary = &self.sides[side][place];
+                if boundary.kind != SideKind::Wall || boundary.owns_velocity() {
                     continue;
                 }
-                let (owner, normal) = (self.velocity_owner(face), face.normal());
-                let tangent = along(normal, -dot(normal, owner.normal()), owner.normal());
-                if owner.kind == Kind::Wall && norm(tangent) > LEAST_CORNER_SINE {
-                    let difference = minus(face.contact.velocity, owner.contact.velocity);
+                let (owner, normal) = (self.velocity_owner(boundary), boundary.normal());
+                let tangent = add_scaled(normal, -dot(normal, owner.normal()), owner.normal());
+                if owner.kind == SideKind::Wall && norm(tangent) > LEAST_CORNER_SINE {
+                    let difference = minus(boundary.data.velocity, owner.data.velocity);
                     jump = jump.max(norm(difference));
-                    let lack = dot(normal, difference);
+                    let deficit = dot(normal, difference);
                     let velocity =
-                        along(owner.contact.velocity, lack / dot(tangent, normal), tangent);
+                        add_scaled(owner.data.velocity, deficit / dot(tangent, normal), tangent);
                     let (layout, side) = (self.geometry.layout, owner.side);
-                    let place = layout.side_ordinal(side, layout.index(face.node));
-                    self.sides[side.index()][place].contact.velocity = velocity;
+                    let place = layout.side_ordinal(side, layout.index(boundary.node));
+                    self.sides[side.index()][place].data.velocity = velocity;
                 }
             }
         }
-        let walls = self.sides.iter().flatten().filter(|face| face.kind == Kind::Wall);
-        let speed = || walls.map(|face| norm(face.contact.velocity)).fold(jump, f64::max);
+        let walls = self.sides.iter().flatten().filter(|boundary| boundary.kind == SideKind::Wall);
+        let speed = || walls.map(|boundary| norm(boundary.data.velocity)).fold(jump, f64::max);
         let share = if jump > 0.0 { jump / speed() } else { 0.0 };
         self.corner_jump = if share > ROUNDING { share } else { 0.0 };
     }

@@ -3,14 +3,14 @@
 //! Fringe values follow explicitly from interior ones, so the linear systems treat them as they do
 //! ghosts. Holes hold NaN: a stencil that strays into one stops the run in place of spoiling it.
 
-use super::component::Component;
+use super::component::ComponentGrid;
 use super::{Fluid, Weights};
 use crate::grid::overlap::{Overlap, OverlapError, Purpose, Receiver, Status};
-use crate::grid::tensor::{along, minus, times};
+use crate::grid::tensor::{add_scaled, minus, times};
 use crate::grid::{Field, Geometry, Interpolant};
 use crate::problem::FluidSpec;
 
-impl<const D: usize> AsRef<Geometry<D>> for Component<D> {
+impl<const D: usize> AsRef<Geometry<D>> for ComponentGrid<D> {
     fn as_ref(&self) -> &Geometry<D> {
         &self.geometry
     }
@@ -19,19 +19,23 @@ impl<const D: usize> AsRef<Geometry<D>> for Component<D> {
 /// Connects the grids as they lie.
 pub(super) fn connect<const D: usize>(
     spec: &FluidSpec<D>,
-    grids: &mut [Component<D>],
+    grids: &mut [ComponentGrid<D>],
 ) -> Result<Overlap<D>, OverlapError> {
     let moves = grids.iter().any(|grid| grid.motion.is_some());
     let overlap =
         Overlap::new(grids, spec.members(), if moves { Purpose::Moving } else { Purpose::Still })?;
-    mark_active_faces(grids, &overlap);
+    mark_active_boundary_nodes(grids, &overlap);
     Ok(overlap)
 }
 
-pub(super) fn mark_active_faces<const D: usize>(grids: &mut [Component<D>], overlap: &Overlap<D>) {
+pub(super) fn mark_active_boundary_nodes<const D: usize>(
+    grids: &mut [ComponentGrid<D>],
+    overlap: &Overlap<D>,
+) {
     for (index, grid) in grids.iter_mut().enumerate() {
-        grid.faces_mut()
-            .for_each(|face| face.is_active = overlap.status(index, face.node) == Status::Interior);
+        grid.boundary_nodes_mut().for_each(|boundary| {
+            boundary.is_active = overlap.status(index, boundary.node) == Status::Interior
+        });
     }
 }
 
@@ -79,7 +83,7 @@ impl<const D: usize> Fluid<D> {
             self.overlap.recut(&self.grids)?;
             self.overlap_before.clone_from(&self.overlap);
             self.fill_uncovered(weights);
-            self.activate_faces();
+            self.activate_boundary_nodes();
             self.recompute_promoted(weights);
             self.preconditioner.discard();
         }
@@ -104,14 +108,14 @@ impl<const D: usize> Fluid<D> {
         }
     }
 
-    /// A side node that comes into use needs its ghosts.
-    fn activate_faces(&mut self) {
+    /// A boundary node that comes into use needs its ghosts.
+    fn activate_boundary_nodes(&mut self) {
         for (index, grid) in self.grids.iter().enumerate() {
             for fields in self.velocity.past.iter_mut().chain(&mut self.pressure.past) {
                 grid.fill_inactive_ghosts(&mut fields[index]);
             }
         }
-        mark_active_faces(&mut self.grids, &self.overlap);
+        mark_active_boundary_nodes(&mut self.grids, &self.overlap);
     }
 
     /// Nⁿ⁻¹ holds the grid's velocity, so it is computed, not interpolated, at new interior nodes.
@@ -128,10 +132,11 @@ impl<const D: usize> Fluid<D> {
         self.explicit[1] = explicit;
     }
 
-    /// The connectivity now, and as multigrid was built for it; none where it never changes.
-    pub fn changing_overlaps(&mut self) -> Vec<&mut Overlap<D>> {
+    /// The connectivity now, and as multigrid was built for it, each with the owner of its stored
+    /// arrays; none where it never changes.
+    pub fn changing_overlaps(&mut self) -> Vec<(&'static str, &mut Overlap<D>)> {
         if self.overlap_moves() {
-            vec![&mut self.overlap, self.preconditioner.overlap_mut()]
+            vec![("fluid", &mut self.overlap), ("cache", self.preconditioner.overlap_mut())]
         } else {
             Vec::new()
         }
@@ -140,18 +145,18 @@ impl<const D: usize> Fluid<D> {
 
 /// Where a receiver lay in its donor grid a time `age` ago.
 fn earlier_stencil<const D: usize>(
-    grids: &[Component<D>],
+    grids: &[ComponentGrid<D>],
     receiver: &Receiver<D>,
     age: f64,
 ) -> Interpolant<D> {
     let (stencil, donor) = (receiver.donor.stencil, &grids[receiver.donor.grid]);
     let centre = donor.geometry.layout.node(stencil.centre);
-    let velocity = |grid: &Component<D>, node| {
+    let velocity = |grid: &ComponentGrid<D>, node| {
         grid.motion.as_ref().map_or([0.0; D], |motion| motion.velocity.vector(node))
     };
     let drift = minus(velocity(donor, centre), velocity(&grids[receiver.grid], receiver.node));
     Interpolant {
-        offset: along(stencil.offset, age, times(donor.geometry.metric(centre).grad_r, drift)),
+        offset: add_scaled(stencil.offset, age, times(donor.geometry.metric(centre).grad_r, drift)),
         ..stencil
     }
 }

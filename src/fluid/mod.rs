@@ -4,30 +4,34 @@
 //! implicit, and then for the pressure.
 
 mod assembly;
-mod carry;
+mod boundary;
 mod chambers;
 mod closure;
 mod component;
 mod composite;
-mod face;
-mod inverse;
+mod health;
 mod kernels;
+mod measures;
 mod momentum;
 mod motion;
 mod preconditioner;
 mod pressure;
+mod pressure_condition;
 mod pressure_data;
 mod projection;
 mod readings;
+mod scalar_preconditioner;
 mod stages;
 mod stress_jump;
+mod strip_motion;
 #[cfg(test)]
 mod tests;
 mod upwinding;
 mod weights;
 
-pub(crate) use component::Component;
-pub(crate) use face::{Face, Resistance};
+pub(crate) use boundary::{BoundaryNode, RobinCoefficients};
+pub(crate) use component::ComponentGrid;
+pub(crate) use pressure_condition::pressure_impedance;
 pub(crate) use stages::Unsolved;
 pub(crate) use weights::Weights;
 
@@ -39,8 +43,11 @@ use crate::linalg::Gcr;
 use crate::linalg::vectors::zeros;
 use crate::problem::FluidSpec;
 use chambers::Chamber;
-use preconditioner::Preconditioner;
+use preconditioner::Preconditioners;
 use upwinding::Upwinding;
+
+/// The directions that GCR keeps. Each costs two fields, and a solve seldom takes more iterations.
+const DIRECTIONS: usize = 6;
 
 /// A quantity on every component grid.
 type Fields<const D: usize> = Vec<Field<D>>;
@@ -53,7 +60,7 @@ struct Levels<const D: usize> {
 
 pub(crate) struct Fluid<const D: usize> {
     pub spec: FluidSpec<D>,
-    pub grids: Vec<Component<D>>,
+    pub grids: Vec<ComponentGrid<D>>,
     pub overlap: Overlap<D>,
     /// The longest step that is stable where an interface ends; infinite if none does.
     pub corner_step: f64,
@@ -78,9 +85,9 @@ pub(crate) struct Fluid<const D: usize> {
     gauge_source: [f64; 2],
     /// The edges of the box around the grids.
     extent: [f64; D],
-    velocity_solver: Gcr<D>,
-    pressure_solver: Gcr<D>,
-    preconditioner: Preconditioner<D>,
+    velocity_solver: Gcr<Fields<D>>,
+    pressure_solver: Gcr<Fields<D>>,
+    preconditioner: Preconditioners<D>,
 }
 
 impl<const D: usize> Levels<D> {
@@ -104,7 +111,7 @@ impl<const D: usize> Levels<D> {
         let levels = self.past.iter_mut().zip(roles).enumerate();
         levels
             .flat_map(|(age, (fields, role))| {
-                Stored::fields(&format!("{name}-{age}"), role, fields)
+                Stored::fields(["fluid", &format!("{name}-{age}")], role, fields)
             })
             .collect()
     }
@@ -120,7 +127,7 @@ impl<const D: usize> Fluid<D> {
         let layouts: Vec<_> = geometries.iter().map(|geometry| geometry.layout).collect();
         let extent = extent(&geometries);
         let component = |(geometry, index): (_, usize)| {
-            Component::new(geometry, &spec.grids[index].sides, !linearised)
+            ComponentGrid::new(geometry, &spec.grids[index].sides, !linearised)
         };
         let mut grids: Vec<_> = geometries.into_iter().zip(0..).map(component).collect();
         let overlap = composite::connect(&spec, &mut grids)?;
@@ -128,7 +135,7 @@ impl<const D: usize> Fluid<D> {
         let with_ends = grids.iter().flat_map(|grid| {
             grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()])
         });
-        let corner_step = face::viscous_step(with_ends, viscosity);
+        let corner_step = boundary::viscous_step(with_ends, viscosity);
         let keeps_jumps = corner_step.is_finite();
         Ok(Self {
             corner_step,
@@ -146,9 +153,9 @@ impl<const D: usize> Fluid<D> {
             stress_jumps: zeros(if keeps_jumps { &layouts } else { &[] }, 1),
             gauge_source: [0.0; 2],
             extent,
-            velocity_solver: Gcr::new(&layouts, D),
-            pressure_solver: Gcr::new(&layouts, 1),
-            preconditioner: Preconditioner::new(&grids, &overlap),
+            velocity_solver: Gcr::new(zeros(&layouts, D), DIRECTIONS).preallocated(),
+            pressure_solver: Gcr::new(zeros(&layouts, 1), DIRECTIONS).preallocated(),
+            preconditioner: Preconditioners::new(&grids, &overlap),
             overlap_before: overlap.clone(),
             overlap,
             spec,
@@ -156,7 +163,7 @@ impl<const D: usize> Fluid<D> {
         })
     }
 
-    /// Step 2: moves the grids to the displacement of their contacts, and evaluates the data there
+    /// Step 2: moves the grids to the displacement of their boundary data, and evaluates the data there
     /// at `time`. Fails with the grid that folds, and the place.
     pub fn move_to(&mut self, time: f64) -> Result<(), (usize, [f64; D])> {
         for (index, grid) in self.grids.iter_mut().enumerate() {
@@ -173,11 +180,11 @@ impl<const D: usize> Fluid<D> {
         Ok(())
     }
 
-    /// Step 6: takes the grids' velocity from their contacts.
+    /// Step 6: takes the grids' velocity from their boundary data.
     pub fn correct_grid_velocity(&mut self) {
         for grid in &mut self.grids {
             if let Some(motion) = &mut grid.motion {
-                motion.set_velocity(&grid.sides, |face| face.contact.velocity);
+                motion.set_velocity(&grid.sides, |boundary| boundary.data.velocity);
             }
         }
     }
@@ -217,7 +224,7 @@ impl<const D: usize> Fluid<D> {
         self.pressure.commit();
         self.explicit.swap(0, 1);
         self.gauge_source[0] = self.gauge_source[1];
-        self.settle();
+        self.update_grid_velocity();
     }
 
     /// Fills what follows from the current level's unknowns: fringes, holes and idle ghosts.
@@ -234,26 +241,32 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// Takes the grids' velocity from the current level.
-    pub fn settle(&mut self) {
+    pub fn update_grid_velocity(&mut self) {
         self.gauge_source[1] = self.gauge_source[0];
         for (grid, v) in self.grids.iter_mut().zip(self.velocity.now()) {
             if let Some(motion) = &mut grid.motion {
-                motion.set_velocity(&grid.sides, |face| v.vector(face.node));
+                motion.set_velocity(&grid.sides, |boundary| v.vector(boundary.node));
             }
         }
     }
 
     pub fn stored(&mut self) -> Vec<Stored<'_, D>> {
         let mut stored =
-            self.velocity.stored("v", [Role::NodesAndGhosts, Role::Nodes, Role::Solver]);
-        stored
-            .extend(self.pressure.stored("p", [Role::NodesAndGhosts, Role::Solver, Role::Solver]));
-        stored.extend(Stored::fields("explicit", Role::Nodes, &mut self.explicit[1]));
-        stored.push(Stored::solver_list("gauge", &mut self.gauge_source[..1]));
+            self.velocity.stored("velocity", [Role::NodesAndGhosts, Role::Nodes, Role::Solver]);
+        stored.extend(
+            self.pressure.stored("pressure", [Role::NodesAndGhosts, Role::Solver, Role::Solver]),
+        );
+        stored.extend(Stored::fields(
+            ["fluid", "explicit-terms"],
+            Role::Nodes,
+            &mut self.explicit[1],
+        ));
+        stored.push(Stored::solver_list("fluid/gauge-source", &mut self.gauge_source[..1]));
         stored.extend(self.preconditioner.stored());
-        let chambers =
-            self.chambers.iter_mut().map(|c| Stored::solver_list("chamber", &mut c.state));
-        let jumps = Stored::fields("stress-jump", Role::Sides, &mut self.stress_jumps);
+        let chambers = self.chambers.iter_mut().zip(0..).map(|(chamber, k)| {
+            Stored::solver_list(format!("fluid/chamber-{k}"), &mut chamber.state)
+        });
+        let jumps = Stored::fields(["fluid", "stress-jump"], Role::Sides, &mut self.stress_jumps);
         stored.extend(chambers.chain(jumps).map(Stored::optional));
         stored
     }

@@ -1,6 +1,6 @@
 //! The implicit system for the velocity, steps 3 and 7:  v − κΔv = rhs.
 //!
-//! A side node has these rows in its frame of normal n and tangents t, with V and T the velocity
+//! A boundary node has these rows in its frame of normal n and tangents t, with V and T the velocity
 //! and the traction of what it touches:
 //!
 //! | unknown | row |
@@ -11,20 +11,21 @@
 //! | n, node | n·v = w n·(rhs − κ∇×∇×v) + (1 − w) n·V (3.8); momentum where the pressure is given |
 //!
 //! Where the boundary layer is far thinner than a cell, extrapolation of Δv replaces the
-//! tangential momentum equation; see [`super::Resistance::inertia_share`].
+//! tangential momentum equation; see [`super::RobinCoefficients::inertia_share`].
 //!
 //! With Δv in place of −∇×∇×v in (3.8), heavy solids are unstable at large viscous CFL numbers.
 
+use super::boundary::{BoundaryData, BoundaryNode, SideKind};
 use super::closure::{Equation, eliminate};
-use super::component::Component;
+use super::component::ComponentGrid;
 use super::composite::clear_unused_rows;
-use super::face::{Contact, Face, Kind};
 use super::kernels::Helmholtz;
-use super::preconditioner::{self, Preconditioner};
+use super::preconditioner::{self, Preconditioners};
 use crate::grid::overlap::Overlap;
-use crate::grid::tensor::{along, dot, minus, times, trace, vector};
-use crate::grid::{Extrapolation, Field, View, parallel, sweep};
+use crate::grid::tensor::{add_scaled, dot, minus, times, trace, vector};
+use crate::grid::{Extrapolation, Field, View, sweep};
 use crate::linalg::LinearSystem;
+use crate::parallel;
 
 /// Beside a heavy solid, the momentum equation at the node defines the tangential ghost, and under
 /// Crank-Nicolson an error in that changes sign every step without decaying. The old level's Δv takes this
@@ -33,25 +34,25 @@ use crate::linalg::LinearSystem;
 const GHOST_FADING: f64 = 0.01;
 
 pub(super) struct Momentum<'a, const D: usize> {
-    pub grids: &'a [Component<D>],
+    pub grids: &'a [ComponentGrid<D>],
     pub overlap: &'a Overlap<D>,
     pub rhs: &'a [Field<D>],
     pub viscosity: f64,
     /// κ, the kinematic viscosity times the implicit weight.
     pub diffusion: f64,
-    pub preconditioner: &'a mut Preconditioner<D>,
+    pub preconditioner: &'a mut Preconditioners<D>,
 }
 
-impl<const D: usize> LinearSystem<D> for Momentum<'_, D> {
-    fn residual(&mut self, v: &mut [Field<D>], out: &mut [Field<D>]) {
+impl<const D: usize> LinearSystem<Vec<Field<D>>> for Momentum<'_, D> {
+    fn residual(&mut self, v: &mut Vec<Field<D>>, out: &mut Vec<Field<D>>) {
         self.evaluate(v, true, out);
     }
 
-    fn apply(&mut self, v: &mut [Field<D>], out: &mut [Field<D>]) {
+    fn apply(&mut self, v: &mut Vec<Field<D>>, out: &mut Vec<Field<D>>) {
         self.evaluate(v, false, out);
     }
 
-    fn precondition(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]) {
+    fn precondition(&mut self, residual: &Vec<Field<D>>, scale: f64, out: &mut Vec<Field<D>>) {
         self.preconditioner.apply_to_velocity(residual, scale, out);
     }
 }
@@ -79,35 +80,36 @@ impl<const D: usize> Momentum<'_, D> {
             sweep(interior, out, 0);
 
             grid.fill_inactive_ghosts(v);
-            for face in grid.faces() {
-                face.extrapolate(v);
-                if face.owns_velocity() {
-                    out.set_vector(face.node, rows.close(face, v));
+            for boundary in grid.boundary_nodes() {
+                boundary.extrapolate(v);
+                if boundary.owns_velocity() {
+                    out.set_vector(boundary.node, rows.close(boundary, v));
                 } else {
-                    rows.close_ghost_only(face, grid.velocity_owner(face), v);
+                    rows.close_ghost_only(boundary, grid.velocity_owner(boundary), v);
                 }
             }
             v.wrap();
-            for face in
-                grid.faces().filter(|face| face.owns_velocity() && !face.kind.gives_pressure())
+            for boundary in grid
+                .boundary_nodes()
+                .filter(|boundary| boundary.owns_velocity() && !boundary.kind.gives_pressure())
             {
                 out.set_vector(
-                    face.node,
-                    along(
-                        out.vector(face.node),
-                        rows.normal_average(face, v.view()),
-                        face.normal(),
+                    boundary.node,
+                    add_scaled(
+                        out.vector(boundary.node),
+                        rows.normal_average(boundary, v.view()),
+                        boundary.normal(),
                     ),
                 );
             }
-            for face in grid.faces().filter(|face| !face.owns_velocity()) {
+            for boundary in grid.boundary_nodes().filter(|boundary| !boundary.owns_velocity()) {
                 out.set_vector(
-                    face.node,
+                    boundary.node,
                     rows.constrain(
-                        face,
-                        grid.velocity_owner(face),
-                        v.vector(face.node),
-                        out.vector(face.node),
+                        boundary,
+                        grid.velocity_owner(boundary),
+                        v.vector(boundary.node),
+                        out.vector(boundary.node),
                     ),
                 );
             }
@@ -116,7 +118,7 @@ impl<const D: usize> Momentum<'_, D> {
     }
 }
 
-/// The rows at side nodes. Without `rhs`, all data count as zero.
+/// The rows at boundary nodes. Without `rhs`, all data count as zero.
 struct Rows<'a, const D: usize> {
     viscosity: f64,
     diffusion: f64,
@@ -124,73 +126,82 @@ struct Rows<'a, const D: usize> {
 }
 
 impl<const D: usize> Rows<'_, D> {
-    fn rhs(&self, face: &Face<D>) -> [f64; D] {
-        self.rhs.map_or([0.0; D], |rhs| rhs.vector(face.node))
+    fn rhs(&self, boundary: &BoundaryNode<D>) -> [f64; D] {
+        self.rhs.map_or([0.0; D], |rhs| rhs.vector(boundary.node))
     }
 
-    fn contact(&self, face: &Face<D>, part: fn(&Contact<D>) -> [f64; D]) -> [f64; D] {
-        if self.rhs.is_some() { part(&face.contact) } else { [0.0; D] }
+    fn data(&self, boundary: &BoundaryNode<D>, part: fn(&BoundaryData<D>) -> [f64; D]) -> [f64; D] {
+        if self.rhs.is_some() { part(&boundary.data) } else { [0.0; D] }
     }
 
     /// v − V.
-    fn slip(&self, face: &Face<D>, velocity: [f64; D]) -> [f64; D] {
-        minus(velocity, self.contact(face, |contact| contact.velocity))
+    fn slip(&self, boundary: &BoundaryNode<D>, velocity: [f64; D]) -> [f64; D] {
+        minus(velocity, self.data(boundary, |data| data.velocity))
     }
 
     /// Condition (3.1b) along a tangent. An outflow has ∂v/∂n in place of the shear.
     fn shear(
         &self,
-        face: &Face<D>,
+        boundary: &BoundaryNode<D>,
         tangent: [f64; D],
         slip: [f64; D],
         gradient: [[f64; D]; D],
     ) -> Equation {
-        let strain = if face.kind == Kind::Outflow {
-            times(gradient, face.normal())
+        let strain = if boundary.kind == SideKind::Outflow {
+            times(gradient, boundary.normal())
         } else {
-            face.strain(gradient)
+            boundary.strain(gradient)
         };
-        let traction = self.contact(face, |contact| contact.traction);
-        let z = face.resistance.shear;
+        let traction = self.data(boundary, |data| data.traction);
+        let z = boundary.robin.shear;
         Equation {
             residual: self.viscosity * dot(tangent, strain) - dot(tangent, traction)
                 + z * dot(tangent, slip),
             per_node: z,
-            per_ghost: 0.5 * self.viscosity / face.spacing,
+            per_ghost: 0.5 * self.viscosity / boundary.spacing,
         }
     }
 
     /// Sets the ghost, and returns the node's rows but for the normal average.
-    fn close(&self, face: &Face<D>, v: &mut Field<D>) -> [f64; D] {
-        let (velocity, ghost, normal) = (v.vector(face.node), face.ghost(v), face.normal());
-        let (gradient, slip) =
-            (face.metric.vector_gradient(v.view(), face.node), self.slip(face, velocity));
-        let rhs = self.rhs(face);
+    fn close(&self, boundary: &BoundaryNode<D>, v: &mut Field<D>) -> [f64; D] {
+        let (velocity, ghost, normal) =
+            (v.vector(boundary.node), boundary.ghost(v), boundary.normal());
+        let (gradient, slip) = (
+            boundary.metric.vector_gradient(v.view(), boundary.node),
+            self.slip(boundary, velocity),
+        );
+        let rhs = self.rhs(boundary);
         let imbalance =
-            vector(|k| velocity[k] - self.diffusion * face.laplacian(v.view(), k) - rhs[k]);
+            vector(|k| velocity[k] - self.diffusion * boundary.laplacian(v.view(), k) - rhs[k]);
         let momentum = |direction| Equation {
             residual: dot(direction, imbalance),
-            per_node: 1.0 + 2.0 * self.diffusion * face.metric.inverse_square_spacing(),
-            per_ghost: -self.diffusion * face.ghost_weight(),
+            per_node: 1.0 + 2.0 * self.diffusion * boundary.metric.inverse_square_spacing(),
+            per_ghost: -self.diffusion * boundary.ghost_weight(),
         };
 
-        let divergence =
-            Equation { residual: trace(gradient), per_node: 0.0, per_ghost: 0.5 / face.spacing };
+        let divergence = Equation {
+            residual: trace(gradient),
+            per_node: 0.0,
+            per_ghost: 0.5 / boundary.spacing,
+        };
         let (row, change) = eliminate(momentum(normal), divergence);
-        let mut rows = along([0.0; D], if face.kind.gives_pressure() { row } else { 0.0 }, normal);
-        let mut value = along(v.vector(ghost), change, normal);
-        for tangent in face.tangent_axes().map(|axis| face.frame[axis]) {
-            let (row, change) = if face.resistance.shear.is_finite() {
-                let share = face.resistance.inertia_share;
+        let mut rows =
+            add_scaled([0.0; D], if boundary.kind.gives_pressure() { row } else { 0.0 }, normal);
+        let mut value = add_scaled(v.vector(ghost), change, normal);
+        for tangent in boundary.tangent_axes().map(|axis| boundary.frame[axis]) {
+            let (row, change) = if boundary.robin.shear.is_finite() {
+                let share = boundary.robin.inertia_share;
                 let interior = match share < 1.0 {
-                    true => momentum(tangent).blended(share, self.even_laplacian(face, v, tangent)),
+                    true => {
+                        momentum(tangent).blended(share, self.even_laplacian(boundary, v, tangent))
+                    }
                     false => momentum(tangent),
                 };
-                eliminate(interior, self.shear(face, tangent, slip, gradient))
+                eliminate(interior, self.shear(boundary, tangent, slip, gradient))
             } else {
                 (dot(tangent, slip), 0.0)
             };
-            (rows, value) = (along(rows, row, tangent), along(value, change, tangent));
+            (rows, value) = (add_scaled(rows, row, tangent), add_scaled(value, change, tangent));
         }
         v.set_vector(ghost, value);
         rows
@@ -201,14 +212,19 @@ impl<const D: usize> Rows<'_, D> {
     ///
     /// Without the parts along the side, cells that are shorter along it than across make the
     /// surface's viscous stress negative for short waves, and a light solid blows up.
-    fn even_laplacian(&self, face: &Face<D>, v: &Field<D>, tangent: [f64; D]) -> Equation {
-        let per_ghost = -self.diffusion * face.ghost_weight();
+    fn even_laplacian(
+        &self,
+        boundary: &BoundaryNode<D>,
+        v: &Field<D>,
+        tangent: [f64; D],
+    ) -> Equation {
+        let per_ghost = -self.diffusion * boundary.ghost_weight();
         let per_node = -Extrapolation::QUADRATIC.nearest_weight() * per_ghost;
         let mut equation = Equation { residual: 0.0, per_node, per_ghost };
-        for axis in face.tangent_axes().filter(|&axis| face.ends[axis] == 0) {
+        for axis in boundary.tangent_axes().filter(|&axis| boundary.ends[axis] == 0) {
             let bend = |node| dot(tangent, vector(|k| v.view().around(node, k).second(axis, axis)));
-            let weight = self.diffusion * face.metric.product(axis, axis);
-            equation.residual -= weight * (bend(face.node) - bend(face.inside(v)));
+            let weight = self.diffusion * boundary.metric.product(axis, axis);
+            equation.residual -= weight * (bend(boundary.node) - bend(boundary.inside(v)));
             equation.per_node += 2.0 * weight;
         }
         equation
@@ -218,41 +234,59 @@ impl<const D: usize> Rows<'_, D> {
     ///
     /// Beside a free velocity, the true conditions would tie its components together through
     /// one-sided differences, which makes the rows indefinite. The ghost is a mirror image there.
-    fn close_ghost_only(&self, face: &Face<D>, owner: &Face<D>, v: &mut Field<D>) {
-        let ghost = face.ghost(v);
-        if face.kind == Kind::Outflow || (owner.kind == Kind::Interface && !owner.is_held()) {
-            let inside = v.vector(face.inside(v));
-            let flip =
-                if face.kind == Kind::Symmetry { -2.0 * dot(inside, face.normal()) } else { 0.0 };
-            return v.set_vector(ghost, along(inside, flip, face.normal()));
+    fn close_ghost_only(
+        &self,
+        boundary: &BoundaryNode<D>,
+        owner: &BoundaryNode<D>,
+        v: &mut Field<D>,
+    ) {
+        let ghost = boundary.ghost(v);
+        if boundary.kind == SideKind::Outflow
+            || (owner.kind == SideKind::Interface && !owner.is_held())
+        {
+            let inside = v.vector(boundary.inside(v));
+            let flip = if boundary.kind == SideKind::Symmetry {
+                -2.0 * dot(inside, boundary.normal())
+            } else {
+                0.0
+            };
+            return v.set_vector(ghost, add_scaled(inside, flip, boundary.normal()));
         }
-        if face.kind == Kind::Interface {
+        if boundary.kind == SideKind::Interface {
             return;
         }
-        let gradient = face.gradient(v.view());
-        let mut value =
-            along(v.vector(ghost), -2.0 * face.spacing * trace(gradient), face.normal());
-        if face.resistance.shear.is_finite() {
-            for tangent in face.tangent_axes().map(|axis| face.frame[axis]) {
-                let shear =
-                    self.shear(face, tangent, self.slip(face, v.vector(face.node)), gradient);
-                value = along(value, -shear.residual / shear.per_ghost, tangent);
+        let gradient = boundary.gradient(v.view());
+        let mut value = add_scaled(
+            v.vector(ghost),
+            -2.0 * boundary.spacing * trace(gradient),
+            boundary.normal(),
+        );
+        if boundary.robin.shear.is_finite() {
+            for tangent in boundary.tangent_axes().map(|axis| boundary.frame[axis]) {
+                let shear = self.shear(
+                    boundary,
+                    tangent,
+                    self.slip(boundary, v.vector(boundary.node)),
+                    gradient,
+                );
+                value = add_scaled(value, -shear.residual / shear.per_ghost, tangent);
             }
         }
         v.set_vector(ghost, value);
     }
 
     /// Equation (3.8).
-    fn normal_average(&self, face: &Face<D>, v: View<D>) -> f64 {
-        let (share, velocity) = (face.resistance.fluid_share, v.vector(face.node));
-        let jump = if self.rhs.is_some() { face.jump_velocity() } else { 0.0 };
-        let slip = dot(face.normal(), self.slip(face, velocity)) - jump;
+    fn normal_average(&self, boundary: &BoundaryNode<D>, v: View<D>) -> f64 {
+        let (share, velocity) = (boundary.robin.fluid_share, v.vector(boundary.node));
+        let jump = if self.rhs.is_some() { boundary.jump_velocity() } else { 0.0 };
+        let slip = dot(boundary.normal(), self.slip(boundary, velocity)) - jump;
         if share == 0.0 {
             return slip;
         }
-        let imbalance = dot(face.normal(), minus(velocity, self.rhs(face)))
-            + self.diffusion * face.normal_curl_curl(v);
-        let along_side: f64 = face.tangent_axes().map(|axis| face.metric.product(axis, axis)).sum();
+        let imbalance = dot(boundary.normal(), minus(velocity, self.rhs(boundary)))
+            + self.diffusion * boundary.normal_curl_curl(v);
+        let along_side: f64 =
+            boundary.tangent_axes().map(|axis| boundary.metric.product(axis, axis)).sum();
         let diagonal =
             1.0 + 2.0 * preconditioner::diffusion_along_side(share, self.diffusion) * along_side;
         (share * imbalance + (1.0 - share) * slip) / diagonal
@@ -261,37 +295,41 @@ impl<const D: usize> Rows<'_, D> {
     /// At a corner that another side owns, puts this side's given components in place of its rows.
     fn constrain(
         &self,
-        face: &Face<D>,
-        owner: &Face<D>,
+        boundary: &BoundaryNode<D>,
+        owner: &BoundaryNode<D>,
         velocity: [f64; D],
         rows: [f64; D],
     ) -> [f64; D] {
-        let is_given = |axis| match face.kind {
-            Kind::Symmetry => axis == face.side.axis,
-            Kind::Pressure => axis != face.side.axis && owner.kind != Kind::Interface,
+        let is_given = |axis| match boundary.kind {
+            SideKind::Symmetry => axis == boundary.side.axis,
+            SideKind::Pressure => axis != boundary.side.axis && owner.kind != SideKind::Interface,
             _ => false,
         };
         if owner.is_held() {
             return rows;
         }
-        let wanted = self.slip(face, velocity);
-        let given = (0..D).filter(|&axis| is_given(axis)).map(|axis| face.frame[axis]);
+        let wanted = self.slip(boundary, velocity);
+        let given = (0..D).filter(|&axis| is_given(axis)).map(|axis| boundary.frame[axis]);
         given.fold(rows, |rows, direction| {
-            along(rows, dot(direction, minus(wanted, rows)), direction)
+            add_scaled(rows, dot(direction, minus(wanted, rows)), direction)
         })
     }
 }
 
-/// Δv at a side node, in the form that its rows hold.
-pub(super) fn viscous_term<const D: usize>(face: &Face<D>, v: View<D>) -> [f64; D] {
-    let mut laplacian = vector(|k| face.laplacian(v, k));
-    if face.kind.gives_pressure() {
+/// Δv at a boundary node, in the form that its rows hold.
+pub(super) fn viscous_term<const D: usize>(boundary: &BoundaryNode<D>, v: View<D>) -> [f64; D] {
+    let mut laplacian = vector(|k| boundary.laplacian(v, k));
+    if boundary.kind.gives_pressure() {
         return laplacian;
     }
     // At a corner another side may give the tangential velocity, and the ghost would then grow.
-    if face.kind == Kind::Interface && face.across() == [0; D] {
-        let excess = vector(|k| face.ghost_excess(v, k));
-        laplacian = along(laplacian, -GHOST_FADING * face.ghost_weight(), excess);
+    if boundary.kind == SideKind::Interface && boundary.across() == [0; D] {
+        let excess = vector(|k| boundary.ghost_excess(v, k));
+        laplacian = add_scaled(laplacian, -GHOST_FADING * boundary.ghost_weight(), excess);
     }
-    along(laplacian, -face.normal_curl_curl(v) - dot(face.normal(), laplacian), face.normal())
+    add_scaled(
+        laplacian,
+        -boundary.normal_curl_curl(v) - dot(boundary.normal(), laplacian),
+        boundary.normal(),
+    )
 }

@@ -5,17 +5,17 @@
 //! velocity is the same blend of the interface's velocity. A strip whose far side is an overlap has
 //! nothing to hold it there, and is carried along whole.
 
-use super::carry::Carry;
-use super::face::Face;
-use crate::grid::tensor::{along, minus, norm};
+use super::boundary::BoundaryNode;
+use super::strip_motion::StripMotion;
+use crate::grid::tensor::{add_scaled, minus, norm};
 use crate::grid::{Field, Geometry, Side, update_rows};
 use crate::problem::FluidSide;
 
-pub(super) struct Motion<const D: usize> {
+pub(super) struct GridMotion<const D: usize> {
     pub reference: Field<D>,
     pub velocity: Field<D>,
     blends: Vec<Blend<D>>,
-    carry: Option<Carry>,
+    strip: Option<StripMotion>,
 }
 
 struct Blend<const D: usize> {
@@ -23,10 +23,10 @@ struct Blend<const D: usize> {
     /// One on the side and zero opposite.
     share: Field<D>,
     /// What the side's nodes still lack, by component.
-    lack: [Vec<f64>; D],
+    deficit: [Vec<f64>; D],
 }
 
-impl<const D: usize> Motion<D> {
+impl<const D: usize> GridMotion<D> {
     /// `None` for a grid with no interface.
     pub fn new(geometry: &Geometry<D>, conditions: &[FluidSide<D>]) -> Option<Self> {
         let is_interface = |side: &Side| matches!(conditions[side.index()], FluidSide::Interface);
@@ -43,34 +43,35 @@ impl<const D: usize> Motion<D> {
                 .filter(|&side| Some(side) != carried)
                 .map(|side| Blend::new(geometry, side))
                 .collect(),
-            carry: carried.map(|side| Carry::new(geometry, side)),
+            strip: carried.map(|side| StripMotion::new(geometry, side)),
         })
     }
 
-    /// Sets `x` from the displacements of the faces' contacts.
-    pub fn place(&mut self, sides: &[Vec<Face<D>>], x: &mut Field<D>) {
+    /// Sets `x` from the displacements of the boundary nodes' contacts.
+    pub fn place(&mut self, sides: &[Vec<BoundaryNode<D>>], x: &mut Field<D>) {
         let reference = &self.reference;
         update_rows(x, &|start, k, row| row.copy_from_slice(reference.row(start, k)));
-        if let Some(carry) = &mut self.carry {
-            carry
-                .spread(&sides[carry.side.index()], reference, x, |face| face.contact.displacement);
+        if let Some(strip) = &mut self.strip {
+            strip.spread(&sides[strip.side.index()], reference, x, |boundary| {
+                boundary.data.displacement
+            });
         }
         for blend in &mut self.blends {
-            blend.spread(sides, x, |face| {
-                along(reference.vector(face.node), 1.0, face.contact.displacement)
+            blend.spread(sides, x, |boundary| {
+                add_scaled(reference.vector(boundary.node), 1.0, boundary.data.displacement)
             });
         }
     }
 
     pub fn set_velocity(
         &mut self,
-        sides: &[Vec<Face<D>>],
-        velocity: impl Fn(&Face<D>) -> [f64; D],
+        sides: &[Vec<BoundaryNode<D>>],
+        velocity: impl Fn(&BoundaryNode<D>) -> [f64; D],
     ) {
         update_rows(&mut self.velocity, &|_, _, row| row.fill(0.0));
-        if let Some(carry) = &mut self.carry {
-            carry.spread(
-                &sides[carry.side.index()],
+        if let Some(strip) = &mut self.strip {
+            strip.spread(
+                &sides[strip.side.index()],
                 &self.reference,
                 &mut self.velocity,
                 &velocity,
@@ -97,29 +98,29 @@ impl<const D: usize> Blend<D> {
             }
             line.for_each(|node| share.set(node, 0, 1.0 - share.get(node, 0) / length));
         }
-        Self { side, share, lack: std::array::from_fn(|_| vec![0.0; layout.side(side).count()]) }
+        Self { side, share, deficit: std::array::from_fn(|_| vec![0.0; layout.side(side).count()]) }
     }
 
     /// Brings `field` to `target` on the side. Adding only what is lacking keeps the work of an
     /// earlier blend, where two interfaces share a corner.
     fn spread(
         &mut self,
-        sides: &[Vec<Face<D>>],
+        sides: &[Vec<BoundaryNode<D>>],
         field: &mut Field<D>,
-        target: impl Fn(&Face<D>) -> [f64; D],
+        target: impl Fn(&BoundaryNode<D>) -> [f64; D],
     ) {
-        for (place, face) in sides[self.side.index()].iter().enumerate() {
-            let lack = minus(target(face), field.vector(face.node));
-            (0..D).for_each(|k| self.lack[k][place] = lack[k]);
+        for (place, boundary) in sides[self.side.index()].iter().enumerate() {
+            let deficit = minus(target(boundary), field.vector(boundary.node));
+            (0..D).for_each(|k| self.deficit[k][place] = deficit[k]);
         }
         let layout = field.layout;
         update_rows(field, &|start, k, row| {
-            let lack = &self.lack[k][layout.side_ordinal(self.side, layout.index(start))..];
+            let deficit = &self.deficit[k][layout.side_ordinal(self.side, layout.index(start))..];
             let row = row.iter_mut().zip(self.share.row(start, 0));
             if self.side.axis == 0 {
-                row.for_each(|(value, share)| *value += share * lack[0]);
+                row.for_each(|(value, share)| *value += share * deficit[0]);
             } else {
-                row.zip(lack).for_each(|((value, share), lack)| *value += share * lack);
+                row.zip(deficit).for_each(|((value, share), deficit)| *value += share * deficit);
             }
         });
     }

@@ -1,19 +1,20 @@
-//! An [`Inverse`] for the pressure and for each direction of the velocity.
+//! An [`ScalarPreconditioner`] for the pressure and for each direction of the velocity.
 //!
 //! A side treats the normal and the tangential velocity differently, so the velocity is split in a
 //! frame that turns with the grid. The hierarchies are kept while the grid and the step change
 //! little; what they were built from is part of the state, so that a restart repeats every bit.
 
-use super::assembly::{Condition, Scalar};
-use super::component::Component;
-use super::face::{Face, Kind, Resistance, Robin};
-use super::inverse::{Inverse, separates};
+use super::assembly::{ScalarCondition, ScalarOperator};
+use super::boundary::{BoundaryNode, Robin, RobinCoefficients, SideKind};
+use super::component::ComponentGrid;
+use super::pressure_condition::left_side;
+use super::scalar_preconditioner::{ScalarPreconditioner, separates};
 use crate::grid::overlap::{Overlap, Receiver};
-use crate::grid::parallel::{self, Pieces};
 use crate::grid::stored::{Role, Stored};
-use crate::grid::tensor::{along, minus, orthonormal, scaled};
+use crate::grid::tensor::{add_scaled, minus, orthonormal, scaled};
 use crate::grid::{Field, Node, Side, update_rows};
 use crate::linalg::Workspace;
+use crate::parallel::{self, Pieces};
 
 /// The hierarchies are rebuilt when cells or the step have changed by this much.
 const GREATEST_DISTORTION: f64 = 0.08;
@@ -29,7 +30,7 @@ pub(super) fn diffusion_along_side(fluid_share: f64, diffusion: f64) -> f64 {
 
 /// The coefficients of the two systems.
 #[derive(Clone, Copy)]
-pub(super) struct Coefficients {
+pub(super) struct StepCoefficients {
     pub viscosity: f64,
     pub diffusion: f64,
     pub span_over_density: f64,
@@ -37,34 +38,45 @@ pub(super) struct Coefficients {
     pub gauge_stiffness: f64,
 }
 
-impl Coefficients {
+impl StepCoefficients {
     /// Calls `work` with the matrix of a direction of the velocity, or for `D` that of the pressure.
-    fn with_scalar<const D: usize>(self, system: usize, work: impl FnOnce(&Scalar<D>)) {
+    fn with_scalar<const D: usize>(self, system: usize, work: impl FnOnce(&ScalarOperator<D>)) {
         let Self { viscosity, diffusion, span_over_density, gauge_stiffness: mass } = self;
-        let on_pressure = |face: &Face<D>| {
-            let Robin { a, b, .. } = Robin::new(face.resistance, span_over_density, face.spacing);
-            Condition::robin(a / b, 1.0)
+        let on_pressure = |boundary: &BoundaryNode<D>| {
+            let Robin { a, b, .. } = left_side(boundary.robin, span_over_density, boundary.spacing);
+            ScalarCondition::robin(a / b, 1.0)
         };
-        let on_velocity = |face: &Face<D>| match face.kind {
-            _ if system != face.side.axis => {
-                Condition::robin(face.resistance.shear / viscosity, face.resistance.inertia_share)
-            }
-            Kind::Pressure | Kind::Outflow => Condition::robin(0.0, 1.0),
-            _ => Condition::Given {
-                diffusion: diffusion_along_side(face.resistance.fluid_share, diffusion),
+        let on_velocity = |boundary: &BoundaryNode<D>| match boundary.kind {
+            _ if system != boundary.side.axis => ScalarCondition::robin(
+                boundary.robin.shear / viscosity,
+                boundary.robin.inertia_share,
+            ),
+            SideKind::Pressure | SideKind::Outflow => ScalarCondition::robin(0.0, 1.0),
+            _ => ScalarCondition::Given {
+                diffusion: diffusion_along_side(boundary.robin.fluid_share, diffusion),
             },
         };
         if system == D {
-            work(&Scalar { mass, diffusion: 1.0, joins_grids: true, condition: &on_pressure });
+            work(&ScalarOperator {
+                mass,
+                diffusion: 1.0,
+                joins_grids: true,
+                condition: &on_pressure,
+            });
         } else {
-            work(&Scalar { mass: 1.0, diffusion, joins_grids: false, condition: &on_velocity });
+            work(&ScalarOperator {
+                mass: 1.0,
+                diffusion,
+                joins_grids: false,
+                condition: &on_velocity,
+            });
         }
     }
 }
 
-pub(super) struct Preconditioner<const D: usize> {
+pub(super) struct Preconditioners<const D: usize> {
     /// For each direction of the velocity, and last for the pressure.
-    inverses: Vec<Inverse>,
+    scalars: Vec<ScalarPreconditioner>,
     /// Component k of direction d at every node, as `[d][k]`.
     frames: [[Vec<f32>; D]; D],
     workspace: Workspace,
@@ -77,18 +89,18 @@ struct Basis<const D: usize> {
     overlap: Overlap<D>,
     /// The diffusion and the span over the density; zero before the first build.
     step: [f64; 2],
-    /// One for each face.
-    resistances: Vec<[f64; 4]>,
+    /// One for each boundary node.
+    robin_coefficients: Vec<[f64; 4]>,
 }
 
-impl<const D: usize> Preconditioner<D> {
-    pub fn new(grids: &[Component<D>], overlap: &Overlap<D>) -> Self {
+impl<const D: usize> Preconditioners<D> {
+    pub fn new(grids: &[ComponentGrid<D>], overlap: &Overlap<D>) -> Self {
         let count = grids.iter().map(|grid| grid.geometry.layout.count()).sum();
         let basis = Basis {
             coordinates: grids.iter().map(|grid| grid.geometry.x.clone()).collect(),
             overlap: overlap.clone(),
             step: [0.0; 2],
-            resistances: grids
+            robin_coefficients: grids
                 .iter()
                 .flat_map(|grid| &grid.sides)
                 .flatten()
@@ -96,20 +108,20 @@ impl<const D: usize> Preconditioner<D> {
                 .collect(),
         };
         Self {
-            inverses: (0..=D).map(|_| Inverse::new()).collect(),
+            scalars: (0..=D).map(|_| ScalarPreconditioner::new()).collect(),
             frames: std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; count])),
             workspace: Workspace::default(),
             basis,
         }
     }
 
-    pub fn suits_step(&self, coefficients: Coefficients) -> bool {
+    pub fn suits_step(&self, coefficients: StepCoefficients) -> bool {
         let ratio = coefficients.diffusion / self.basis.step[0];
         ratio.max(1.0 / ratio) < GREATEST_STEP_RATIO
     }
 
-    pub fn suits_grids(&self, grids: &[Component<D>], overlap: &Overlap<D>) -> bool {
-        let has_moved = |(grid, earlier): (&Component<D>, &Field<D>)| {
+    pub fn suits_grids(&self, grids: &[ComponentGrid<D>], overlap: &Overlap<D>) -> bool {
+        let has_moved = |(grid, earlier): (&ComponentGrid<D>, &Field<D>)| {
             grid.motion.is_some() && grid.geometry.distortion_since(earlier) > GREATEST_DISTORTION
         };
         let has_slid = |(now, earlier): (&Receiver<D>, &Receiver<D>)| {
@@ -136,14 +148,14 @@ impl<const D: usize> Preconditioner<D> {
 
     pub fn build(
         &mut self,
-        grids: &[Component<D>],
+        grids: &[ComponentGrid<D>],
         overlap: &Overlap<D>,
-        coefficients: Coefficients,
+        coefficients: StepCoefficients,
     ) {
         let separates = separates(grids);
-        for (system, inverse) in self.inverses.iter_mut().enumerate() {
+        for (system, solver) in self.scalars.iter_mut().enumerate() {
             coefficients.with_scalar(system, |scalar| {
-                inverse.build(scalar, (grids, overlap), separates, &mut self.workspace)
+                solver.build(scalar, (grids, overlap), separates, &mut self.workspace)
             });
         }
         self.set_frames(grids);
@@ -151,24 +163,24 @@ impl<const D: usize> Preconditioner<D> {
     }
 
     /// Takes the present step's matrices, where that is cheap.
-    pub fn follow(&mut self, grids: &[Component<D>], coefficients: Coefficients) {
-        parallel::each(&mut self.inverses, &|system, inverse| {
-            coefficients.with_scalar(system, |scalar| inverse.follow(scalar, grids))
+    pub fn follow(&mut self, grids: &[ComponentGrid<D>], coefficients: StepCoefficients) {
+        parallel::each(&mut self.scalars, &|system, solver| {
+            coefficients.with_scalar(system, |scalar| solver.follow(scalar, grids))
         });
     }
 
     /// Builds the hierarchies from the stored basis, and puts the grids back as they were.
     pub fn rebuild(
         &mut self,
-        grids: &mut [Component<D>],
-        coefficients: Coefficients,
+        grids: &mut [ComponentGrid<D>],
+        coefficients: StepCoefficients,
     ) -> Result<(), [f64; D]> {
         let [diffusion, span_over_density] = self.basis.step;
         if diffusion == 0.0 {
             return Ok(());
         }
         let present: Vec<Field<D>> = grids.iter().map(|grid| grid.geometry.x.clone()).collect();
-        let place = |grids: &mut [Component<D>], coordinates: &[Field<D>]| {
+        let place = |grids: &mut [ComponentGrid<D>], coordinates: &[Field<D>]| {
             grids
                 .iter_mut()
                 .zip(coordinates)
@@ -179,17 +191,23 @@ impl<const D: usize> Preconditioner<D> {
                 })
         };
         place(grids, &self.basis.coordinates)?;
-        for (face, &stored) in
-            grids.iter_mut().flat_map(Component::faces_mut).zip(&self.basis.resistances)
+        for (boundary, &stored) in grids
+            .iter_mut()
+            .flat_map(ComponentGrid::boundary_nodes_mut)
+            .zip(&self.basis.robin_coefficients)
         {
-            face.resistance = Resistance::from_array(stored);
+            boundary.robin = RobinCoefficients::from_array(stored);
         }
         let overlap = self.basis.overlap.clone();
-        self.build(grids, &overlap, Coefficients { diffusion, span_over_density, ..coefficients });
+        self.build(
+            grids,
+            &overlap,
+            StepCoefficients { diffusion, span_over_density, ..coefficients },
+        );
         place(grids, &present)
     }
 
-    fn set_frames(&mut self, grids: &[Component<D>]) {
+    fn set_frames(&mut self, grids: &[ComponentGrid<D>]) {
         let frames = grids
             .iter()
             .flat_map(|grid| grid.geometry.layout.all().map(|node| blended_frame(grid, node)));
@@ -201,21 +219,22 @@ impl<const D: usize> Preconditioner<D> {
     }
 
     pub fn apply_to_pressure(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]) {
-        let inverse = &mut self.inverses[D];
-        gather(residual, inverse.input(), &|field, start, _, input| {
+        let solver = self.scalars[D].active_mut();
+        gather(residual, solver.input(), &|field, start, _, input| {
             let values = field.row(start, 0);
             input.iter_mut().zip(values).for_each(|(input, r)| *input = (scale * r) as f32);
         });
-        inverse.apply();
+        solver.apply();
         scatter(out, &|first, _, row| {
-            row.iter_mut().zip(&inverse.output()[first..]).for_each(|(out, &z)| *out = z.into());
+            row.iter_mut().zip(&solver.output()[first..]).for_each(|(out, &z)| *out = z.into());
         });
     }
 
     pub fn apply_to_velocity(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]) {
-        let (inverses, frames) = (&mut self.inverses[..D], &self.frames);
-        parallel::each(inverses, &|direction, inverse| {
-            gather(residual, inverse.input(), &|field, start, first, input| {
+        let (scalars, frames) = (&mut self.scalars[..D], &self.frames);
+        parallel::each(scalars, &|direction, solver| {
+            let solver = solver.active_mut();
+            gather(residual, solver.input(), &|field, start, first, input| {
                 input.fill(0.0);
                 for (k, units) in frames[direction].iter().enumerate() {
                     let terms = field.row(start, k).iter().zip(&units[first..]);
@@ -224,59 +243,64 @@ impl<const D: usize> Preconditioner<D> {
                     }
                 }
             });
-            inverse.apply();
+            solver.apply();
         });
         scatter(out, &|first, k, row| {
             row.fill(0.0);
-            for (inverse, frame) in inverses.iter().zip(frames) {
-                let terms = inverse.output()[first..].iter().zip(&frame[k][first..]);
+            for (solver, frame) in scalars.iter().zip(frames) {
+                let terms = solver.active().output()[first..].iter().zip(&frame[k][first..]);
                 row.iter_mut().zip(terms).for_each(|(out, (z, unit))| *out += f64::from(z * unit));
             }
         });
     }
 
     pub fn stored(&mut self) -> Vec<Stored<'_, D>> {
-        let Basis { coordinates, step, resistances, .. } = &mut self.basis;
-        let mut stored = Stored::fields("multigrid.x", Role::Solver, coordinates);
-        stored.push(Stored::solver_list("multigrid.step", step));
-        stored.push(Stored::solver_list("multigrid.sides", resistances.as_flattened_mut()));
+        let Basis { coordinates, step, robin_coefficients, .. } = &mut self.basis;
+        let mut stored = Stored::fields(["cache", "coordinates"], Role::Solver, coordinates);
+        stored.push(Stored::solver_list("cache/step", step));
+        stored.push(Stored::solver_list("cache/sides", robin_coefficients.as_flattened_mut()));
         stored
     }
 }
 
 impl<const D: usize> Basis<D> {
-    fn record(&mut self, grids: &[Component<D>], overlap: &Overlap<D>, coefficients: Coefficients) {
+    fn record(
+        &mut self,
+        grids: &[ComponentGrid<D>],
+        overlap: &Overlap<D>,
+        coefficients: StepCoefficients,
+    ) {
         self.overlap.clone_from(overlap);
         self.step = [coefficients.diffusion, coefficients.span_over_density];
         for (copy, grid) in self.coordinates.iter_mut().zip(grids) {
             copy.data_mut().copy_from_slice(grid.geometry.x.data());
         }
-        for (copy, face) in self
-            .resistances
+        for (copy, boundary) in self
+            .robin_coefficients
             .iter_mut()
             .zip(grids.iter().flat_map(|grid| grid.sides.iter().flatten()))
         {
-            *copy = face.resistance.to_array();
+            *copy = boundary.robin.to_array();
         }
     }
 }
 
 /// Orthonormal directions that become a side's own as the node nears that side. A wall needs no
 /// frame, since it treats all directions alike.
-fn blended_frame<const D: usize>(grid: &Component<D>, node: Node) -> [[f64; D]; D] {
+fn blended_frame<const D: usize>(grid: &ComponentGrid<D>, node: Node) -> [[f64; D]; D] {
     let (layout, metric) = (grid.geometry.layout, grid.geometry.metric(node));
     let (index, mut frame) = (
         layout.index(node),
         metric.frame(Side { axis: D - 1, high: true }).map(|d| scaled(d, 1e-12)),
     );
-    for side in Side::all::<D>()
-        .filter(|side| grid.sides[side.index()].first().is_some_and(|face| face.kind != Kind::Wall))
-    {
+    for side in Side::all::<D>().filter(|side| {
+        grid.sides[side.index()].first().is_some_and(|boundary| boundary.kind != SideKind::Wall)
+    }) {
         let lines = layout.lines_from(side, index);
         let nearness = (lines as f64 + 0.1).powi(-2)
-            * if grid.sides[side.index()][0].kind == Kind::Interface { 4.0 } else { 1.0 };
+            * if grid.sides[side.index()][0].kind == SideKind::Interface { 4.0 } else { 1.0 };
         let own = metric.frame(Side { high: true, ..side });
-        frame = std::array::from_fn(|d| along(frame[d], nearness, own[d]));
+        frame = std::array::from_fn(|d| add_scaled(frame[d], nearness, own[d]));
     }
     orthonormal(frame, 0)
 }

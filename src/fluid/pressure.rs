@@ -1,35 +1,23 @@
 //! The Poisson problem for the pressure, steps 4 and 8.
 //!
-//! The equation holds at side nodes too, where the Robin condition (3.4) defines the ghost:
-//!
-//! p + β ∂p/∂n = n·(τn − T) + β n·(f − ρa − μ∇×∇×v),   β = z τ/ρ.
-//!
-//! The acceleration a is the second-order backward difference over the span τ (⅔Δt), which makes
-//! this row exactly the solid's outgoing characteristic. A wall is the limit of infinite z.
+//! The equation holds at boundary nodes too, where the condition (3.4) of [`pressure_condition`]
+//! defines the ghost.
 //!
 //! Where no side fixes the pressure's level, a uniform source is a further unknown, and the mean
 //! pressure is zero.
 
+use super::boundary::{BoundaryNode, SideKind};
 use super::closure::{Equation, eliminate};
-use super::component::Component;
+use super::component::ComponentGrid;
 use super::composite::clear_unused_rows;
-use super::face::{Face, Kind, Resistance, Robin};
 use super::kernels::Helmholtz;
-use super::preconditioner::Preconditioner;
+use super::preconditioner::Preconditioners;
+use super::pressure_condition;
 use crate::grid::overlap::Overlap;
-use crate::grid::tensor::dot;
-use crate::grid::{Field, parallel, sweep};
+use crate::grid::{Field, sweep};
 use crate::linalg::LinearSystem;
 use crate::linalg::vectors::sum_of_powers;
-
-impl Robin {
-    /// The coefficients of (3.4), scaled so that β may be infinite.
-    pub(super) fn new(resistance: Resistance, span_over_density: f64, spacing: f64) -> Self {
-        let a = 1.0 / (1.0 + resistance.normal * span_over_density / spacing);
-        let b = spacing / (1.0 + spacing / (resistance.normal * span_over_density));
-        Self { a, b, data: 0.0 }
-    }
-}
+use crate::parallel;
 
 /// The uniform source `known + stiffness · mean(p)` of a closed domain.
 #[derive(Clone, Copy)]
@@ -41,23 +29,23 @@ pub(super) struct Gauge {
 }
 
 pub(super) struct Poisson<'a, const D: usize> {
-    pub grids: &'a [Component<D>],
+    pub grids: &'a [ComponentGrid<D>],
     pub overlap: &'a Overlap<D>,
     pub source: &'a [Field<D>],
     pub gauge: Option<Gauge>,
-    pub preconditioner: &'a mut Preconditioner<D>,
+    pub preconditioner: &'a mut Preconditioners<D>,
 }
 
-impl<const D: usize> LinearSystem<D> for Poisson<'_, D> {
-    fn residual(&mut self, p: &mut [Field<D>], out: &mut [Field<D>]) {
+impl<const D: usize> LinearSystem<Vec<Field<D>>> for Poisson<'_, D> {
+    fn residual(&mut self, p: &mut Vec<Field<D>>, out: &mut Vec<Field<D>>) {
         self.evaluate(p, true, out);
     }
 
-    fn apply(&mut self, p: &mut [Field<D>], out: &mut [Field<D>]) {
+    fn apply(&mut self, p: &mut Vec<Field<D>>, out: &mut Vec<Field<D>>) {
         self.evaluate(p, false, out);
     }
 
-    fn precondition(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]) {
+    fn precondition(&mut self, residual: &Vec<Field<D>>, scale: f64, out: &mut Vec<Field<D>>) {
         self.preconditioner.apply_to_pressure(residual, scale, out);
     }
 }
@@ -86,27 +74,27 @@ impl<const D: usize> Poisson<'_, D> {
                 0,
             );
 
-            for face in grid.faces_in_pressure_order() {
-                face.extrapolate(p);
-                let condition = condition(face, p, data(face.pressure.data));
-                let change = if face.owns_pressure {
+            for boundary in grid.boundary_nodes_in_pressure_order() {
+                boundary.extrapolate(p);
+                let condition = pressure_condition::row(boundary, p, data(boundary.pressure.data));
+                let change = if boundary.owns_pressure {
                     let (row, change) = eliminate(
-                        poisson(face, p, data(source.get(face.node, 0)) - shift),
+                        poisson(boundary, p, data(source.get(boundary.node, 0)) - shift),
                         condition,
                     );
-                    out.set(face.node, 0, row);
+                    out.set(boundary.node, 0, row);
                     change
-                } else if matches!(face.kind, Kind::Wall | Kind::Symmetry) {
+                } else if matches!(boundary.kind, SideKind::Wall | SideKind::Symmetry) {
                     -condition.residual / condition.per_ghost
-                } else if face.kind.gives_pressure() {
+                } else if boundary.kind.gives_pressure() {
                     // The given pressure lies midway between the ghost and its mirror image.
-                    2.0 * data(face.pressure.data)
-                        - p.get(face.inside(p), 0)
-                        - p.get(face.ghost(p), 0)
+                    2.0 * data(boundary.pressure.data)
+                        - p.get(boundary.inside(p), 0)
+                        - p.get(boundary.ghost(p), 0)
                 } else {
-                    p.get(face.inside(p), 0) - p.get(face.ghost(p), 0)
+                    p.get(boundary.inside(p), 0) - p.get(boundary.ghost(p), 0)
                 };
-                let ghost = face.ghost(p);
+                let ghost = boundary.ghost(p);
                 p.set(ghost, 0, p.get(ghost, 0) + change);
             }
             p.wrap();
@@ -115,22 +103,11 @@ impl<const D: usize> Poisson<'_, D> {
     }
 }
 
-fn poisson<const D: usize>(face: &Face<D>, p: &Field<D>, source: f64) -> Equation {
+fn poisson<const D: usize>(boundary: &BoundaryNode<D>, p: &Field<D>, source: f64) -> Equation {
     Equation {
-        residual: -face.laplacian(p.view(), 0) - source,
-        per_node: 2.0 * face.metric.inverse_square_spacing(),
-        per_ghost: -face.ghost_weight(),
-    }
-}
-
-fn condition<const D: usize>(face: &Face<D>, p: &Field<D>, data: f64) -> Equation {
-    let (Robin { a, b, .. }, p) = (face.pressure, p.view().around::<f64>(face.node, 0));
-    let ends = if face.owns_pressure { [0; D] } else { face.across() };
-    let slope = dot(face.normal(), face.metric.gradient(p.firsts_within(ends)));
-    Equation {
-        residual: a * p.value() + b * slope - data,
-        per_node: a,
-        per_ghost: 0.5 * b / face.spacing,
+        residual: -boundary.laplacian(p.view(), 0) - source,
+        per_node: 2.0 * boundary.metric.inverse_square_spacing(),
+        per_ghost: -boundary.ghost_weight(),
     }
 }
 

@@ -7,18 +7,21 @@
 //! A wall gives the normal velocity, and an open side has p = 0. An interface whose impedance is z
 //! yields by p/z, which is the condition (3.4) of every step.
 
-use super::face::{Face, Kind, Robin};
+use super::boundary::{BoundaryNode, Robin, SideKind};
 use super::kernels::{ExplicitTerms, PressureSource};
+use super::pressure_condition::left_side;
 use super::{Fluid, Unsolved, Weights};
 use crate::grid::sweep;
-use crate::grid::tensor::{along, dot, minus, norm};
-use crate::linalg::vectors::{combine, magnitude};
+use crate::grid::tensor::{add_scaled, dot, minus, norm};
+use crate::linalg::vectors::{combine, max_norm};
 
 impl<const D: usize> Fluid<D> {
     /// The greatest component of the current velocity, or the greatest speed of a side.
     pub fn greatest_speed(&self) -> f64 {
-        let faces = self.grids.iter().flat_map(|grid| grid.faces());
-        faces.map(|face| norm(face.contact.velocity)).fold(magnitude(self.velocity.now()), f64::max)
+        let boundary_nodes = self.grids.iter().flat_map(|grid| grid.boundary_nodes());
+        boundary_nodes
+            .map(|boundary| norm(boundary.data.velocity))
+            .fold(max_norm(self.velocity.now()), f64::max)
     }
 
     /// Writes the projection of the current velocity to the next level. On an interface it leaves
@@ -30,11 +33,13 @@ impl<const D: usize> Fluid<D> {
             let source =
                 PressureSource::of_divergence(grid.geometry.metrics(), velocity, density / span);
             sweep(source, &mut self.pressure_source[index], 0);
-            for face in grid.faces_mut() {
-                let slip =
-                    dot(face.normal(), minus(velocity.vector(face.node), face.contact.velocity));
-                let robin = Robin::new(face.resistance, span / density, face.spacing);
-                face.pressure = Robin { data: robin.b * density / span * slip, ..robin };
+            for boundary in grid.boundary_nodes_mut() {
+                let slip = dot(
+                    boundary.normal(),
+                    minus(velocity.vector(boundary.node), boundary.data.velocity),
+                );
+                let robin = left_side(boundary.robin, span / density, boundary.spacing);
+                boundary.pressure = Robin { data: robin.b * density / span * slip, ..robin };
             }
         }
         combine(&mut self.velocity.next, 0.0, &[(1.0, &self.velocity.past[0])]);
@@ -53,7 +58,7 @@ impl<const D: usize> Fluid<D> {
         }
         combine(&mut self.velocity.next, 1.0, &[(span, &push)]);
         self.rhs = push;
-        self.impose_given_velocities(|face| face.kind != Kind::Interface);
+        self.impose_given_velocities(|boundary| boundary.kind != SideKind::Interface);
         Ok(())
     }
 
@@ -63,8 +68,9 @@ impl<const D: usize> Fluid<D> {
         for (index, grid) in self.grids.iter().enumerate() {
             let (old, new) = (&self.velocity.past[0][index], &self.velocity.next[index]);
             let inside = old.layout.all().map(|node| (node, new.vector(node)));
-            let wet = grid.faces().filter(|face| face.kind == Kind::Interface);
-            for (node, velocity) in inside.chain(wet.map(|face| (face.node, face.contact.velocity)))
+            let wet = grid.boundary_nodes().filter(|boundary| boundary.kind == SideKind::Interface);
+            for (node, velocity) in
+                inside.chain(wet.map(|boundary| (boundary.node, boundary.data.velocity)))
             {
                 let change = norm(minus(velocity, old.vector(node)));
                 if change > greatest.0 {
@@ -81,25 +87,25 @@ impl<const D: usize> Fluid<D> {
         std::mem::swap(&mut self.velocity.next, &mut self.velocity.past[0]);
         self.complete_level();
         for (grid, v) in self.grids.iter().zip(&mut self.velocity.past[0]) {
-            grid.faces().for_each(|face| face.extrapolate(v));
+            grid.boundary_nodes().for_each(|boundary| boundary.extrapolate(v));
             v.wrap();
         }
     }
 
     /// Sets the components of the next velocity that the chosen sides give, and the fringes.
-    fn impose_given_velocities(&mut self, is_chosen: impl Fn(&Face<D>) -> bool) {
+    fn impose_given_velocities(&mut self, is_chosen: impl Fn(&BoundaryNode<D>) -> bool) {
         for (grid, v) in self.grids.iter().zip(&mut self.velocity.next) {
-            for face in grid.faces().filter(|face| is_chosen(face)) {
+            for boundary in grid.boundary_nodes().filter(|boundary| is_chosen(boundary)) {
                 let (own, given, normal) =
-                    (v.vector(face.node), face.contact.velocity, face.normal());
+                    (v.vector(boundary.node), boundary.data.velocity, boundary.normal());
                 let slip = dot(normal, minus(own, given));
-                let velocity = match face.kind {
-                    Kind::Wall | Kind::Interface => given,
-                    Kind::Pressure => along(given, slip, normal),
-                    Kind::Symmetry => along(own, -slip, normal),
-                    Kind::Outflow => own,
+                let velocity = match boundary.kind {
+                    SideKind::Wall | SideKind::Interface => given,
+                    SideKind::Pressure => add_scaled(given, slip, normal),
+                    SideKind::Symmetry => add_scaled(own, -slip, normal),
+                    SideKind::Outflow => own,
                 };
-                v.set_vector(face.node, velocity);
+                v.set_vector(boundary.node, velocity);
             }
         }
         self.overlap.set_holes(&mut self.velocity.next, f64::NAN);

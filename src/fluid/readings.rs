@@ -1,9 +1,9 @@
 //! What can be read off the fluid without changing it.
 
-use super::{Component, Face, Fluid, Levels, Weights};
-use crate::grid::tensor::{along, dot, norm, scaled, sum};
+use super::{BoundaryNode, ComponentGrid, Fluid, Levels, Weights};
+use crate::grid::tensor::{add_scaled, dot, norm, scaled, sum};
 use crate::grid::{Field, Measure, Node, largest};
-use crate::linalg::vectors::{combine, magnitude, node_norm};
+use crate::linalg::vectors::{combine, max_norm, node_norm};
 
 impl<const D: usize> Fluid<D> {
     pub fn velocity(&self) -> &[Field<D>] {
@@ -25,17 +25,22 @@ impl<const D: usize> Fluid<D> {
         grid.motion.as_ref().map_or(&grid.geometry.x, |motion| &motion.reference)
     }
 
-    pub fn next_velocity(&self, grid: usize, face: &Face<D>) -> [f64; D] {
-        self.velocity.next[grid].vector(face.node)
+    pub fn next_velocity(&self, grid: usize, boundary: &BoundaryNode<D>) -> [f64; D] {
+        self.velocity.next[grid].vector(boundary.node)
     }
 
-    pub fn next_pressure(&self, grid: usize, face: &Face<D>) -> f64 {
-        self.pressure.next[grid].get(face.node, 0)
+    pub fn next_pressure(&self, grid: usize, boundary: &BoundaryNode<D>) -> f64 {
+        self.pressure.next[grid].get(boundary.node, 0)
     }
 
-    /// The next level's pressure at a face, extrapolated linearly from the last two.
-    pub fn expected_pressure(&self, grid: usize, face: &Face<D>, weights: &Weights) -> f64 {
-        let [now, before] = [0, 1].map(|age| self.pressure.past[age][grid].get(face.node, 0));
+    /// The next level's pressure at a boundary node, extrapolated linearly from the last two.
+    pub fn expected_pressure(
+        &self,
+        grid: usize,
+        boundary: &BoundaryNode<D>,
+        weights: &Weights,
+    ) -> f64 {
+        let [now, before] = [0, 1].map(|age| self.pressure.past[age][grid].get(boundary.node, 0));
         if weights.earlier[0] > 0.0 {
             now + weights.dt / weights.earlier[0] * (now - before)
         } else {
@@ -43,25 +48,27 @@ impl<const D: usize> Fluid<D> {
         }
     }
 
-    /// The outlet's pressure, kept within ½ρ|v|² of the `mean` pressure on a body. With no outlet
-    /// it is that mean. The Galerkin schemes take the same, so that they solve the same problem.
-    pub fn ambient_pressure(&self, mean: f64) -> f64 {
-        let open =
-            self.grids.iter().flat_map(Component::faces).filter(|face| face.kind.gives_pressure());
-        let outlet = open.map(|face| -dot(face.normal(), face.contact.traction)).reduce(f64::min);
-        let dynamic = 0.5 * self.spec.density * magnitude(self.velocity()).powi(2);
-        outlet.unwrap_or(mean).max(mean - dynamic).min(mean + dynamic)
+    /// The least pressure that is given on an open side, if there is one.
+    pub fn outlet_pressure(&self) -> Option<f64> {
+        let nodes = self.grids.iter().flat_map(ComponentGrid::boundary_nodes);
+        let open = nodes.filter(|boundary| boundary.kind.gives_pressure());
+        open.map(|boundary| -dot(boundary.normal(), boundary.data.traction)).reduce(f64::min)
     }
 
-    /// The next level's σn at a face.
-    pub fn next_traction(&self, grid: usize, face: &Face<D>) -> [f64; D] {
+    /// ½ρv² for the greatest component of the velocity.
+    pub fn dynamic_pressure(&self) -> f64 {
+        0.5 * self.spec.density * max_norm(self.velocity()).powi(2)
+    }
+
+    /// The next level's σn at a boundary node.
+    pub fn next_traction(&self, grid: usize, boundary: &BoundaryNode<D>) -> [f64; D] {
         let (v, p) = (&self.velocity.next[grid], &self.pressure.next[grid]);
-        along(self.viscous_traction(v, face), -p.get(face.node, 0), face.normal())
+        add_scaled(self.viscous_traction(v, boundary), -p.get(boundary.node, 0), boundary.normal())
     }
 
-    /// τn at a face.
-    pub fn viscous_traction(&self, velocity: &Field<D>, face: &Face<D>) -> [f64; D] {
-        scaled(face.strain(face.gradient(velocity.view())), self.spec.viscosity)
+    /// τn at a boundary node.
+    pub fn viscous_traction(&self, velocity: &Field<D>, boundary: &BoundaryNode<D>) -> [f64; D] {
+        scaled(boundary.strain(boundary.gradient(velocity.view())), self.spec.viscosity)
     }
 
     /// ∂v_i/∂x_k at the current level, from the nodes alone. It may be NaN at a fringe node.
@@ -98,10 +105,12 @@ impl<const D: usize> Fluid<D> {
         if self.linearised {
             return 0.0;
         }
-        let on_grid = |(grid, v): (&Component<D>, &Field<D>)| {
-            let given = grid.faces().filter(|face| face.kind == super::face::Kind::Wall);
-            let rate = |face: &Face<D>| {
-                sum::<f64, D>(|a| dot(face.metric.grad_r[a], face.contact.velocity).abs())
+        let on_grid = |(grid, v): (&ComponentGrid<D>, &Field<D>)| {
+            let given = grid
+                .boundary_nodes()
+                .filter(|boundary| boundary.kind == super::boundary::SideKind::Wall);
+            let rate = |boundary: &BoundaryNode<D>| {
+                sum::<f64, D>(|a| dot(boundary.metric.grad_r[a], boundary.data.velocity).abs())
             };
             given.map(rate).fold(largest(grid.flow(v), &v.layout)[0], f64::max)
         };

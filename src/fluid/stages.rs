@@ -2,21 +2,19 @@
 
 use std::time::{Duration, Instant};
 
-use super::composite::mark_active_faces;
-use super::face::Kind;
+use super::boundary::SideKind;
+use super::composite::mark_active_boundary_nodes;
 use super::kernels::{Diffused, ExplicitTerms, Flow};
 use super::momentum::{Momentum, viscous_term};
-use super::preconditioner::Coefficients;
+use super::preconditioner::StepCoefficients;
 use super::pressure::{Gauge, Poisson, mean};
-use super::{Component, Fluid, Levels, Weights};
-use crate::grid::tensor::{along, dot, minus, scaled};
+use super::pressure_condition::acceleration;
+use super::weights::DAMPING_PER_STEP;
+use super::{ComponentGrid, Fluid, Levels, Weights};
+use crate::grid::tensor::{add_scaled, dot};
 use crate::grid::{Field, sweep};
-use crate::linalg::vectors::{combine, extremes, magnitude};
+use crate::linalg::vectors::{combine, extremes, max_norm};
 use crate::linalg::{Goal, SolveError};
-
-/// The share of the divergence that a step removes. A damping that falls with the viscosity would
-/// let long surface waves grow.
-pub(super) const DAMPING_PER_STEP: f64 = 0.25;
 
 /// Far below any grid's truncation error, and within reach of a single-precision preconditioner.
 const DEFAULT_TOLERANCE: f64 = 1e-9;
@@ -25,6 +23,9 @@ const LEAST_SPREAD: f64 = 1e-4;
 /// The quadratic guess is as far off as the step's own truncation error, O(Δt³), so a solve that
 /// leaves this share of its error adds nothing that shows.
 const SHARE_OF_GUESS_ERROR: f64 = 5e-3;
+
+/// A solve takes a few iterations, and some tens on badly skewed cells. Ten times that is a stall.
+const MOST_ITERATIONS: usize = 300;
 
 /// A linear solve that failed, and the place of its worst row.
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +43,7 @@ impl<const D: usize> Levels<D> {
     }
 }
 
-impl<const D: usize> Component<D> {
+impl<const D: usize> ComponentGrid<D> {
     pub(super) fn flow<'a>(&'a self, velocity: &'a Field<D>) -> Flow<'a, D> {
         let grid_velocity = self.motion.as_ref().map(|motion| motion.velocity.view());
         Flow { metrics: self.geometry.metrics(), velocity: velocity.view(), grid_velocity }
@@ -79,10 +80,14 @@ impl<const D: usize> Fluid<D> {
                 base,
                 0,
             );
-            for face in grid.faces().filter(|face| face.owns_velocity()) {
+            for boundary in grid.boundary_nodes().filter(|boundary| boundary.owns_velocity()) {
                 base.set_vector(
-                    face.node,
-                    along(v.vector(face.node), diffusion, viscous_term(face, v.view())),
+                    boundary.node,
+                    add_scaled(
+                        v.vector(boundary.node),
+                        diffusion,
+                        viscous_term(boundary, v.view()),
+                    ),
                 );
             }
         }
@@ -131,8 +136,10 @@ impl<const D: usize> Fluid<D> {
             // Interface nodes move with the fluid. Their ghosts are of order 1/μ when the boundary
             // layer is not resolved, so only terms that carry a factor μ may read them.
             let material = terms.without_advection();
-            for face in grid.faces().filter(|face| face.kind == Kind::Interface) {
-                out.set_vector(face.node, material.at(face.node));
+            for boundary in
+                grid.boundary_nodes().filter(|boundary| boundary.kind == SideKind::Interface)
+            {
+                out.set_vector(boundary.node, material.at(boundary.node));
             }
         }
     }
@@ -150,23 +157,28 @@ impl<const D: usize> Fluid<D> {
         is_stale
     }
 
+    /// Makes the next step build multigrid anew.
+    pub fn discard_multigrid(&mut self) {
+        self.preconditioner.discard();
+    }
+
     /// Builds multigrid as it was when the state was stored.
     pub fn restore_multigrid(&mut self, weights: &Weights) -> Result<(), [f64; D]> {
         let coefficients = self.coefficients(weights);
-        mark_active_faces(&mut self.grids, self.preconditioner.overlap_mut());
+        mark_active_boundary_nodes(&mut self.grids, self.preconditioner.overlap_mut());
         self.preconditioner.rebuild(&mut self.grids, coefficients)?;
-        mark_active_faces(&mut self.grids, &self.overlap);
+        mark_active_boundary_nodes(&mut self.grids, &self.overlap);
         Ok(())
     }
 
     /// Whether no side yields to the pressure, so that none fixes its level.
     pub fn is_closed(&self) -> bool {
-        let mut faces = self.grids.iter().flat_map(Component::faces);
-        faces.all(|face| face.resistance.normal.is_infinite())
+        let mut boundary_nodes = self.grids.iter().flat_map(ComponentGrid::boundary_nodes);
+        boundary_nodes.all(|boundary| boundary.robin.normal.is_infinite())
     }
 
-    fn coefficients(&self, weights: &Weights) -> Coefficients {
-        Coefficients {
+    fn coefficients(&self, weights: &Weights) -> StepCoefficients {
+        StepCoefficients {
             viscosity: self.spec.viscosity,
             diffusion: self.kinematic_viscosity() * weights.implicit(),
             span_over_density: weights.backward_span() / self.spec.density,
@@ -204,19 +216,20 @@ impl<const D: usize> Fluid<D> {
         self.solve_velocity(weights)
     }
 
-    /// For a solution of this size.
+    /// When a linear solve may stop, if its solution is of this `size`.
     fn goal(&self, weights: &Weights, size: f64) -> Goal {
         let tolerance = self.tolerance.unwrap_or(DEFAULT_TOLERANCE);
         let is_extrapolated = self.tolerance.is_none() && weights.earlier[1] > 0.0;
         Goal {
             error: tolerance * size,
             share: if is_extrapolated { SHARE_OF_GUESS_ERROR } else { tolerance },
+            limit: MOST_ITERATIONS,
         }
     }
 
     fn solve_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
-        let Coefficients { viscosity, diffusion, .. } = self.coefficients(weights);
-        let goal = self.goal(weights, magnitude(&self.velocity.next));
+        let StepCoefficients { viscosity, diffusion, .. } = self.coefficients(weights);
+        let goal = self.goal(weights, max_norm(&self.velocity.next));
         let preconditioner = &mut self.preconditioner;
         let mut system = Momentum {
             grids: &self.grids,
@@ -232,18 +245,16 @@ impl<const D: usize> Fluid<D> {
 
     /// Steps 4 and 8.
     pub fn solve_pressure(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
-        let history = weights.history();
         for (index, grid) in self.grids.iter_mut().enumerate() {
-            for face in grid.faces_mut() {
-                let past = |age: usize| self.velocity.past[age][index].vector(face.node);
-                let is_solid = face.kind == Kind::Interface;
+            for boundary in grid.boundary_nodes_mut() {
+                let past = |age: usize| self.velocity.past[age][index].vector(boundary.node);
+                let is_solid = boundary.kind == SideKind::Interface;
                 let next = if is_solid {
-                    face.contact.velocity
+                    boundary.data.velocity
                 } else {
-                    self.velocity.next[index].vector(face.node)
+                    self.velocity.next[index].vector(boundary.node)
                 };
-                let change = minus(next, along(scaled(past(0), history[0]), history[1], past(1)));
-                face.contact.acceleration = scaled(change, 1.0 / weights.backward_span());
+                boundary.data.acceleration = acceleration([next, past(0), past(1)], weights);
             }
         }
         self.solve_pressure_for_accelerations(
@@ -253,7 +264,7 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// Gives the current level the pressure that goes with its velocity, and with the accelerations
-    /// that the interfaces' contacts hold.
+    /// that the interfaces' data hold.
     pub fn solve_initial_pressure(&mut self, weights: &Weights) -> Result<(), Unsolved<D>> {
         for (index, grid) in self.grids.iter_mut().enumerate() {
             grid.set_wall_accelerations(&self.spec.grids[index].sides, weights.dt);
@@ -267,7 +278,7 @@ impl<const D: usize> Fluid<D> {
         Ok(())
     }
 
-    /// The pressure of the next level, for the accelerations that the contacts hold.
+    /// The pressure of the next level, for the accelerations that the boundary data hold.
     fn solve_pressure_for_accelerations(
         &mut self,
         weights: &Weights,
@@ -282,7 +293,7 @@ impl<const D: usize> Fluid<D> {
         self.solve_poisson(weights)
     }
 
-    /// Solves for the next pressure, with the source and the faces' conditions as they stand.
+    /// Solves for the next pressure, with the source and the boundary nodes' conditions as they stand.
     pub(super) fn solve_poisson(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
         let stiffness = self.coefficients(weights).gauge_stiffness;
         let gauge = (stiffness > 0.0).then(|| Gauge {
@@ -292,7 +303,7 @@ impl<const D: usize> Fluid<D> {
         });
         // The pressure that changes the velocity by its own size across one cell in one step.
         let impulsive =
-            self.spec.density * magnitude(&self.velocity.next) * self.least_spacing() / weights.dt;
+            self.spec.density * max_norm(&self.velocity.next) * self.least_spacing() / weights.dt;
         // Only differences of pressure move the fluid, however high its level.
         let [low, high] = extremes(&self.pressure.next);
         let spread = (high - low).max(LEAST_SPREAD * high.max(-low));
@@ -325,7 +336,7 @@ impl<const D: usize> Fluid<D> {
         combine(&mut self.pressure.next, 0.0, &[]);
         let Self { grids, overlap, pressure_source: source, preconditioner, .. } = self;
         let mut system = Poisson { grids, overlap, source, gauge: None, preconditioner };
-        let (goal, start) = (Goal { error: 0.0, share }, Instant::now());
+        let (goal, start) = (Goal { error: 0.0, share, limit: MOST_ITERATIONS }, Instant::now());
         let iterations = self.pressure_solver.solve(&mut system, &mut self.pressure.next, goal);
         Some((start.elapsed(), iterations.ok()?))
     }
@@ -336,9 +347,9 @@ impl<const D: usize> Fluid<D> {
         error: SolveError,
         residual: &[Field<D>],
     ) -> Unsolved<D> {
-        let worst = magnitude(residual);
+        let worst = max_norm(residual);
         let first = |is_wanted: &dyn Fn(f64) -> bool| {
-            let on_grid = |(grid, field): (&Component<D>, &Field<D>)| {
+            let on_grid = |(grid, field): (&ComponentGrid<D>, &Field<D>)| {
                 Some(grid.geometry.x.vector(field.find(|_, value| is_wanted(value))?))
             };
             self.grids.iter().zip(residual).find_map(on_grid)

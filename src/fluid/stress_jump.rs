@@ -6,17 +6,19 @@
 //! the difference is a steady leak that no refinement stops. Such an interface keeps the jump: the
 //! predictor takes that of the last step, and the corrector that of the predictor.
 
-use super::face::{Face, Kind};
-use super::{Component, Fluid};
+use super::boundary::{BoundaryNode, SideKind};
+use super::{ComponentGrid, Fluid};
 use crate::grid::Side;
 use crate::grid::tensor::dot;
 
-impl<const D: usize> Component<D> {
+impl<const D: usize> ComponentGrid<D> {
     /// Whether a side is an interface with ends.
     pub fn keeps_stress_jump(&self, side: Side) -> bool {
         let has_ends = (0..D).any(|axis| axis != side.axis && !self.geometry.layout.periodic[axis]);
         has_ends
-            && self.sides[side.index()].first().is_some_and(|face| face.kind == Kind::Interface)
+            && self.sides[side.index()]
+                .first()
+                .is_some_and(|boundary| boundary.kind == SideKind::Interface)
     }
 
     pub(super) fn sides_with_stress_jump(&self) -> impl Iterator<Item = Side> + use<D> {
@@ -27,10 +29,10 @@ impl<const D: usize> Component<D> {
     }
 }
 
-impl<const D: usize> Face<D> {
+impl<const D: usize> BoundaryNode<D> {
     /// (σ_s − σ)/z. A coupling that gives the fluid the solid's traction has no use for it.
     pub(super) fn jump_velocity(&self) -> f64 {
-        if self.resistance.normal > 0.0 { self.stress_jump / self.resistance.normal } else { 0.0 }
+        if self.robin.normal > 0.0 { self.stress_jump / self.robin.normal } else { 0.0 }
     }
 }
 
@@ -39,9 +41,9 @@ impl<const D: usize> Fluid<D> {
     pub(super) fn recall_stress_jumps(&mut self) {
         for (grid, jumps) in self.grids.iter_mut().zip(&self.stress_jumps) {
             for side in grid.sides_with_stress_jump() {
-                for face in &mut grid.sides[side.index()] {
-                    face.predicted_stress = dot(face.normal(), face.contact.traction);
-                    face.stress_jump = jumps.get(face.node, 0);
+                for boundary in &mut grid.sides[side.index()] {
+                    boundary.predicted_stress = dot(boundary.normal(), boundary.data.traction);
+                    boundary.stress_jump = jumps.get(boundary.node, 0);
                 }
             }
         }
@@ -52,9 +54,9 @@ impl<const D: usize> Fluid<D> {
         for index in 0..self.grids.len() {
             for side in self.grids[index].sides_with_stress_jump().map(Side::index) {
                 for place in 0..self.grids[index].sides[side].len() {
-                    let face = &self.grids[index].sides[side][place];
-                    let jump = dot(face.normal(), face.contact.traction)
-                        - self.next_normal_stress(index, face);
+                    let boundary = &self.grids[index].sides[side][place];
+                    let jump = dot(boundary.normal(), boundary.data.traction)
+                        - self.next_normal_stress(index, boundary);
                     self.grids[index].sides[side][place].stress_jump = jump;
                 }
             }
@@ -66,15 +68,16 @@ impl<const D: usize> Fluid<D> {
         let mut jumps = std::mem::take(&mut self.stress_jumps);
         for (index, (grid, jumps)) in self.grids.iter().zip(&mut jumps).enumerate() {
             jumps.data_mut().fill(0.0);
-            for face in grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()]) {
-                let jump = face.predicted_stress - self.next_normal_stress(index, face);
-                jumps.set(face.node, 0, if face.is_active { jump } else { 0.0 });
+            for boundary in grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()])
+            {
+                let jump = boundary.predicted_stress - self.next_normal_stress(index, boundary);
+                jumps.set(boundary.node, 0, if boundary.is_active { jump } else { 0.0 });
             }
         }
         self.stress_jumps = jumps;
     }
 
-    fn next_normal_stress(&self, grid: usize, face: &Face<D>) -> f64 {
-        dot(face.normal(), self.next_traction(grid, face))
+    fn next_normal_stress(&self, grid: usize, boundary: &BoundaryNode<D>) -> f64 {
+        dot(boundary.normal(), self.next_traction(grid, boundary))
     }
 }

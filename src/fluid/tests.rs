@@ -11,7 +11,7 @@ use crate::linalg::vectors::combine;
 use crate::problem::{FluidGrid, FluidSide, Stepper};
 
 /// The largest magnitude of any component; NaN if one is.
-fn magnitude(fields: &[Field<2>]) -> f64 {
+fn max_norm(fields: &[Field<2>]) -> f64 {
     let sizes = fields.iter().flat_map(|field| {
         let at = move |node| (0..field.components()).map(move |k| field.get(node, k).abs());
         field.layout.all().flat_map(at)
@@ -26,6 +26,7 @@ fn spec<const D: usize>(grid: GridSpec<D>, sides: Vec<FluidSide<D>>) -> FluidSpe
         grids: vec![FluidGrid { grid, sides }],
         stepper: Stepper::Auto,
         artificial_viscosity: 0.0,
+        mass_source: None,
         force: None,
         initial_velocity: None,
         initial_pressure: None,
@@ -48,15 +49,18 @@ fn first_stage(fluid: &mut Fluid<2>, viscous_cfl: f64, z: f64) -> (Weights, [usi
     let mut random = fastrand::Rng::with_seed(3);
     fluid.linearised = true;
     fluid.load(0.0, &mut || random.f64() - 0.5);
-    for face in fluid.grids[0].faces_mut().filter(|face| face.kind == face::Kind::Interface) {
-        let z_f = face.spacing / weights.dt + 0.2 / face.spacing;
-        face.resistance = Resistance {
+    for boundary in fluid.grids[0]
+        .boundary_nodes_mut()
+        .filter(|boundary| boundary.kind == boundary::SideKind::Interface)
+    {
+        let z_f = boundary.spacing / weights.dt + 0.2 / boundary.spacing;
+        boundary.robin = RobinCoefficients {
             shear: z,
             normal: 1.7 * z,
             fluid_share: z_f / (z_f + 1.7 * z),
             inertia_share: 1.0,
         };
-        face.contact.traction = [random.f64(), random.f64()];
+        boundary.data.traction = [random.f64(), random.f64()];
     }
     fluid.begin_step(&weights);
     fluid.refresh_multigrid(&weights, true);
@@ -102,9 +106,9 @@ fn the_iterative_solutions_are_those_of_sparse_lu() {
         for (mut reference, ours) in [(v, &fluid.velocity.next), (p, &fluid.pressure.next)] {
             combine(&mut reference, 1.0, &[(-1.0, ours)]);
             assert!(
-                magnitude(&reference) < 1e-9 * magnitude(ours),
+                max_norm(&reference) < 1e-9 * max_norm(ours),
                 "z = {z}: {:e}",
-                magnitude(&reference) / magnitude(ours)
+                max_norm(&reference) / max_norm(ours)
             );
         }
     }
@@ -143,10 +147,10 @@ fn uniform_flow_stays_uniform_on_a_moving_distorted_grid() {
     let mut weights = Weights { dt: 0.02, bdf2: false, earlier: [0.0; 2] };
     for time in (1..=50).map(|step| f64::from(step) * 0.02) {
         fluid.begin_step(&weights);
-        for face in &mut fluid.grids[0].sides[2] {
-            face.resistance =
-                Resistance { shear: 1.0, normal: 1.7, fluid_share: 0.5, inertia_share: 0.5 };
-            (face.contact.velocity, face.contact.displacement) = (FLOW, scaled(FLOW, time));
+        for boundary in &mut fluid.grids[0].sides[2] {
+            boundary.robin =
+                RobinCoefficients { shear: 1.0, normal: 1.7, fluid_share: 0.5, inertia_share: 0.5 };
+            (boundary.data.velocity, boundary.data.displacement) = (FLOW, scaled(FLOW, time));
         }
         fluid.move_to(time).unwrap();
         fluid.refresh_multigrid(&weights, true);
@@ -166,7 +170,7 @@ fn uniform_flow_stays_uniform_on_a_moving_distorted_grid() {
         .layout
         .all()
         .map(|node| norm(minus(v.vector(node), FLOW)))
-        .fold(magnitude(fluid.pressure()), larger);
+        .fold(max_norm(fluid.pressure()), larger);
     println!("error {error:e}");
     assert!(error < 1e-12, "{error:e}");
 }

@@ -12,12 +12,12 @@
 //! The pressure's source ∇v:∇vᵀ is the divergence of v·∇v only where v is smooth. On such grids it
 //! gives way to the discrete divergence of the discrete term, which conserves mass for any v.
 
+use super::boundary::SideKind;
 use super::composite::clear_unused_rows;
-use super::face::Kind;
 use super::kernels::Flow;
-use super::{Component, Fields};
+use super::{ComponentGrid, Fields};
 use crate::grid::overlap::Overlap;
-use crate::grid::tensor::{along, dot, scaled, sum, times, vector};
+use crate::grid::tensor::{add_scaled, dot, scaled, sum, times, vector};
 use crate::grid::{Field, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, View};
 use crate::grid::{largest, sweep};
 use crate::linalg::vectors::zeros;
@@ -48,8 +48,8 @@ impl<const D: usize> Upwinding<D> {
     }
 
     /// Decides whether the step that starts from this velocity needs it.
-    pub fn survey(&mut self, grids: &[Component<D>], velocity: &[Field<D>], viscosity: f64) {
-        let on_grid = |(grid, v): (&Component<D>, &Field<D>)| {
+    pub fn survey(&mut self, grids: &[ComponentGrid<D>], velocity: &[Field<D>], viscosity: f64) {
+        let on_grid = |(grid, v): (&ComponentGrid<D>, &Field<D>)| {
             largest(Bends { flow: grid.flow(v), viscosity }, &v.layout)[0]
         };
         let reynolds = grids.iter().zip(velocity).map(on_grid).fold(0.0, f64::max) / viscosity;
@@ -73,7 +73,7 @@ impl<const D: usize> Upwinding<D> {
     /// Computes the dissipation of this velocity, for a kinematic `viscosity`.
     pub fn follow(
         &mut self,
-        grids: &[Component<D>],
+        grids: &[ComponentGrid<D>],
         overlap: &Overlap<D>,
         velocity: &[Field<D>],
         viscosity: f64,
@@ -94,14 +94,20 @@ impl<const D: usize> Upwinding<D> {
             bends.wrap();
             sweep(Dissipation { bends: bends.view() }, out, 0);
             // It may not push against a velocity that a side gives.
-            for face in
-                grid.faces().filter(|face| matches!(face.kind, Kind::Wall | Kind::Interface))
+            for boundary in grid
+                .boundary_nodes()
+                .filter(|boundary| matches!(boundary.kind, SideKind::Wall | SideKind::Interface))
             {
-                out.set_vector(face.node, [0.0; D]);
+                out.set_vector(boundary.node, [0.0; D]);
             }
-            for face in grid.faces().filter(|face| face.kind == Kind::Symmetry) {
-                let value = out.vector(face.node);
-                out.set_vector(face.node, along(value, -dot(value, face.normal()), face.normal()));
+            for boundary in
+                grid.boundary_nodes().filter(|boundary| boundary.kind == SideKind::Symmetry)
+            {
+                let value = out.vector(boundary.node);
+                out.set_vector(
+                    boundary.node,
+                    add_scaled(value, -dot(value, boundary.normal()), boundary.normal()),
+                );
             }
         }
     }
@@ -109,7 +115,7 @@ impl<const D: usize> Upwinding<D> {
     /// Computes the transport of this velocity, with ghosts that make its divergence one-sided.
     pub fn set_transport(
         &mut self,
-        grids: &[Component<D>],
+        grids: &[ComponentGrid<D>],
         overlap: &Overlap<D>,
         velocity: &[Field<D>],
     ) {
@@ -121,20 +127,26 @@ impl<const D: usize> Upwinding<D> {
             let (metrics, velocity) = (grid.geometry.metrics(), velocity[index].view());
             let dissipation = self.dissipation[index].view();
             sweep(Transport { metrics, velocity, dissipation, weight }, out, 0);
-            for face in grid.faces().filter(|face| face.kind == Kind::Interface) {
-                let gradient = face.metric.vector_gradient_within(velocity, face.node, face.ends);
+            for boundary in
+                grid.boundary_nodes().filter(|boundary| boundary.kind == SideKind::Interface)
+            {
+                let gradient =
+                    boundary.metric.vector_gradient_within(velocity, boundary.node, boundary.ends);
                 out.set_vector(
-                    face.node,
-                    scaled(times(gradient, velocity.vector(face.node)), weight),
+                    boundary.node,
+                    scaled(times(gradient, velocity.vector(boundary.node)), weight),
                 );
             }
         }
         overlap.fill(&mut self.transport);
         for (grid, out) in grids.iter().zip(&mut self.transport) {
-            for face in grid.faces() {
-                let beyond =
-                    along(scaled(out.vector(face.node), 2.0), -1.0, out.vector(face.inside(out)));
-                out.set_vector(face.ghost(out), beyond);
+            for boundary in grid.boundary_nodes() {
+                let beyond = add_scaled(
+                    scaled(out.vector(boundary.node), 2.0),
+                    -1.0,
+                    out.vector(boundary.inside(out)),
+                );
+                out.set_vector(boundary.ghost(out), beyond);
             }
             out.wrap();
         }

@@ -9,6 +9,10 @@
 //!
 //! With no earlier level, these fall back to their one-step forms.
 
+/// The share of the divergence that a step removes. A damping that falls with the viscosity would
+/// let long surface waves grow.
+pub(super) const DAMPING_PER_STEP: f64 = 0.25;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Weights {
     pub dt: f64,

@@ -2,10 +2,10 @@
 
 use std::slice::ChunksExactMut;
 
-use ndarray::Array1;
+use ndarray::{Array1, ArrayViewD, ArrayViewMutD};
 
 use super::layout::GHOSTS;
-use super::tensor::{along, vector};
+use super::tensor::{add_scaled, vector};
 use super::{Layout, Node, Real, Stencil};
 
 /// Stored as `[row, component, column]`, so that one thread can own whole rows of all components.
@@ -58,6 +58,27 @@ impl<const D: usize> Field<D> {
     #[inline(always)]
     pub fn data_mut(&mut self) -> &mut [f64] {
         self.values.as_slice_mut().expect("a field is contiguous")
+    }
+
+    /// The values with their ghosts, indexed `[(k,) j, i, component]`.
+    pub fn array(&self) -> ArrayViewD<'_, f64> {
+        let array = self.values.view().into_shape_with_order(self.memory_shape());
+        let mut array = array.expect("a field fills its shape");
+        array.swap_axes(D - 1, D);
+        array
+    }
+
+    pub fn array_mut(&mut self) -> ArrayViewMutD<'_, f64> {
+        let shape = self.memory_shape();
+        let mut array =
+            self.values.view_mut().into_shape_with_order(shape).expect("a field fills its shape");
+        array.swap_axes(D - 1, D);
+        array
+    }
+
+    fn memory_shape(&self) -> Vec<usize> {
+        let rows = self.layout.nodes[1..].iter().rev().map(|count| count + 2 * GHOSTS);
+        rows.chain([self.components, self.layout.width()]).collect()
     }
 
     /// A borrowed form for inner loops.
@@ -185,9 +206,9 @@ impl<const D: usize> Field<D> {
         for (sign, start) in [(-1.0, -(GHOSTS as isize)), (1.0, layout.nodes[axis] as isize)] {
             let mut first = [-(GHOSTS as isize); D];
             first[axis] = start;
-            layout
-                .block(first, counts)
-                .for_each(|node| self.set_vector(node, along(self.vector(node), sign, period)));
+            layout.block(first, counts).for_each(|node| {
+                self.set_vector(node, add_scaled(self.vector(node), sign, period))
+            });
         }
     }
 }

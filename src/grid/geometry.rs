@@ -1,7 +1,7 @@
 //! One component grid in space: its coordinates and the metrics that follow from them.
 
 use super::sweep::{for_each_row, largest, sweep};
-use super::tensor::{along, determinant, dot, inverse, minus, norm, vector};
+use super::tensor::{add_scaled, determinant, dot, inverse, minus, norm, vector};
 use super::{
     Extrapolation, Field, GridSpec, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, View,
 };
@@ -134,8 +134,8 @@ impl<const D: usize> Geometry<D> {
         let offset = minus(a, b);
         let periods =
             (0..D).filter(|&axis| self.layout.periodic[axis]).map(|axis| self.periods[axis]);
-        let images =
-            periods.flat_map(|period| [-1.0, 1.0].map(|sign| norm(along(offset, sign, period))));
+        let images = periods
+            .flat_map(|period| [-1.0, 1.0].map(|sign| norm(add_scaled(offset, sign, period))));
         images.fold(norm(offset), f64::min)
     }
 

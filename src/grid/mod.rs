@@ -2,6 +2,7 @@
 //!
 //! Differences are taken in the grid index r, whose spacing is one along every axis.
 
+mod blanked;
 mod field;
 mod geometry;
 mod lanes;
@@ -10,7 +11,7 @@ mod locate;
 mod mapping;
 mod metric;
 pub(crate) mod overlap;
-pub(crate) mod parallel;
+mod pairing;
 mod quality;
 #[cfg(test)]
 pub(crate) mod samples;
@@ -22,6 +23,7 @@ pub(crate) mod tensor;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use blanked::BlankedGrid;
 pub(crate) use field::{Extrapolation, Field, View};
 pub(crate) use geometry::Geometry;
 pub(crate) use lanes::Real;
@@ -29,6 +31,7 @@ pub(crate) use layout::{Layout, Node};
 pub(crate) use locate::Interpolant;
 pub(crate) use mapping::{GridSpec, Mapping, Side};
 pub(crate) use metric::Metric;
+pub(crate) use pairing::{Mismatch, Pairing, side_indices};
 pub(crate) use quality::{Quality, quality};
 pub(crate) use stencil::Stencil;
 #[cfg(test)]

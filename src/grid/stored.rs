@@ -31,14 +31,14 @@ pub(crate) struct Stored<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Stored<'a, D> {
-    /// One array for each component grid, named `name.0`, `name.1`, ….
+    /// One array for each component grid, named `owner/0/quantity`, `owner/1/quantity`, ….
     pub fn fields(
-        name: &str,
+        [owner, quantity]: [&str; 2],
         role: Role,
         fields: impl IntoIterator<Item = &'a mut Field<D>>,
     ) -> Vec<Self> {
         let stored = |(grid, field)| Self {
-            name: format!("{name}.{grid}"),
+            name: format!("{owner}/{grid}/{quantity}"),
             role,
             values: Values::Field(field),
             is_optional: false,

@@ -8,8 +8,8 @@ use multiversion::multiversion;
 
 use super::lanes::Lanes;
 use super::layout::GHOSTS;
-use super::parallel::Pieces;
 use super::{Field, Layout, Node, Real};
+use crate::parallel::Pieces;
 
 /// Fewer nodes than this are not worth handing to another thread.
 const NODES_PER_PIECE: usize = 4096;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::GridSpec;
-use super::tensor::along;
+use super::tensor::add_scaled;
 
 impl GridSpec<2> {
     /// The grid with these rows of nodes: at least four, all of one length that is at least four.
@@ -13,7 +13,7 @@ impl GridSpec<2> {
         let mapping = Arc::new(move |r: [f64; 2]| {
             let [columns, lines] = [0, 1].map(|axis| cubic(r[axis], cells[axis]));
             let terms = lines.into_iter().flat_map(|(j, b)| columns.map(|(i, a)| (i, j, a * b)));
-            terms.fold([0.0; 2], |sum, (i, j, weight)| along(sum, weight, rows[j][i]))
+            terms.fold([0.0; 2], |sum, (i, j, weight)| add_scaled(sum, weight, rows[j][i]))
         });
         Self { name: name.into(), mapping, cells, periodic: [false; 2] }
     }

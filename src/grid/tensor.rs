@@ -50,9 +50,9 @@ pub(crate) fn scaled<T: Real, const D: usize>(a: [T; D], factor: T) -> [T; D] {
     vector(|i| a[i] * factor)
 }
 
-/// a + factor b.
+/// a + factor b, which BLAS calls axpy.
 #[inline(always)]
-pub(crate) fn along<T: Real, const D: usize>(a: [T; D], factor: T, b: [T; D]) -> [T; D] {
+pub(crate) fn add_scaled<T: Real, const D: usize>(a: [T; D], factor: T, b: [T; D]) -> [T; D] {
     vector(|i| a[i] + factor * b[i])
 }
 
@@ -98,7 +98,8 @@ pub(crate) fn inverse<T: Real, const D: usize>(m: [[T; D]; D]) -> [[T; D]; D] {
 pub(crate) fn orthonormal<const D: usize>(rows: [[f64; D]; D], first: usize) -> [[f64; D]; D] {
     let mut units = [[0.0; D]; D];
     for i in (0..D).map(|i| (first + i) % D) {
-        let rest = units.iter().fold(rows[i], |rest, &unit| along(rest, -dot(rest, unit), unit));
+        let rest =
+            units.iter().fold(rows[i], |rest, &unit| add_scaled(rest, -dot(rest, unit), unit));
         units[i] = scaled(rest, 1.0 / norm(rest));
     }
     units

@@ -10,7 +10,7 @@ use crate::grid::{Field, Layout, Node};
 
 /// Reads the matrix off the operator one column at a time, so it suits small grids only.
 pub(crate) fn solve<const D: usize>(
-    system: &mut dyn LinearSystem<D>,
+    system: &mut dyn LinearSystem<Vec<Field<D>>>,
     layouts: &[Layout<D>],
     components: usize,
 ) -> Vec<Field<D>> {

@@ -3,35 +3,33 @@
 //! It minimises the residual over the preconditioned directions found so far. It needs no symmetry,
 //! and allows a preconditioner that rounds to single precision.
 
-use super::vectors::{combine, combine_then_dot, inner, magnitude, zeros};
-use crate::grid::{Field, Layout};
+use super::krylov_vector::KrylovVector;
 
-/// Directions kept before a restart.
-const DIRECTIONS: usize = 6;
-const MAX_ITERATIONS: usize = 300;
 /// The relative rounding error of an inner product is below this.
 const CANCELLATION: f64 = 1e-12;
 
 /// A x = b, with rows scaled to a diagonal near one.
 ///
-/// Ghost values are affine in the unknowns. `residual` and `apply` fill those of `x`, and leave
-/// those of `out` at zero.
-pub(crate) trait LinearSystem<const D: usize> {
+/// The ghost values of a field are affine in the unknowns. `residual` and `apply` fill those of
+/// `x`, and leave those of `out` at zero.
+pub(crate) trait LinearSystem<V> {
     /// out = A x − b.
-    fn residual(&mut self, x: &mut [Field<D>], out: &mut [Field<D>]);
+    fn residual(&mut self, x: &mut V, out: &mut V);
     /// out = A x.
-    fn apply(&mut self, x: &mut [Field<D>], out: &mut [Field<D>]);
+    fn apply(&mut self, x: &mut V, out: &mut V);
     /// out ≈ A⁻¹ (`scale` · `residual`), where the scaled residual has unit length.
-    fn precondition(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]);
+    fn precondition(&mut self, residual: &V, scale: f64, out: &mut V);
 }
 
-/// A solve ends as soon as it meets either bound.
+/// A solve ends as soon as it meets either bound on its error, or fails at the limit.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Goal {
     /// The error that may remain.
     pub error: f64,
     /// The share of the guess's error that may remain.
     pub share: f64,
+    /// The most iterations.
+    pub limit: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,29 +38,44 @@ pub(crate) enum SolveError {
     Stalled { iterations: usize, reduction: f64 },
 }
 
-pub(crate) struct Gcr<const D: usize> {
-    residual: Vec<Field<D>>,
-    directions: [Vec<Field<D>>; DIRECTIONS],
-    /// A times each direction, made orthogonal to the ones before.
-    images: [Vec<Field<D>>; DIRECTIONS],
+pub(crate) struct Gcr<V> {
+    residual: V,
+    /// How many directions are kept before a restart.
+    kept: usize,
+    directions: Vec<Direction<V>>,
 }
 
-/// The small triangular system that gives the solution from the directions.
-#[derive(Default)]
-struct Coefficients {
-    overlaps: [[f64; DIRECTIONS]; DIRECTIONS],
-    squares: [f64; DIRECTIONS],
-    steps: [f64; DIRECTIONS],
+struct Direction<V> {
+    vector: V,
+    /// A times the vector, made orthogonal to the images before it, and its squared length.
+    image: V,
+    square: f64,
+    /// The multiples of those earlier images that were taken off.
+    overlaps: Vec<f64>,
+    /// The step along the image; after the back-substitution, that along the vector.
+    step: f64,
 }
 
-impl<const D: usize> Gcr<D> {
-    pub fn new(layouts: &[Layout<D>], components: usize) -> Self {
-        let vectors = || std::array::from_fn(|_| zeros(layouts, components));
-        Self { residual: zeros(layouts, components), directions: vectors(), images: vectors() }
+impl<V: KrylovVector> Gcr<V> {
+    /// For vectors like `zero`. The storage for a direction is allocated when it is first needed.
+    pub fn new(zero: V, kept: usize) -> Self {
+        Self { residual: zero, kept, directions: Vec::new() }
+    }
+
+    /// With all its storage, so that no solve allocates.
+    pub fn preallocated(mut self) -> Self {
+        (0..self.kept).for_each(|_| self.add_direction());
+        self
+    }
+
+    fn add_direction(&mut self) {
+        let (vector, image) = (self.residual.clone(), self.residual.clone());
+        let overlaps = vec![0.0; self.directions.len()];
+        self.directions.push(Direction { vector, image, square: 0.0, overlaps, step: 0.0 });
     }
 
     /// The residual that a failed solve left, which shows where the failure sits.
-    pub fn residual(&self) -> &[Field<D>] {
+    pub fn residual(&self) -> &V {
         &self.residual
     }
 
@@ -72,79 +85,130 @@ impl<const D: usize> Gcr<D> {
     /// the residual. The test is thus free of units, and costs no extra iteration.
     pub fn solve(
         &mut self,
-        system: &mut dyn LinearSystem<D>,
-        x: &mut [Field<D>],
+        system: &mut dyn LinearSystem<V>,
+        x: &mut V,
         goal: Goal,
     ) -> Result<usize, SolveError> {
         system.residual(x, &mut self.residual);
-        let first = inner(&self.residual, &self.residual).sqrt();
+        let first = self.residual.inner(&self.residual).sqrt();
         let (mut length, mut enough, mut iterations) = (first, f64::MIN_POSITIVE.sqrt(), 0);
-        let mut coefficients = Coefficients::default();
         while length > enough && length.is_finite() {
-            if iterations == MAX_ITERATIONS {
+            if iterations == goal.limit {
                 return Err(SolveError::Stalled { iterations, reduction: length / first });
             }
-            let k = iterations % DIRECTIONS;
-            self.find_direction(system, k, length, &mut coefficients);
+            let k = iterations % self.kept;
+            self.find_direction(system, k, length);
             if iterations == 0 {
-                let error = first * magnitude(&self.directions[0]);
+                let error = first * self.directions[0].vector.max_norm();
                 enough = enough.max(first * (goal.error / error).max(goal.share));
             }
-            length = self.reduce_residual(k, [length, enough], &coefficients);
+            length = self.reduce_residual(k, length, enough);
             iterations += 1;
-            if length <= enough || k + 1 == DIRECTIONS {
-                self.update(x, k + 1, &coefficients);
+            if length <= enough || k + 1 == self.kept || iterations == goal.limit {
+                self.update(x, k + 1);
             }
         }
         if length.is_finite() { Ok(iterations) } else { Err(SolveError::NotFinite) }
     }
 
     /// Finds direction `k`, and the step along it, for a residual of this length.
-    fn find_direction(
-        &mut self,
-        system: &mut dyn LinearSystem<D>,
-        k: usize,
-        length: f64,
-        found: &mut Coefficients,
-    ) {
-        let (earlier, rest) = self.images.split_at_mut(k);
-        let image = &mut rest[0];
-        system.precondition(&self.residual, 1.0 / length, &mut self.directions[k]);
-        system.apply(&mut self.directions[k], image);
-
-        let mut terms = [(0.0, &self.residual[..]); DIRECTIONS];
-        for (j, other) in earlier.iter().enumerate() {
-            found.overlaps[k][j] = inner(image, other) / found.squares[j];
-            terms[j] = (-found.overlaps[k][j], other);
+    fn find_direction(&mut self, system: &mut dyn LinearSystem<V>, k: usize, length: f64) {
+        if k == self.directions.len() {
+            self.add_direction();
         }
-        let [square, projection] =
-            combine_then_dot(image, 1.0, &terms, [None, Some(&self.residual)]);
-        (found.squares[k], found.steps[k]) = (square, -projection / square);
+        let (earlier, rest) = self.directions.split_at_mut(k);
+        let Direction { vector, image, square, overlaps, step } = &mut rest[0];
+        system.precondition(&self.residual, 1.0 / length, vector);
+        system.apply(vector, image);
+        for (overlap, other) in overlaps.iter_mut().zip(&*earlier) {
+            *overlap = image.inner(&other.image) / other.square;
+        }
+        let terms = overlaps.iter().zip(&*earlier).map(|(overlap, other)| (-overlap, &other.image));
+        let [own, projection] = image.add_then_dot(terms, [None, Some(&self.residual)]);
+        (*square, *step) = (own, -projection / own);
     }
 
-    /// Takes that step, and returns the residual's new length. The last step needs no pass over
-    /// the residual, since Pythagoras's theorem tells that it is the last.
-    fn reduce_residual(
-        &mut self,
-        k: usize,
-        [length, enough]: [f64; 2],
-        found: &Coefficients,
-    ) -> f64 {
-        let left =
-            length.powi(2) * (1.0 + CANCELLATION) - found.steps[k].powi(2) * found.squares[k];
-        if left <= enough.powi(2) {
+    /// Takes that step, and returns the residual's new length, or zero if it is short `enough`.
+    /// Pythagoras's theorem tells that without a pass over the residual.
+    fn reduce_residual(&mut self, k: usize, length: f64, enough: f64) -> f64 {
+        let Direction { image, square, step, .. } = &self.directions[k];
+        if length.powi(2) * (1.0 + CANCELLATION) - step.powi(2) * square <= enough.powi(2) {
             return 0.0;
         }
-        let step = [(found.steps[k], &self.images[k][..])];
-        combine_then_dot(&mut self.residual, 1.0, &step, [None])[0].sqrt()
+        self.residual.add_then_dot(std::iter::once((*step, image)), [None])[0].sqrt()
     }
 
-    fn update(&self, x: &mut [Field<D>], count: usize, found: &Coefficients) {
-        let mut terms = [(0.0, &self.residual[..]); DIRECTIONS];
+    /// Adds the first `count` directions to x. The images were made orthogonal and the vectors were
+    /// not, so their weights solve a triangular system.
+    fn update(&mut self, x: &mut V, count: usize) {
+        let used = &mut self.directions[..count];
         for k in (0..count).rev() {
-            let later: f64 = (k + 1..count).map(|j| found.overlaps[j][k] * terms[j].0).sum();
-            terms[k] = (found.steps[k] - later, &self.directions[k]);
+            let later: f64 = used[k + 1..].iter().map(|other| other.overlaps[k] * other.step).sum();
+            used[k].step -= later;
         }
-        combine(x, 1.0, &terms);
+        x.add_then_dot(used.iter().map(|direction| (direction.step, &direction.vector)), []);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::{Field, Layout};
+    use crate::linalg::Vector;
+
+    type Bordered = (Vec<Field<2>>, Vector);
+
+    /// d u + a = b at each node, with the constraint mean(u) = 1 for the extra unknown a.
+    struct Constrained;
+
+    impl Constrained {
+        fn diagonal(ordinal: usize) -> f64 {
+            1.0 + 0.1 * (ordinal % 7) as f64
+        }
+
+        fn evaluate((u, a): &Bordered, data: f64, (rows, constraint): &mut Bordered) {
+            let (layout, mut sum) = (u[0].layout, 0.0);
+            for (k, node) in layout.all().enumerate() {
+                rows[0].set(
+                    node,
+                    0,
+                    Self::diagonal(k) * u[0].get(node, 0) + a[0] - data * k as f64,
+                );
+                sum += u[0].get(node, 0);
+            }
+            constraint[0] = data - sum / layout.count() as f64;
+        }
+    }
+
+    impl LinearSystem<Bordered> for Constrained {
+        fn residual(&mut self, x: &mut Bordered, out: &mut Bordered) {
+            Self::evaluate(x, 1.0, out);
+        }
+
+        fn apply(&mut self, x: &mut Bordered, out: &mut Bordered) {
+            Self::evaluate(x, 0.0, out);
+        }
+
+        fn precondition(&mut self, residual: &Bordered, _: f64, out: &mut Bordered) {
+            out.clone_from(residual);
+        }
+    }
+
+    #[test]
+    fn an_extra_unknown_is_solved_for_beside_the_fields() {
+        let layout = Layout::new([5, 4], [false; 2]);
+        let mut x: Bordered = (vec![Field::new(layout, 1)], Vector::zeros(1));
+        let goal = Goal { error: 0.0, share: 1e-12, limit: 12 };
+        Gcr::new(x.clone(), 12).solve(&mut Constrained, &mut x, goal).unwrap();
+
+        // u = (b − a)/d, whose mean gives a.
+        let sum = |term: fn(usize) -> f64| {
+            (0..20).map(|k| term(k) / Constrained::diagonal(k)).sum::<f64>()
+        };
+        let a = (sum(|k| k as f64) - 20.0) / sum(|_| 1.0);
+        assert!((x.1[0] - a).abs() < 1e-9, "{} {a}", x.1[0]);
+        for (k, node) in layout.all().enumerate() {
+            assert!((x.0[0].get(node, 0) - (k as f64 - a) / Constrained::diagonal(k)).abs() < 1e-9);
+        }
     }
 }

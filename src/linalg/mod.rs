@@ -1,20 +1,30 @@
-//! Linear solvers whose cost grows in proportion to the grid.
+//! Sparse matrices, Krylov methods and their preconditioners.
 //!
-//! [`Gcr`] iterates on the true, matrix-free operator. It is preconditioned with a scalar
-//! approximation: by [`Separable`] where the grid allows, and otherwise by [`Multigrid`].
+//! [`Gcr`] iterates on any operator, assembled or matrix-free. A [`Preconditioner`] approximates its
+//! inverse: [`Separable`] by transforms, [`Multigrid`] on any grid, and [`Factor`] by a direct solve.
 
-mod csr;
+mod algebra;
 #[cfg(test)]
 pub(crate) mod direct;
+mod factor;
 mod gcr;
 mod hartley;
+mod krylov_vector;
+mod minres;
 mod multigrid;
+mod preconditioner;
 mod separable;
 mod sliced;
+mod sparse;
 pub(crate) mod vectors;
 
-pub(crate) use csr::Csr;
+pub(crate) use algebra::Entries;
+pub(crate) use factor::{Factor, Singular};
 pub(crate) use gcr::{Gcr, Goal, LinearSystem, SolveError};
 pub(crate) use hartley::End;
+pub(crate) use minres::minres;
 pub(crate) use multigrid::{Multigrid, Workspace};
+pub(crate) use preconditioner::{Preconditioner, precondition};
 pub(crate) use separable::{RowWeights, Separable};
+pub(crate) use sparse::Sparse;
+pub(crate) use vectors::{Vector, root_mean_square};

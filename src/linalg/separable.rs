@@ -3,8 +3,9 @@
 //! A transform along the rows leaves one tridiagonal system for each mode. Like multigrid, it works
 //! in single precision and serves as a preconditioner, so the grid need only be nearly separable.
 
+use super::Preconditioner;
 use super::hartley::{End, Hartley, Scratch};
-use crate::grid::parallel;
+use crate::parallel;
 
 /// The rows are shared among threads in at most this many bands, of at least this many nodes.
 const BANDS: usize = 16;
@@ -46,7 +47,7 @@ impl Separable {
         }
     }
 
-    /// Factorises the matrix, unless it is the last one.
+    /// Factorises the matrix, unless it is unchanged since the last call.
     pub fn set_up(&mut self, row: impl Fn(usize) -> RowWeights) {
         let mut has_changed = false;
         for (j, weights) in self.weights.iter_mut().enumerate() {
@@ -68,16 +69,7 @@ impl Separable {
         }
     }
 
-    /// The right-hand side, row after row, and after [`Separable::solve`] the solution.
-    pub fn values(&self) -> &[f32] {
-        &self.values
-    }
-
-    pub fn values_mut(&mut self) -> &mut [f32] {
-        &mut self.values
-    }
-
-    pub fn solve(&mut self) {
+    fn solve(&mut self) {
         let unknowns = self.transform.unknowns();
         for (row, weights) in self.values.chunks_mut(self.width).zip(&self.weights) {
             if unknowns.start > 0 {
@@ -129,6 +121,21 @@ impl Separable {
     }
 }
 
+/// The input and the output lie row after row, in the same storage.
+impl Preconditioner<f32> for Separable {
+    fn input(&mut self) -> &mut [f32] {
+        &mut self.values
+    }
+
+    fn apply(&mut self) {
+        self.solve();
+    }
+
+    fn output(&self) -> &[f32] {
+        &self.values
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -169,9 +176,9 @@ mod tests {
                 let mut solver = Separable::new([width, height], ends);
                 solver.set_up(|j| rows[j]);
                 let rhs = apply(&u, width, ends, &rows);
-                solver.values_mut().iter_mut().zip(rhs).for_each(|(out, rhs)| *out = rhs as f32);
+                solver.input().iter_mut().zip(rhs).for_each(|(out, rhs)| *out = rhs as f32);
                 solver.solve();
-                let errors = solver.values().iter().zip(&u).map(|(&a, b)| (f64::from(a) - b).abs());
+                let errors = solver.output().iter().zip(&u).map(|(&a, b)| (f64::from(a) - b).abs());
                 assert!(errors.clone().all(|error| error < 1e-5), "{ends:?}, {width} × {height}");
             }
         }

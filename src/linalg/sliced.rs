@@ -6,8 +6,8 @@
 
 use multiversion::multiversion;
 
-use super::csr::make_room;
-use crate::grid::parallel::Pieces;
+use super::sparse::make_room;
+use crate::parallel::Pieces;
 
 pub(super) const LANES: usize = 8;
 pub(super) type Pack = [f32; LANES];

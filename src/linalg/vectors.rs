@@ -2,9 +2,17 @@
 
 use multiversion::multiversion;
 
-use crate::grid::parallel::Pieces;
 use crate::grid::{Field, Layout, Real, largest_of_rows};
+use crate::parallel::Pieces;
 
+/// Coefficients of a discrete field, or a load.
+pub(crate) type Vector = ndarray::Array1<f64>;
+
+pub(crate) fn root_mean_square(values: &Vector) -> f64 {
+    (values.dot(values) / values.len() as f64).sqrt()
+}
+
+/// Pieces start on a cache line, and 128 kB is enough work to be worth handing to another thread.
 const PIECES: Pieces = Pieces { unit: 8, grain: 16384 };
 
 /// Stays in the first-level cache while several terms are added to it.
@@ -21,15 +29,15 @@ pub(crate) fn combine<const D: usize>(
     keep: f64,
     terms: &[(f64, &[Field<D>])],
 ) {
-    combine_then_dot::<0, D>(out, keep, terms, []);
+    combine_then_dot(out, keep, terms.iter().copied(), []);
 }
 
 /// As [`combine`], and returns the new `out`'s inner product with each of `others`, where `None`
 /// stands for `out` itself.
-pub(crate) fn combine_then_dot<const N: usize, const D: usize>(
+pub(crate) fn combine_then_dot<'a, const N: usize, const D: usize>(
     out: &mut [Field<D>],
     keep: f64,
-    terms: &[(f64, &[Field<D>])],
+    terms: impl Iterator<Item = (f64, &'a [Field<D>])> + Clone + Sync,
     others: [Option<&[Field<D>]>; N],
 ) -> [f64; N] {
     let add = |a: [f64; N], b: [f64; N]| std::array::from_fn(|k| a[k] + b[k]);
@@ -37,7 +45,7 @@ pub(crate) fn combine_then_dot<const N: usize, const D: usize>(
         let work = |piece: &mut [f64], start: usize| {
             let on_block = |(block, start): (&mut [f64], usize)| {
                 let mut keep = keep;
-                for &(weight, term) in terms.iter().filter(|(weight, _)| *weight != 0.0) {
+                for (weight, term) in terms.clone().filter(|(weight, _)| *weight != 0.0) {
                     scale_and_add(block, keep, weight, &term[grid].data()[start..]);
                     keep = 1.0;
                 }
@@ -69,7 +77,7 @@ pub(crate) fn inner<const D: usize>(a: &[Field<D>], b: &[Field<D>]) -> f64 {
 }
 
 /// The largest magnitude of any component, off the ghosts. NaN is passed over.
-pub(crate) fn magnitude<const D: usize>(fields: &[Field<D>]) -> f64 {
+pub(crate) fn max_norm<const D: usize>(fields: &[Field<D>]) -> f64 {
     let [low, high] = extremes(fields);
     high.max(-low).max(0.0)
 }

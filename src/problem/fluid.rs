@@ -17,6 +17,8 @@ pub(crate) struct FluidSpec<const D: usize> {
     pub artificial_viscosity: f64,
     /// Force per volume.
     pub force: Option<VectorData<D>>,
+    /// s in ∇·v = s.
+    pub mass_source: Option<ScalarData<D>>,
     pub initial_velocity: Option<VectorData<D>>,
     pub initial_pressure: Option<ScalarData<D>>,
 }
@@ -37,7 +39,13 @@ impl<const D: usize> FluidSpec<D> {
             FluidSide::Overlap => SideRole::Overlap,
             _ => SideRole::Physical,
         };
-        self.grids.iter().map(|part| Member::new(&part.grid, part.sides.iter().map(role))).collect()
+        self.grids
+            .iter()
+            .map(|part| Member {
+                name: part.grid.name.clone(),
+                sides: part.sides.iter().map(role).collect(),
+            })
+            .collect()
     }
 }
 

@@ -2,27 +2,25 @@
 //!
 //! Case files are validated into this form. Nothing here knows a file or a case by name.
 
+mod coupling;
+mod data;
 mod fluid;
+mod mesh;
+mod scheme;
 mod solid;
 
 use std::sync::Arc;
 
+pub(crate) use coupling::ambient_pressure;
+pub use coupling::{Coupling, FluidScales, Impedances, Trace};
+pub(crate) use data::{Data, ScalarData, SurfaceLoad, TensorData, VectorData};
 pub(crate) use fluid::{FluidGrid, FluidSide, FluidSpec, Stepper};
-pub(crate) use solid::{Material, SolidGrid, SolidSide, SolidSpec};
+pub(crate) use mesh::{Boundary, MeshSpec};
+pub(crate) use scheme::{C_AD, C_AM, Scheme};
+pub(crate) use solid::{Material, Rayleigh, SolidGrid, SolidSide, SolidSpec};
 
-use crate::coupling::Coupling;
-use crate::grid::overlap::{Member, SideRole};
-use crate::grid::{GridSpec, Side};
-
-/// A function of position and time. Solid data take the position in the undeformed body.
-pub(crate) type Data<T, const D: usize> = Arc<dyn Fn([f64; D], f64) -> T + Send + Sync>;
-pub(crate) type ScalarData<const D: usize> = Data<f64, D>;
-pub(crate) type VectorData<const D: usize> = Data<[f64; D], D>;
-pub(crate) type TensorData<const D: usize> = Data<[[f64; D]; D], D>;
-
-/// A force per area from the undeformed position, the solid's outward normal there, and time.
-pub(crate) type SurfaceLoad<const D: usize> =
-    Arc<dyn Fn([f64; D], [f64; D], f64) -> [f64; D] + Send + Sync>;
+use crate::diagnosis::Diagnosis;
+use crate::grid::{Pairing, Side};
 
 /// Everything that defines a run, which starts at t = 0.
 #[derive(Clone)]
@@ -30,6 +28,8 @@ pub(crate) struct Problem<const D: usize> {
     pub fluid: Option<FluidSpec<D>>,
     pub solids: Vec<SolidSpec<D>>,
     pub interfaces: Vec<InterfaceSpec<D>>,
+    /// Takes the place of the grids and the interfaces.
+    pub mesh: Option<MeshSpec<D>>,
     pub coupling: Arc<dyn Coupling>,
     /// Iterates the traditional coupling within each step.
     pub sub_iterations: Option<SubIterations>,
@@ -42,6 +42,33 @@ pub(crate) struct Problem<const D: usize> {
     /// The error left by a linear solve, relative to the largest value of its solution.
     /// `None` ties it to the truncation error.
     pub solver_tolerance: Option<f64>,
+}
+
+impl<const D: usize> Problem<D> {
+    /// Which nodes of the solid's side lie at those of the fluid's.
+    pub fn pairing(&self, interface: &InterfaceSpec<D>) -> Result<Pairing<D>, Diagnosis> {
+        let fluid = self.fluid.as_ref().expect("an interface has a fluid");
+        let sides = [
+            (&fluid.grids[interface.fluid_grid].grid, interface.fluid_side),
+            (&self.solids[interface.solid].grids[interface.solid_grid].grid, interface.solid_side),
+        ];
+        Pairing::new(sides[0], sides[1]).map_err(|_| {
+            let [wet, dry] = sides.map(|(grid, side)| format!("{}.{}", grid.name, side.name()));
+            Diagnosis::new(
+                format!("sides {wet} and {dry} form an interface, but their nodes do not coincide"),
+                "give both the same curve and the same cells along it",
+            )
+        })
+    }
+}
+
+/// A part of the fluid's boundary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Surface {
+    /// A side of the fluid grid with this index.
+    Side(usize, Side),
+    /// The boundary of a mesh with this index.
+    Named(usize),
 }
 
 /// A fluid side and a solid side whose nodes coincide, in the same or the opposite order.
@@ -84,13 +111,4 @@ pub(crate) struct SubIterations {
 pub(crate) struct Noise {
     pub amplitude: f64,
     pub seed: u64,
-}
-
-impl Member {
-    pub(crate) fn new<const D: usize>(
-        grid: &GridSpec<D>,
-        sides: impl Iterator<Item = SideRole>,
-    ) -> Self {
-        Self { name: grid.name.clone(), sides: sides.collect() }
-    }
 }

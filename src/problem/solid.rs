@@ -16,6 +16,7 @@ pub(crate) struct SolidSpec<const D: usize> {
     pub stiffening: f64,
     /// c₀ in the restoring force per volume −c₀ u.
     pub spring: f64,
+    pub damping: Rayleigh,
     /// Force per volume.
     pub force: Option<VectorData<D>>,
     pub initial_displacement: Option<VectorData<D>>,
@@ -51,7 +52,13 @@ impl<const D: usize> SolidSpec<D> {
             SolidSide::Overlap => SideRole::Overlap,
             _ => SideRole::Physical,
         };
-        self.grids.iter().map(|part| Member::new(&part.grid, part.sides.iter().map(role))).collect()
+        self.grids
+            .iter()
+            .map(|part| Member {
+                name: part.grid.name.clone(),
+                sides: part.sides.iter().map(role).collect(),
+            })
+            .collect()
     }
 }
 
@@ -95,6 +102,13 @@ impl<const D: usize> SolidSide<D> {
     pub fn is_loaded(&self) -> bool {
         matches!(self, Self::Traction(_) | Self::Interface)
     }
+}
+
+/// The damping force α u̇ + β (c₀ u̇ − ∇·σ(u̇)).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Rayleigh {
+    pub alpha: f64,
+    pub beta: f64,
 }
 
 /// A linear elastic material: σ = λ (∇·u) I + μ (∇u + ∇uᵀ).

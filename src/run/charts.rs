@@ -7,9 +7,9 @@ use rayon::prelude::*;
 use super::recorder::Series as Recorded;
 use super::tracks::Track;
 use crate::case::Case;
-use crate::output::pictures::{FieldPicture, animate, profile_figure};
-use crate::output::plot::{Axis, Colour, Figure, Panel, Series};
-use crate::output::{Frames, WriteError, brief};
+use crate::formats::{Frames, WriteError, brief};
+use crate::plot::figure::{Axis, Colour, Figure, Panel, Series};
+use crate::plot::pictures::{FieldPicture, animate, profile_figure};
 use crate::snapshot::Snapshot;
 
 /// Columns that share a unit, and so a panel, under the label of its vertical axis.
@@ -47,6 +47,7 @@ pub(super) fn draw(
     series: &[Recorded],
     frames: &Frames,
 ) -> Result<(), WriteError> {
+    let last = &*last.structured();
     if case.output().pictures {
         let title = title(case, last);
         let chosen = case.output().fluid_field.is_some() || case.output().solid_field.is_some();

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::{Destination, RunError};
 use crate::case::CaseError;
-use crate::output::checkpoint::Checkpoints;
-use crate::output::{Folder, Layout, VERSION};
+use crate::formats::checkpoint::Checkpoints;
+use crate::formats::{Folder, Layout, VERSION};
 
 /// Locks the folder, and leaves it free of the files of `layout`.
 pub(crate) fn claim(

@@ -1,8 +1,9 @@
 //! Explains growth by the spectrum of the step, which also finds a remedy and tests it.
 
 use crate::case::Case;
-use crate::output::brief;
-use crate::simulation::{Failure, Growth, Health, Solver};
+use crate::diagnosis::Diagnosis;
+use crate::formats::brief;
+use crate::solver::{Failure, Growth, Health, Solver};
 use crate::stability::local::Verdict;
 
 /// A mode explains growth that was seen if it has grown by this factor since the start.
@@ -27,20 +28,21 @@ impl Mode {
         self.0.growth().ln()
     }
 
-    /// Adds the mode to a text of the form "cause; remedy", and puts a tested remedy in. The search
-    /// for one takes seconds, so it is left out if one is `known`.
-    fn describe(&self, text: &str, known: Option<&str>) -> String {
-        let (cause, usual) = text.split_once("; ").unwrap_or((text, ""));
+    /// Adds the mode to the cause, and puts a tested remedy in place of the usual one. The search
+    /// for it takes seconds, so it is left out if one is `known`.
+    fn describe(
+        &self,
+        Diagnosis { cause, remedy: usual }: Diagnosis,
+        known: Option<&str>,
+    ) -> Diagnosis {
         let remedy = known.map(String::from).or_else(|| self.0.remedy());
         let growth = match self.0.growth() {
             factor @ 2.0.. => format!("a factor of {}", brief(factor)),
             factor => format!("{}%", brief(100.0 * (factor - 1.0))),
         };
-        format!(
-            "{cause}. A disturbance grows by {growth} a step {}; {}",
-            self.0.whereabouts(),
-            remedy.as_deref().unwrap_or(usual)
-        )
+        let cause =
+            format!("{cause}. A disturbance grows by {growth} a step {}", self.0.whereabouts());
+        Diagnosis::new(cause, remedy.unwrap_or(usual))
     }
 }
 
@@ -53,12 +55,12 @@ pub(crate) fn explain(
 ) -> Failure {
     let least = if failure.unstable { EXPLAINS } else { WRECKS };
     let Some(mode) = Mode::of(case, failure.step, least) else { return failure };
-    let cause = mode.describe(&solver.advice().instability, remedy);
+    let diagnosis = mode.describe(solver.advice().instability, remedy);
     let last_good_step = match failure.unstable {
         true => failure.last_good_step,
         false => failure.last_good_step.min(Growth::steps_before(solver.steps(), mode.rate())),
     };
-    Failure { cause, unstable: true, last_good_step, ..failure }
+    failure.unstable_after(last_good_step).with_diagnosis(diagnosis)
 }
 
 /// The health of a solver of this case, with what the spectrum shows about any growth.
@@ -68,7 +70,7 @@ pub(crate) fn health(case: &Case, solver: &dyn Solver, remedy: Option<&str>) -> 
     if energy.is_some_and(|found| found.value > found.limit)
         && let Some(mode) = Mode::of(case, solver.steps(), EXPLAINS)
     {
-        advice.instability = mode.describe(&advice.instability, remedy);
+        advice.instability = mode.describe(advice.instability, remedy);
     }
     solver.watch().health(&advice)
 }

@@ -4,11 +4,13 @@ mod charts;
 mod claim;
 pub(crate) mod comparison;
 mod instability;
+mod probes;
 mod recorder;
 mod report;
 mod resume;
 mod rewind;
 mod sampler;
+mod start;
 pub(crate) mod study;
 mod tracks;
 
@@ -18,11 +20,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde_json::{Value, json};
 
 pub(crate) use claim::claim;
+pub use probes::Probe;
 pub(crate) use resume::Resume;
 
-use crate::case::{Case, CaseError, Probe};
-use crate::output::WriteError;
-use crate::simulation::{Failure, Solver};
+use crate::case::{Case, CaseError};
+use crate::formats::WriteError;
+use crate::solver::{Failure, Solver};
 use recorder::Recorder;
 use rewind::EarlierStates;
 
@@ -158,6 +161,6 @@ impl Run {
             recorder.go_back(&*self.simulation, &**good)?;
         }
         let result = self.last_good.as_mut().unwrap_or(&mut self.simulation);
-        recorder.close(&mut **result, ending, report)
+        recorder.close(&mut **result, ending, report).map(Some)
     }
 }

@@ -12,10 +12,10 @@ use super::sampler::{Cadence, Clock, Sampler, ticks};
 use super::tracks::Track;
 use super::{Ending, LATER_FRAMES, charts};
 use crate::case::Case;
-use crate::output::checkpoint::{Checkpoint, Checkpoints, Header};
-use crate::output::{Folder, Frames, Log, VERSION, WriteError};
-use crate::simulation::Solver;
+use crate::formats::checkpoint::{Checkpoints, Header};
+use crate::formats::{Folder, Frames, Log, VERSION, WriteError};
 use crate::snapshot::Snapshot;
+use crate::solver::Solver;
 
 /// How long rows may wait in memory before someone watching the files sees them.
 const FLUSH_PAUSE: Duration = Duration::from_secs(1);
@@ -115,13 +115,13 @@ impl Recorder {
         if is_new { self.frames.add(snapshot) } else { Ok(()) }
     }
 
-    /// Writes what is left, the most valuable first, and gives the path of any checkpoint.
+    /// Writes what is left, the most valuable first, and gives the path of the checkpoint.
     pub fn close(
         &mut self,
         simulation: &mut dyn Solver,
         ending: &Ending,
         report: &Value,
-    ) -> Result<Option<PathBuf>, WriteError> {
+    ) -> Result<PathBuf, WriteError> {
         let checkpoint = self.checkpoint(simulation)?;
         if !matches!(ending, Ending::Interrupted) {
             let snapshot = simulation.snapshot();
@@ -139,11 +139,9 @@ impl Recorder {
         !simulation.finished() && (waited || settings.interval.is_some_and(passed))
     }
 
-    /// Only the finite-difference schemes have checkpoints.
-    fn checkpoint(&mut self, solver: &mut dyn Solver) -> Result<Option<PathBuf>, WriteError> {
+    fn checkpoint(&mut self, simulation: &mut dyn Solver) -> Result<PathBuf, WriteError> {
         self.flush()?;
-        self.saved = (Instant::now(), solver.time());
-        let Some(simulation) = solver.finite_differences_mut() else { return Ok(None) };
+        self.saved = (Instant::now(), simulation.time());
         if !simulation.finished() {
             self.folder.sync();
         }
@@ -157,12 +155,12 @@ impl Recorder {
             steps: simulation.steps(),
             frames: self.frames.times().to_vec(),
             series: self.series.iter().map(mark).collect::<Result<_, WriteError>>()?,
-            records: simulation.records(),
         };
-        let checkpoint = Checkpoint { header, state: simulation.save() };
-        let path =
-            Checkpoints::of(self.folder.path()).add(&checkpoint, self.case.checkpoint().keep)?;
-        Ok(Some(path))
+        Checkpoints::of(self.folder.path()).add(
+            &header,
+            &simulation.save(),
+            self.case.checkpoint().keep,
+        )
     }
 
     fn flush(&mut self) -> Result<(), WriteError> {

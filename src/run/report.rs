@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 
 use super::Ending;
+use super::Probe;
 use super::tracks::Track;
-use crate::case::{Case, Probe};
-use crate::simulation::Solver;
+use crate::case::Case;
+use crate::solver::Solver;
 
 pub(super) fn build(
     case: &Case,
@@ -34,6 +35,8 @@ pub(super) fn build(
             "step": failure.step,
             "time": failure.time,
             "place": failure.place,
+        "kind": failure.kind,
+        "remedy": failure.remedy(),
             "unstable": failure.unstable,
             "last_good_step": failure.last_good_step,
         });

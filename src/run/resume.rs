@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::{Destination, LATER_FRAMES, RunError, claim};
 use crate::case::{Case, CaseError};
-use crate::output::checkpoint::{Checkpoint, Checkpoints, Header};
-use crate::output::{Folder, Layout, brief};
-use crate::simulation::{Simulation, Solver};
+use crate::formats::checkpoint::{Checkpoint, Checkpoints, Header};
+use crate::formats::{Folder, Layout, brief};
+use crate::solver::Solver;
 
 /// Checkpoints come first, so that none outlives the output that it counts on.
 static LAYOUT: Layout = Layout {
@@ -46,11 +46,6 @@ pub(super) fn open(
     solver: &mut dyn Solver,
     destination: &Destination,
 ) -> Result<(Folder, Option<Header>), RunError> {
-    let simulation = solver.finite_differences_mut();
-    if simulation.is_none() && destination.resume.is_some() {
-        let cause = format!("the scheme \"{}\" writes no checkpoints", case.scheme().name());
-        return Err(CaseError::new(cause, "run it from the start, without resuming").into());
-    }
     let folder = claim::lock(destination.folder, &LAYOUT)?;
     let own = Checkpoints::of(folder.path()).newest_first();
     let chosen = match &destination.resume {
@@ -58,8 +53,8 @@ pub(super) fn open(
         Some(Resume::Newest) => own.first(),
         None => None,
     };
-    if let Some((path, simulation)) = chosen.zip(simulation) {
-        let header = restore(case, simulation, path)?;
+    if let Some(path) = chosen {
+        let header = restore(case, solver, path)?;
         let continues =
             own.iter().any(|other| other.canonicalize().ok() == path.canonicalize().ok());
         if continues {
@@ -83,28 +78,28 @@ pub(super) fn open(
     Ok((folder, None))
 }
 
-fn restore(case: &Case, simulation: &mut Simulation, path: &Path) -> Result<Header, CaseError> {
+fn restore(case: &Case, solver: &mut dyn Solver, path: &Path) -> Result<Header, CaseError> {
     let refuse = |predicate: &dyn Display, remedy: &str| {
         CaseError::new(format!("checkpoint {} {predicate}", path.display()), remedy)
     };
-    let Checkpoint { header, state } =
+    let mut checkpoint =
         Checkpoint::read(path).map_err(|cause| refuse(&cause, &alternative(path)))?;
+    let header = &checkpoint.header;
     if let Some(difference) = difference(&header.case, case) {
         let remedy = "give the same case and --set options as before; only time.end, [output] and \
                       [checkpoint] may change. If a built-in case has changed since, run the \
                       folder's resolved.toml with --out set to the folder";
         return Err(refuse(&format_args!("belongs to another case: {difference}"), remedy));
     }
-    if header.time > simulation.end_time() {
+    if header.time > solver.end_time() {
         let predicate = format!("lies beyond the end of the case, at t = {}", brief(header.time));
         return Err(refuse(&predicate, "raise time.end"));
     }
     let remedy = format!("resume with ampfsi {}, which wrote it", header.version);
-    simulation
-        .restore(&state)
+    checkpoint
+        .restore(solver)
         .map_err(|cause| refuse(&format_args!("does not fit: {cause}"), &remedy))?;
-    simulation.restore_records(&header.records);
-    Ok(header)
+    Ok(checkpoint.header)
 }
 
 /// Offers the newest sound checkpoint beside a bad one.

@@ -1,14 +1,12 @@
 //! Going back to a state from before an instability began to grow.
 //!
-//! A run repeats to the bit, so any earlier state follows from one before it, or from the start.
+//! A run repeats itself, so any earlier state follows from one before it, or from the start.
 //! A few are kept in memory, to make that quick.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use serde_json::Value;
-
 use crate::case::Case;
-use crate::simulation::Solver;
+use crate::solver::{Solver, State};
 
 /// Keeping a state costs about a step, and is done once in this many.
 const STEPS: u64 = 256;
@@ -18,8 +16,7 @@ const BYTES: usize = 64 << 20;
 
 struct Kept {
     steps: u64,
-    state: Vec<u8>,
-    records: Value,
+    state: State,
 }
 
 /// Oldest first.
@@ -34,11 +31,13 @@ impl EarlierStates {
     pub fn after_step(&mut self, solver: &mut dyn Solver) {
         let steps = solver.steps();
         let is_due = steps.is_multiple_of(STEPS) && !self.are_too_large;
-        let Some(simulation) = solver.finite_differences_mut().filter(|_| is_due) else { return };
-        let state = simulation.save();
-        let room = STATES.min(BYTES / state.len());
+        if !is_due {
+            return;
+        }
+        let state = solver.save();
+        let room = STATES.min(BYTES / state.bytes());
         self.are_too_large = room == 0;
-        self.kept.push(Kept { steps, state, records: simulation.records() });
+        self.kept.push(Kept { steps, state });
         if self.kept.len() > room {
             self.kept.remove(least_useful(self.kept.iter().map(|kept| kept.steps).collect()));
         }
@@ -48,9 +47,8 @@ impl EarlierStates {
     pub fn replay(&self, case: &Case, steps: u64, stop: &AtomicBool) -> Option<Box<dyn Solver>> {
         let mut solver = case.solver().ok()?;
         let nearest = self.kept.iter().rfind(|kept| kept.steps <= steps);
-        if let Some((kept, simulation)) = nearest.zip(solver.finite_differences_mut()) {
-            simulation.restore(&kept.state).ok()?;
-            simulation.restore_records(&kept.records);
+        if let Some(kept) = nearest {
+            solver.restore(&kept.state).ok()?;
         }
         while solver.steps() < steps {
             (!stop.load(Ordering::Relaxed) && !solver.finished()).then_some(())?;

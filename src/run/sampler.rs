@@ -4,7 +4,7 @@
 //! step depends on that step alone, so a resumed run samples exactly as an unbroken one does.
 
 use crate::digits::rounded;
-use crate::output::Blend;
+use crate::snapshot::Blend;
 
 /// Where a simulation stands.
 #[derive(Clone, Copy)]

@@ -4,14 +4,14 @@
 //! with the next finer one: at the nodes that they share, or on overlapping grids, whose strips
 //! and holes change with `n`, by interpolation.
 
-use ndarray::{Array3, aview1, s};
+use ndarray::{Array2, aview1};
 
 use super::{Run, instability};
 use crate::case::{Case, CaseError};
 use crate::exact::{Accuracy, Norms};
 use crate::problem::Stepper;
-use crate::simulation::{Failure, Solver};
 use crate::snapshot::{Block, Medium, Snapshot};
+use crate::solver::{Failure, Solver};
 
 /// The result at one resolution.
 pub(crate) struct Level {
@@ -55,8 +55,7 @@ impl Study {
         // The viscous CFL number grows with n, so `auto` could change steppers along the way.
         let mut stepper = None;
         for (_, case) in cases.iter_mut().rev() {
-            let chosen =
-                Run::new(case)?.simulation().finite_differences().map(|run| run.numbers().stepper);
+            let chosen = Run::new(case)?.simulation().numbers().map(|numbers| numbers.stepper);
             stepper = stepper.or(case.problem().fluid.and(chosen));
             if let Some(stepper) = stepper {
                 *case = case.set("fluid.stepper", stepper.name())?;
@@ -179,18 +178,18 @@ fn is_composite(case: &Case) -> bool {
 fn resample(fine: &dyn Solver, coarse: &Snapshot) -> Snapshot {
     let mut sampled = coarse.clone();
     for Block { reference, position, used, velocity, medium, .. } in &mut sampled.blocks {
-        for ((j, i), used) in used.indexed_iter_mut().filter(|(_, used)| **used) {
-            let at = |points: &Array3<f64>| [points[[j, i, 0]], points[[j, i, 1]]];
-            let set = |field: &mut Array3<f64>, values: &[f64]| {
-                field.slice_mut(s![j, i, ..]).assign(&aview1(values));
+        for (node, used) in used.indexed_iter_mut().filter(|(_, used)| **used) {
+            let at = |points: &Array2<f64>| points.row(node).to_vec();
+            let set = |field: &mut Array2<f64>, values: &[f64]| {
+                field.row_mut(node).assign(&aview1(values))
             };
             let found = match medium {
-                Medium::Fluid { pressure, .. } => fine.sample_fluid(at(position)).map(|sample| {
-                    pressure[[j, i]] = sample.pressure;
+                Medium::Fluid { pressure, .. } => fine.sample_fluid(&at(position)).map(|sample| {
+                    pressure[node] = sample.pressure;
                     sample.velocity
                 }),
                 Medium::Solid { displacement, stress, .. } => {
-                    fine.sample_solid(at(reference)).map(|sample| {
+                    fine.sample_solid(&at(reference)).map(|sample| {
                         set(displacement, &sample.displacement);
                         set(stress, &sample.stress);
                         sample.velocity

@@ -1,9 +1,10 @@
 //! The time series of a case: its history, its probes and its forces.
 
+use super::Probe;
 use super::sampler::Cadence;
-use crate::case::{Case, Force, Probe};
-use crate::output::file_name;
-use crate::simulation::Solver;
+use crate::case::{Case, Force};
+use crate::formats::file_name;
+use crate::solver::Solver;
 
 /// What one CSV file records.
 #[derive(Clone)]

@@ -9,11 +9,11 @@
 
 use std::f64::consts::PI;
 
-use super::clock::Limits;
-use super::pace::{LEAST_SWEEP_STEPS, Pace, SHORTEST_PULSE, Stride};
+use super::step_length::Limits;
 use crate::fluid::{Fluid, Weights};
 use crate::problem::Problem;
 use crate::solid::Solid;
+use crate::solver::{LEAST_SWEEP_STEPS, Pace, SHORTEST_PULSE, Stride};
 
 /// νΔt/h² of a step that resolves all that the grid can hold: the shortest wave decays by e in it.
 const RESOLVING_VISCOUS_CFL: f64 = 0.25;
@@ -45,10 +45,10 @@ impl Control {
     pub fn new<const D: usize>(
         problem: &Problem<D>,
         fluid: Option<&Fluid<D>>,
-        solids: &[Solid<D>],
+        solids: &[Box<dyn Solid<D>>],
     ) -> Self {
         let cfl = problem.time.cfl;
-        let wave_rate = solids.iter().map(|solid| solid.wave_rate).fold(0.0, f64::max);
+        let wave_rate = solids.iter().map(|solid| solid.limiting_rate()).fold(0.0, f64::max);
         let longest =
             (cfl / wave_rate).min(cfl * fluid.map_or(f64::INFINITY, |fluid| fluid.corner_step));
         let mut stride =

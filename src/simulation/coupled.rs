@@ -1,31 +1,36 @@
 //! The fluid and the solids together, and their time step: Algorithm 3.1.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use super::clock::{Clock, Limits};
 use super::control::Control;
-use super::diagnosis::{Symptom, Trouble};
-use super::interface::{Interface, Meeting, Projection};
-use super::timings::Stage;
-use super::{Failure, Timings};
-use crate::coupling::Coupling;
+use super::errors::{StepError, Symptom};
+use super::step_length::{Limits, next_step, settled_step, time_after};
+use crate::coupling::{Interface, Projection};
 use crate::fluid::{Fluid, Unsolved, Weights};
-use crate::grid::parallel;
-use crate::problem::{Stepper, SubIterations};
-use crate::solid::{Level, Solid};
+use crate::parallel;
+use crate::problem::{Coupling, Stepper, SubIterations};
+use crate::solid::{Level, Solid, SolidFault};
+use crate::solver::{Clock, InterfaceNumbers, Numbers, Stage, Timings};
+
+/// An interface this many times faster than the pressure wave means strains of that size. A
+/// linearised problem may be given any amplitude, so it gets more room.
+const INTERFACE_SPEED_LIMIT: f64 = 10.0;
+const LINEARISED_SPEED_LIMIT: f64 = 1e4;
 
 /// The flow has blown up if it allows less than this share of the step that was wanted.
 const LEAST_ADAPTED_SHARE: f64 = 1e-6;
+/// No explicit advection survives a fixed step of fifty times its limit.
 const LEAST_FIXED_SHARE: f64 = 0.02;
 /// Without a solid no step is wanted, but a billion of them would never end.
 const LEAST_SHARE_OF_RUN: f64 = 1e-9;
 
-/// Grids drift slowly away from those that multigrid was built for.
+/// Grids drift slowly from those that multigrid was built for, and a check takes a pass over them.
+/// This seldom, the checks cost under 1% of the steps.
 const STEPS_BETWEEN_GRID_CHECKS: u64 = 8;
 
 pub(super) struct Coupled<const D: usize> {
     pub fluid: Option<Fluid<D>>,
-    pub solids: Vec<Solid<D>>,
+    pub solids: Vec<Box<dyn Solid<D>>>,
     pub interfaces: Vec<Interface<D>>,
     pub coupling: Arc<dyn Coupling>,
     pub sub_iterations: Option<SubIterations>,
@@ -41,19 +46,19 @@ pub(super) struct Coupled<const D: usize> {
     pub notes: Vec<String>,
 }
 
-pub(super) type Outcome<const D: usize> = Result<(), Trouble<D>>;
+pub(super) type Outcome<const D: usize> = Result<(), StepError<D>>;
 type FluidStage<const D: usize> = fn(&mut Fluid<D>, &Weights) -> Result<usize, Unsolved<D>>;
 
 impl<const D: usize> Coupled<D> {
-    /// Takes one step, or leaves the state as it was.
-    pub fn step(&mut self) -> Result<(), Failure> {
+    /// Takes one step, or leaves the state as it was and gives the step that failed.
+    pub fn step(&mut self) -> Result<(), (StepError<D>, f64)> {
         self.timings.start();
-        self.check_step().map_err(|trouble| self.diagnose(trouble, self.dt))?;
+        self.check_step().map_err(|error| (error, self.dt))?;
         loop {
             let weights = self.weights();
-            if let Err(trouble) = self.advance(&weights) {
-                self.retreat();
-                return Err(self.diagnose(trouble, weights.dt));
+            if let Err(error) = self.advance(&weights) {
+                self.roll_back();
+                return Err((error, weights.dt));
             }
             let adaptive = self.fluid.as_mut().filter(|_| self.clock.spec.dt.is_none());
             let Some(Err(shorter)) = adaptive.map(|fluid| self.control.judge(fluid, &weights))
@@ -61,17 +66,17 @@ impl<const D: usize> Coupled<D> {
                 self.commit(&weights);
                 return Ok(());
             };
-            self.retreat();
+            self.roll_back();
             self.dt = self.clock.fitted(shorter);
         }
     }
 
     /// Takes back a step that was not committed.
-    fn retreat(&mut self) {
+    fn roll_back(&mut self) {
         // The grids go back to where they stood, which they have done before without folding.
         let _ = self.put_fluid_back();
         self.fluid.iter_mut().for_each(Fluid::revert_overlap);
-        self.settle();
+        self.update_derived();
     }
 
     /// Algorithm 3.1.
@@ -94,49 +99,60 @@ impl<const D: usize> Coupled<D> {
 
     fn prepare_overlap(&mut self, weights: &Weights) -> Outcome<D> {
         self.fluid.iter_mut().try_for_each(|fluid| fluid.prepare_overlap(weights))?;
-        self.timings.charge(Stage::Overlap);
+        self.timings.record(Stage::Overlap);
         Ok(())
     }
 
     fn predict_solids(&mut self, weights: &Weights) -> Outcome<D> {
-        parallel::each(&mut self.solids, &|_, solid| solid.predict(self.clock.time, weights.dt));
-        let checked = self.check_interface_speeds().and_then(|()| self.check_solids());
-        self.timings.charge(Stage::Solid);
+        // The fault of the first solid that has one, whichever thread finds it.
+        let first: Mutex<Option<(usize, SolidFault<D>)>> = Mutex::new(None);
+        parallel::each(&mut self.solids, &|body, solid| {
+            if let (Err(fault), Ok(mut first)) =
+                (solid.predict(self.clock.time, weights.dt), first.lock())
+            {
+                *first = first.filter(|other| other.0 < body).or(Some((body, fault)));
+            }
+        });
+        self.read_solids(Level::Next);
+        let fault = first.into_inner().ok().flatten();
+        let checked =
+            self.check_interface_speeds().and(fault.map_or(Ok(()), |(_, fault)| Err(fault.into())));
+        self.timings.record(Stage::Solid);
         checked
     }
 
     fn predict_fluid_grid(&mut self, weights: &Weights) -> Outcome<D> {
         self.fluid.iter_mut().for_each(|fluid| fluid.begin_step(weights));
-        self.timings.charge(Stage::Explicit);
+        self.timings.record(Stage::Explicit);
         if let Some(fluid) = &self.fluid {
-            let expected = |grid, face: &_| fluid.expected_pressure(grid, face, weights);
+            let expected = |grid, boundary: &_| fluid.expected_pressure(grid, boundary, weights);
             self.interfaces
                 .iter_mut()
                 .for_each(|interface| interface.set_pressure(fluid, expected));
         }
-        self.place_fluid(Level::Next, self.clock.time + weights.dt)?;
-        self.set_resistances(weights.dt);
+        self.place_fluid(self.clock.time + weights.dt)?;
+        self.set_robin_coefficients(weights.dt);
         self.correct_fluid_grid();
         self.fluid.iter_mut().try_for_each(Fluid::follow_overlap)?;
-        self.timings.charge(Stage::Overlap);
+        self.timings.record(Stage::Overlap);
         let check_grids = self.clock.steps.is_multiple_of(STEPS_BETWEEN_GRID_CHECKS);
         let rebuilt =
             self.fluid.as_mut().is_some_and(|fluid| fluid.refresh_multigrid(weights, check_grids));
         self.timings.multigrid_setups += usize::from(rebuilt);
-        self.timings.charge(Stage::Multigrid);
+        self.timings.record(Stage::Multigrid);
         Ok(())
     }
 
     pub fn correct_fluid_grid(&mut self) {
         self.fluid.iter_mut().for_each(Fluid::correct_grid_velocity);
-        self.timings.charge(Stage::Grid);
+        self.timings.record(Stage::Grid);
     }
 
     pub fn solve_velocity(&mut self, stage: FluidStage<D>, weights: &Weights) -> Outcome<D> {
         self.timings.solves += usize::from(self.fluid.is_some());
         self.timings.velocity_iterations +=
             self.fluid.as_mut().map_or(Ok(0), |fluid| stage(fluid, weights))?;
-        self.timings.charge(Stage::Velocity);
+        self.timings.record(Stage::Velocity);
         Ok(())
     }
 
@@ -144,70 +160,75 @@ impl<const D: usize> Coupled<D> {
         self.timings.solves += usize::from(self.fluid.is_some());
         self.timings.pressure_iterations +=
             self.fluid.as_mut().map_or(Ok(0), |fluid| fluid.solve_pressure(weights))?;
-        self.timings.charge(Stage::Pressure);
+        self.timings.record(Stage::Pressure);
         Ok(())
     }
 
     pub fn project(&mut self, projection: Projection, weights: &Weights) {
         let Some(fluid) = &mut self.fluid else { return };
         for interface in &mut self.interfaces {
-            let solid = &mut self.solids[interface.spec.solid];
-            interface.set_pressure(fluid, |grid, face| fluid.next_pressure(grid, face));
+            let solid = &mut *self.solids[interface.spec.solid];
+            interface.set_pressure(fluid, |grid, boundary| fluid.next_pressure(grid, boundary));
             // An earlier interface may have changed a corner that the two share.
-            interface.offer(solid, Level::Next, fluid);
-            interface.project(
-                &Meeting::new(&*self.coupling, fluid, solid, weights.dt),
-                projection,
-                fluid,
-                solid,
-            );
+            interface.read_solid(solid, Level::Next);
+            interface.send_trace(fluid);
+            let media = interface.media(&*self.coupling, fluid, solid, weights.dt);
+            interface.project(&media, projection, fluid, solid);
         }
-        self.interfaces.iter().for_each(|interface| {
-            interface.offer(&mut self.solids[interface.spec.solid], Level::Next, fluid)
-        });
-        self.timings.charge(Stage::Interface);
+        self.read_solids(Level::Next);
+        self.send_traces();
+        self.timings.record(Stage::Interface);
     }
 
     fn commit(&mut self, weights: &Weights) {
         if let Some(fluid) = &self.fluid {
             for interface in &mut self.interfaces {
-                interface.note_place(fluid);
+                interface.save_grid_displacement(fluid);
                 interface.correct_displacement(
                     weights,
                     fluid,
-                    &mut self.solids[interface.spec.solid],
+                    &mut *self.solids[interface.spec.solid],
                 );
             }
         }
         parallel::each(&mut self.solids, &|_, solid| solid.commit(self.clock.time + weights.dt));
         self.fluid.iter_mut().for_each(|fluid| fluid.commit(weights));
-        self.clock.advance(self.dt);
+        self.clock.advance(time_after(&self.clock, self.dt), self.dt);
         self.plan_step();
         self.timings.steps += 1;
-        self.timings.charge(Stage::Grid);
+        self.timings.record(Stage::Grid);
     }
 
-    /// Moves the fluid's grids to a level of the solids, and gives the fluid its data at `time`.
-    pub fn place_fluid(&mut self, level: Level, time: f64) -> Outcome<D> {
+    pub fn read_solids(&mut self, level: Level) {
+        for interface in &mut self.interfaces {
+            interface.read_solid(&*self.solids[interface.spec.solid], level);
+        }
+    }
+
+    pub fn send_traces(&mut self) {
+        if let Some(fluid) = &mut self.fluid {
+            self.interfaces.iter().for_each(|interface| interface.send_trace(fluid));
+        }
+    }
+
+    /// Moves the fluid's grids to the solids as they were last read, and gives the fluid its data at
+    /// `time`.
+    pub fn place_fluid(&mut self, time: f64) -> Outcome<D> {
         let Some(fluid) = &mut self.fluid else { return Ok(()) };
         for interface in &mut self.interfaces {
-            let solid = &mut self.solids[interface.spec.solid];
-            interface.set_load(solid, time);
-            interface.offer_displacement(solid, level, fluid);
+            interface.set_load(&*self.solids[interface.spec.solid], time);
+            interface.send_displacement(fluid);
         }
         self.move_fluid(time)?;
-        let Some(fluid) = &mut self.fluid else { return Ok(()) };
         // After the move, since an area factor depends on the grid.
-        for interface in &self.interfaces {
-            interface.offer(&mut self.solids[interface.spec.solid], level, fluid);
-        }
+        self.send_traces();
         Ok(())
     }
 
     /// Moves the fluid's grids to where they stood at the current level.
     pub fn put_fluid_back(&mut self) -> Outcome<D> {
         if let Some(fluid) = &mut self.fluid {
-            self.interfaces.iter().for_each(|interface| interface.offer_noted_place(fluid));
+            self.interfaces.iter().for_each(|interface| interface.restore_grid_displacement(fluid));
         }
         self.move_fluid(self.clock.time)
     }
@@ -216,26 +237,24 @@ impl<const D: usize> Coupled<D> {
         let Some(fluid) = &mut self.fluid else { return Ok(()) };
         fluid
             .move_to(time)
-            .map_err(|(grid, place)| Trouble { symptom: Symptom::Folded { grid }, place })
+            .map_err(|(grid, place)| StepError { symptom: Symptom::Folded { grid }, place })
     }
 
-    pub fn set_resistances(&mut self, dt: f64) {
+    pub fn set_robin_coefficients(&mut self, dt: f64) {
         let stepper = self.stepper(dt);
         let Some(fluid) = &mut self.fluid else { return };
         for interface in &self.interfaces {
-            interface.set_resistance(
-                &Meeting::new(&*self.coupling, fluid, &self.solids[interface.spec.solid], dt),
-                stepper,
-                fluid,
-            );
+            let media =
+                interface.media(&*self.coupling, fluid, &*self.solids[interface.spec.solid], dt);
+            interface.set_robin_coefficients(&media, stepper, fluid);
         }
     }
 
     /// Brings what follows from the current level up to date, after that was changed from outside.
-    pub fn settle(&mut self) {
-        self.solids.iter_mut().for_each(Solid::complete_level);
+    pub fn update_derived(&mut self) {
+        self.solids.iter_mut().for_each(|solid| solid.complete_level());
         self.fluid.iter_mut().for_each(Fluid::complete_level);
-        self.fluid.iter_mut().for_each(Fluid::settle);
+        self.fluid.iter_mut().for_each(Fluid::update_grid_velocity);
         self.plan_step();
     }
 
@@ -256,7 +275,7 @@ impl<const D: usize> Coupled<D> {
     }
 
     fn wave_rate(&self) -> f64 {
-        self.solids.iter().map(|solid| solid.wave_rate).fold(0.0, f64::max)
+        self.solids.iter().map(|solid| solid.limiting_rate()).fold(0.0, f64::max)
     }
 
     /// One over the longest stable step.
@@ -274,7 +293,7 @@ impl<const D: usize> Coupled<D> {
         if self.clock.spec.dt.is_none() {
             self.control.look_ahead(self.clock.time);
         }
-        self.dt = self.clock.next_step(self.limits());
+        self.dt = next_step(&self.clock, self.limits());
     }
 
     fn check_step(&self) -> Outcome<D> {
@@ -287,9 +306,56 @@ impl<const D: usize> Coupled<D> {
         match &self.fluid {
             Some(fluid) if least * self.advection_rate > 1.0 => {
                 let (place, speed) = fluid.fastest_place();
-                Err(Trouble { symptom: Symptom::TooFastForTheStep { speed }, place })
+                Err(StepError { symptom: Symptom::TooFastForTheStep { speed }, place })
             }
             _ => Ok(()),
         }
+    }
+
+    /// Looks for a blow-up in the traces that were last read.
+    pub fn check_interface_speeds(&self) -> Outcome<D> {
+        let limit = if self.linearised { LINEARISED_SPEED_LIMIT } else { INTERFACE_SPEED_LIMIT };
+        for interface in &self.interfaces {
+            let solid = &*self.solids[interface.spec.solid];
+            let (speed, place) = interface.fastest(solid);
+            if speed > limit * solid.spec().material.p_speed() {
+                return Err(StepError { symptom: Symptom::Runaway { speed }, place });
+            }
+        }
+        Ok(())
+    }
+
+    pub fn numbers(&self) -> Numbers {
+        let limits = self.control.expected_limits(self.advection_rate, self.clock.spec.end);
+        let dt = settled_step(&self.clock, limits);
+        let mut numbers = Numbers {
+            stepper: self.stepper(dt),
+            viscous_cfl: 0.0,
+            settled_dt: dt,
+            interfaces: Vec::new(),
+        };
+        let Some(fluid) = &self.fluid else { return numbers };
+        numbers.viscous_cfl = fluid.viscous_cfl(dt);
+        for interface in &self.interfaces {
+            let spec = &interface.spec;
+            let Some(boundary) = interface
+                .boundary_nodes(fluid)
+                .iter()
+                .min_by(|a, b| a.spacing.total_cmp(&b.spacing))
+            else {
+                continue;
+            };
+            let media = interface.media(&*self.coupling, fluid, &*self.solids[spec.solid], dt);
+            let [normal, shear] = media.impedances(boundary.spacing, 1.0);
+            numbers.interfaces.push(InterfaceNumbers {
+                solid: spec.solid,
+                z_f: normal.fluid,
+                z_p: normal.solid,
+                z_s: shear.solid,
+                normal_spacing: boundary.spacing,
+                tangential_spacing: boundary.area(),
+            });
+        }
+        numbers
     }
 }

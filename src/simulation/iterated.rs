@@ -7,10 +7,10 @@
 use std::cell::RefCell;
 
 use super::coupled::{Coupled, Outcome};
-use super::diagnosis::{Symptom, Trouble};
-use crate::coupling::Trace;
+use super::errors::{StepError, Symptom};
 use crate::fluid::{Fluid, Weights};
 use crate::problem::SubIterations;
+use crate::problem::Trace;
 
 impl<const D: usize> Coupled<D> {
     /// Takes the place of steps 3 to 9 of Algorithm 3.1.
@@ -43,10 +43,10 @@ impl<const D: usize> Coupled<D> {
         self.solve_pressure(weights)
     }
 
-    fn disagreement(&self, iterations: usize, residual: f64) -> Trouble<D> {
+    fn disagreement(&self, iterations: usize, residual: f64) -> StepError<D> {
         let interface = &self.interfaces[0];
-        let place = interface.fastest(&self.solids[interface.spec.solid]).1;
-        Trouble { symptom: Symptom::Unconverged { iterations, residual }, place }
+        let place = interface.fastest(&*self.solids[interface.spec.solid]).1;
+        StepError { symptom: Symptom::Unconverged { iterations, residual }, place }
     }
 
     /// r at every interface node, and the size of the solid's waves σn/z ± v there.

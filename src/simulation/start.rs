@@ -1,15 +1,15 @@
 //! From a problem to the state at t = 0.
 
-use super::clock::Clock;
 use super::control::Control;
 use super::coupled::Coupled;
-use super::diagnosis::{Symptom, Trouble};
-use super::interface::Interface;
-use super::{SetupError, Timings};
+use super::errors::{SetupError, StepError, Symptom};
+use crate::coupling::Interface;
+use crate::digits::point;
 use crate::fluid::Fluid;
 use crate::grid::{Geometry, GridSpec};
 use crate::problem::{Noise, Problem};
-use crate::solid::{Level, Solid};
+use crate::solid::{self, Level};
+use crate::solver::{Clock, Timings};
 
 /// A change of the initial velocity below this share of the greatest speed is the solver's error.
 const NEGLIGIBLE_CHANGE: f64 = 1e-8;
@@ -27,7 +27,7 @@ fn sudden_start_note(change: f64, speed: f64, place: &[f64]) -> Option<String> {
              the greatest speed), at {}, to make it divergence-free and fit it to the sides and \
              interfaces; for a gentle start, begin at rest and multiply the data by ramp(t, 0, T)",
             100.0 * change / speed,
-            super::errors::point(place)
+            point(place)
         )
     })
 }
@@ -44,19 +44,25 @@ fn build_grids<'a, const D: usize>(
 
 impl<const D: usize> Coupled<D> {
     pub fn new(problem: Problem<D>) -> Result<Self, SetupError> {
+        SetupError::check_supported(&problem)?;
         let Problem { linearised, solver_tolerance, initial_history, noise, .. } = problem;
         let mut solids = Vec::new();
         for spec in problem.solids.iter().cloned() {
             let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
-            solids.push(Solid::new(spec, grids)?);
+            solids.push(solid::build(spec, grids)?);
         }
         let (mut fluid, mut interfaces) = (None, Vec::new());
         if let Some(spec) = problem.fluid.clone() {
             let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
             let fluid = fluid.insert(Fluid::new(spec, grids, linearised, solver_tolerance)?);
             for spec in problem.interfaces.iter().cloned() {
-                let solid = &solids[spec.solid];
-                interfaces.push(Interface::new(spec, fluid, solid)?);
+                let (pairing, solid) = (problem.pairing(&spec), &mut *solids[spec.solid]);
+                interfaces.push(Interface::new(
+                    spec,
+                    pairing.map_err(SetupError::Unpaired)?,
+                    fluid,
+                    solid,
+                ));
             }
         }
         let control = Control::new(&problem, fluid.as_ref(), &solids);
@@ -116,37 +122,38 @@ impl<const D: usize> Coupled<D> {
             place.map_or(Ok(()), |place| Err(SetupError::NotFinite(place.to_vec())))
         };
         for solid in &mut self.solids {
-            solid.load(time);
-            solid.perturb(&mut noise);
-            not_finite(solid.find_not_finite())?;
+            not_finite(solid.initialise(time, &mut noise).err())?;
         }
-        self.place_fluid(Level::Now, time).map_err(|trouble| self.refusal(trouble))?;
+        self.read_solids(Level::Now);
+        self.place_fluid(time).map_err(|error| self.refusal(error))?;
         if let Some(fluid) = &mut self.fluid {
-            self.interfaces.iter_mut().for_each(|interface| interface.note_place(fluid));
+            self.interfaces
+                .iter_mut()
+                .for_each(|interface| interface.save_grid_displacement(fluid));
             fluid.load(time, &mut noise);
         }
         // Earlier levels keep their values in the holes, which lie where they do at t = 0.
         if time == 0.0 {
             self.fluid.iter_mut().try_for_each(Fluid::reconnect)?;
             not_finite(self.fluid.as_ref().and_then(Fluid::find_not_finite))?;
-            self.settle();
+            self.update_derived();
         }
         Ok(())
     }
 
-    /// Makes the velocities meet the divergence, boundary and interface conditions, as the blow of a
+    /// Makes the velocities meet the divergence, boundary and interface conditions, as the impulse of a
     /// sudden start does. Says whether they did not.
     fn start_suddenly(&mut self) -> Result<bool, SetupError> {
         let weights = self.weights();
-        self.set_resistances(weights.dt);
+        self.set_robin_coefficients(weights.dt);
         let Some(fluid) = &mut self.fluid else { return Ok(false) };
         let speed = fluid.greatest_speed();
         if speed == 0.0 {
             return Ok(false);
         }
         for interface in &self.interfaces {
-            let solid = &self.solids[interface.spec.solid];
-            interface.set_blow_resistance(solid, weights.backward_span(), fluid);
+            let solid = &*self.solids[interface.spec.solid];
+            interface.set_impulse_impedance(solid, weights.backward_span(), fluid);
         }
         if let Err(unsolved) = fluid.project_velocity(&weights) {
             return Err(self.refusal(unsolved.into()));
@@ -155,26 +162,28 @@ impl<const D: usize> Coupled<D> {
         if change <= NEGLIGIBLE_CHANGE * speed {
             return Ok(false);
         }
-        for interface in &self.interfaces {
-            interface.take_blow(fluid, &mut self.solids[interface.spec.solid]);
+        for interface in &mut self.interfaces {
+            interface.share_impulse(fluid, &mut *self.solids[interface.spec.solid]);
         }
-        self.solids.iter_mut().for_each(Solid::complete_level);
-        for interface in &self.interfaces {
-            interface.offer(&mut self.solids[interface.spec.solid], Level::Now, fluid);
+        self.solids.iter_mut().for_each(|solid| solid.complete_level());
+        for interface in &mut self.interfaces {
+            interface.read_solid(&*self.solids[interface.spec.solid], Level::Now);
+            interface.send_trace(fluid);
         }
         fluid.adopt_projection();
-        self.settle();
+        self.update_derived();
         self.notes.extend(sudden_start_note(change, speed, &place));
         Ok(true)
     }
 
     fn solve_initial_pressure(&mut self) -> Result<(), SetupError> {
         let weights = self.weights();
-        self.solids.iter_mut().for_each(|solid| solid.predict(0.0, weights.dt));
-        self.set_resistances(weights.dt);
+        // A fault in this prediction shows again in the first step, which reports it.
+        self.solids.iter_mut().for_each(|solid| solid.predict(0.0, weights.dt).unwrap_or(()));
+        self.set_robin_coefficients(weights.dt);
         let Some(fluid) = &mut self.fluid else { return Ok(()) };
-        for interface in &self.interfaces {
-            interface.offer_acceleration(&self.solids[interface.spec.solid], weights.dt, fluid);
+        for interface in &mut self.interfaces {
+            interface.send_acceleration(&*self.solids[interface.spec.solid], weights.dt, fluid);
         }
         let is_displaced = !self.linearised && self.interfaces.iter().any(Interface::is_displaced);
         for _ in 0..if is_displaced { TURNED_NORMAL_SOLVES } else { 1 } {
@@ -182,17 +191,18 @@ impl<const D: usize> Coupled<D> {
                 return Err(self.refusal(unsolved.into()));
             }
             for interface in &mut self.interfaces {
-                interface
-                    .set_pressure(fluid, |grid, face| fluid.pressure()[grid].get(face.node, 0));
-                interface.offer(&mut self.solids[interface.spec.solid], Level::Now, fluid);
+                interface.set_pressure(fluid, |grid, boundary| {
+                    fluid.pressure()[grid].get(boundary.node, 0)
+                });
+                interface.send_trace(fluid);
             }
         }
         Ok(())
     }
 
-    pub fn refusal(&self, trouble: Trouble<D>) -> SetupError {
-        let place = trouble.place.to_vec();
-        match (trouble.symptom, &self.fluid) {
+    pub fn refusal(&self, error: StepError<D>) -> SetupError {
+        let place = error.place.to_vec();
+        match (error.symptom, &self.fluid) {
             (Symptom::Folded { grid }, Some(fluid)) => SetupError::FoldedByDisplacement {
                 grid: fluid.spec.grids[grid].grid.name.clone(),
                 place,

@@ -1,127 +1,128 @@
-//! The whole state as bytes, and back.
-//!
-//! The bytes are a list of records: the length of a name (u64), the name in UTF-8, a count (u64)
-//! and that many f64, all little-endian. A field is stored as it lies in memory: row by row with
-//! two ghost lines all round, each row holding one component after another. Optional
-//! records may be missing, and then keep the values that they have at the start.
+//! The state as named arrays, and back. `docs/output.md` lists the names.
+
+use ndarray::{ArrayViewMutD, Axis, aview_mut1};
 
 use super::coupled::Coupled;
-use super::{SetupError, Simulation};
 use crate::fluid::Fluid;
-use crate::grid::stored::{Role, Stored};
+use crate::grid::stored::{Role, Stored, Values};
+use crate::solver::{Misfit, State};
 
-const CLOCK: &str = "clock";
-const OVERLAP: &str = "overlap";
+/// The start of the names of what only serves the linear solvers. A run resumes without it, but
+/// then agrees with an unbroken one only to their tolerance.
+const CACHE: &str = "cache";
 
-impl<const D: usize> Coupled<D> {
-    fn stored(&mut self) -> Vec<Stored<'_, D>> {
-        let solids = self
-            .solids
-            .iter_mut()
-            .enumerate()
-            .flat_map(|(body, solid)| solid.stored(&format!("solid-{body}")));
-        let interfaces = self
-            .interfaces
-            .iter_mut()
-            .map(|interface| Stored::solver_list("interface", interface.placed.as_flattened_mut()));
-        self.fluid
-            .iter_mut()
-            .flat_map(|fluid| fluid.stored())
-            .chain(solids)
-            .chain(interfaces)
-            .chain([Stored::solver_list("step-control", &mut self.control.history).optional()])
-            .collect()
+/// The arrays that a stored field or list makes. A solid's field makes one for each quantity.
+fn named_arrays<'a, const D: usize>(
+    stored: &'a mut Stored<D>,
+) -> Vec<(String, ArrayViewMutD<'a, f64>)> {
+    let name = stored.name.clone();
+    match &mut stored.values {
+        Values::List(list) => vec![(name, aview_mut1(list).into_dyn())],
+        Values::Field(field) => {
+            if stored.role != Role::Solid {
+                return vec![(name, field.array_mut())];
+            }
+            let (velocity, rest) = field.array_mut().split_at(Axis(D), D);
+            let (stress, displacement) = rest.split_at(Axis(D), D * (D + 1) / 2);
+            let parts =
+                [("velocity", velocity), ("stress", stress), ("displacement", displacement)];
+            parts.map(|(quantity, array)| (format!("{name}{quantity}"), array)).into()
+        }
     }
 }
 
-impl Simulation {
+impl<const D: usize> Coupled<D> {
+    fn stored(&mut self) -> Vec<Stored<'_, D>> {
+        let solids = self.solids.iter_mut().enumerate();
+        let solids = solids.flat_map(|(body, solid)| solid.stored(&format!("solid-{body}")));
+        let interfaces = self.interfaces.iter_mut().zip(0..).map(|(interface, k)| {
+            Stored::solver_list(
+                format!("interface-{k}/displacement"),
+                interface.grid_displacement.as_flattened_mut(),
+            )
+        });
+        let control = Stored::solver_list("step-control", &mut self.control.history).optional();
+        self.fluid
+            .iter_mut()
+            .flat_map(Fluid::stored)
+            .chain(solids)
+            .chain(interfaces)
+            .chain([control])
+            .collect()
+    }
+
     /// Lends the arrays on which the next step depends, to be read or changed.
-    ///
-    /// Until two steps have been taken, the step has fewer levels to use and is not the usual one.
-    pub(crate) fn with_state<R>(&mut self, visit: impl FnOnce(&mut [Stored<2>]) -> R) -> R {
-        let mut stored = self.0.stored();
+    pub(super) fn with_state<R>(&mut self, visit: impl FnOnce(&mut [Stored<D>]) -> R) -> R {
+        let mut stored = self.stored();
         // Holes hold NaN, and so may what was computed beside them; none of it is state.
         let unknowns =
             stored.iter_mut().filter(|stored| stored.role != Role::Solver).flat_map(Stored::data);
         unknowns.filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
         let result = visit(&mut stored);
-        self.0.settle();
+        self.update_derived();
         result
     }
 
-    pub(crate) fn save(&mut self) -> Vec<u8> {
-        let (mut bytes, clock) = (Vec::new(), self.0.clock);
-        write_record(
-            &mut bytes,
-            CLOCK,
-            &[clock.time, clock.steps as f64, clock.earlier[0], clock.earlier[1]],
-        );
-        for mut stored in self.0.stored() {
-            write_record(&mut bytes, &stored.name.clone(), stored.data());
+    pub(super) fn save(&mut self) -> State {
+        let mut state = State::default();
+        self.clock.save(&mut state);
+        for stored in &mut self.stored() {
+            named_arrays(stored)
+                .into_iter()
+                .for_each(|(name, array)| state.put(name, array.view()));
         }
-        for overlap in self.0.fluid.iter_mut().flat_map(Fluid::changing_overlaps) {
-            overlap.save().iter().for_each(|field| write_record(&mut bytes, OVERLAP, field.data()));
-        }
-        bytes
-    }
-
-    /// Takes the state that a simulation of the same problem saved. The end time may differ.
-    pub(crate) fn restore(&mut self, mut bytes: &[u8]) -> Result<(), SetupError> {
-        let (coupled, mut clock) = (&mut self.0, [0.0; 4]);
-        read_record(&mut bytes, CLOCK, &mut clock)?;
-        for mut stored in coupled.stored() {
-            let read = read_record(&mut bytes, &stored.name.clone(), stored.data());
-            read.or_else(|error| if stored.is_optional { Ok(()) } else { Err(error) })?;
-        }
-        for overlap in coupled.fluid.iter_mut().flat_map(Fluid::changing_overlaps) {
-            let mut fields = overlap.save();
-            fields
-                .iter_mut()
-                .try_for_each(|field| read_record(&mut bytes, OVERLAP, field.data_mut()))?;
-            if !overlap.restore(&fields) {
-                return Err(SetupError::State("its grids connect differently".into()));
+        for (owner, overlap) in self.fluid.iter_mut().flat_map(Fluid::changing_overlaps) {
+            for (grid, field) in overlap.save().iter().enumerate() {
+                state.put(format!("{owner}/{grid}/connectivity"), field.array());
             }
         }
-        if !bytes.is_empty() {
-            return Err(SetupError::State("it holds more grids".into()));
-        }
-        (coupled.clock.time, coupled.clock.steps, coupled.clock.earlier) =
-            (clock[0], clock[1] as u64, [clock[2], clock[3]]);
-
-        let folds = || SetupError::State("its grids fold".into());
-        coupled.put_fluid_back().map_err(|_| folds())?;
-        coupled.settle();
-        coupled.set_resistances(coupled.dt);
-        let weights = coupled.weights();
-        coupled
-            .fluid
-            .iter_mut()
-            .try_for_each(|fluid| fluid.restore_multigrid(&weights))
-            .map_err(|_| folds())
+        state
     }
-}
 
-fn write_record(bytes: &mut Vec<u8>, name: &str, values: &[f64]) {
-    bytes.extend(header(name, values.len()));
-    bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
-}
+    pub(super) fn restore(&mut self, state: &State) -> Result<(), Misfit> {
+        let own = self.save().arrays;
+        if let Some(name) =
+            state.arrays.keys().find(|name| !own.contains_key(*name) && !name.starts_with(CACHE))
+        {
+            return Err(Misfit(format!("the case has no use for its array \"{name}\"")));
+        }
+        let fits = |(name, array): (&String, &ndarray::ArrayD<f64>)| {
+            state.arrays.get(name).is_some_and(|stored| stored.shape() == array.shape())
+        };
+        let has_cache = own.iter().filter(|entry| entry.0.starts_with(CACHE)).all(fits);
+        let is_wanted = |name: &str| has_cache || !name.starts_with(CACHE);
 
-fn header(name: &str, count: usize) -> Vec<u8> {
-    [&(name.len() as u64).to_le_bytes()[..], name.as_bytes(), &(count as u64).to_le_bytes()]
-        .concat()
-}
+        self.clock.restore(state)?;
+        for stored in &mut self.stored() {
+            let is_optional = stored.is_optional;
+            for (name, array) in named_arrays(stored) {
+                if is_wanted(&name) && (state.has(&name) || !is_optional) {
+                    state.read(&name, array)?;
+                }
+            }
+        }
+        let overlaps = self.fluid.iter_mut().flat_map(Fluid::changing_overlaps);
+        for (owner, overlap) in overlaps.filter(|(owner, _)| is_wanted(owner)) {
+            let mut fields = overlap.save();
+            for (grid, field) in fields.iter_mut().enumerate() {
+                state.read(&format!("{owner}/{grid}/connectivity"), field.array_mut())?;
+            }
+            if !overlap.restore(&fields) {
+                return Err(Misfit("its grids connect differently".into()));
+            }
+        }
+        if !has_cache {
+            self.fluid.iter_mut().for_each(Fluid::discard_multigrid);
+        }
+        self.rebuild_derived().ok_or_else(|| Misfit("its grids fold".into()))
+    }
 
-fn read_record(bytes: &mut &[u8], name: &str, values: &mut [f64]) -> Result<(), SetupError> {
-    let body = bytes
-        .strip_prefix(&header(name, values.len())[..])
-        .and_then(|rest| rest.split_at_checked(8 * values.len()));
-    let (data, rest) = body.ok_or_else(|| {
-        SetupError::State(format!("it has no array \"{name}\" of {} values", values.len()))
-    })?;
-    values
-        .iter_mut()
-        .zip(data.as_chunks().0)
-        .for_each(|(value, &bytes)| *value = f64::from_le_bytes(bytes));
-    *bytes = rest;
-    Ok(())
+    /// Puts the grids and the preconditioners where the restored arrays say; `None` if a grid folds.
+    fn rebuild_derived(&mut self) -> Option<()> {
+        self.put_fluid_back().ok()?;
+        self.update_derived();
+        self.set_robin_coefficients(self.dt);
+        let weights = self.weights();
+        self.fluid.iter_mut().try_for_each(|fluid| fluid.restore_multigrid(&weights)).ok()
+    }
 }

@@ -7,6 +7,7 @@
 use super::StabilityError;
 use super::error::{Limits, within};
 use crate::coupling::exact_impedance;
+use crate::problem::{self, C_AD, C_AM};
 
 pub(super) const FLUID_LIMITS: Limits = [1e-12, 1e12];
 pub(super) const WAVE_LIMITS: Limits = [1e-6, 1e3];
@@ -33,22 +34,23 @@ pub enum Scheme {
 
 impl Scheme {
     /// AMP with the paper's constants.
-    pub const AMP: Self = Self::Amp { c_am: 1.0, c_ad: 2.0 };
+    pub const AMP: Self = Self::Amp { c_am: C_AM, c_ad: C_AD };
 
     /// Every scheme, the paper's three first. AMP takes the paper's constants unless given others.
     pub(crate) fn all(c_am: Option<f64>, c_ad: Option<f64>) -> [Self; 4] {
-        let amp = Self::Amp { c_am: c_am.unwrap_or(1.0), c_ad: c_ad.unwrap_or(2.0) };
+        let amp = Self::Amp { c_am: c_am.unwrap_or(C_AM), c_ad: c_ad.unwrap_or(C_AD) };
         [amp, Self::Traditional, Self::AntiTraditional, Self::AmpExact]
     }
 
     /// The name that files and the command line use.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Amp { .. } => "amp",
-            Self::AmpExact => "amp-exact",
-            Self::Traditional => "tp",
-            Self::AntiTraditional => "atp",
-        }
+        let scheme = match self {
+            Self::Amp { .. } => problem::Scheme::Amp,
+            Self::AmpExact => problem::Scheme::AmpExact,
+            Self::Traditional => problem::Scheme::Tp,
+            Self::AntiTraditional => problem::Scheme::Atp,
+        };
+        scheme.name()
     }
 
     /// z_f/(μ k) at (Λ, Z), for the schemes that use a fluid impedance.

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::model::FLUID_LIMITS;
 use super::{Samples, Sweep};
 use crate::problem::Problem;
-use crate::simulation::Numbers;
+use crate::solver::Numbers;
 
 /// The (Λ, Z) of every wave along an interface, from its whole length to the shortest on the grid.
 pub(crate) fn model_box(problem: &Problem<2>, numbers: &Numbers) -> Option<Sweep> {

@@ -1,10 +1,6 @@
 //! What a run writes, and what it never overwrites.
 
 use std::f64::consts::TAU;
-use std::fs::File;
-
-use ndarray::Array3;
-use ndarray_npy::NpzReader;
 
 use crate::support::{Sandbox, columns, files_under, number, with_channel};
 
@@ -36,9 +32,7 @@ fn frames_and_probes_between_steps_match_the_exact_solution() {
     assert!(probe["time"].iter().zip(&probe["uy"]).all(|(&time, &height)| is_exact(time, height)));
 
     assert!(sandbox.read("o/fields.pvd").contains(r#"timestep="0.49" file="fields/000007.vtm""#));
-    let mut frame =
-        NpzReader::new(File::open(sandbox.path("o/fields/000007.npz")).unwrap()).unwrap();
-    let position: Array3<f64> = frame.by_name("fluid/position").unwrap();
+    let position = sandbox.array("o/fields/000007.npz", "fluid/position");
     assert!(is_exact(0.49, position[[0, 5, 1]]));
 }
 

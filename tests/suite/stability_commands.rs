@@ -1,9 +1,5 @@
 //! `stability point`, `stability map` and `tune` on the model problem, as a user runs them.
 
-use std::fs::File;
-
-use ndarray::{Array1, Array4};
-use ndarray_npy::NpzReader;
 use serde_json::json;
 
 use crate::support::{Sandbox, number};
@@ -62,13 +58,10 @@ fn a_map_saves_every_point_and_its_figures() {
     assert_eq!(report["schemes"]["amp-exact"]["stable_points"], 6);
     assert_eq!(report["schemes"]["tp"]["stable_points"], 3);
 
-    let mut npz =
-        NpzReader::new(File::open(sandbox.path("results/small/map.npz")).unwrap()).unwrap();
-    let roots: Array4<i8> = npz.by_name("tp_unstable_roots").unwrap();
-    let moduli: Array4<f64> = npz.by_name("tp_largest_modulus").unwrap();
-    let viscous_cfl: Array1<f64> = npz.by_name("viscous_cfl").unwrap();
-    assert_eq!(roots.dim(), (3, 2, 2, 1));
-    assert_eq!([roots[[0, 0, 0, 0]], roots[[0, 1, 0, 0]], roots[[0, 1, 1, 0]]], [0, 3, -1]);
+    let [roots, moduli, viscous_cfl] = ["tp_unstable_roots", "tp_largest_modulus", "viscous_cfl"]
+        .map(|name| sandbox.array("results/small/map.npz", name));
+    assert_eq!(roots.shape(), [3, 2, 2, 1]);
+    assert_eq!([roots[[0, 0, 0, 0]], roots[[0, 1, 0, 0]], roots[[0, 1, 1, 0]]], [0.0, 3.0, -1.0]);
     assert!(
         (moduli[[0, 1, 0, 0]] - 890.8188).abs() < 1e-4 && (viscous_cfl[1] - 11.8).abs() < 1e-12
     );

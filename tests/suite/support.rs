@@ -26,6 +26,26 @@ impl Sandbox {
         self.0.join(name)
     }
 
+    /// An array of a NumPy archive, read by the format's own description.
+    pub fn array(&self, archive: &str, name: &str) -> ndarray::ArrayD<f64> {
+        let mut archive =
+            zip::ZipArchive::new(fs::File::open(self.path(archive)).unwrap()).unwrap();
+        let mut bytes = Vec::new();
+        std::io::copy(&mut archive.by_name(&format!("{name}.npy")).unwrap(), &mut bytes).unwrap();
+        assert_eq!(&bytes[..8], b"\x93NUMPY\x01\x00");
+        let (header, data) =
+            bytes.split_at(10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]])));
+        assert_eq!(header.len() % 64, 0);
+        let header = str::from_utf8(&header[10..]).unwrap();
+        let lengths = header.split(['(', ')']).nth(1).unwrap().split(',');
+        let shape: Vec<usize> = lengths.filter_map(|length| length.trim().parse().ok()).collect();
+        let values = match header.contains("'<f8'") {
+            true => data.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect(),
+            false => data.iter().map(|&byte| f64::from(byte as i8)).collect(),
+        };
+        ndarray::ArrayD::from_shape_vec(shape, values).unwrap()
+    }
+
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         fs::write(self.path(name), contents).unwrap();
     }

@@ -6,10 +6,10 @@ use super::rim::Rim;
 use crate::case::error::{Checked, Fault};
 use crate::case::scope::{brief, place};
 use crate::case::sides::{Role, SideTable};
-use crate::case::sketch::Sketch;
 use crate::digits::rounded;
-use crate::outline::contact::{Segment, approach, edges, encloses};
-use crate::outline::{Facing, Point};
+use crate::geometry::Sketch;
+use crate::geometry::outline::contact::{Segment, approach, edges, encloses};
+use crate::geometry::outline::{Facing, Point};
 
 /// Walls touch if they come within this share of a cell.
 const TOUCHING: f64 = 0.25;

@@ -16,8 +16,8 @@ use super::grid::{Edge, samples};
 use super::scope::Scope;
 use super::sides::SideTable;
 use super::{fluid::FluidSideTable, solid_side::SolidSideTable};
+use crate::geometry::outline::{Facing, Point, contact};
 use crate::grid::{GridSpec, Side};
-use crate::outline::{Facing, Point, contact};
 use region::Region;
 
 /// The overlap that strips need, in cells of the grid beneath, at rest and in motion.

@@ -9,10 +9,10 @@ use crate::case::document::Document;
 use crate::case::error::{CaseError, Checked, Fault, Key, Source};
 use crate::case::scope::{Scope, brief, each, place};
 use crate::case::series::{DecimalMark, read_points};
-use crate::case::sketch::Sketch;
 use crate::case::text::read_text;
 use crate::case::value::{Abbreviated, Formula, Pair, only_keys, required};
-use crate::outline::{Flaw, Frame, Outline, Point};
+use crate::geometry::Sketch;
+use crate::geometry::outline::{Flaw, Frame, Outline, Point};
 
 const MAX_POINTS: usize = 20_000;
 

@@ -9,8 +9,8 @@ use crate::case::grid::{distance, reserve_nodes, spacing_near};
 use crate::case::scope::Scope;
 use crate::case::sides::{SideTable, bounded_grid};
 use crate::case::value::Short;
+use crate::geometry::outline::{Facing, Outline, Point, Wall, doubling_count};
 use crate::grid::{GridSpec, Side};
-use crate::outline::{Facing, Outline, Point, Wall, doubling_count};
 
 /// The least ratio of its radii at which a ring is one grid. A smaller hole would crowd the nodes
 /// and shorten the time step.

@@ -1,17 +1,17 @@
 //! An outline that bounds a medium, and the strip of grid along it.
 
 use super::{Contour, Part, StripTable};
-use crate::case::Cut;
 use crate::case::error::{Checked, Fault, Key};
 use crate::case::grid::reserve_nodes;
 use crate::case::scope::{Scope, brief, place};
 use crate::case::sides::{Role, SideTable};
-use crate::case::sketch::Sketch;
 use crate::case::value::{Short, required};
 use crate::digits::rounded;
+use crate::geometry::Sketch;
+use crate::geometry::outline::contact::Segment;
+use crate::geometry::outline::{Facing, Fold, FoldCause, Frame, Layering, Outline, Wall};
+use crate::grid::BlankedGrid;
 use crate::grid::GridSpec;
-use crate::outline::contact::Segment;
-use crate::outline::{Facing, Fold, FoldCause, Frame, Layering, Outline, Wall};
 
 /// The search for a spacing that does not fold tries each at this share of the last, and stops at
 /// this many cells round the outline, where a trial takes a good part of a second.
@@ -182,8 +182,9 @@ impl<T: SideTable> Rim<T> {
             None => reshape,
         };
         let predicate = format!("folds grid \"{}\" at {}, {reason}", self.name, place(x));
-        let sketch =
-            Sketch::at(x).closed_line(&self.outline.points(2048)).grids(vec![Cut::whole(grid)]);
+        let sketch = Sketch::at(x)
+            .closed_line(&self.outline.points(2048))
+            .grids(vec![BlankedGrid::whole(grid)]);
         self.key.at("outline").fault(predicate, remedy).sketched(sketch)
     }
 }

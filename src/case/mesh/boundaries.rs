@@ -5,12 +5,16 @@ use crate::case::error::{Checked, Key, shortened};
 use crate::case::file::CaseFile;
 use crate::case::scope::Scope;
 use crate::case::value::Short;
-use crate::expression::suggest;
-use crate::fem::{Boundary, Domain, NamedMesh, Region};
-use crate::problem::{FluidSide, SolidSide};
+use crate::diagnosis::suggest;
+use crate::mesh::{NamedMesh, Region};
+use crate::problem::{Boundary, FluidSide, MeshSpec, SolidSide};
 
 impl CaseFile {
-    pub(in crate::case) fn domain(&self, mesh: NamedMesh, scope: &mut Scope) -> Checked<Domain> {
+    pub(in crate::case) fn mesh_spec(
+        &self,
+        mesh: NamedMesh,
+        scope: &mut Scope,
+    ) -> Checked<MeshSpec<2>> {
         let mut boundaries = vec![Boundary::default(); mesh.boundaries.len()];
         for (name, Short(side)) in self.fluid.iter().flat_map(|fluid| &fluid.boundaries) {
             let key = Key::new("fluid").at("boundaries").at(name);
@@ -40,9 +44,9 @@ impl CaseFile {
                     };
             }
         }
-        let domain = Domain { regions: self.regions(&mesh)?, mesh, boundaries };
-        domain.check().map_err(|cause| refusal(&Key::new("mesh"), &cause))?;
-        Ok(domain)
+        let spec = MeshSpec { regions: self.regions(&mesh)?, mesh, boundaries };
+        spec.connect().map_err(|cause| refusal(&Key::new("mesh"), cause))?;
+        Ok(spec)
     }
 
     /// The medium of each region. Every medium must have one.

@@ -17,7 +17,10 @@ use super::grid::reserve_for_elements;
 use super::read_text;
 use super::scope::Scope;
 use super::value::{Formula, Pair, required};
-use crate::fem::{NamedMesh, read_gmsh, triangulate};
+use crate::diagnosis::Diagnosis;
+use crate::formats::read_gmsh;
+use crate::geometry::triangulate;
+use crate::mesh::NamedMesh;
 use outline::PieceTable;
 
 /// One triangle mesh of the fluid and the solids, from a Gmsh file or from outlines. Its regions
@@ -87,7 +90,7 @@ impl MeshTable {
             Ok((name.clone(), scope.numbers(point, &key.at("inside").at(name))?))
         });
         triangulate(&outlines, &seeds.collect::<Checked<Vec<_>>>()?, spacing)
-            .map_err(|cause| refusal(key, &cause))
+            .map_err(|cause| refusal(key, cause))
     }
 }
 
@@ -105,8 +108,6 @@ fn read_mesh_text(path: &Path) -> Result<String, CaseError> {
     })
 }
 
-/// A fault from a message of the form "cause; remedy".
-fn refusal(key: &Key, message: &str) -> super::error::Fault {
-    let (cause, remedy) = message.split_once("; ").unwrap_or((message, ""));
+fn refusal(key: &Key, Diagnosis { cause, remedy }: Diagnosis) -> super::error::Fault {
     key.fault(format!("cannot be used: {cause}"), remedy)
 }

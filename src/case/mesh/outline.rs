@@ -9,7 +9,7 @@ use crate::case::error::{Checked, Key};
 use crate::case::grid::{between, distance};
 use crate::case::scope::Scope;
 use crate::case::value::{Formula, Pair};
-use crate::fem::Outline;
+use crate::geometry::Polyline;
 
 type Point = [f64; 2];
 
@@ -37,7 +37,7 @@ pub(super) fn build(
     spacing: f64,
     scope: &mut Scope,
     key: &Key,
-) -> Checked<Vec<Outline>> {
+) -> Checked<Vec<Polyline>> {
     let (mut outlines, mut edges) = (Vec::new(), 0.0);
     for (name, pieces) in boundaries {
         for (index, piece) in pieces.iter().enumerate() {
@@ -55,7 +55,7 @@ pub(super) fn build(
                     let predicate = format!("brings the outlines to over {MAX_EDGES} edges");
                     return Err(key.fault(predicate, "raise the spacing, or mesh with Gmsh"));
                 }
-                outlines.push(Outline {
+                outlines.push(Polyline {
                     name: name.clone(),
                     points: divide(&path, &lengths, count.round().max(least)),
                 });
@@ -115,9 +115,9 @@ fn divide(path: &[Point], lengths: &[f64], count: f64) -> Vec<Point> {
 }
 
 /// An estimate of the vertices of the mesh.
-pub(super) fn expected_points(outlines: &[Outline], spacing: f64) -> f64 {
+pub(super) fn expected_points(outlines: &[Polyline], spacing: f64) -> f64 {
     let points = || outlines.iter().flat_map(|outline| &outline.points);
-    let [low, high] = crate::fem::bounds(points().copied());
+    let [low, high] = crate::mesh::plane::bounds(points().copied());
     ((high[0] - low[0]) / spacing + 1.0) * ((high[1] - low[1]) / spacing + 1.0)
         + 6.0 * points().count() as f64
 }

@@ -5,7 +5,7 @@ use super::rows::{Row, delimiter, rows};
 use super::{IN_ORDER, MAX_SAMPLES, SeriesTable, first_out_of_order};
 use crate::case::error::{CaseError, Source, shortened};
 use crate::case::value::Formula;
-use crate::expression::suggest;
+use crate::diagnosis::suggest;
 
 /// The most rows above the first sample.
 const MAX_PREAMBLE: usize = 100;

@@ -56,7 +56,7 @@ fn the_vector_and_the_scalar_paths_give_the_same_bits() {
             let mut simulation = case.simulation().unwrap();
             (0..10).for_each(|_| simulation.step().unwrap());
             assert!(simulation.nodes() < 6000);
-            simulation.save()
+            simulation.solver_mut().save().arrays
         });
         assert!(vector == scalar, "{name}");
     }

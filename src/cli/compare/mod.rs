@@ -6,8 +6,9 @@ mod tables;
 use serde_json::{Value, json};
 
 use super::{CaseArgs, Context, Error};
-use crate::case::{Case, Scheme};
-use crate::output::{Folder, Layout};
+use crate::case::Case;
+use crate::formats::{Folder, Layout};
+use crate::problem::Scheme;
 use crate::run::comparison::{Comparison, FIELDS, Plan, Purpose, Row};
 use crate::run::{Destination, claim};
 

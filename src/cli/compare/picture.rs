@@ -2,8 +2,8 @@
 
 use super::leading_field;
 use crate::case::Case;
-use crate::output::brief;
-use crate::output::plot::{Axis, Figure, GREY, Marker, PALETTE, Panel, Series};
+use crate::formats::brief;
+use crate::plot::figure::{Axis, Figure, GREY, Marker, PALETTE, Panel, Series};
 use crate::run::comparison::{Comparison, FIELDS, Row};
 
 pub(super) fn figure(case: &Case, comparison: &Comparison) -> Figure {

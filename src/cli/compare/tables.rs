@@ -5,7 +5,7 @@ use std::path::Path;
 use super::leading_field;
 use crate::case::Case;
 use crate::cli::table::align;
-use crate::output::{WriteError, brief, number, write_csv};
+use crate::formats::{WriteError, brief, number, write_csv};
 use crate::run::comparison::{Comparison, FIELDS, Plan, Purpose, Row};
 
 pub(super) fn text(case: &Case, plan: &Plan, comparison: &Comparison) -> String {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{CaseArgs, Context, Error};
 use crate::case::Case;
 use crate::exact::Norms;
-use crate::output::{Folder, Layout, brief};
+use crate::formats::{Folder, Layout, brief};
 use crate::run::study::{Level, Stop, Study, orders};
 use crate::run::{Destination, claim};
 use results::Results;

@@ -5,8 +5,8 @@ use std::path::Path;
 use crate::case::Case;
 use crate::cli::table::align;
 use crate::exact::Norms;
-use crate::output::plot::{Axis, Figure, GREY, Marker, PALETTE, Panel, Series};
-use crate::output::{WriteError, brief, latex, number, write_atomic, write_csv};
+use crate::formats::{WriteError, brief, latex, number, write_atomic, write_csv};
+use crate::plot::figure::{Axis, Figure, GREY, Marker, PALETTE, Panel, Series};
 use crate::run::study::{Level, Study, orders};
 
 /// The fields of [`Norms::NAMES`] in LaTeX and in a legend.

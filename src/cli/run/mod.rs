@@ -9,10 +9,10 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::{CaseArgs, Context, Error, check, signals};
-use crate::output::pictures::failure_figure;
-use crate::output::{WriteError, brief};
+use crate::formats::{WriteError, brief};
+use crate::plot::pictures::failure_figure;
 use crate::run::{Destination, Ending, LATER_FRAMES, Resume, Run};
-use crate::simulation::{Failure, Solver};
+use crate::solver::{Failure, Solver};
 
 /// Run a case and write its results
 #[derive(clap::Args)]
@@ -57,11 +57,11 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     })?;
 
     if let (Ending::Failed(failure), Some(folder)) = (&ending, &folder)
-        && failure.concerns_grids
+        && failure.concerns_grids()
         && let &[x, y] = &failure.place[..]
     {
         let stem = folder.join("failure");
-        failure_figure(&run.simulation().snapshot().blocks, [x, y])
+        failure_figure(&run.simulation().snapshot().structured().blocks, [x, y])
             .title(case.name())
             .save(&stem)?;
         report["picture"] = json!(stem.with_extension("png").display().to_string());
@@ -79,9 +79,9 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     report["warnings"] = json!(warnings);
     report["folder"] = json!(folder.map(|folder| folder.display().to_string()));
     report["checkpoint"] = json!(checkpoint.as_ref().map(|path| path.display().to_string()));
-    match run.simulation().finite_differences() {
-        Some(simulation) if args.timings => {
-            report["timings"] = summary::timings(simulation, set_up, seconds)
+    match run.simulation().timings() {
+        Some(timings) if args.timings => {
+            report["timings"] = summary::timings(timings, run.simulation().nodes(), set_up, seconds)
         }
         None if args.timings => {
             context.warn("only the finite-difference schemes time their stages")

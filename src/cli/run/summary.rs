@@ -3,19 +3,18 @@
 use serde_json::{Value, json};
 
 use crate::cli::table::align;
-use crate::output::brief;
-use crate::output::plot::extent;
-use crate::simulation::Simulation;
+use crate::formats::brief;
+use crate::plot::figure::extent;
+use crate::solver::Timings;
 
 /// Where `total` seconds went, of which `set_up` came before the first step.
-pub(super) fn timings(simulation: &Simulation, set_up: f64, total: f64) -> Value {
-    let timings = simulation.timings();
+pub(super) fn timings(timings: &Timings, nodes: usize, set_up: f64, total: f64) -> Value {
     let stepping: f64 = timings.stages().map(|(_, seconds)| seconds).sum();
     let others = [("set-up", set_up), ("output", total - set_up - stepping)];
     json!({
         "seconds": timings.stages().chain(others).collect::<Value>(),
         "steps": timings.steps,
-        "ns_per_node_step": 1e9 * stepping / (timings.steps as f64 * simulation.nodes() as f64),
+        "ns_per_node_step": 1e9 * stepping / (timings.steps as f64 * nodes as f64),
         "velocity_iterations": timings.velocity_iterations,
         "pressure_iterations": timings.pressure_iterations,
         "multigrid_setups": timings.multigrid_setups,

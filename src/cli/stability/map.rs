@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use crate::case::SweepFile;
 use crate::cli::table::align;
 use crate::cli::{Context, Error, Settings};
-use crate::output::stability::{
+use crate::plot::stability::{
     cfl_figure, growth_figure, impedance_figure, regions_figure, write_maps,
 };
 use crate::stability::{Outcome, StabilityMap};

@@ -11,9 +11,9 @@ use crate::Case;
 use crate::case::{FluidField, OutputSettings, SolidField};
 use crate::cli::table::align;
 use crate::cli::{CaseArgs, Context, Error};
-use crate::output::pictures::FieldPicture;
-use crate::output::stability::spectrum_figure;
-use crate::output::{number, write_csv};
+use crate::formats::{number, write_csv};
+use crate::plot::pictures::FieldPicture;
+use crate::plot::stability::spectrum_figure;
 use crate::stability::local::BLIND_SPOTS;
 use crate::stability::spectrum::{Factor, Method, Options, Spectrum};
 

@@ -9,8 +9,8 @@ use crate::Case;
 use crate::cli::table::align;
 use crate::cli::{Context, Error};
 use crate::digits::rounded;
-use crate::output::stability::spectrum_map_figure;
-use crate::output::{number, write_csv};
+use crate::formats::{number, write_csv};
+use crate::plot::stability::spectrum_map_figure;
 use crate::stability::{Samples, at_most};
 
 const MAX_POINTS: usize = 2500;

@@ -10,9 +10,9 @@ use super::table::align;
 use super::{Context, Error, Settings};
 use crate::Case;
 use crate::case::SweepFile;
-use crate::output::plot::Figure;
-use crate::output::stability::margin_panel;
-use crate::output::{number, write_csv};
+use crate::formats::{number, write_csv};
+use crate::plot::figure::Figure;
+use crate::plot::stability::margin_panel;
 use crate::stability::{Recommendation, Samples, Scheme, Sweep, Tuning};
 
 /// Find the constants C_AM and C_AD that keep AMP furthest from instability

@@ -2,7 +2,7 @@
 
 use super::bins::Bounds;
 use super::walls::Point;
-use crate::grid::tensor::{along, minus};
+use crate::grid::tensor::{add_scaled, minus};
 
 /// The corners of a cell, anticlockwise.
 pub(super) type Quad = [Point; 4];
@@ -45,7 +45,7 @@ impl Piece {
         for &corner in self.corners() {
             let (before, now) = (height(last), height(corner));
             if (before < 0.0) != (now < 0.0) {
-                let crossing = along(last, before / (before - now), minus(corner, last));
+                let crossing = add_scaled(last, before / (before - now), minus(corner, last));
                 parts.iter_mut().for_each(|part| part.push(crossing));
             }
             parts[usize::from(now < 0.0)].push(corner);

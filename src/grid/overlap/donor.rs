@@ -2,7 +2,7 @@
 
 use super::lattice::{Lattice, box_steps, stepped};
 use crate::grid::locate::{Interpolant, SLACK, lagrange, lagrange_slope};
-use crate::grid::tensor::{along, inverse, matrix, minus, norm, times, vector};
+use crate::grid::tensor::{add_scaled, inverse, matrix, minus, norm, times, vector};
 use crate::grid::{Field, Geometry, Layout, Node};
 
 /// A stencil that reaches no further than this interpolates; beyond, it extrapolates.
@@ -78,7 +78,7 @@ impl<const D: usize> Donor<D> {
         }
         for _ in 0..12 {
             let step = self.newton_step(&grid.x, point);
-            self.stencil.offset = along(self.stencil.offset, 1.0, step);
+            self.stencil.offset = add_scaled(self.stencil.offset, 1.0, step);
             self.factors = self.stencil.offset.map(lagrange);
             if norm(step) < 1e-6 {
                 return Some(self);

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Status;
 use super::lattice::Lattice;
+use crate::digits::point;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {
@@ -43,10 +44,7 @@ impl OverlapError {
 
     /// What is wrong, and where.
     pub fn cause(&self) -> String {
-        let size = self.place.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
-        let decimals = if size > 0.0 { (3.0 - size.log10().floor()).max(0.0) as usize } else { 0 };
-        let place: Vec<_> = self.place.iter().map(|x| format!("{x:.decimals$}")).collect();
-        format!("{} at ({})", self.symptom(), place.join(", "))
+        format!("{} at {}", self.symptom(), point(&self.place))
     }
 
     /// What is wrong.
@@ -70,15 +68,17 @@ impl OverlapError {
     }
 
     /// The cause and the remedy, if the grids did connect at the start.
-    pub fn remedy_in_a_run(&self) -> &'static str {
+    pub fn diagnosis_in_a_run(&self) -> [&'static str; 2] {
         match self.fault {
-            Fault::Contact { .. } | Fault::NarrowGap { .. } => {
-                "the bodies have moved together, and contact is not modelled; stiffen them, lessen the load, or refine the grids"
-            }
-            Fault::ThinOverlap | Fault::Orphan => {
-                "a strip has moved off the grid beneath it, or has been squeezed; extend that grid, or make the strip thicker"
-            }
-            Fault::Outrun => "the step is too long for the body's speed; shorten the time step",
+            Fault::Contact { .. } | Fault::NarrowGap { .. } => [
+                "the bodies have moved together, and contact is not modelled",
+                "stiffen them, lessen the load, or refine the grids",
+            ],
+            Fault::ThinOverlap | Fault::Orphan => [
+                "a strip has moved off the grid beneath it, or has been squeezed",
+                "extend that grid, or make the strip thicker",
+            ],
+            Fault::Outrun => ["the step is too long for the body's speed", "shorten the time step"],
         }
     }
 

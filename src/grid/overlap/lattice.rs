@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::{Grids, Member, Purpose, SideRole};
-use crate::grid::tensor::{along, dot, minus, norm};
+use crate::grid::tensor::{add_scaled, dot, minus, norm};
 use crate::grid::{Geometry, Layout, Side};
 
 /// A boundary closure reads this many nodes inward.
@@ -196,7 +196,11 @@ impl<const D: usize> Lattice<D> {
     #[inline]
     pub fn image_near(&self, point: [f64; D], target: [f64; D]) -> [f64; D] {
         self.periods.iter().fold(point, |point, &period| {
-            along(point, (dot(minus(target, point), period) / dot(period, period)).round(), period)
+            add_scaled(
+                point,
+                (dot(minus(target, point), period) / dot(period, period)).round(),
+                period,
+            )
         })
     }
 
@@ -208,7 +212,7 @@ impl<const D: usize> Lattice<D> {
             self.periods.iter().fold(nearest, |image, &period| {
                 let turns = [0.0, -1.0, 1.0][code % 3];
                 code /= 3;
-                along(image, turns, period)
+                add_scaled(image, turns, period)
             })
         })
     }

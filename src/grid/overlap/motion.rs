@@ -8,7 +8,7 @@ use super::lattice::Lattice;
 use super::topology::Receiver;
 use super::{Fault, Grids, Overlap, OverlapError, Status};
 use crate::grid::locate::Interpolant;
-use crate::grid::tensor::{along, minus};
+use crate::grid::tensor::{add_scaled, minus};
 use crate::grid::{Geometry, Node};
 
 /// The furthest that a stencil ever reaches from its centre: one cell beyond its nodes.
@@ -103,7 +103,8 @@ impl<const D: usize> Receiver<D> {
                     .aimed_at(host, lattice, point)?;
             }
         }
-        let next = Interpolant { offset: along(donor.stencil.offset, 1.0, drift), ..donor.stencil };
+        let next =
+            Interpolant { offset: add_scaled(donor.stencil.offset, 1.0, drift), ..donor.stencil };
         self.strained =
             reach(&next) > self.allowance && stencil_at(next.position(), self.allowance).is_none();
         self.donor = donor;

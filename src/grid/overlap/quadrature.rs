@@ -10,7 +10,7 @@ use super::lattice::Lattice;
 use super::search::{Atlas, Patch};
 use super::walls::{Point, distance_to_segment, edges, is_endless, planar};
 use super::{Grids, Overlap, SideRole, Status};
-use crate::grid::tensor::{along, dot, minus, norm};
+use crate::grid::tensor::{add_scaled, dot, minus, norm};
 use crate::grid::{Field, Geometry, Node, Side};
 
 impl<const D: usize> Overlap<D> {
@@ -94,7 +94,7 @@ impl<const D: usize> Overlap<D> {
                 let shift = minus(image, bounds.low);
                 places.clear();
                 places.extend(
-                    bins.meeting(Bounds { low: image, high: along(bounds.high, 1.0, shift) }),
+                    bins.meeting(Bounds { low: image, high: add_scaled(bounds.high, 1.0, shift) }),
                 );
                 places.retain(|&p| {
                     other > grid
@@ -199,6 +199,6 @@ fn uncovered_fraction(edge: [Point; 2], rivals: impl Iterator<Item = [Point; 2]>
 fn shared_fraction([a, b]: [Point; 2], rival: [Point; 2]) -> f64 {
     let edge = minus(b, a);
     let [from, to] = rival.map(|end| (dot(minus(end, a), edge) / dot(edge, edge)).clamp(0.0, 1.0));
-    let apart = distance_to_segment(along(a, 0.5 * (from + to), edge), rival);
+    let apart = distance_to_segment(add_scaled(a, 0.5 * (from + to), edge), rival);
     if apart < 0.1 * norm(edge) { (to - from).abs() } else { 0.0 }
 }

@@ -6,7 +6,7 @@ use super::Grids;
 use super::bins::{Bins, Bounds};
 use super::donor::{Cover, Donor, WITHIN, reach};
 use super::lattice::Lattice;
-use crate::grid::tensor::{along, norm, vector};
+use crate::grid::tensor::{add_scaled, norm, vector};
 use crate::grid::{Geometry, Layout};
 
 /// Cells along each edge of a patch.
@@ -82,7 +82,7 @@ impl<const D: usize> Lattice<D> {
             let image = self.image_near(point, grid.x.vector(self.layout.node(stencil.centre)));
             let step = Donor::new(0, &self.layout, stencil).newton_step(&grid.x, image);
             let length = norm(step);
-            stencil.offset = along(stencil.offset, (2.0 / length).min(1.0), step);
+            stencil.offset = add_scaled(stencil.offset, (2.0 / length).min(1.0), step);
             let centred = self.centred_stencil(stencil.position());
             if !length.is_finite() || reach(&centred) > 3.0 {
                 return None;

@@ -7,7 +7,7 @@
 use super::SideRole;
 use super::bins::{Bins, Bounds};
 use super::lattice::{Lattice, translation};
-use crate::grid::tensor::{along, dot, minus, norm, scaled};
+use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
 use crate::grid::{Geometry, Node, Side};
 
 pub(super) type Point = [f64; 2];
@@ -40,7 +40,7 @@ pub(super) fn test_point<const D: usize>(
     }
     let ends = grid.layout.ends(index);
     let inner = grid.layout.node(std::array::from_fn(|axis| index[axis] - ends[axis]));
-    along(point, 1e-3, minus(grid.x.vector(inner), point))
+    add_scaled(point, 1e-3, minus(grid.x.vector(inner), point))
 }
 
 /// A side without ends, in a frame whose second axis is the direction of the rays.
@@ -125,7 +125,7 @@ pub(super) fn is_endless<const D: usize>(lattice: &Lattice<D>, side: Side) -> bo
 
 pub(super) fn distance_to_segment(point: Point, [a, b]: [Point; 2]) -> f64 {
     let (edge, offset) = (minus(b, a), minus(point, a));
-    norm(along(offset, -(dot(offset, edge) / dot(edge, edge)).clamp(0.0, 1.0), edge))
+    norm(add_scaled(offset, -(dot(offset, edge) / dot(edge, edge)).clamp(0.0, 1.0), edge))
 }
 
 impl Walls {

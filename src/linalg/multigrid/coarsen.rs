@@ -1,8 +1,8 @@
 //! Splits a level's unknowns into coarse and fine ones, by the two passes of Ruge and Stüben.
 
 use super::Rows;
-use crate::linalg::Csr;
-use crate::linalg::csr::{ABSENT, reset};
+use crate::linalg::Sparse;
+use crate::linalg::sparse::{ABSENT, reset};
 
 /// An entry is strong above this share of its row's most negative one. The usual ¼ is a ratio that
 /// regular grids hit exactly, which would leave the choice to rounding.
@@ -12,8 +12,8 @@ const STRONG: f64 = 0.27;
 const BUCKETS: usize = 64;
 
 /// out = the entries on which each row depends strongly.
-pub(super) fn strong_connections(matrix: &Csr, rows: &Rows, out: &mut Csr) {
-    out.clear(matrix.rows(), matrix.entries());
+pub(super) fn strong_connections(matrix: &Sparse, rows: &Rows, out: &mut Sparse) {
+    out.clear(matrix.rows(), matrix.nonzeros());
     for row in 0..matrix.rows() {
         if !rows.is_pinned(row) {
             let free =
@@ -44,7 +44,7 @@ pub(super) struct Coarsening {
 
 impl Coarsening {
     /// Returns the count of coarse unknowns. `dependants` is the transpose of `strong`.
-    pub fn split(&mut self, strong: &Csr, dependants: &Csr) -> usize {
+    pub fn split(&mut self, strong: &Sparse, dependants: &Sparse) -> usize {
         self.pick_independent_set(strong, dependants);
         self.join_fine_pairs(strong);
         let mut count = 0;
@@ -60,7 +60,7 @@ impl Coarsening {
     }
 
     /// Makes coarse, in turn, the unknown that the most others depend on.
-    fn pick_independent_set(&mut self, strong: &Csr, dependants: &Csr) {
+    fn pick_independent_set(&mut self, strong: &Sparse, dependants: &Sparse) {
         let count = strong.rows();
         reset(&mut self.roles, count, Role::Undecided);
         self.queue.clear(count);
@@ -83,7 +83,7 @@ impl Coarsening {
         }
     }
 
-    fn adjust_measures(&mut self, strong: &Csr, unknown: usize, change: isize) {
+    fn adjust_measures(&mut self, strong: &Sparse, unknown: usize, change: isize) {
         for (other, _) in
             strong.row(unknown).filter(|&(other, _)| self.roles[other] == Role::Undecided)
         {
@@ -93,7 +93,7 @@ impl Coarsening {
     }
 
     /// Makes one of two strongly joined fine unknowns coarse if they share no coarse one.
-    fn join_fine_pairs(&mut self, strong: &Csr) {
+    fn join_fine_pairs(&mut self, strong: &Sparse) {
         let (roles, served) = (&mut self.roles, &mut self.numbers);
         reset(served, strong.rows(), ABSENT);
         for fine in 0..strong.rows() {

@@ -6,19 +6,19 @@
 
 use super::Rows;
 use super::coarsen::Coarsening;
-use crate::linalg::Csr;
+use crate::linalg::Sparse;
 
 /// A fine unknown takes no more coarse ones than this; further ones count as weak.
 const MAX_SOURCES: usize = 24;
 
 pub(super) fn classical(
-    matrix: &Csr,
+    matrix: &Sparse,
     rows: &Rows,
-    strong: &Csr,
+    strong: &Sparse,
     split: &Coarsening,
-    out: &mut Csr,
+    out: &mut Sparse,
 ) {
-    out.clear(matrix.rows(), strong.entries() + matrix.rows());
+    out.clear(matrix.rows(), strong.nonzeros() + matrix.rows());
     let mut sources = [(0, 0.0); MAX_SOURCES];
     for row in 0..matrix.rows() {
         if let Some(number) = split.coarse_number(row) {
@@ -51,7 +51,7 @@ pub(super) fn classical(
 }
 
 /// Shares `value` among the sources in proportion to their negative entries in row `fine`.
-fn distribute(matrix: &Csr, fine: usize, value: f64, sources: &mut [(usize, f64)]) {
+fn distribute(matrix: &Sparse, fine: usize, value: f64, sources: &mut [(usize, f64)]) {
     let mut shares = [0.0; MAX_SOURCES];
     for (column, entry) in matrix.row(fine).filter(|entry| entry.1 < 0.0) {
         if let Some(place) = sources.iter().position(|source| source.0 == column) {

@@ -6,9 +6,9 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::{Rows, diagonal};
-use crate::linalg::Csr;
-use crate::linalg::csr::{make_room, reset};
+use crate::linalg::Sparse;
 use crate::linalg::sliced::{LANES, PIECES, Pack, Sliced, pack};
+use crate::linalg::sparse::{make_room, reset};
 
 /// The smoother damps eigenvalues from this share of the largest upward.
 const ROUGH: f64 = 0.25;
@@ -40,7 +40,7 @@ impl Level {
         self.restriction.reserve(rows, 2 * rows);
     }
 
-    pub fn set_operator(&mut self, matrix: &Csr, rows: &Rows) {
+    pub fn set_operator(&mut self, matrix: &Sparse, rows: &Rows) {
         self.off_diagonal.fill(matrix.rows(), |row| {
             let scale = 1.0 / rows.diagonal[row];
             matrix
@@ -64,10 +64,10 @@ impl Level {
     /// The restriction also undoes this level's row scaling and applies the next one's.
     pub fn set_transfers(
         &mut self,
-        interpolation: &Csr,
-        restriction: &Csr,
+        interpolation: &Sparse,
+        restriction: &Sparse,
         rows: &Rows,
-        coarse: &Csr,
+        coarse: &Sparse,
     ) {
         self.interpolation.fill(interpolation.rows(), |row| interpolation.row(row));
         self.restriction.fill(restriction.rows(), |row| {

@@ -8,8 +8,8 @@ mod coarsen;
 mod interpolate;
 mod level;
 
-use super::Csr;
-use super::csr::reset;
+use super::sparse::reset;
+use super::{Preconditioner, Sparse};
 use coarsen::Coarsening;
 use level::Level;
 
@@ -27,10 +27,10 @@ pub(crate) struct Multigrid {
 #[derive(Default)]
 pub(crate) struct Workspace {
     /// The matrix to set up for, near to symmetric and with a positive diagonal. Set-up consumes it.
-    pub matrix: Csr,
+    pub matrix: Sparse,
     /// Rows and columns that a row depends on strongly, then A P, then the coarse matrix.
-    scratch: [Csr; 2],
-    interpolation: Csr,
+    scratch: [Sparse; 2],
+    interpolation: Sparse,
     coarsening: Coarsening,
     rows: Rows,
     places: Vec<u32>,
@@ -45,7 +45,7 @@ struct Rows {
 }
 
 impl Rows {
-    fn measure(&mut self, matrix: &Csr) {
+    fn measure(&mut self, matrix: &Sparse) {
         reset(&mut self.diagonal, matrix.rows(), 0.0);
         reset(&mut self.spread, matrix.rows(), 0.0);
         for row in 0..matrix.rows() {
@@ -62,7 +62,7 @@ impl Rows {
     }
 }
 
-fn diagonal(matrix: &Csr, row: usize) -> f64 {
+fn diagonal(matrix: &Sparse, row: usize) -> f64 {
     matrix.row(row).find(|entry| entry.0 == row).map_or(1.0, |entry| entry.1)
 }
 
@@ -104,18 +104,19 @@ impl Multigrid {
             level.set_transfers(interpolation, restriction, rows, matrix);
         }
     }
+}
 
-    /// The right-hand side for [`Multigrid::cycle`], each row divided by its diagonal.
-    pub fn input(&mut self) -> &mut [f32] {
+/// One V-cycle from a zero guess. Each row of the input is divided by the matrix's diagonal.
+impl Preconditioner<f32> for Multigrid {
+    fn input(&mut self) -> &mut [f32] {
         self.levels[0].rhs.as_flattened_mut()
     }
 
-    pub fn output(&self) -> &[f32] {
-        self.levels[0].solution.as_flattened()
+    fn apply(&mut self) {
+        level::cycle(&mut self.levels[..self.depth]);
     }
 
-    /// One V-cycle from a zero guess.
-    pub fn cycle(&mut self) {
-        level::cycle(&mut self.levels[..self.depth]);
+    fn output(&self) -> &[f32] {
+        self.levels[0].solution.as_flattened()
     }
 }

@@ -5,9 +5,9 @@
 
 use crate::case::Case;
 use crate::exact::Exact;
-use crate::grid::tensor::{along, determinant, minus, norm};
-use crate::simulation::Solver;
-use crate::snapshot::{Block, Medium};
+use crate::grid::tensor::{add_scaled, determinant, minus, norm};
+use crate::snapshot::Block;
+use crate::solver::Solver;
 
 type Point = [f64; 2];
 /// In a solid ux, uy, vx, vy; in the fluid vx, vy, p, 0.
@@ -30,10 +30,10 @@ impl Source<'_> {
     fn at(&self, body: Option<usize>, x: Point) -> Option<Values> {
         let ([a, b], [c, d]) = match (self, body) {
             (Self::Computed(run), Some(_)) => {
-                run.sample_solid(x).map(|at| (at.displacement, at.velocity))?
+                run.sample_solid(&x).map(|at| (at.displacement.array(), at.velocity.array()))?
             }
             (Self::Computed(run), None) => {
-                run.sample_fluid(x).map(|at| (at.velocity, [at.pressure, 0.0]))?
+                run.sample_fluid(&x).map(|at| (at.velocity.array(), [at.pressure, 0.0]))?
             }
             (Self::Exact(exact, time), Some(body)) => exact
                 .solids
@@ -120,9 +120,8 @@ pub(super) struct Readings {
 impl Readings {
     pub fn of(solver: &dyn Solver, lines: &[Line]) -> Self {
         let (source, mut samples) = (Source::Computed(solver), Vec::new());
-        for block in &solver.snapshot().blocks {
-            let body =
-                if let Medium::Solid { body, .. } = block.medium { Some(body) } else { None };
+        for block in &solver.snapshot().structured().blocks {
+            let body = block.body();
             let sample = |(point, weight)| {
                 Some(Sample { body, point, weight, values: source.at(body, point)? })
             };
@@ -172,19 +171,22 @@ fn norms<'a>(values: impl Iterator<Item = (&'a Sample, Values)>) -> [f64; 4] {
 
 /// The points and weights in each cell of a block whose four corners are used.
 fn gauss_points(block: &Block, undeformed: bool) -> impl Iterator<Item = (Point, f64)> {
-    let (nodes, (rows, columns)) =
-        (if undeformed { &block.reference } else { &block.position }, block.used.dim());
+    let nodes = block.plane_vectors(if undeformed { &block.reference } else { &block.position });
+    let used = block.plane(&block.used);
+    let (rows, columns) = used.dim();
     let cells = (1..rows).flat_map(move |j| {
         (1..columns).map(move |i| [[j - 1, i - 1], [j - 1, i], [j, i - 1], [j, i]])
     });
-    cells.filter(|corners| corners.iter().all(|&corner| block.used[corner])).flat_map(|corners| {
-        let [a, b, c, d] = corners.map(|[j, i]| [nodes[[j, i, 0]], nodes[[j, i, 1]]]);
-        let mix = |from: Point, to: Point, share: f64| along(from, share, minus(to, from));
-        let [low, high] = [-1.0, 1.0].map(|sign| 0.5 + sign / 12.0_f64.sqrt());
-        [[low, low], [low, high], [high, low], [high, high]].map(|[r, s]| {
-            let (below, above) = (mix(a, b, r), mix(c, d, r));
-            let jacobian = [minus(mix(b, d, s), mix(a, c, s)), minus(above, below)];
-            (mix(below, above, s), 0.25 * determinant(jacobian).abs())
-        })
-    })
+    cells.filter(move |corners| corners.iter().all(|&corner| used[corner])).flat_map(
+        move |corners| {
+            let [a, b, c, d] = corners.map(|[j, i]| [nodes[[j, i, 0]], nodes[[j, i, 1]]]);
+            let mix = |from: Point, to: Point, share: f64| add_scaled(from, share, minus(to, from));
+            let [low, high] = [-1.0, 1.0].map(|sign| 0.5 + sign / 12.0_f64.sqrt());
+            [[low, low], [low, high], [high, low], [high, high]].map(|[r, s]| {
+                let (below, above) = (mix(a, b, r), mix(c, d, r));
+                let jacobian = [minus(mix(b, d, s), mix(a, c, s)), minus(above, below)];
+                (mix(below, above, s), 0.25 * determinant(jacobian).abs())
+            })
+        },
+    )
 }

@@ -9,8 +9,9 @@ use std::time::Instant;
 pub(crate) use fields::{FIELDS, Line};
 pub(crate) use plan::{Job, Plan, Purpose};
 
-use crate::case::{Case, Scheme};
-use crate::simulation::{Failure, Solver};
+use crate::case::Case;
+use crate::problem::Scheme;
+use crate::solver::{Failure, Solver};
 use fields::{Readings, Source};
 
 /// A run whose error is this many times the solution has diverged, even if it reached the end.

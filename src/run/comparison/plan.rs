@@ -1,6 +1,7 @@
 //! The runs of a comparison, all checked before the first starts.
 
-use crate::case::{Case, CaseError, Scheme};
+use crate::case::{Case, CaseError};
+use crate::problem::Scheme;
 
 /// The densities, relative to the case's, at which sub-iterations are counted.
 const DENSITY_FACTORS: [f64; 5] = [1000.0, 100.0, 10.0, 1.0, 0.1];
@@ -47,7 +48,7 @@ impl Job {
         };
         let per_node = match scheme {
             Scheme::TpIterated => 20.0,
-            _ if solver.finite_differences().is_some() => 1.0,
+            _ if case.galerkin().is_none() => 1.0,
             _ => 4.0,
         };
         let n = case.parameter("n").map_or(n, |n| n as u32);

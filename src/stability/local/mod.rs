@@ -13,9 +13,10 @@ mod strip;
 mod survey;
 
 use super::spectrum::{Method, NEUTRAL, Options, Spectrum, SpectrumError};
+use crate::digits::point;
 use crate::digits::{rounded, shortest};
 use crate::problem::{Problem, Stepper};
-use crate::simulation::{Numbers, Simulation, point};
+use crate::solver::Numbers;
 use remedy::{USUAL_CFL, usual_coupling};
 use section::Section;
 use survey::{Finding, Survey};
@@ -63,12 +64,12 @@ impl Verdict {
     /// growth that could harm it.
     pub fn before_run(
         problem: &Problem<2>,
-        simulation: &Simulation,
+        numbers: Numbers,
+        nodes: usize,
     ) -> Result<Option<Self>, SpectrumError> {
         if problem.solids.is_empty() || problem.sub_iterations.is_some() {
             return Ok(None);
         }
-        let numbers = simulation.numbers();
         let (survey, steps) =
             (Survey::new(problem, &numbers), problem.time.end / numbers.settled_dt);
         let is_unusual = usual_coupling(problem).is_some()
@@ -76,7 +77,7 @@ impl Verdict {
             || problem.time.dt.is_some()
             || problem.time.cfl > USUAL_CFL
             || survey.sections.iter().any(Section::is_finer_along);
-        let budget = SHARE_OF_RUN * (steps / LONG_RUN).max(1.0) * steps * simulation.nodes() as f64;
+        let budget = SHARE_OF_RUN * (steps / LONG_RUN).max(1.0) * steps * nodes as f64;
         let budget = if is_unusual { budget.max(UNUSUAL_BUDGET) } else { budget };
         let limit = HARMLESS.powf(1.0 / steps).max(1.0 + NEUTRAL);
         let is_harmless = budget < LEAST_BUDGET

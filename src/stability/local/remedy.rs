@@ -9,7 +9,8 @@ use crate::coupling::{Amp, Coupling, FluidScales};
 use crate::digits::{rounded, shortest};
 use crate::grid::GridSpec;
 use crate::problem::{FluidSide, Problem, SolidSide, Stepper};
-use crate::simulation::{Numbers, Simulation};
+use crate::simulation::Simulation;
+use crate::solver::Numbers;
 use crate::stability::spectrum::NEUTRAL;
 
 /// The shares of the step that are tried.

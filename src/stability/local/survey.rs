@@ -4,7 +4,7 @@ use super::body::{alone, is_dry_body, nodes};
 use super::section::{Section, sections};
 use super::strip::Strip;
 use crate::problem::Problem;
-use crate::simulation::Numbers;
+use crate::solver::Numbers;
 use crate::stability::spectrum::{Method, Mode, Options, Spectrum, SpectrumError, fix_step};
 
 /// A growth below this may come from cutting a strip down, so it is measured again on a larger one.

@@ -19,8 +19,9 @@ use ndarray::Axis;
 
 use super::Complex;
 use crate::problem::Problem;
-use crate::simulation::{Failure, Numbers, SetupError, Simulation};
+use crate::simulation::{SetupError, Simulation};
 use crate::snapshot::Snapshot;
+use crate::solver::{Failure, Numbers};
 use step::LinearStep;
 
 /// Growth of less than this a step counts as none.

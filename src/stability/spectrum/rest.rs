@@ -2,7 +2,8 @@
 
 use super::SpectrumError;
 use crate::problem::{FluidSide, FluidSpec, Problem, SolidSide, SolidSpec, TimeSpec};
-use crate::simulation::{Numbers, Simulation};
+use crate::simulation::Simulation;
+use crate::solver::Numbers;
 
 /// Until this many steps have been taken, the solver lacks time levels and uses other formulas.
 const STARTING_STEPS: usize = 2;
@@ -19,8 +20,8 @@ pub(super) fn started(
     mut problem: Problem<2>,
     solver_tolerance: f64,
 ) -> Result<Simulation, SpectrumError> {
-    problem.fluid.iter_mut().for_each(quieten_fluid);
-    problem.solids.iter_mut().for_each(quieten_solid);
+    problem.fluid.iter_mut().for_each(remove_fluid_data);
+    problem.solids.iter_mut().for_each(remove_solid_data);
     problem.interfaces.iter_mut().for_each(|interface| interface.load = None);
     let mut simulation = Simulation::new(Problem {
         linearised: true,
@@ -33,7 +34,7 @@ pub(super) fn started(
     Ok(simulation)
 }
 
-fn quieten_fluid(fluid: &mut FluidSpec<2>) {
+fn remove_fluid_data(fluid: &mut FluidSpec<2>) {
     (fluid.force, fluid.initial_velocity, fluid.initial_pressure) = (None, None, None);
     // It is proportional to |∇v|, so it vanishes at rest.
     fluid.artificial_viscosity = 0.0;
@@ -50,7 +51,7 @@ fn quieten_fluid(fluid: &mut FluidSpec<2>) {
     }
 }
 
-fn quieten_solid(solid: &mut SolidSpec<2>) {
+fn remove_solid_data(solid: &mut SolidSpec<2>) {
     (solid.force, solid.initial_stress, solid.prestressed) = (None, None, false);
     (solid.initial_displacement, solid.initial_velocity) = (None, None);
     for side in solid.grids.iter_mut().flat_map(|grid| &mut grid.sides) {

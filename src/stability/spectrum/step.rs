@@ -1,7 +1,5 @@
 //! The production time step as a linear map of a vector.
 
-use ndarray::Axis;
-
 use super::state::Quantity;
 use super::{Complex, SpectrumError};
 use crate::simulation::Simulation;
@@ -68,7 +66,7 @@ impl LinearStep {
             self.simulation.snapshot()
         };
         let blocks = snapshot_at(1.0).blocks;
-        let velocities = blocks.iter().flat_map(|block| block.velocity.lanes(Axis(2)));
+        let velocities = blocks.iter().flat_map(|block| block.velocity.rows());
         let speed = velocities.map(|v| v[0].hypot(v[1])).fold(0.0, f64::max);
         let mut snapshot = snapshot_at(if speed.is_normal() { 1.0 / speed } else { 1.0 });
         snapshot.blocks.iter_mut().for_each(|block| block.position = block.reference.clone());

@@ -2,7 +2,7 @@
 
 use super::scene::{OPEN, Scene, WALL, WRAP, polar};
 use super::{Purpose, TAU};
-use crate::outline::{Facing, Frame, Layering, Outline, Wall};
+use crate::geometry::outline::{Facing, Frame, Layering, Outline, Wall};
 
 /// A spline or a rounded polygon through points about the origin, shifted and turned.
 fn random_outline(random: &mut fastrand::Rng) -> Outline {

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use super::super::{Member, Overlap, OverlapError, Purpose, SideRole, Status};
-use crate::grid::tensor::{along, minus, norm};
+use crate::grid::tensor::{add_scaled, minus, norm};
 use crate::grid::{Field, Geometry, GridSpec, Node, Side};
 
 pub(super) use SideRole::{Overlap as OPEN, Periodic as WRAP, Physical as WALL};
@@ -18,7 +18,7 @@ pub(super) struct Scene {
 }
 
 pub(super) fn polar(centre: Point, radius: f64, angle: f64) -> Point {
-    along(centre, radius, [angle.cos(), angle.sin()])
+    add_scaled(centre, radius, [angle.cos(), angle.sin()])
 }
 
 /// The outline r = radius (1 + amplitude cos(lobes θ + phase)).
@@ -124,7 +124,7 @@ impl Scene {
         let geometry = &mut self.grids[grid];
         for node in geometry.layout.all() {
             let point = geometry.x.vector(node);
-            geometry.x.set_vector(node, along(point, 1.0, by(point)));
+            geometry.x.set_vector(node, add_scaled(point, 1.0, by(point)));
         }
         geometry.update().unwrap();
     }

@@ -1,0 +1,45 @@
+//! What only the Galerkin schemes need: a mesh, and checks of their memory and their keys.
+
+use super::coupling::has_no_effect;
+use super::error::{Checked, Key};
+use super::file::CaseFile;
+use super::grid::reserve_for_elements;
+use super::scope::Scope;
+use crate::mesh::NamedMesh;
+use crate::problem::{FluidSpec, Stepper};
+
+impl CaseFile {
+    /// Also notes the points of each region in the scope.
+    pub fn mesh(&self, scope: &mut Scope) -> Checked<Option<NamedMesh>> {
+        let Some(table) = &self.mesh else { return Ok(None) };
+        if self.exact.is_some() {
+            return Err(
+                Key::new("exact").fault("does not go with [mesh]", "remove it, or use grids")
+            );
+        }
+        let mesh = table.build(scope, &Key::new("mesh"))?;
+        for (name, triangles) in &mesh.regions {
+            let points = triangles.iter().map(|corners| mesh.points[corners[0]]);
+            scope.mesh_points.insert(name.clone(), points.collect());
+        }
+        Ok(Some(mesh))
+    }
+
+    /// For a Galerkin scheme, warns of the keys that only the finite differences use.
+    pub fn warn_of_unused_keys(&self, fluid: Option<&FluidSpec<2>>, scope: &mut Scope) {
+        let keys = [
+            ("fluid", "stepper", fluid.is_some_and(|fluid| fluid.stepper != Stepper::Auto)),
+            ("fluid", "artificial_viscosity", fluid.is_some_and(|f| f.artificial_viscosity > 0.0)),
+        ];
+        for (table, name, _) in keys.into_iter().filter(|key| key.2) {
+            scope.warnings.push(has_no_effect(self.coupling.scheme, &Key::new(table).at(name)));
+        }
+    }
+
+    /// Refuses grids whose cells, cut into triangles, would not fit in memory.
+    pub fn reserve_for_split_cells(&self, scope: &mut Scope) -> Checked<()> {
+        let (key, remedy) =
+            (Key::new("coupling").at("scheme"), "this scheme takes fifty times the memory of AMP");
+        reserve_for_elements(scope.nodes, scope, &key, remedy)
+    }
+}

@@ -1,0 +1,352 @@
+//! One interface: the exchange of data between a side of the fluid and a surface of a solid.
+//!
+//! A linear solid takes its loads on its undeformed shape, whose normal is N:
+//!
+//! σ_s N = J (σn + P n) − P N.
+//!
+//! By default P is the local pressure and J = 1. With an area factor, J is the deformed over the
+//! undeformed area and P the ambient pressure. Either way a uniform pressure is the dead
+//! load −p N. On the turning normal n it would bend a linear solid, which lacks the prestress's
+//! stiffness that cancels it.
+
+use super::impedances::{InterfaceMedia, NodeScales};
+use super::transfer::Transfer;
+use crate::fluid::{BoundaryNode, Fluid, Weights};
+use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
+use crate::grid::{Layout, Pairing};
+use crate::problem::{Coupling, Impedances, InterfaceSpec, Stepper, Trace, ambient_pressure};
+use crate::solid::{Level, Solid, SurfaceChange, SurfaceTrace};
+
+pub(crate) struct Interface<const D: usize> {
+    pub spec: InterfaceSpec<D>,
+    /// The solid's number for its surface.
+    pub surface: usize,
+    transfer: Transfer,
+    /// In the order of the fluid's boundary nodes.
+    nodes: Vec<InterfaceNode<D>>,
+    /// The displacement at which the fluid's grid stands: the predicted one, which the solid has
+    /// since corrected by O(Δt³).
+    pub grid_displacement: Vec<[f64; D]>,
+    /// At the solid's points: its trace when it was last read, and room for what is sent back.
+    traces: Vec<SurfaceTrace<D>>,
+    changes: Vec<SurfaceChange<D>>,
+    vectors: Vec<[f64; D]>,
+}
+
+/// What the balance of tractions needs at one of the fluid's nodes.
+struct InterfaceNode<const D: usize> {
+    /// Whether another side of the solid gives this node's motion, so that it cannot yield.
+    is_held: bool,
+    load: [f64; D],
+    /// N, out of the fluid.
+    normal: [f64; D],
+    /// The node's undeformed area, if the change of area counts.
+    area: Option<f64>,
+    /// P, from the latest pressure that is known.
+    pressure: f64,
+}
+
+impl<const D: usize> InterfaceNode<D> {
+    fn area_factor(&self, boundary: &BoundaryNode<D>) -> f64 {
+        self.area.map_or(1.0, |area| boundary.area() / area)
+    }
+
+    /// The σn that balances the solid's outward traction.
+    fn fluid_traction(&self, boundary: &BoundaryNode<D>, solid_traction: [f64; D]) -> [f64; D] {
+        let inverse = 1.0 / self.area_factor(boundary);
+        let turn = minus(scaled(self.normal, inverse), boundary.normal());
+        add_scaled(scaled(minus(self.load, solid_traction), inverse), self.pressure, turn)
+    }
+}
+
+/// The solid's new trace in one direction, from the impedances, the fluid's trace and its own.
+pub(crate) type Projection<'a> = &'a dyn Fn(&dyn Coupling, Impedances, Trace, Trace) -> Trace;
+
+impl<const D: usize> Interface<D> {
+    pub fn new(
+        spec: InterfaceSpec<D>,
+        pairing: Pairing<D>,
+        fluid: &Fluid<D>,
+        solid: &mut dyn Solid<D>,
+    ) -> Self {
+        let (fluid_grid, solid_grid) =
+            (&fluid.grids[spec.fluid_grid], &solid.spec().grids[spec.solid_grid].grid);
+        let transfer = Transfer::matching(
+            pairing,
+            (fluid_grid.geometry.layout, spec.fluid_side),
+            (Layout::new(solid_grid.nodes(), solid_grid.periodic), spec.solid_side),
+        );
+        let surface = solid.wet(spec.solid_grid, spec.solid_side);
+        let (points, zero) = (solid.points(surface), [0.0; D]);
+        let node = |(index, boundary): (usize, &BoundaryNode<D>)| InterfaceNode {
+            is_held: transfer.shares(index).all(|(point, _)| points[point].is_held),
+            load: zero,
+            normal: boundary.normal(),
+            area: spec.area_factor.then(|| boundary.area()),
+            pressure: 0.0,
+        };
+        let nodes: Vec<_> =
+            fluid_grid.sides[spec.fluid_side.index()].iter().enumerate().map(node).collect();
+        Self {
+            grid_displacement: vec![zero; nodes.len()],
+            traces: vec![
+                SurfaceTrace { displacement: zero, velocity: zero, traction: zero };
+                points.len()
+            ],
+            changes: vec![SurfaceChange { velocity: zero, traction: zero }; points.len()],
+            vectors: vec![zero; points.len()],
+            spec,
+            surface,
+            transfer,
+            nodes,
+        }
+    }
+
+    pub fn boundary_nodes<'a>(&self, fluid: &'a Fluid<D>) -> &'a [BoundaryNode<D>] {
+        &fluid.grids[self.spec.fluid_grid].sides[self.spec.fluid_side.index()]
+    }
+
+    /// The fluid's boundary nodes, each with its index along the interface.
+    fn indexed<'a>(
+        &self,
+        fluid: &'a mut Fluid<D>,
+    ) -> impl Iterator<Item = (usize, &'a mut BoundaryNode<D>)> + use<'a, D> {
+        fluid.grids[self.spec.fluid_grid].sides[self.spec.fluid_side.index()].iter_mut().enumerate()
+    }
+
+    pub fn media<'a>(
+        &self,
+        coupling: &'a dyn Coupling,
+        fluid: &Fluid<D>,
+        solid: &dyn Solid<D>,
+        dt: f64,
+    ) -> InterfaceMedia<'a> {
+        let (density, viscosity) = (fluid.spec.density, fluid.spec.viscosity);
+        InterfaceMedia { coupling, solid: solid.response(self.surface), density, viscosity, dt }
+    }
+
+    /// Reads one level of the solid's surface, which the `send` methods then give to the fluid.
+    pub fn read_solid(&mut self, solid: &dyn Solid<D>, level: Level) {
+        solid.trace(self.surface, level, &mut self.traces);
+    }
+
+    /// The solid's trace when it was last read.
+    pub fn traces(&self) -> &[SurfaceTrace<D>] {
+        &self.traces
+    }
+
+    /// Gives the fluid the displacement that its grid is to follow.
+    pub fn send_displacement(&self, fluid: &mut Fluid<D>) {
+        for (index, boundary) in self.indexed(fluid) {
+            boundary.data.displacement =
+                self.transfer.interpolate(index, |k| self.traces[k].displacement);
+        }
+    }
+
+    /// Gives the fluid the solid's velocity and traction.
+    pub fn send_trace(&self, fluid: &mut Fluid<D>) {
+        for (index, boundary) in self.indexed(fluid) {
+            let traction = self.transfer.interpolate(index, |k| self.traces[k].traction);
+            boundary.data.velocity = self.transfer.interpolate(index, |k| self.traces[k].velocity);
+            boundary.data.traction = self.nodes[index].fluid_traction(boundary, traction);
+        }
+    }
+
+    /// Gives the fluid the acceleration that the solid's predictor over `dt` implies.
+    pub fn send_acceleration(&mut self, solid: &dyn Solid<D>, dt: f64, fluid: &mut Fluid<D>) {
+        self.read_solid(solid, Level::Next);
+        self.vectors.iter_mut().zip(&self.traces).for_each(|(next, trace)| *next = trace.velocity);
+        self.read_solid(solid, Level::Now);
+        for (index, boundary) in self.indexed(fluid) {
+            let change = self
+                .transfer
+                .interpolate(index, |k| minus(self.vectors[k], self.traces[k].velocity));
+            boundary.data.acceleration = scaled(change, 1.0 / dt);
+        }
+    }
+
+    /// Records the displacement that the fluid's grid has followed.
+    pub fn save_grid_displacement(&mut self, fluid: &Fluid<D>) {
+        let boundary_nodes = self.boundary_nodes(fluid);
+        for (saved, boundary) in self.grid_displacement.iter_mut().zip(boundary_nodes) {
+            *saved = boundary.data.displacement;
+        }
+    }
+
+    pub fn restore_grid_displacement(&self, fluid: &mut Fluid<D>) {
+        self.indexed(fluid).for_each(|(index, boundary)| {
+            boundary.data.displacement = self.grid_displacement[index]
+        });
+    }
+
+    /// Whether the fluid's grid has been moved off the undeformed interface.
+    pub fn is_displaced(&self) -> bool {
+        self.grid_displacement.iter().any(|displacement| *displacement != [0.0; D])
+    }
+
+    pub fn set_load(&mut self, solid: &dyn Solid<D>, time: f64) {
+        let (Some(load), points) = (&self.spec.load, solid.points(self.surface)) else { return };
+        for (index, node) in self.nodes.iter_mut().enumerate() {
+            node.load = self
+                .transfer
+                .interpolate(index, |k| load(points[k].position, points[k].normal, time));
+        }
+    }
+
+    /// Takes P from the fluid's `pressure` at a boundary node of the grid with some index.
+    pub fn set_pressure(
+        &mut self,
+        fluid: &Fluid<D>,
+        pressure: impl Fn(usize, &BoundaryNode<D>) -> f64,
+    ) {
+        let (boundary_nodes, mut force, mut area) = (self.boundary_nodes(fluid), 0.0, 0.0);
+        for (node, boundary) in self.nodes.iter_mut().zip(boundary_nodes) {
+            node.pressure = pressure(self.spec.fluid_grid, boundary);
+            force += node.pressure * node.area.unwrap_or(0.0);
+            area += node.area.unwrap_or(0.0);
+        }
+        if self.spec.area_factor {
+            let ambient =
+                ambient_pressure(force / area, fluid.outlet_pressure(), fluid.dynamic_pressure());
+            self.nodes.iter_mut().for_each(|node| node.pressure = ambient);
+        }
+    }
+
+    /// Sets the coefficients of the fluid's conditions.
+    pub fn set_robin_coefficients(
+        &self,
+        media: &InterfaceMedia,
+        stepper: Stepper,
+        fluid: &mut Fluid<D>,
+    ) {
+        let keeps_stress_jump =
+            fluid.grids[self.spec.fluid_grid].keeps_stress_jump(self.spec.fluid_side);
+        for ((_, boundary), node) in self.indexed(fluid).zip(&self.nodes) {
+            let scales = NodeScales {
+                spacing: boundary.spacing,
+                area_factor: node.area_factor(boundary),
+                is_held: node.is_held,
+                keeps_stress_jump,
+            };
+            boundary.robin = media.robin_coefficients(scales, stepper);
+        }
+    }
+
+    /// Steps 5 and 9: sets the solid's next level from both media's, one direction at a time.
+    pub fn project(
+        &mut self,
+        media: &InterfaceMedia,
+        projection: Projection,
+        fluid: &Fluid<D>,
+        solid: &mut dyn Solid<D>,
+    ) {
+        self.changes.fill(SurfaceChange { velocity: [0.0; D], traction: [0.0; D] });
+        for (index, boundary) in self.boundary_nodes(fluid).iter().enumerate() {
+            let SurfaceChange { velocity, traction } =
+                self.projected(media, projection, fluid, (index, boundary));
+            for (point, share) in self.transfer.shares(index) {
+                let change = &mut self.changes[point];
+                change.velocity = add_scaled(change.velocity, share, velocity);
+                change.traction = add_scaled(change.traction, share, traction);
+            }
+        }
+        solid.accept(self.surface, &self.changes);
+    }
+
+    /// What the projection changes in the solid's trace at one of the fluid's nodes.
+    #[inline]
+    fn projected(
+        &self,
+        media: &InterfaceMedia,
+        projection: Projection,
+        fluid: &Fluid<D>,
+        (index, boundary): (usize, &BoundaryNode<D>),
+    ) -> SurfaceChange<D> {
+        let velocity = fluid.next_velocity(self.spec.fluid_grid, boundary);
+        let traction = fluid.next_traction(self.spec.fluid_grid, boundary);
+        let node = &self.nodes[index];
+        let area_factor = node.area_factor(boundary);
+        let [normal, shear] = media.impedances(boundary.spacing, area_factor);
+        let (mut velocity_change, mut traction_change) = ([0.0; D], [0.0; D]);
+        for (axis, &direction) in boundary.frame.iter().enumerate() {
+            let trace = |velocity, traction| Trace {
+                velocity: dot(direction, velocity),
+                traction: dot(direction, traction),
+            };
+            let before = trace(boundary.data.velocity, boundary.data.traction);
+            let z = if axis == self.spec.fluid_side.axis { normal } else { shear };
+            // A held node cannot yield, but it bears the fluid's traction like its neighbours.
+            let after = match node.is_held {
+                true => Trace { traction: dot(direction, traction), ..before },
+                false => projection(media.coupling, z, trace(velocity, traction), before),
+            };
+            velocity_change =
+                add_scaled(velocity_change, after.velocity - before.velocity, direction);
+            // The solid's normal points the other way.
+            traction_change =
+                add_scaled(traction_change, before.traction - after.traction, direction);
+        }
+        SurfaceChange { velocity: velocity_change, traction: scaled(traction_change, area_factor) }
+    }
+
+    /// Fills `vectors` with Wᵀ times the `value` at each of the fluid's nodes.
+    fn gather_for_solid(
+        &mut self,
+        fluid: &Fluid<D>,
+        value: impl Fn(&Transfer, usize, &BoundaryNode<D>) -> [f64; D],
+    ) {
+        self.vectors.fill([0.0; D]);
+        for (index, boundary) in self.boundary_nodes(fluid).iter().enumerate() {
+            let value = value(&self.transfer, index, boundary);
+            for (point, share) in self.transfer.shares(index) {
+                self.vectors[point] = add_scaled(self.vectors[point], share, value);
+            }
+        }
+    }
+
+    /// Makes the displacement the integral of the velocity that the two media agreed on. The solid's
+    /// own formula knows nothing of the fluid, and would let the interface drift through it.
+    pub fn correct_displacement(
+        &mut self,
+        weights: &Weights,
+        fluid: &Fluid<D>,
+        solid: &mut dyn Solid<D>,
+    ) {
+        let earlier = &fluid.earlier_velocity(weights)[self.spec.fluid_grid];
+        self.gather_for_solid(fluid, |_, _, boundary| earlier.vector(boundary.node));
+        solid.integrate_velocity(self.surface, &self.vectors, weights.earlier[0], weights.dt);
+    }
+
+    /// Lets the interface yield to an impulse that lasts `span` as the mass of the solid's surface does.
+    pub fn set_impulse_impedance(&self, solid: &dyn Solid<D>, span: f64, fluid: &mut Fluid<D>) {
+        let points = solid.points(self.surface);
+        for (index, boundary) in self.indexed(fluid) {
+            let [mass] = self.transfer.interpolate(index, |k| [points[k].mass]);
+            boundary.robin.normal =
+                if self.nodes[index].is_held { f64::INFINITY } else { mass / span };
+        }
+    }
+
+    /// Gives the solid the normal velocity of the fluid's next level. Along the interface, the two
+    /// share their momentum.
+    pub fn share_impulse(&mut self, fluid: &Fluid<D>, solid: &mut dyn Solid<D>) {
+        let (grid, points) = (self.spec.fluid_grid, solid.points(self.surface));
+        self.gather_for_solid(fluid, |transfer, index, boundary| {
+            let slip = minus(fluid.next_velocity(grid, boundary), boundary.data.velocity);
+            let half_cell =
+                0.5 * fluid.spec.density * boundary.spacing * boundary.robin.inertia_share;
+            let [mass] = transfer.interpolate(index, |k| [points[k].mass]);
+            let (share, normal) = (half_cell / (half_cell + mass), boundary.normal());
+            add_scaled(scaled(slip, share), (1.0 - share) * dot(slip, normal), normal)
+        });
+        solid.take_impulse(self.surface, &self.vectors);
+    }
+
+    /// The greatest speed in the trace that was last read, and its undeformed place.
+    pub fn fastest(&self, solid: &dyn Solid<D>) -> (f64, [f64; D]) {
+        let speeds =
+            self.traces.iter().map(|trace| norm(trace.velocity)).zip(solid.points(self.surface));
+        let (speed, point) = speeds.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a side has nodes");
+        (speed, point.position)
+    }
+}

@@ -1,0 +1,219 @@
+//! What the fluid measures for the watch on a run's health. None of it allocates.
+
+use std::mem::discriminant;
+
+use super::{BoundaryNode, Fluid};
+use crate::grid::Side;
+use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled, trace, vector};
+use crate::problem::FluidSide;
+use crate::solver::health::{ALL_NODES, Budget, Flows, Swept, WallPoint, WallSums, for_each_node};
+
+/// The shear at the end of a wall may be singular, which no grid resolves. If it falls as 1/r, five
+/// sixths of its weight lie on this many nodes after the corner.
+const CORNER_NODES: usize = 3;
+
+/// A piece of the fluid's boundary: in the plane an edge, and in space the area around one node.
+struct Piece<'a, const D: usize> {
+    /// The indices of its ends along the side, and the nodes there. In space the two are the same.
+    indices: [usize; 2],
+    ends: [&'a BoundaryNode<D>; 2],
+    /// Points out of the fluid, and leaves out what a later grid covers.
+    area: [f64; D],
+    /// An edge's area over its vector turned clockwise.
+    turn: f64,
+}
+
+impl<const D: usize> Fluid<D> {
+    #[inline]
+    fn for_each_piece<'a>(&'a self, grid: usize, side: Side, mut visit: impl FnMut(Piece<'a, D>)) {
+        let nodes = &self.grids[grid].sides[side.index()];
+        if const { D == 3 } {
+            for (index, boundary) in nodes.iter().enumerate().filter(|pair| pair.1.is_active) {
+                let area = scaled(
+                    boundary.normal(),
+                    self.grids[grid].geometry.area_weight(boundary.node, side),
+                );
+                visit(Piece { indices: [index; 2], ends: [boundary; 2], area, turn: 0.0 });
+            }
+            return;
+        }
+        let kind =
+            |grid: usize, side: Side| discriminant(&self.spec.grids[grid].sides[side.index()]);
+        let is_alike = |other, other_side| kind(other, other_side) == kind(grid, side);
+        self.overlap.for_each_edge(
+            &self.grids,
+            (grid, side),
+            is_alike,
+            |index, [dx, dy], share| {
+                let indices = [index, if index + 1 == nodes.len() { 0 } else { index + 1 }];
+                let turned = vector(|k| [dy, -dx][k]);
+                let turn = share.copysign(dot(turned, nodes[index].normal()));
+                visit(Piece {
+                    indices,
+                    ends: indices.map(|k| &nodes[k]),
+                    area: scaled(turned, turn),
+                    turn,
+                });
+            },
+        );
+    }
+
+    /// The grid and the side of each part of the boundary that fluid may cross, or that moves as given.
+    fn driven_sides(&self) -> impl Iterator<Item = (usize, Side)> {
+        use FluidSide::{Outflow, Pressure, Velocity};
+        let sides = (0..self.grids.len()).flat_map(|grid| Side::all::<D>().map(move |s| (grid, s)));
+        sides.filter(|&(grid, side)| {
+            let condition = &self.spec.grids[grid].sides[side.index()];
+            matches!(condition, Velocity(Some(_)) | Pressure { .. } | Outflow { .. })
+        })
+    }
+
+    fn mean_velocity(&self, grid: usize, piece: &Piece<D>) -> [f64; D] {
+        let [a, b] = piece.ends.map(|boundary| self.velocity()[grid].vector(boundary.node));
+        scaled(add_scaled(a, 1.0, b), 0.5)
+    }
+
+    /// Adds the flow through the sides that are no interfaces, and the power of the pressure there.
+    pub fn add_inflows(&self, flows: &mut Flows) {
+        for (grid, side) in self.driven_sides() {
+            self.for_each_piece(grid, side, |piece| {
+                let inflow = -dot(self.mean_velocity(grid, &piece), piece.area);
+                let [a, b] = piece.ends.map(|boundary| self.pressure()[grid].get(boundary.node, 0));
+                flows.add_inflow(inflow);
+                flows.power += 0.5 * (a + b) * inflow;
+            });
+        }
+    }
+
+    pub fn add_interface_flow(&self, flows: &mut Flows, grid: usize, side: Side) {
+        self.for_each_piece(grid, side, |piece| {
+            flows.add_interface(self.mean_velocity(grid, &piece), piece.area)
+        });
+    }
+
+    /// Adds the volume that an interface has swept, whose nodes have this `displacement`. In space it
+    /// takes the present area, and so is right to first order in the strain.
+    pub fn add_swept(
+        &self,
+        swept: &mut Swept,
+        (grid, side): (usize, Side),
+        displacement: &[[f64; D]],
+    ) {
+        self.for_each_piece(grid, side, |Piece { indices, area, turn, .. }| {
+            let (ends, plane) =
+                (indices.map(|index| displacement[index]), |a: [f64; D]| [a[0], a[1]]);
+            match D {
+                2 => swept.add_edge(ends.map(plane), plane(area), turn, !self.linearised),
+                _ => swept.add(ends[0], area),
+            }
+        });
+    }
+
+    /// Where the fluid gains or loses the most volume.
+    pub fn greatest_source(&self) -> Option<[f64; D]> {
+        let mut greatest = (0.0, None);
+        for (index, grid) in self.grids.iter().enumerate() {
+            for_each_node(
+                &grid.geometry,
+                self.overlap.statuses(index),
+                ALL_NODES,
+                |node, volume| {
+                    let source = volume * trace(self.velocity_gradient(index, node)).abs();
+                    if source > greatest.0 {
+                        greatest = (source, Some(grid.geometry.x.vector(node)));
+                    }
+                },
+            );
+        }
+        greatest.1
+    }
+
+    /// Adds ∫ ½ρv², and the power ∫ f·v + ∮ (σn·v − ½ρv² v·n), whose last term is that of advection.
+    pub fn add_budget(&self, budget: &mut Budget, time: f64) {
+        let (half_density, mut greatest_square) = (0.5 * self.spec.density, 0.0);
+        for (index, grid) in self.grids.iter().enumerate() {
+            let (x, v, p) = (&grid.geometry.x, &self.velocity()[index], &self.pressure()[index]);
+            for_each_node(
+                &grid.geometry,
+                self.overlap.statuses(index),
+                ALL_NODES,
+                |node, volume| {
+                    let square = dot(v.vector(node), v.vector(node));
+                    budget.fluid_energy += volume * half_density * square;
+                    if square > greatest_square {
+                        greatest_square = square;
+                        budget.note_density(half_density * square, || x.vector(node));
+                    }
+                    if p.get(node, 0).abs() > budget.pressure {
+                        budget.pressure = p.get(node, 0).abs();
+                    }
+                    if let Some(force) = &self.spec.force {
+                        budget.add_power(volume * dot(force(x.vector(node), time), v.vector(node)));
+                    }
+                },
+            );
+        }
+        budget.speed = greatest_square.sqrt();
+        let carried = if self.linearised { 0.0 } else { half_density };
+        for (grid, side) in self.driven_sides() {
+            let (v, p) = (&self.velocity()[grid], &self.pressure()[grid]);
+            self.for_each_piece(grid, side, |Piece { ends, area, .. }| {
+                for boundary in ends {
+                    let velocity = v.vector(boundary.node);
+                    let head = p.get(boundary.node, 0) + carried * dot(velocity, velocity);
+                    let friction = norm(area) * dot(self.viscous_traction(v, boundary), velocity);
+                    budget.add_power(0.5 * (friction - head * dot(velocity, area)));
+                }
+            });
+        }
+    }
+
+    /// Empty unless the fluid sticks to the side. In space each node is judged along the grid line
+    /// that bears the greater shear.
+    pub fn wall_sums(&self, grid: usize, side: Side) -> WallSums {
+        let mut sums = WallSums::default();
+        if !matches!(
+            self.spec.grids[grid].sides[side.index()],
+            FluidSide::Velocity(_) | FluidSide::Interface
+        ) {
+            return sums;
+        }
+        let (x, v) = (&self.grids[grid].geometry.x, &self.velocity()[grid]);
+        let layout = v.layout;
+        self.for_each_piece(grid, side, |Piece { ends: [boundary, _], area, .. }| {
+            let is_near_end = |axis: usize| {
+                let index = layout.index(boundary.node)[axis] as usize;
+                !layout.periodic[axis]
+                    && index.min(layout.nodes[axis] - 1 - index)
+                        <= CORNER_NODES.min(layout.nodes[axis] / 4)
+            };
+            let traction = self.viscous_traction(v, boundary);
+            let shears = boundary
+                .tangent_axes()
+                .map(|axis| (axis, dot(traction, boundary.frame[axis]).abs()));
+            let Some((axis, shear)) = shears.max_by(|a, b| a.1.total_cmp(&b.1)) else { return };
+            if boundary.tangent_axes().any(is_near_end) {
+                return;
+            }
+            let speed = |lines: isize| {
+                dot(
+                    v.vector(layout.shift(boundary.node, side.axis, -side.outward() * lines)),
+                    boundary.frame[axis],
+                )
+            };
+            let slope =
+                |k: isize| (4.0 * speed(k) - speed(2 * k) - 3.0 * speed(0)) / (2 * k) as f64;
+            let [back, place, ahead] =
+                [-1, 0, 1].map(|by| x.vector(layout.shift(boundary.node, axis, by)));
+            sums.add(WallPoint {
+                place: place.into(),
+                length: norm(area),
+                spacing: boundary.spacing,
+                shear_rate: shear / self.spec.viscosity,
+                sensitivity: (slope(2) / slope(1) - 1.0).abs(),
+                turn: WallPoint::angle(minus(place, back), minus(ahead, place)),
+            });
+        });
+        sums
+    }
+}

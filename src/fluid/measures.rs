@@ -1,0 +1,114 @@
+//! The fluid's values at points, its integrals, and its part of a snapshot.
+
+use super::Fluid;
+use super::boundary::SideKind;
+use crate::grid::overlap::{Donor, Status};
+use crate::grid::tensor::{add_scaled, dot, trace};
+use crate::grid::{Field, Side};
+use crate::snapshot::{Block, Components, Gather, Medium};
+use crate::solver::{Diagnostics, FluidSample, SideIntegrals};
+
+/// The vorticity's components: one in the plane, and three in space.
+const fn vorticity_components(dimension: usize) -> usize {
+    dimension * (dimension - 1) / 2
+}
+
+impl<const D: usize> Fluid<D> {
+    /// At a point of the present geometry.
+    pub fn sample(&self, x: [f64; D]) -> Option<FluidSample> {
+        let Donor { grid, stencil, .. } = self.overlap.locate(&self.grids, x)?;
+        Some(FluidSample {
+            velocity: stencil.vector(&self.velocity()[grid]).into(),
+            pressure: stencil.value(&self.pressure()[grid], 0),
+        })
+    }
+
+    pub fn side_integrals(&self, grid: usize, side: Side) -> SideIntegrals {
+        let (v, p) = (&self.velocity()[grid], &self.pressure()[grid]);
+        let boundary_nodes = &self.grids[grid].sides[side.index()];
+        let areas = if boundary_nodes.is_empty() {
+            Vec::new()
+        } else {
+            self.overlap.side_weights(&self.grids, grid, side)
+        };
+        let (mut pressure_force, mut viscous_force, mut outflow) = ([0.0; D], [0.0; D], 0.0);
+        for (boundary, area) in boundary_nodes.iter().zip(areas).filter(|pair| pair.1 != 0.0) {
+            pressure_force =
+                add_scaled(pressure_force, area * p.get(boundary.node, 0), boundary.normal());
+            viscous_force = add_scaled(viscous_force, -area, self.viscous_traction(v, boundary));
+            outflow += area * dot(v.vector(boundary.node), boundary.normal());
+        }
+        SideIntegrals::new(pressure_force, viscous_force, outflow)
+    }
+
+    /// Adds the fluid's share of the diagnostics.
+    pub fn add_diagnostics(&self, total: &mut Diagnostics) {
+        let volumes = self.overlap.volume_weights(&self.grids);
+        for (index, (grid, v)) in self.grids.iter().zip(self.velocity()).enumerate() {
+            let layout = v.layout;
+            let nodes = layout.all().zip(self.overlap.statuses(index));
+            for (node, &status) in nodes.filter(|pair| *pair.1 != Status::Hole) {
+                let volume = volumes[index].get(node, 0);
+                total.fluid_volume += volume;
+                total.fluid_kinetic +=
+                    0.5 * self.spec.density * volume * dot(v.vector(node), v.vector(node));
+                if status == Status::Interior && layout.ends(layout.index(node)) == [0; D] {
+                    let divergence =
+                        trace(grid.geometry.metric(node).vector_gradient(v.view(), node));
+                    total.max_divergence = total.max_divergence.max(divergence.abs());
+                }
+            }
+            let conditions = &self.spec.grids[index].sides;
+            let open = Side::all::<D>().filter(|side| {
+                SideKind::of(&conditions[side.index()]) != Some(SideKind::Interface)
+            });
+            total.net_inflow -=
+                open.map(|side| self.side_integrals(index, side).outflow).sum::<f64>();
+        }
+    }
+
+    pub fn blocks(&self) -> Vec<Block> {
+        let derivatives = self.divergence_and_vorticity();
+        let block = |(index, derivatives): (usize, &Field<D>)| {
+            let x = &self.grids[index].geometry.x;
+            let gather = Gather::new(x.layout, self.overlap.statuses(index));
+            let count = vorticity_components(D);
+            let vorticity =
+                |node| (1..=count).map(|k| derivatives.get(node, k)).collect::<Components>();
+            Block {
+                name: self.spec.grids[index].grid.name.clone(),
+                reference: gather.points(|node| self.reference(index).vector(node)),
+                position: gather.points(|node| x.vector(node)),
+                used: gather.used(),
+                velocity: gather.values(D, |node| self.velocity()[index].vector(node)),
+                medium: Medium::Fluid {
+                    pressure: gather.scalars(|node| self.pressure()[index].get(node, 0)),
+                    vorticity: gather.values(count, vorticity),
+                    divergence: gather.scalars(|node| derivatives.get(node, 0)),
+                },
+                cells: gather.cells,
+            }
+        };
+        derivatives.iter().enumerate().map(block).collect()
+    }
+
+    fn divergence_and_vorticity(&self) -> Vec<Field<D>> {
+        let count = vorticity_components(D);
+        let mut fields: Vec<_> =
+            self.velocity().iter().map(|v| Field::new(v.layout, 1 + count)).collect();
+        for (index, field) in fields.iter_mut().enumerate() {
+            for node in field.layout.all() {
+                let gradient = self.velocity_gradient(index, node);
+                field.set(node, 0, trace(gradient));
+                // In the plane, only the component along z is left.
+                for (component, axis) in (3 - count..3).enumerate() {
+                    let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
+                    field.set(node, 1 + component, gradient[b][a] - gradient[a][b]);
+                }
+            }
+            field.wrap();
+        }
+        self.overlap.fill(&mut fields);
+        fields
+    }
+}

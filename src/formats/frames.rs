@@ -1,0 +1,146 @@
+//! The fields at a sequence of times: `fields/000000.*` and onward, listed by `fields.pvd`.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use ndarray::arr0;
+
+use super::file::remove_files;
+use super::npz::NpzReader;
+use super::{Npz, WriteError, file_name, vtk, write_atomic};
+use crate::snapshot::Snapshot;
+
+pub(crate) struct Frames {
+    folder: PathBuf,
+    vtk: bool,
+    npz: bool,
+    times: Vec<f64>,
+}
+
+impl Frames {
+    /// Carries on after the frames at `times`, and removes any later ones.
+    pub fn open(folder: &Path, vtk: bool, npz: bool, times: Vec<f64>) -> Result<Self, WriteError> {
+        let frames = Self { folder: folder.to_owned(), vtk, npz, times };
+        frames.write_index()?;
+        remove_files(&folder.join("fields"), |name| index_of(name) >= Some(frames.times.len()))?;
+        Ok(frames)
+    }
+
+    /// Moves the frames after this time to another `folder`.
+    pub fn set_aside_after(&mut self, time: f64, folder: &Path) -> Result<(), WriteError> {
+        self.times.retain(|&frame| frame <= time);
+        self.write_index()?;
+        for entry in fs::read_dir(self.folder.join("fields")).into_iter().flatten().flatten() {
+            if entry.file_name().to_str().and_then(index_of) >= Some(self.times.len()) {
+                let moved = folder.join(entry.file_name());
+                let renamed =
+                    fs::create_dir_all(folder).and_then(|()| fs::rename(entry.path(), &moved));
+                renamed.map_err(WriteError::at(&moved))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    pub fn add(&mut self, snapshot: &Snapshot) -> Result<(), WriteError> {
+        let (index, snapshot) = (self.times.len(), &*snapshot.structured());
+        if self.vtk {
+            self.write_vtk(index, snapshot)?;
+        }
+        if self.npz {
+            archive(snapshot).save(&self.path(index, ".npz"))?;
+        }
+        self.times.push(snapshot.time);
+        self.write_index()
+    }
+
+    /// The frames that have a `.npz` file.
+    pub fn readable(&self) -> Vec<usize> {
+        (0..self.times.len()).filter(|&index| self.path(index, ".npz").exists()).collect()
+    }
+
+    /// Reads a frame back into a [structured](Snapshot::structured) snapshot of the same grids.
+    pub fn read(&self, index: usize, snapshot: &mut Snapshot) -> io::Result<()> {
+        let path = self.path(index, ".npz");
+        snapshot.time = self.times[index];
+        read_archive(&path, snapshot)
+            .map_err(|cause| io::Error::other(format!("cannot read {}: {cause}", path.display())))
+    }
+
+    fn path(&self, index: usize, ending: &str) -> PathBuf {
+        self.folder.join("fields").join(name(index, ending))
+    }
+
+    fn write_vtk(&self, index: usize, snapshot: &Snapshot) -> Result<(), WriteError> {
+        let mut grids = Vec::new();
+        for (number, block) in snapshot.blocks.iter().enumerate() {
+            let ending = format!("_{number}.vts");
+            let grid = vtk::structured_grid(block, snapshot.time);
+            write_atomic(&self.path(index, &ending), grid.as_bytes())?;
+            grids.push((block.name.as_str(), name(index, &ending)));
+        }
+        write_atomic(&self.path(index, ".vtm"), vtk::multiblock(&grids).as_bytes())
+    }
+
+    fn write_index(&self) -> Result<(), WriteError> {
+        if !self.vtk {
+            return Ok(());
+        }
+        let file = |index| format!("fields/{}", name(index, ".vtm"));
+        let frames = self.times.iter().enumerate().map(|(index, &time)| (time, file(index)));
+        write_atomic(&self.folder.join("fields.pvd"), vtk::collection(frames).as_bytes())
+    }
+}
+
+fn name(index: usize, ending: &str) -> String {
+    format!("{index:06}{ending}")
+}
+
+fn index_of(name: &str) -> Option<usize> {
+    name.split(['.', '_']).next()?.parse().ok()
+}
+
+/// What the names of each block's arrays start with: its name, and its index if that is shared.
+fn prefixes(snapshot: &Snapshot) -> Vec<String> {
+    let names = || snapshot.blocks.iter().map(|block| &block.name);
+    let prefix = |(index, name): (usize, &String)| match names().filter(|n| *n == name).count() {
+        1 => file_name(name),
+        _ => format!("{}_{index}", file_name(name)),
+    };
+    names().enumerate().map(prefix).collect()
+}
+
+fn archive(snapshot: &Snapshot) -> Npz {
+    let mut npz = Npz::new().add("time", &arr0(snapshot.time));
+    for (block, prefix) in snapshot.blocks.iter().zip(prefixes(snapshot)) {
+        npz = npz.add(&format!("{prefix}/reference"), &block.shaped(block.reference.view()));
+        npz = npz.add(&format!("{prefix}/used"), &block.shaped(block.used.view()));
+        for (name, field) in block.fields() {
+            npz = npz.add(&format!("{prefix}/{name}"), &block.shaped(field));
+        }
+    }
+    npz
+}
+
+fn read_archive(path: &Path, snapshot: &mut Snapshot) -> io::Result<()> {
+    let (mut npz, prefixes) = (NpzReader::open(path)?, prefixes(snapshot));
+    for (block, prefix) in snapshot.blocks.iter_mut().zip(prefixes) {
+        let shapes: Vec<_> =
+            block.fields().into_iter().map(|(_, field)| block.shaped(field).raw_dim()).collect();
+        for ((name, field), shape) in block.fields_mut().into_iter().zip(shapes) {
+            npz.read(
+                &format!("{prefix}/{name}"),
+                field.into_shape_with_order(shape).map_err(io::Error::other)?,
+            )?;
+        }
+        let shape = block.shape();
+        npz.read(
+            &format!("{prefix}/used"),
+            block.used.view_mut().into_shape_with_order(shape).map_err(io::Error::other)?,
+        )?;
+    }
+    Ok(())
+}

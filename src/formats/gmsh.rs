@@ -1,0 +1,266 @@
+//! Gmsh's text formats 2.2 and 4.1: straight triangles and lines in physical groups.
+
+use std::collections::HashMap;
+use std::str::FromStr;
+
+use crate::mesh::{NamedMesh, group, is_flat};
+
+/// What is wrong with a mesh file, and on which line, counted from 1.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("line {line}: {message}")]
+pub(crate) struct GmshError {
+    pub line: usize,
+    pub message: String,
+}
+
+type Parsed<T> = Result<T, GmshError>;
+
+/// Reads the text of a .msh file. A physical group with no name goes by its number.
+pub(crate) fn read_gmsh(text: &str) -> Parsed<NamedMesh> {
+    let mut reader = Reader {
+        input: Input { lines: text.lines(), line: 0, rest: "" },
+        blocks: false,
+        names: HashMap::new(),
+        entities: HashMap::new(),
+        nodes: HashMap::new(),
+        mesh: NamedMesh::default(),
+    };
+    reader.format()?;
+    while reader.input.advance() {
+        reader.section()?;
+    }
+    if reader.mesh.regions.is_empty() {
+        return reader.input.fail("the file has no triangles; mesh the surfaces (gmsh -2)");
+    }
+    Ok(reader.mesh)
+}
+
+struct Input<'a> {
+    lines: std::str::Lines<'a>,
+    line: usize,
+    /// What is left of the current line.
+    rest: &'a str,
+}
+
+impl Input<'_> {
+    fn fail<T>(&self, message: impl Into<String>) -> Parsed<T> {
+        Err(GmshError { line: self.line.max(1), message: message.into() })
+    }
+
+    fn unexpected<T>(&self, wanted: &str, found: &str) -> Parsed<T> {
+        match found {
+            "" => self.fail(format!("expected {wanted}, but the line ends")),
+            _ => self.fail(format!(
+                "expected {wanted}, found `{:.40}`",
+                found.escape_debug().to_string()
+            )),
+        }
+    }
+
+    /// Moves to the next line that is not blank, if there is one.
+    fn advance(&mut self) -> bool {
+        self.lines.by_ref().any(|line| {
+            self.line += 1;
+            self.rest = line.trim();
+            !self.rest.is_empty()
+        })
+    }
+
+    fn next_line(&mut self) -> Parsed<&mut Self> {
+        if self.advance() { Ok(self) } else { self.fail("the file ends early; save it again") }
+    }
+
+    fn take<T: FromStr>(&mut self, wanted: &str) -> Parsed<T> {
+        let (word, rest) = self.rest.split_once(char::is_whitespace).unwrap_or((self.rest, ""));
+        self.rest = rest.trim_start();
+        word.parse().or_else(|_| self.unexpected(wanted, word))
+    }
+
+    fn count(&mut self) -> Parsed<usize> {
+        self.take("a count")
+    }
+
+    fn tags(&mut self) -> Parsed<Vec<i64>> {
+        (0..self.count()?).map(|_| self.take("a tag")).collect()
+    }
+
+    fn marker(&mut self, marker: &str) -> Parsed<()> {
+        if self.next_line()?.rest == marker { Ok(()) } else { self.unexpected(marker, self.rest) }
+    }
+}
+
+struct Reader<'a> {
+    input: Input<'a>,
+    /// Format 4.1, which lists nodes and elements in a block for each entity.
+    blocks: bool,
+    /// The names of physical groups, by dimension and tag.
+    names: HashMap<(usize, i64), String>,
+    /// The physical groups of entities, by dimension and tag.
+    entities: HashMap<(usize, i64), Vec<i64>>,
+    nodes: HashMap<u64, usize>,
+    mesh: NamedMesh,
+}
+
+impl Reader<'_> {
+    fn format(&mut self) -> Parsed<()> {
+        self.input.marker("$MeshFormat")?;
+        let version: f64 = self.input.next_line()?.take("a version")?;
+        if version != 2.2 && version != 4.1 {
+            return self
+                .input
+                .fail(format!("format {version} is not supported; save as 2.2 or 4.1"));
+        }
+        if self.input.take::<u8>("0 for text")? != 0 {
+            return self.input.fail("binary files are not supported; save with Mesh.Binary = 0");
+        }
+        self.blocks = version == 4.1;
+        self.input.marker("$EndMeshFormat")
+    }
+
+    fn section(&mut self) -> Parsed<()> {
+        let Some(name) = self.input.rest.strip_prefix('$') else {
+            return self.input.unexpected("a section such as $Nodes", self.input.rest);
+        };
+        let end = format!("$End{name}");
+        let item = match (name, self.blocks) {
+            ("PhysicalNames", _) => Self::name,
+            ("Nodes", false) => Self::listed_node,
+            ("Nodes", true) => Self::node_block,
+            ("Elements", false) => Self::listed_element,
+            ("Elements", true) => Self::element_block,
+            ("Entities", true) => return self.entities().and_then(|()| self.input.marker(&end)),
+            ("PartitionedEntities", _) => {
+                return self.input.fail("partitioned meshes are not supported; save it whole");
+            }
+            _ => {
+                while self.input.next_line()?.rest != end {}
+                return Ok(());
+            }
+        };
+        (0..self.input.next_line()?.count()?).try_for_each(|_| item(self))?;
+        self.input.marker(&end)
+    }
+
+    fn name(&mut self) -> Parsed<()> {
+        let input = self.input.next_line()?;
+        let key = (input.take("a dimension")?, input.take("a tag")?);
+        self.names.insert(key, input.rest.trim_matches('"').to_owned());
+        Ok(())
+    }
+
+    fn entities(&mut self) -> Parsed<()> {
+        let input = self.input.next_line()?;
+        let counts = [input.count()?, input.count()?, input.count()?, input.count()?];
+        for dimension in 0..4 {
+            for _ in 0..counts[dimension] {
+                let tag = input.next_line()?.take("a tag")?;
+                for _ in 0..if dimension == 0 { 3 } else { 6 } {
+                    input.take::<f64>("a coordinate")?;
+                }
+                self.entities.insert((dimension, tag), input.tags()?);
+            }
+        }
+        Ok(())
+    }
+
+    fn listed_node(&mut self) -> Parsed<()> {
+        let tag = self.input.next_line()?.take("a node number")?;
+        self.node(tag)
+    }
+
+    /// The dimension, the entity, a type and a count.
+    fn block_header(&mut self) -> Parsed<(usize, i64, u32, usize)> {
+        let input = self.input.next_line()?;
+        Ok((
+            input.take("a dimension")?,
+            input.take("a tag")?,
+            input.take("a type")?,
+            input.count()?,
+        ))
+    }
+
+    fn node_block(&mut self) -> Parsed<()> {
+        let (.., count) = self.block_header()?;
+        let tags = (0..count).map(|_| self.input.next_line()?.take("a node number"));
+        for tag in tags.collect::<Parsed<Vec<u64>>>()? {
+            self.input.next_line()?;
+            self.node(tag)?;
+        }
+        Ok(())
+    }
+
+    fn node(&mut self, tag: u64) -> Parsed<()> {
+        let mut coordinate = || self.input.take::<f64>("a coordinate");
+        let [x, y, z] = [coordinate()?, coordinate()?, coordinate()?];
+        if !(x + y + z).is_finite() {
+            return self.input.fail(format!("node {tag} has a coordinate that is not finite"));
+        }
+        if z.abs() > 1e-9 * x.hypot(y) + 1e-14 {
+            return self.input.fail(format!("node {tag} has z = {z}; the mesh must lie in z = 0"));
+        }
+        if self.nodes.insert(tag, self.mesh.points.len()).is_some() {
+            return self.input.fail(format!("node {tag} is defined twice"));
+        }
+        self.mesh.points.push([x, y]);
+        Ok(())
+    }
+
+    fn listed_element(&mut self) -> Parsed<()> {
+        self.input.next_line()?.take::<u64>("an element number")?;
+        let kind = self.input.take("an element type")?;
+        let physical = self.input.tags()?.first().copied().filter(|&tag| tag != 0);
+        self.element(self.dimension(kind)?, physical.as_slice())
+    }
+
+    fn element_block(&mut self) -> Parsed<()> {
+        let (_, entity, kind, count) = self.block_header()?;
+        let dimension = self.dimension(kind)?;
+        let physical = self.entities.get(&(dimension, entity)).cloned().unwrap_or_default();
+        (0..count).try_for_each(|_| {
+            self.input.next_line()?.take::<u64>("an element number")?;
+            self.element(dimension, &physical)
+        })
+    }
+
+    /// The dimension of a point, a line or a triangle.
+    fn dimension(&self, kind: u32) -> Parsed<usize> {
+        let remedy = match kind {
+            15 => return Ok(0),
+            1 | 2 => return Ok(kind as usize),
+            3 | 10 | 16 => "it is a quadrangle; mesh without Recombine",
+            8 | 9 | 20..=28 => "it is of high order; mesh with Mesh.ElementOrder = 1",
+            _ => "use triangles with three nodes (gmsh -2)",
+        };
+        self.input.fail(format!("element type {kind} is not supported: {remedy}"))
+    }
+
+    fn element(&mut self, dimension: usize, physical: &[i64]) -> Parsed<()> {
+        let mut vertices = [0; 3];
+        for vertex in &mut vertices[..=dimension] {
+            let tag = self.input.take("a node number")?;
+            let Some(&index) = self.nodes.get(&tag) else {
+                return self.input.fail(format!("node {tag} is not in $Nodes"));
+            };
+            *vertex = index;
+        }
+        if !self.input.rest.is_empty() {
+            return self.input.unexpected("the end of the element", self.input.rest);
+        }
+        if dimension == 2 && physical.len() != 1 {
+            return self.input.fail("a triangle must be in exactly one Physical Surface");
+        }
+        if dimension == 2 && is_flat(vertices.map(|vertex| self.mesh.points[vertex])) {
+            return self.input.fail("this triangle has no area");
+        }
+        for tag in physical.iter().map(|tag| tag.saturating_abs()) {
+            let name =
+                self.names.get(&(dimension, tag)).cloned().unwrap_or_else(|| tag.to_string());
+            match dimension {
+                1 => group(&mut self.mesh.boundaries, &name).push([vertices[0], vertices[1]]),
+                2 => group(&mut self.mesh.regions, &name).push(vertices),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

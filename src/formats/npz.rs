@@ -1,0 +1,132 @@
+//! NumPy archives, which `numpy.load` opens: a zip file with one `.npy` file for each array.
+//!
+//! A `.npy` file has a magic string, a Python dictionary with the type and the shape, padded to 64
+//! bytes, and then the values in C order.
+
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, Read, Write};
+use std::path::Path;
+
+use ndarray::{ArrayRef, ArrayViewMutD, Dimension};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+use super::{WriteError, write_atomic};
+
+/// Version 1.0 of the format, whose header's length has two bytes.
+const MAGIC: &[u8; 8] = b"\x93NUMPY\x01\x00";
+
+/// A type that an array may hold.
+pub(crate) trait Element: Copy {
+    /// NumPy's name for it.
+    const DESCRIPTION: &str;
+    fn append_to(self, bytes: &mut Vec<u8>);
+    fn from_bytes(bytes: &[u8]) -> Self;
+}
+
+impl Element for f64 {
+    const DESCRIPTION: &str = "<f8";
+
+    fn append_to(self, bytes: &mut Vec<u8>) {
+        bytes.extend(self.to_le_bytes());
+    }
+
+    fn from_bytes(bytes: &[u8]) -> Self {
+        Self::from_le_bytes(bytes.try_into().unwrap_or_default())
+    }
+}
+
+impl Element for i8 {
+    const DESCRIPTION: &str = "|i1";
+
+    fn append_to(self, bytes: &mut Vec<u8>) {
+        bytes.extend(self.to_le_bytes());
+    }
+
+    fn from_bytes(bytes: &[u8]) -> Self {
+        bytes[0] as Self
+    }
+}
+
+impl Element for bool {
+    const DESCRIPTION: &str = "|b1";
+
+    fn append_to(self, bytes: &mut Vec<u8>) {
+        bytes.push(self.into());
+    }
+
+    fn from_bytes(bytes: &[u8]) -> Self {
+        bytes[0] != 0
+    }
+}
+
+/// The header's dictionary, without the final brace.
+fn dictionary<T: Element>(shape: &[usize]) -> String {
+    let lengths: Vec<_> = shape.iter().map(usize::to_string).collect();
+    let shape = lengths.join(", ") + if shape.len() == 1 { "," } else { "" };
+    format!("{{'descr': '{}', 'fortran_order': False, 'shape': ({shape})", T::DESCRIPTION)
+}
+
+fn npy<T: Element, E: Dimension>(array: &ArrayRef<T, E>) -> Vec<u8> {
+    let (dictionary, start) = (dictionary::<T>(array.shape()) + "}", MAGIC.len() + 2);
+    let width = (start + dictionary.len() + 1).next_multiple_of(64) - start - 1;
+    let header = format!("{dictionary:width$}\n");
+    let mut bytes = [MAGIC, &(header.len() as u16).to_le_bytes()[..], header.as_bytes()].concat();
+    bytes.reserve(size_of::<T>() * array.len());
+    array.iter().for_each(|value| value.append_to(&mut bytes));
+    bytes
+}
+
+/// An archive being built in memory. The first error is kept until [`Npz::save`].
+pub(crate) struct Npz(io::Result<ZipWriter<Cursor<Vec<u8>>>>);
+
+impl Npz {
+    pub fn new() -> Self {
+        Self(Ok(ZipWriter::new(Cursor::default())))
+    }
+
+    pub fn add<T: Element, E: Dimension>(self, name: &str, array: &ArrayRef<T, E>) -> Self {
+        self.add_file(name, &npy(array))
+    }
+
+    fn add_file(self, name: &str, bytes: &[u8]) -> Self {
+        let options = SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .large_file(bytes.len() >= u32::MAX as usize);
+        Self(self.0.and_then(|mut writer| {
+            writer.start_file(format!("{name}.npy"), options)?;
+            writer.write_all(bytes).map(|()| writer)
+        }))
+    }
+
+    pub fn save(self, path: &Path) -> Result<(), WriteError> {
+        let archive = self.0.and_then(|writer| Ok(writer.finish()?));
+        write_atomic(path, archive.map_err(WriteError::at(path))?.get_ref())
+    }
+}
+
+/// Reads back the arrays of an archive whose types and shapes are known.
+pub(super) struct NpzReader(ZipArchive<BufReader<File>>);
+
+impl NpzReader {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        Ok(Self(ZipArchive::new(BufReader::new(File::open(path)?))?))
+    }
+
+    pub fn read<T: Element>(&mut self, name: &str, mut array: ArrayViewMutD<T>) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        self.0.by_name(&format!("{name}.npy"))?.read_to_end(&mut bytes)?;
+        let values = bytes.strip_prefix(MAGIC).and_then(|rest| {
+            let (length, rest) = rest.split_first_chunk()?;
+            let (header, values) = rest.split_at_checked(u16::from_le_bytes(*length).into())?;
+            let fits = header.starts_with(dictionary::<T>(array.shape()).as_bytes());
+            (fits && values.len() == size_of::<T>() * array.len()).then_some(values)
+        });
+        let values = values.ok_or_else(|| io::Error::other("it belongs to another grid"))?;
+        array
+            .iter_mut()
+            .zip(values.chunks(size_of::<T>()))
+            .for_each(|(value, bytes)| *value = T::from_bytes(bytes));
+        Ok(())
+    }
+}

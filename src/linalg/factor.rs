@@ -1,0 +1,100 @@
+//! Sparse factorisations, from faer.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::solvers::SolveCore;
+use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, factorize_symbolic_cholesky};
+use faer::sparse::linalg::solvers::Lu;
+use faer::sparse::{SparseColMat, SymbolicSparseColMat};
+use faer::{Conj, MatMut, Par, Side};
+
+use super::{Preconditioner, Sparse};
+
+/// A matrix that cannot be factorised, with faer's reason.
+#[derive(Clone, Debug)]
+pub(crate) struct Singular(pub String);
+
+pub(crate) struct Factor {
+    factors: Factors,
+    /// The right-hand side, and then the solution.
+    values: Vec<f64>,
+}
+
+enum Factors {
+    Ldlt(Box<SymbolicCholesky<usize>>, Vec<f64>),
+    Lu(Box<Lu<usize, f64>>),
+}
+
+impl Factor {
+    /// L D Lᵀ without pivoting, of a definite or quasi-definite symmetric matrix.
+    pub fn symmetric(matrix: &Sparse) -> Result<Self, Singular> {
+        let matrix = by_columns(matrix);
+        let (ordering, tuning) = Default::default();
+        let pattern = factorize_symbolic_cholesky(matrix.symbolic(), Side::Upper, ordering, tuning)
+            .map_err(failed)?;
+        let mut values = vec![0.0; pattern.len_val()];
+        let scratch = pattern.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
+        pattern
+            .factorize_numeric_ldlt(
+                &mut values,
+                matrix.as_ref(),
+                Side::Upper,
+                Default::default(),
+                Par::Seq,
+                MemStack::new(&mut MemBuffer::new(scratch)),
+                Default::default(),
+            )
+            .map_err(failed)?;
+        Ok(Self {
+            factors: Factors::Ldlt(Box::new(pattern), values),
+            values: vec![0.0; matrix.nrows()],
+        })
+    }
+
+    /// L U with partial pivoting.
+    pub fn general(matrix: &Sparse) -> Result<Self, Singular> {
+        let factors = Factors::Lu(Box::new(by_columns(matrix).sp_lu().map_err(failed)?));
+        Ok(Self { factors, values: vec![0.0; matrix.rows()] })
+    }
+}
+
+impl Preconditioner<f64> for Factor {
+    fn input(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
+    fn apply(&mut self) {
+        let size = self.values.len();
+        let column = MatMut::from_column_major_slice_mut(&mut self.values, size, 1);
+        match &self.factors {
+            Factors::Ldlt(pattern, values) => {
+                let mut scratch =
+                    MemBuffer::new(pattern.solve_in_place_scratch::<f64>(1, Par::Seq));
+                let stack = MemStack::new(&mut scratch);
+                LdltRef::new(pattern, values).solve_in_place_with_conj(
+                    Conj::No,
+                    column,
+                    Par::Seq,
+                    stack,
+                );
+            }
+            Factors::Lu(lu) => lu.solve_in_place_with_conj(Conj::No, column),
+        }
+    }
+
+    fn output(&self) -> &[f64] {
+        &self.values
+    }
+}
+
+fn by_columns(matrix: &Sparse) -> SparseColMat<usize, f64> {
+    // Transposing visits the rows in order, which sorts each column.
+    let (columns, size) = (matrix.transposed(), matrix.rows());
+    let mut starts = vec![0];
+    (0..size).for_each(|j| starts.push(starts[j] + columns.row(j).len()));
+    let (rows, values) = columns.entries().map(|(_, i, value)| (i, value)).unzip();
+    SparseColMat::new(SymbolicSparseColMat::new_checked(size, size, starts, None, rows), values)
+}
+
+fn failed(error: impl std::fmt::Display) -> Singular {
+    Singular(error.to_string())
+}

@@ -1,0 +1,7 @@
+//! Figures: the drawing of any, and those of grids, solutions and stability.
+
+pub(crate) mod figure;
+pub(crate) mod pictures;
+pub(crate) mod stability;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,61 @@
+//! Which combinations of coefficients a solve may change: x = given + P y.
+
+use crate::linalg::{Sparse, Vector};
+
+/// The matrix P. Its columns are orthonormal, and each row has at most one entry.
+#[derive(Clone)]
+pub(crate) struct Unknowns {
+    rows: Vec<Option<(usize, f64)>>,
+    count: usize,
+}
+
+impl Unknowns {
+    /// `size` coefficients, none of them free.
+    pub fn none(size: usize) -> Self {
+        Self { rows: vec![None; size], count: 0 }
+    }
+
+    /// Frees each of these coefficients.
+    pub fn with(mut self, coefficients: impl IntoIterator<Item = usize>) -> Self {
+        coefficients.into_iter().for_each(|index| self.free(index, &[1.0]));
+        self
+    }
+
+    /// Frees the coefficients from `first` on to move along one unit vector.
+    pub fn free(&mut self, first: usize, direction: &[f64]) {
+        for (offset, &weight) in direction.iter().enumerate() {
+            self.rows[first + offset] = (weight != 0.0).then_some((self.count, weight));
+        }
+        self.count += 1;
+    }
+
+    /// Pᵀ x.
+    pub fn restrict(&self, x: &Vector) -> Vector {
+        let mut y = vec![0.0; self.count];
+        for (row, value) in self.rows.iter().zip(x) {
+            if let Some((unknown, weight)) = *row {
+                y[unknown] += weight * value;
+            }
+        }
+        Vector::from_vec(y)
+    }
+
+    /// P y.
+    pub fn extend(&self, y: &Vector) -> Vector {
+        let value = |row: &Option<(usize, f64)>| row.map_or(0.0, |(i, weight)| weight * y[i]);
+        self.rows.iter().map(value).collect()
+    }
+
+    /// The vector with the free part of `guess` and the rest of `given`.
+    pub fn blend(&self, guess: &Vector, given: &Vector) -> Vector {
+        self.extend(&self.restrict(&(guess - given))) + given
+    }
+
+    /// Pᵀ A P.
+    pub fn reduce(&self, matrix: &Sparse) -> Sparse {
+        matrix.map(self.count, |i, j, value| {
+            let ((i, left), (j, right)) = (self.rows[i]?, self.rows[j]?);
+            Some((i, j, left * value * right))
+        })
+    }
+}

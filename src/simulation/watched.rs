@@ -1,0 +1,90 @@
+//! What the finite-difference solver measures for the watch. None of it allocates.
+
+use super::coupled::Coupled;
+use crate::grid::Side;
+use crate::problem::{FluidSide, Surface};
+use crate::snapshot::Components;
+use crate::solver::health::{Budget, Deformation, Flows, Swept, WallSums, Watched};
+
+impl<const D: usize> Watched for Coupled<D> {
+    fn flows(&self) -> Flows {
+        let (mut flows, mut sides) = (Flows::default(), Budget::default());
+        self.solids.iter().for_each(|solid| solid.add_side_power(&mut sides, self.clock.time));
+        flows.power = sides.power;
+        let Some(fluid) = &self.fluid else { return flows };
+        fluid.add_inflows(&mut flows);
+        for spec in self.interfaces.iter().map(|interface| &interface.spec) {
+            fluid.add_interface_flow(&mut flows, spec.fluid_grid, spec.fluid_side);
+        }
+        flows.speeds[1] = self.advection_rate;
+        flows
+    }
+
+    fn swept(&self) -> Swept {
+        let mut swept = Swept::default();
+        let Some(fluid) = &self.fluid else { return swept };
+        for interface in &self.interfaces {
+            let side = (interface.spec.fluid_grid, interface.spec.fluid_side);
+            fluid.add_swept(&mut swept, side, &interface.grid_displacement);
+        }
+        swept
+    }
+
+    fn leak(&self) -> Option<Components> {
+        self.fluid.as_ref()?.greatest_source().map(Components::from)
+    }
+
+    fn budget(&self, time: f64) -> Budget {
+        let mut budget = Budget { courant: self.dt * self.limiting_rate(), ..Budget::default() };
+        self.fluid.iter().for_each(|fluid| fluid.add_budget(&mut budget, time));
+        for solid in &self.solids {
+            solid.add_budget(&mut budget, time);
+            solid.add_side_power(&mut budget, time);
+        }
+        for interface in &self.interfaces {
+            if let Some(load) = &interface.spec.load {
+                self.solids[interface.spec.solid].add_load_power(
+                    &mut budget,
+                    interface.surface,
+                    load,
+                    time,
+                );
+            }
+        }
+        budget
+    }
+
+    fn deformation(&self, body: usize) -> Deformation {
+        self.solids[body].deformation()
+    }
+
+    fn wall(&self, surface: Surface) -> WallSums {
+        match (&self.fluid, surface) {
+            (Some(fluid), Surface::Side(grid, side)) => fluid.wall_sums(grid, side),
+            _ => WallSums::default(),
+        }
+    }
+}
+
+impl<const D: usize> Coupled<D> {
+    /// The name and the surface of each closed curve or tube that bounds the fluid.
+    pub(super) fn closed_walls(&self) -> Vec<(&str, Surface)> {
+        let mut walls = Vec::new();
+        let Some(fluid) = &self.fluid else { return walls };
+        for (index, (grid, part)) in fluid.grids.iter().zip(&fluid.spec.grids).enumerate() {
+            let closed = Side::all::<D>().filter(|side| {
+                (0..D).any(|axis| axis != side.axis && grid.geometry.closed_axes()[axis])
+            });
+            for side in closed {
+                let mut specs = self.interfaces.iter().map(|interface| &interface.spec);
+                let wetted = specs.find(|spec| (spec.fluid_grid, spec.fluid_side) == (index, side));
+                let name =
+                    wetted.map_or(&part.grid.name, |spec| &self.solids[spec.solid].spec().name);
+                if wetted.is_some() || matches!(part.sides[side.index()], FluidSide::Velocity(_)) {
+                    walls.push((name.as_str(), Surface::Side(index, side)));
+                }
+            }
+        }
+        walls
+    }
+}

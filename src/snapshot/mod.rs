@@ -1,0 +1,12 @@
+//! What a solver shows of its solution, in any dimension, on grids or on unstructured cells.
+
+mod blend;
+mod block;
+mod components;
+mod gather;
+mod structured;
+
+pub(crate) use blend::Blend;
+pub(crate) use block::{Block, Cells, Medium, Snapshot};
+pub(crate) use components::Components;
+pub(crate) use gather::Gather;

@@ -1,0 +1,128 @@
+//! All that the coupling and the time step know of a solid.
+//!
+//! A solid holds two levels. A step predicts the next one from the current one, changes it as the
+//! fluid answers, and commits it. Until then the current level stays as it is, so a step that fails
+//! or is too long can be taken again.
+
+use crate::grid::Side;
+use crate::grid::stored::Stored;
+use crate::problem::{SolidSpec, SurfaceLoad};
+use crate::snapshot::Block;
+use crate::solver::health::{Budget, Deformation};
+use crate::solver::{Diagnostics, SolidSample};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    Now,
+    Next,
+}
+
+/// A point of a wetted surface, in the undeformed body.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SurfacePoint<const D: usize> {
+    pub position: [f64; D],
+    /// Out of the solid.
+    pub normal: [f64; D],
+    /// Whether another side gives its motion, so that it cannot yield to the fluid.
+    pub is_held: bool,
+    /// The mass per area that an impulse on it moves.
+    pub mass: f64,
+}
+
+/// The solution at such a point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SurfaceTrace<const D: usize> {
+    pub displacement: [f64; D],
+    pub velocity: [f64; D],
+    /// σN, with N the point's normal.
+    pub traction: [f64; D],
+}
+
+/// What the coupling adds to the velocity and the traction there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SurfaceChange<const D: usize> {
+    pub velocity: [f64; D],
+    pub traction: [f64; D],
+}
+
+/// How a surface yields within one step: a change δσ of the traction moves it by δv = δσ/z.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Response {
+    /// z along the normal, and along a tangent.
+    pub normal: f64,
+    pub shear: f64,
+    /// The speed of the slowest waves that the surface carries.
+    pub wave_speed: f64,
+}
+
+/// Why a solid's next level is of no use, and the undeformed place of the fault.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum SolidFault<const D: usize> {
+    NotFinite([f64; D]),
+    TooFast { limit: f64, place: [f64; D] },
+}
+
+/// A `surface` is a number that [`Solid::wet`] gave. Lists of values on it follow its points.
+pub(crate) trait Solid<const D: usize>: Send + Sync {
+    fn spec(&self) -> &SolidSpec<D>;
+
+    fn nodes(&self) -> usize;
+
+    /// One over the longest stable step; zero if any step is stable.
+    fn limiting_rate(&self) -> f64;
+
+    /// Sets the current level to the initial data at `time`, with `noise()` on each velocity
+    /// component. Fails with a place where the data are not finite.
+    fn initialise(&mut self, time: f64, noise: &mut dyn FnMut() -> f64) -> Result<(), [f64; D]>;
+
+    /// Step 1: computes the next level from the current one, which is at `time`.
+    fn predict(&mut self, time: f64, dt: f64) -> Result<(), SolidFault<D>>;
+
+    /// Makes the next level, which is at `time`, the current one.
+    fn commit(&mut self, time: f64);
+
+    /// Makes a side of one of its grids a wetted surface.
+    fn wet(&mut self, grid: usize, side: Side) -> usize;
+
+    fn points(&self, surface: usize) -> &[SurfacePoint<D>];
+
+    fn trace(&self, surface: usize, level: Level, out: &mut [SurfaceTrace<D>]);
+
+    fn response(&self, surface: usize) -> Response;
+
+    /// Steps 5 and 9: takes what the coupling has changed in the next level's trace.
+    fn accept(&mut self, surface: usize, changes: &[SurfaceChange<D>]);
+
+    /// Makes the surface's next displacement the integral of its velocity over `dt`. `earlier` is
+    /// the interface's velocity a time `age` before the current level.
+    fn integrate_velocity(&mut self, surface: usize, earlier: &[[f64; D]], age: f64, dt: f64);
+
+    /// Changes the current velocity of each point that is not held, as a sudden start does.
+    fn take_impulse(&mut self, surface: usize, changes: &[[f64; D]]);
+
+    /// The arrays on which the next step depends, with names that start with `owner`.
+    fn stored(&mut self, owner: &str) -> Vec<Stored<'_, D>>;
+
+    /// Fills what follows from the current level's unknowns, after those were changed from outside.
+    fn complete_level(&mut self);
+
+    /// At a point of the undeformed body.
+    fn sample(&self, x: [f64; D]) -> Option<SolidSample>;
+
+    /// Its part of a snapshot, as the problem's solid number `body`.
+    fn blocks(&self, body: usize) -> Vec<Block>;
+
+    /// Adds its kinetic and its elastic energy.
+    fn add_energies(&self, total: &mut Diagnostics);
+
+    /// Adds a quicker estimate of its energy, and the power of its body force.
+    fn add_budget(&self, budget: &mut Budget, time: f64);
+
+    /// Adds the power of the sides that have data. It reads only the boundary.
+    fn add_side_power(&self, budget: &mut Budget, time: f64);
+
+    /// Adds the power of a load that acts on a wetted surface besides the fluid.
+    fn add_load_power(&self, budget: &mut Budget, surface: usize, load: &SurfaceLoad<D>, time: f64);
+
+    fn deformation(&self) -> Deformation;
+}
