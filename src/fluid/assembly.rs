@@ -15,6 +15,10 @@ const NEGLIGIBLE_COSINE: f64 = 0.03;
 /// A given value's row outweighs its neighbours', so that it stays a constraint on coarse levels.
 const CONSTRAINT_WEIGHT: f64 = 1e4;
 
+/// The first difference's weight over the second's. At 2, as abrupt stretching can give, a neighbour's
+/// weight would change sign, and multigrid needs an M-matrix.
+const GREATEST_DRIFT: f64 = 1.9;
+
 /// A side's condition on a scalar u.
 #[derive(Clone, Copy)]
 pub(super) enum ScalarCondition {
@@ -50,14 +54,14 @@ struct Weights<const D: usize>([f64; 27]);
 impl<const D: usize> Weights<D> {
     const CENTRE: usize = 3_usize.pow(D as u32) / 2;
 
-    fn place(steps: &[(usize, isize)]) -> usize {
-        steps.iter().fold(Self::CENTRE, |place, &(axis, by)| {
-            place.wrapping_add_signed(by * [1, 3, 9][axis])
-        })
+    fn slot(steps: &[(usize, isize)]) -> usize {
+        steps
+            .iter()
+            .fold(Self::CENTRE, |slot, &(axis, by)| slot.wrapping_add_signed(by * [1, 3, 9][axis]))
     }
 
     fn add(&mut self, steps: &[(usize, isize)], weight: f64) {
-        self.0[Self::place(steps)] += weight;
+        self.0[Self::slot(steps)] += weight;
     }
 
     /// Adds weight · (u₊ − 2u + u₋).
@@ -69,9 +73,9 @@ impl<const D: usize> Weights<D> {
 
     fn entries(&self) -> impl Iterator<Item = ([isize; D], f64)> + Clone {
         let steps =
-            |place: usize| std::array::from_fn(|axis| (place / [1, 3, 9][axis] % 3) as isize - 1);
+            |slot: usize| std::array::from_fn(|axis| (slot / [1, 3, 9][axis] % 3) as isize - 1);
         let all = self.0[..=2 * Self::CENTRE].iter().enumerate();
-        all.filter(|entry| *entry.1 != 0.0).map(move |(place, &weight)| (steps(place), weight))
+        all.filter(|entry| *entry.1 != 0.0).map(move |(slot, &weight)| (steps(slot), weight))
     }
 }
 
@@ -143,7 +147,7 @@ impl<const D: usize> ScalarOperator<'_, D> {
         let node = layout.shift(layout.row_start(row), 0, layout.nodes[0] as isize / 2);
         let Weights(weights) = self.row(grid, node, layout.index(node));
         let relative =
-            |axis, by| weights[Weights::<D>::place(&[(axis, by)])] / weights[Weights::<D>::CENTRE];
+            |axis, by| weights[Weights::<D>::slot(&[(axis, by)])] / weights[Weights::<D>::CENTRE];
         RowWeights {
             along: 0.5 * (relative(0, -1) + relative(0, 1)),
             below: relative(1, -1),
@@ -187,9 +191,10 @@ impl<const D: usize> ScalarOperator<'_, D> {
         let mut weights = Weights([0.0; 27]);
         for a in 0..D {
             weights.add_second(a, -self.diffusion * metric.product(a, a));
-            // Abrupt stretching must not turn a neighbour's weight positive.
-            let drift = metric.laplacian_r[a]
-                .clamp(-1.9 * metric.product(a, a), 1.9 * metric.product(a, a));
+            let drift = metric.laplacian_r[a].clamp(
+                -GREATEST_DRIFT * metric.product(a, a),
+                GREATEST_DRIFT * metric.product(a, a),
+            );
             first_difference(0)
                 .iter()
                 .for_each(|&(i, w)| weights.add(&[(a, i)], -self.diffusion * drift * w));
@@ -217,7 +222,7 @@ fn fold_ghost<const D: usize>(
     ratio: f64,
 ) {
     let (a, outward) = (side.axis, side.outward());
-    let ghost = std::mem::take(&mut weights.0[Weights::<D>::place(&[(a, outward)])]);
+    let ghost = std::mem::take(&mut weights.0[Weights::<D>::slot(&[(a, outward)])]);
     weights.add(&[(a, -outward)], ghost);
     weights.add(&[], -2.0 * metric.spacing(a) * ratio * ghost);
     for b in (0..D).filter(|&b| b != a && is_skew(metric, a, b)) {

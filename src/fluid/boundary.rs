@@ -1,7 +1,8 @@
-//! A boundary node of the fluid: its local geometry, and what it touches.
+//! A boundary node of the fluid: its local geometry, and the coefficients and data of its conditions.
 //!
-//! Every kind of side is a contact with something of known impedance. A wall's is infinite, and
-//! a line of symmetry has none along its tangent.
+//! Every kind of side is a Robin condition σn + z v = T + z V. A wall (Dirichlet) has an infinite z,
+//! and a line of symmetry has z = 0 along its tangent. The rows of the linear systems and of their
+//! preconditioners are both made from these coefficients.
 
 use crate::grid::tensor::{dot, matrix, minus, sum, times};
 use crate::grid::{Geometry, Metric, Node, Side, View};
@@ -74,7 +75,7 @@ impl RobinCoefficients {
     }
 }
 
-/// The data of those conditions.
+/// The data of those conditions: what the fluid touches at the node.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BoundaryData<const D: usize> {
     pub displacement: [f64; D],
@@ -107,7 +108,7 @@ pub(crate) struct BoundaryNode<const D: usize> {
     /// False where another grid takes the node's place.
     pub(super) is_active: bool,
     pub(super) ends: [isize; D],
-    /// At a corner, one boundary node writes the node's rows and the others only fill their ghosts.
+    /// A corner belongs to several sides. One of them writes its rows, and the rest only fill ghosts.
     pub(super) velocity_owner: Side,
     pub(super) owns_pressure: bool,
     pub(super) pressure: Robin,
@@ -147,7 +148,7 @@ impl<const D: usize> BoundaryNode<D> {
             curl_seconds: [[zero; D]; D],
             curl_firsts: [zero; D],
         };
-        boundary.follow(geometry);
+        boundary.update_geometry(geometry);
         boundary
     }
 
@@ -155,7 +156,7 @@ impl<const D: usize> BoundaryNode<D> {
     ///
     /// n·∇×∇×v = Σ_t (t·∂_n∂_t v − n·∂_t∂_t v), and a second derivative along fixed directions p, q
     /// is Σ_ab (p·∇r_a)(q·∇r_b)(∂²v/∂r_a∂r_b − ∂²x/∂r_a∂r_b·∇v).
-    pub(super) fn follow(&mut self, geometry: &Geometry<D>) {
+    pub(super) fn update_geometry(&mut self, geometry: &Geometry<D>) {
         self.metric = geometry.metric(self.node);
         self.frame = self.metric.frame(self.side);
         self.spacing = self.metric.spacing(self.side.axis);
@@ -198,14 +199,14 @@ impl<const D: usize> BoundaryNode<D> {
         (0..D).filter(move |&axis| axis != own)
     }
 
-    /// The ends that a difference must avoid if it may read this boundary node's ghost and no other's.
+    /// The ends that a difference must avoid, if it may read the ghost beyond this side and no other.
     pub(super) fn across(&self) -> [isize; D] {
         let mut ends = self.ends;
         ends[self.side.axis] = 0;
         ends
     }
 
-    /// The weight of this boundary node's ghost in the Laplacian at its node.
+    /// The weight of the ghost in the Laplacian at the node.
     pub(super) fn ghost_weight(&self) -> f64 {
         let axis = self.side.axis;
         self.metric.product(axis, axis)
@@ -226,7 +227,7 @@ impl<const D: usize> BoundaryNode<D> {
         })
     }
 
-    /// ∂v_i/∂x_k as this boundary node's conditions see it: the owner of a corner reads all its ghosts.
+    /// ∂v_i/∂x_k as this side's conditions see it: the owner of a corner reads all its ghosts.
     pub(super) fn gradient(&self, v: View<D>) -> [[f64; D]; D] {
         self.metric.vector_gradient_within(
             v,
@@ -250,7 +251,7 @@ impl<const D: usize> BoundaryNode<D> {
     }
 }
 
-/// The longest step in which two passes bring heavy walls at these boundary nodes to the velocity that the
+/// The longest step in which two passes bring heavy walls at these nodes to the velocity that the
 /// pressure asks for. The `viscosity` is kinematic.
 pub(super) fn viscous_step<'a, const D: usize>(
     boundary_nodes: impl Iterator<Item = &'a BoundaryNode<D>>,

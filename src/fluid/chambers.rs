@@ -43,7 +43,7 @@ pub(super) struct Chamber<const D: usize> {
 struct WallNode<const D: usize> {
     grid: usize,
     side: Side,
-    place: usize,
+    ordinal: usize,
     /// Its weight in an integral over the boundary, over its area.
     weight: f64,
     /// Its outward area vector, and its displacement or velocity, at the start of the step.
@@ -52,7 +52,7 @@ struct WallNode<const D: usize> {
 
 impl<const D: usize> WallNode<D> {
     fn boundary<'a>(&self, grids: &'a [ComponentGrid<D>]) -> &'a BoundaryNode<D> {
-        &grids[self.grid].sides[self.side.index()][self.place]
+        &grids[self.grid].sides[self.side.index()][self.ordinal]
     }
 
     fn read(&self, grids: &[ComponentGrid<D>]) -> [[f64; D]; 2] {
@@ -118,7 +118,7 @@ impl<const D: usize> Chamber<D> {
                 lines.filter_map(|line| END_CORRECTIONS.get(line as usize)).product::<f64>()
             };
             let areas = overlap.side_weights(grids, grid, side);
-            for (place, (boundary, area)) in boundary_nodes.iter().zip(areas).enumerate() {
+            for (ordinal, (boundary, area)) in boundary_nodes.iter().zip(areas).enumerate() {
                 // An interface keeps the trapezoidal rule, which gives the volume of the cells.
                 let factor = if boundary.kind == SideKind::Wall && is_whole {
                     correction(boundary)
@@ -126,7 +126,7 @@ impl<const D: usize> Chamber<D> {
                     1.0
                 };
                 let weight = factor * area / boundary.area();
-                nodes.push(WallNode { grid, side, place, weight, before: [[0.0; D]; 2] });
+                nodes.push(WallNode { grid, side, ordinal, weight, before: [[0.0; D]; 2] });
             }
         }
         let volume = members.iter().flat_map(|&grid| volumes[grid].data()).sum();

@@ -115,7 +115,10 @@ impl<const D: usize> ComponentGrid<D> {
     /// Follows a change of the coordinates. Fails with the place where the grid folds.
     pub(super) fn update_geometry(&mut self) -> Result<(), [f64; D]> {
         self.geometry.update()?;
-        self.sides.iter_mut().flatten().for_each(|boundary| boundary.follow(&self.geometry));
+        self.sides
+            .iter_mut()
+            .flatten()
+            .for_each(|boundary| boundary.update_geometry(&self.geometry));
         Ok(())
     }
 
@@ -156,8 +159,8 @@ impl<const D: usize> ComponentGrid<D> {
     fn reconcile_wall_corners(&mut self) {
         let mut jump = 0.0_f64;
         for side in 0..self.sides.len() {
-            for place in 0..self.sides[side].len() {
-                let boundary = &self.sides[side][place];
+            for ordinal in 0..self.sides[side].len() {
+                let boundary = &self.sides[side][ordinal];
                 if boundary.kind != SideKind::Wall || boundary.owns_velocity() {
                     continue;
                 }
@@ -170,8 +173,8 @@ impl<const D: usize> ComponentGrid<D> {
                     let velocity =
                         add_scaled(owner.data.velocity, deficit / dot(tangent, normal), tangent);
                     let (layout, side) = (self.geometry.layout, owner.side);
-                    let place = layout.side_ordinal(side, layout.index(boundary.node));
-                    self.sides[side.index()][place].data.velocity = velocity;
+                    let ordinal = layout.side_ordinal(side, layout.index(boundary.node));
+                    self.sides[side.index()][ordinal].data.velocity = velocity;
                 }
             }
         }

@@ -4,48 +4,11 @@
 //! ghosts. Holes hold NaN: a stencil that strays into one stops the run in place of spoiling it.
 
 use super::component::ComponentGrid;
+use super::connectivity::{connect, mark_active_boundary_nodes};
 use super::{Fluid, Weights};
-use crate::grid::overlap::{Overlap, OverlapError, Purpose, Receiver, Status};
+use crate::grid::overlap::{Overlap, OverlapError, Receiver};
 use crate::grid::tensor::{add_scaled, minus, times};
-use crate::grid::{Field, Geometry, Interpolant};
-use crate::problem::FluidSpec;
-
-impl<const D: usize> AsRef<Geometry<D>> for ComponentGrid<D> {
-    fn as_ref(&self) -> &Geometry<D> {
-        &self.geometry
-    }
-}
-
-/// Connects the grids as they lie.
-pub(super) fn connect<const D: usize>(
-    spec: &FluidSpec<D>,
-    grids: &mut [ComponentGrid<D>],
-) -> Result<Overlap<D>, OverlapError> {
-    let moves = grids.iter().any(|grid| grid.motion.is_some());
-    let overlap =
-        Overlap::new(grids, spec.members(), if moves { Purpose::Moving } else { Purpose::Still })?;
-    mark_active_boundary_nodes(grids, &overlap);
-    Ok(overlap)
-}
-
-pub(super) fn mark_active_boundary_nodes<const D: usize>(
-    grids: &mut [ComponentGrid<D>],
-    overlap: &Overlap<D>,
-) {
-    for (index, grid) in grids.iter_mut().enumerate() {
-        grid.boundary_nodes_mut().for_each(|boundary| {
-            boundary.is_active = overlap.status(index, boundary.node) == Status::Interior
-        });
-    }
-}
-
-/// Zeroes the rows of the nodes that are no unknowns.
-pub(super) fn clear_unused_rows<const D: usize>(overlap: &Overlap<D>, rows: &mut [Field<D>]) {
-    overlap.set_holes(rows, 0.0);
-    for &Receiver { grid, node, .. } in overlap.receivers() {
-        (0..rows[grid].components()).for_each(|k| rows[grid].set(node, k, 0.0));
-    }
-}
+use crate::grid::{Field, Interpolant};
 
 impl<const D: usize> Fluid<D> {
     pub(super) fn overlap_moves(&self) -> bool {

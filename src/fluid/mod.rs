@@ -4,11 +4,13 @@
 //! implicit, and then for the pressure.
 
 mod assembly;
+mod benchmark;
 mod boundary;
 mod chambers;
 mod closure;
 mod component;
 mod composite;
+mod connectivity;
 mod health;
 mod kernels;
 mod measures;
@@ -26,6 +28,7 @@ mod stress_jump;
 mod strip_motion;
 #[cfg(test)]
 mod tests;
+mod upkeep;
 mod upwinding;
 mod weights;
 
@@ -130,7 +133,7 @@ impl<const D: usize> Fluid<D> {
             ComponentGrid::new(geometry, &spec.grids[index].sides, !linearised)
         };
         let mut grids: Vec<_> = geometries.into_iter().zip(0..).map(component).collect();
-        let overlap = composite::connect(&spec, &mut grids)?;
+        let overlap = connectivity::connect(&spec, &mut grids)?;
         let viscosity = spec.viscosity / spec.density;
         let with_ends = grids.iter().flat_map(|grid| {
             grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()])
@@ -168,7 +171,7 @@ impl<const D: usize> Fluid<D> {
     pub fn move_to(&mut self, time: f64) -> Result<(), (usize, [f64; D])> {
         for (index, grid) in self.grids.iter_mut().enumerate() {
             if let Some(motion) = &mut grid.motion {
-                motion.place(&grid.sides, &mut grid.geometry.x);
+                motion.move_nodes(&grid.sides, &mut grid.geometry.x);
                 grid.update_geometry().map_err(|place| (index, place))?;
             }
             grid.set_side_data(&self.spec.grids[index].sides, time);

@@ -18,7 +18,7 @@
 use super::boundary::{BoundaryData, BoundaryNode, SideKind};
 use super::closure::{Equation, eliminate};
 use super::component::ComponentGrid;
-use super::composite::clear_unused_rows;
+use super::connectivity::clear_unused_rows;
 use super::kernels::Helmholtz;
 use super::preconditioner::{self, Preconditioners};
 use crate::grid::overlap::Overlap;

@@ -22,7 +22,7 @@ struct Blend<const D: usize> {
     side: Side,
     /// One on the side and zero opposite.
     share: Field<D>,
-    /// What the side's nodes still lack, by component.
+    /// How far the side's nodes still are from their target, by component.
     deficit: [Vec<f64>; D],
 }
 
@@ -47,8 +47,8 @@ impl<const D: usize> GridMotion<D> {
         })
     }
 
-    /// Sets `x` from the displacements of the boundary nodes' contacts.
-    pub fn place(&mut self, sides: &[Vec<BoundaryNode<D>>], x: &mut Field<D>) {
+    /// Sets `x` from the displacements in the boundary nodes' data.
+    pub fn move_nodes(&mut self, sides: &[Vec<BoundaryNode<D>>], x: &mut Field<D>) {
         let reference = &self.reference;
         update_rows(x, &|start, k, row| row.copy_from_slice(reference.row(start, k)));
         if let Some(strip) = &mut self.strip {
@@ -101,7 +101,7 @@ impl<const D: usize> Blend<D> {
         Self { side, share, deficit: std::array::from_fn(|_| vec![0.0; layout.side(side).count()]) }
     }
 
-    /// Brings `field` to `target` on the side. Adding only what is lacking keeps the work of an
+    /// Brings `field` to `target` on the side. Adding only the difference keeps the work of an
     /// earlier blend, where two interfaces share a corner.
     fn spread(
         &mut self,
@@ -109,9 +109,9 @@ impl<const D: usize> Blend<D> {
         field: &mut Field<D>,
         target: impl Fn(&BoundaryNode<D>) -> [f64; D],
     ) {
-        for (place, boundary) in sides[self.side.index()].iter().enumerate() {
+        for (index, boundary) in sides[self.side.index()].iter().enumerate() {
             let deficit = minus(target(boundary), field.vector(boundary.node));
-            (0..D).for_each(|k| self.deficit[k][place] = deficit[k]);
+            (0..D).for_each(|k| self.deficit[k][index] = deficit[k]);
         }
         let layout = field.layout;
         update_rows(field, &|start, k, row| {

@@ -16,11 +16,16 @@ use crate::grid::{Field, Node, Side, update_rows};
 use crate::linalg::Workspace;
 use crate::parallel::{self, Pieces};
 
-/// The hierarchies are rebuilt when cells or the step have changed by this much.
+/// The hierarchies are rebuilt when the cells or the step have changed by this much. A preconditioner
+/// whose weights are off by a share ε leaves about ε of the residual at each iteration, so these keep
+/// that below what a multigrid cycle leaves anyway. A weight goes as 1/h², and only a part of it as Δt.
 const GREATEST_DISTORTION: f64 = 0.08;
 const GREATEST_STEP_RATIO: f64 = 1.3;
-/// Or when a fringe node has slid this many cells over its donor grid.
+/// Or when a fringe node has slid this many cells over its donor grid, and so has other donors.
 const GREATEST_SLIDE: f64 = 1.0;
+
+/// Rows are copied in pieces of this many nodes: 32 kB, the size of a first-level cache.
+const NODES_PER_PIECE: usize = 8192;
 
 /// The diffusion along the side that (3.8) holds. The shear condition adds between none and as
 /// much again, by the solid's weight.
@@ -51,7 +56,7 @@ impl StepCoefficients {
                 boundary.robin.shear / viscosity,
                 boundary.robin.inertia_share,
             ),
-            SideKind::Pressure | SideKind::Outflow => ScalarCondition::robin(0.0, 1.0),
+            kind if kind.gives_pressure() => ScalarCondition::robin(0.0, 1.0),
             _ => ScalarCondition::Given {
                 diffusion: diffusion_along_side(boundary.robin.fluid_share, diffusion),
             },
@@ -80,11 +85,11 @@ pub(super) struct Preconditioners<const D: usize> {
     /// Component k of direction d at every node, as `[d][k]`.
     frames: [[Vec<f32>; D]; D],
     workspace: Workspace,
-    basis: Basis<D>,
+    built_from: BuiltFrom<D>,
 }
 
 /// What the hierarchies were built from.
-struct Basis<const D: usize> {
+struct BuiltFrom<const D: usize> {
     coordinates: Vec<Field<D>>,
     overlap: Overlap<D>,
     /// The diffusion and the span over the density; zero before the first build.
@@ -96,7 +101,7 @@ struct Basis<const D: usize> {
 impl<const D: usize> Preconditioners<D> {
     pub fn new(grids: &[ComponentGrid<D>], overlap: &Overlap<D>) -> Self {
         let count = grids.iter().map(|grid| grid.geometry.layout.count()).sum();
-        let basis = Basis {
+        let built_from = BuiltFrom {
             coordinates: grids.iter().map(|grid| grid.geometry.x.clone()).collect(),
             overlap: overlap.clone(),
             step: [0.0; 2],
@@ -111,12 +116,12 @@ impl<const D: usize> Preconditioners<D> {
             scalars: (0..=D).map(|_| ScalarPreconditioner::new()).collect(),
             frames: std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; count])),
             workspace: Workspace::default(),
-            basis,
+            built_from,
         }
     }
 
     pub fn suits_step(&self, coefficients: StepCoefficients) -> bool {
-        let ratio = coefficients.diffusion / self.basis.step[0];
+        let ratio = coefficients.diffusion / self.built_from.step[0];
         ratio.max(1.0 / ratio) < GREATEST_STEP_RATIO
     }
 
@@ -133,17 +138,17 @@ impl<const D: usize> Preconditioners<D> {
                 (GREATEST_SLIDE..layout.nodes[a] as f64 - GREATEST_SLIDE).contains(&slide[a].abs())
             })
         };
-        !grids.iter().zip(&self.basis.coordinates).any(has_moved)
-            && !overlap.receivers().iter().zip(self.basis.overlap.receivers()).any(has_slid)
+        !grids.iter().zip(&self.built_from.coordinates).any(has_moved)
+            && !overlap.receivers().iter().zip(self.built_from.overlap.receivers()).any(has_slid)
     }
 
     /// Makes the hierarchies stale.
     pub fn discard(&mut self) {
-        self.basis.step = [0.0; 2];
+        self.built_from.step = [0.0; 2];
     }
 
     pub fn overlap_mut(&mut self) -> &mut Overlap<D> {
-        &mut self.basis.overlap
+        &mut self.built_from.overlap
     }
 
     pub fn build(
@@ -159,7 +164,7 @@ impl<const D: usize> Preconditioners<D> {
             });
         }
         self.set_frames(grids);
-        self.basis.record(grids, overlap, coefficients);
+        self.built_from.record(grids, overlap, coefficients);
     }
 
     /// Takes the present step's matrices, where that is cheap.
@@ -169,18 +174,18 @@ impl<const D: usize> Preconditioners<D> {
         });
     }
 
-    /// Builds the hierarchies from the stored basis, and puts the grids back as they were.
+    /// Builds the hierarchies from the stored grids and coefficients, and puts the grids back as they were.
     pub fn rebuild(
         &mut self,
         grids: &mut [ComponentGrid<D>],
         coefficients: StepCoefficients,
     ) -> Result<(), [f64; D]> {
-        let [diffusion, span_over_density] = self.basis.step;
+        let [diffusion, span_over_density] = self.built_from.step;
         if diffusion == 0.0 {
             return Ok(());
         }
         let present: Vec<Field<D>> = grids.iter().map(|grid| grid.geometry.x.clone()).collect();
-        let place = |grids: &mut [ComponentGrid<D>], coordinates: &[Field<D>]| {
+        let move_to = |grids: &mut [ComponentGrid<D>], coordinates: &[Field<D>]| {
             grids
                 .iter_mut()
                 .zip(coordinates)
@@ -190,30 +195,30 @@ impl<const D: usize> Preconditioners<D> {
                     grid.update_geometry()
                 })
         };
-        place(grids, &self.basis.coordinates)?;
+        move_to(grids, &self.built_from.coordinates)?;
         for (boundary, &stored) in grids
             .iter_mut()
             .flat_map(ComponentGrid::boundary_nodes_mut)
-            .zip(&self.basis.robin_coefficients)
+            .zip(&self.built_from.robin_coefficients)
         {
             boundary.robin = RobinCoefficients::from_array(stored);
         }
-        let overlap = self.basis.overlap.clone();
+        let overlap = self.built_from.overlap.clone();
         self.build(
             grids,
             &overlap,
             StepCoefficients { diffusion, span_over_density, ..coefficients },
         );
-        place(grids, &present)
+        move_to(grids, &present)
     }
 
     fn set_frames(&mut self, grids: &[ComponentGrid<D>]) {
         let frames = grids
             .iter()
             .flat_map(|grid| grid.geometry.layout.all().map(|node| blended_frame(grid, node)));
-        for (place, frame) in frames.enumerate() {
+        for (ordinal, frame) in frames.enumerate() {
             for (d, k) in (0..D).flat_map(|d| (0..D).map(move |k| (d, k))) {
-                self.frames[d][k][place] = frame[d][k] as f32;
+                self.frames[d][k][ordinal] = frame[d][k] as f32;
             }
         }
     }
@@ -255,7 +260,7 @@ impl<const D: usize> Preconditioners<D> {
     }
 
     pub fn stored(&mut self) -> Vec<Stored<'_, D>> {
-        let Basis { coordinates, step, robin_coefficients, .. } = &mut self.basis;
+        let BuiltFrom { coordinates, step, robin_coefficients, .. } = &mut self.built_from;
         let mut stored = Stored::fields(["cache", "coordinates"], Role::Solver, coordinates);
         stored.push(Stored::solver_list("cache/step", step));
         stored.push(Stored::solver_list("cache/sides", robin_coefficients.as_flattened_mut()));
@@ -263,7 +268,7 @@ impl<const D: usize> Preconditioners<D> {
     }
 }
 
-impl<const D: usize> Basis<D> {
+impl<const D: usize> BuiltFrom<D> {
     fn record(
         &mut self,
         grids: &[ComponentGrid<D>],
@@ -287,25 +292,38 @@ impl<const D: usize> Basis<D> {
 
 /// Orthonormal directions that become a side's own as the node nears that side. A wall needs no
 /// frame, since it treats all directions alike.
+///
+/// Each side's frame is weighted by the inverse square of its distance, as in Shepard's interpolation.
+/// The constants only shape the preconditioner, and do not change the solution.
 fn blended_frame<const D: usize>(grid: &ComponentGrid<D>, node: Node) -> [[f64; D]; D] {
+    /// The weight of the grid's own frame, which counts only if every side is a wall.
+    const FALLBACK: f64 = 1e-12;
+    /// In grid lines. It keeps the weight finite on a side, where it is 100 times that a line away.
+    const LEAST_DISTANCE: f64 = 0.1;
+    /// An interface mixes the directions most, so it wins the corners and twice its share of the grid.
+    const INTERFACE_WEIGHT: f64 = 4.0;
     let (layout, metric) = (grid.geometry.layout, grid.geometry.metric(node));
     let (index, mut frame) = (
         layout.index(node),
-        metric.frame(Side { axis: D - 1, high: true }).map(|d| scaled(d, 1e-12)),
+        metric.frame(Side { axis: D - 1, high: true }).map(|d| scaled(d, FALLBACK)),
     );
     for side in Side::all::<D>().filter(|side| {
         grid.sides[side.index()].first().is_some_and(|boundary| boundary.kind != SideKind::Wall)
     }) {
         let lines = layout.lines_from(side, index);
-        let nearness = (lines as f64 + 0.1).powi(-2)
-            * if grid.sides[side.index()][0].kind == SideKind::Interface { 4.0 } else { 1.0 };
+        let nearness = (lines as f64 + LEAST_DISTANCE).powi(-2)
+            * if grid.sides[side.index()][0].kind == SideKind::Interface {
+                INTERFACE_WEIGHT
+            } else {
+                1.0
+            };
         let own = metric.frame(Side { high: true, ..side });
         frame = std::array::from_fn(|d| add_scaled(frame[d], nearness, own[d]));
     }
     orthonormal(frame, 0)
 }
 
-/// Calls `work(field, a row's first node, that node's place in the input, the row's input)`.
+/// Calls `work(field, a row's first node, that node's index in the input, the row's input)`.
 fn gather<const D: usize>(
     fields: &[Field<D>],
     input: &mut [f32],
@@ -314,7 +332,7 @@ fn gather<const D: usize>(
     let mut first = 0;
     for field in fields {
         let (count, width) = (field.layout.count(), field.layout.nodes[0]);
-        Pieces { unit: width, grain: 8192 }.for_each(
+        Pieces { unit: width, grain: NODES_PER_PIECE }.for_each(
             &mut input[first..][..count],
             &|rows, start| {
                 for (input, row) in rows.chunks_mut(width).zip(start / width..) {
@@ -326,7 +344,7 @@ fn gather<const D: usize>(
     }
 }
 
-/// Calls `work(the place of a row's first node in the output, a component, its row)`.
+/// Calls `work(the index of a row's first node in the output, a component, its row)`.
 fn scatter<const D: usize>(
     fields: &mut [Field<D>],
     work: &(impl Fn(usize, usize, &mut [f64]) + Sync),

@@ -9,7 +9,7 @@
 use super::boundary::{BoundaryNode, SideKind};
 use super::closure::{Equation, eliminate};
 use super::component::ComponentGrid;
-use super::composite::clear_unused_rows;
+use super::connectivity::clear_unused_rows;
 use super::kernels::Helmholtz;
 use super::preconditioner::Preconditioners;
 use super::pressure_condition;

@@ -1,9 +1,6 @@
 //! The fluid's stages of Algorithm 3.1. They write the next level and leave the current one alone.
 
-use std::time::{Duration, Instant};
-
 use super::boundary::SideKind;
-use super::composite::mark_active_boundary_nodes;
 use super::kernels::{Diffused, ExplicitTerms, Flow};
 use super::momentum::{Momentum, viscous_term};
 use super::preconditioner::StepCoefficients;
@@ -24,8 +21,15 @@ const LEAST_SPREAD: f64 = 1e-4;
 /// leaves this share of its error adds nothing that shows.
 const SHARE_OF_GUESS_ERROR: f64 = 5e-3;
 
+/// The cap on the artificial viscosity's rate, times DΔt. The shortest wave then decays at 0.8/Δt,
+/// within Adams-Bashforth's limit of 1/Δt.
+const GREATEST_SMOOTHING: f64 = 0.2;
+/// The weight of the mean pressure in a closed domain's equation, times the square of its diameter.
+/// That is a hundredth of the Laplacian's least nonzero eigenvalue, so multigrid may treat it as local.
+const GAUGE_STIFFNESS: f64 = 0.1;
+
 /// A solve takes a few iterations, and some tens on badly skewed cells. Ten times that is a stall.
-const MOST_ITERATIONS: usize = 300;
+pub(super) const MOST_ITERATIONS: usize = 300;
 
 /// A linear solve that failed, and the place of its worst row.
 #[derive(Clone, Copy, Debug)]
@@ -115,7 +119,7 @@ impl<const D: usize> Fluid<D> {
             advects: !self.linearised,
             dissipation: None,
             artificial_viscosity: self.spec.artificial_viscosity,
-            greatest_smoothing: 0.2 / (D as f64 * dt),
+            greatest_smoothing: GREATEST_SMOOTHING / (D as f64 * dt),
         }
     }
 
@@ -144,47 +148,19 @@ impl<const D: usize> Fluid<D> {
         }
     }
 
-    /// Rebuilds multigrid if the step has changed much, or with `check_grids` if they have. Says
-    /// whether it did.
-    pub fn refresh_multigrid(&mut self, weights: &Weights, check_grids: bool) -> bool {
-        let coefficients = self.coefficients(weights);
-        let is_stale = !self.preconditioner.suits_step(coefficients)
-            || (check_grids && !self.preconditioner.suits_grids(&self.grids, &self.overlap));
-        if is_stale {
-            self.preconditioner.build(&self.grids, &self.overlap, coefficients);
-        }
-        self.preconditioner.follow(&self.grids, coefficients);
-        is_stale
-    }
-
-    /// Makes the next step build multigrid anew.
-    pub fn discard_multigrid(&mut self) {
-        self.preconditioner.discard();
-    }
-
-    /// Builds multigrid as it was when the state was stored.
-    pub fn restore_multigrid(&mut self, weights: &Weights) -> Result<(), [f64; D]> {
-        let coefficients = self.coefficients(weights);
-        mark_active_boundary_nodes(&mut self.grids, self.preconditioner.overlap_mut());
-        self.preconditioner.rebuild(&mut self.grids, coefficients)?;
-        mark_active_boundary_nodes(&mut self.grids, &self.overlap);
-        Ok(())
-    }
-
     /// Whether no side yields to the pressure, so that none fixes its level.
     pub fn is_closed(&self) -> bool {
         let mut boundary_nodes = self.grids.iter().flat_map(ComponentGrid::boundary_nodes);
         boundary_nodes.all(|boundary| boundary.robin.normal.is_infinite())
     }
 
-    fn coefficients(&self, weights: &Weights) -> StepCoefficients {
+    pub(super) fn coefficients(&self, weights: &Weights) -> StepCoefficients {
         StepCoefficients {
             viscosity: self.spec.viscosity,
             diffusion: self.kinematic_viscosity() * weights.implicit(),
             span_over_density: weights.backward_span() / self.spec.density,
-            // Well below the Laplacian's least nonzero eigenvalue, so multigrid may spread it.
             gauge_stiffness: if self.is_closed() {
-                0.1 / dot(self.extent, self.extent)
+                GAUGE_STIFFNESS / dot(self.extent, self.extent)
             } else {
                 0.0
             },
@@ -326,19 +302,6 @@ impl<const D: usize> Fluid<D> {
             self.pressure.next.iter_mut().flat_map(Field::data_mut).for_each(|p| *p -= level);
         }
         Ok(iterations)
-    }
-
-    /// Solves for the next pressure from zero, with a random source, until the residual has fallen
-    /// by `share`. Returns the time and the iterations of the solve.
-    pub fn time_pressure_solve(&mut self, share: f64) -> Option<(Duration, usize)> {
-        let mut random = fastrand::Rng::with_seed(0);
-        self.pressure_source.iter_mut().for_each(|f| f.data_mut().fill_with(|| random.f64()));
-        combine(&mut self.pressure.next, 0.0, &[]);
-        let Self { grids, overlap, pressure_source: source, preconditioner, .. } = self;
-        let mut system = Poisson { grids, overlap, source, gauge: None, preconditioner };
-        let (goal, start) = (Goal { error: 0.0, share, limit: MOST_ITERATIONS }, Instant::now());
-        let iterations = self.pressure_solver.solve(&mut system, &mut self.pressure.next, goal);
-        Some((start.elapsed(), iterations.ok()?))
     }
 
     fn unsolved(

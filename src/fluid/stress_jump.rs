@@ -53,11 +53,11 @@ impl<const D: usize> Fluid<D> {
     pub(super) fn measure_stress_jumps(&mut self) {
         for index in 0..self.grids.len() {
             for side in self.grids[index].sides_with_stress_jump().map(Side::index) {
-                for place in 0..self.grids[index].sides[side].len() {
-                    let boundary = &self.grids[index].sides[side][place];
+                for ordinal in 0..self.grids[index].sides[side].len() {
+                    let boundary = &self.grids[index].sides[side][ordinal];
                     let jump = dot(boundary.normal(), boundary.data.traction)
                         - self.next_normal_stress(index, boundary);
-                    self.grids[index].sides[side][place].stress_jump = jump;
+                    self.grids[index].sides[side][ordinal].stress_jump = jump;
                 }
             }
         }

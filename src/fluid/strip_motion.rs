@@ -1,6 +1,6 @@
 //! How a strip that ends in an overlap follows its interface.
 //!
-//! Each grid line that leaves the interface moves with its foot, and turns and stretches as the
+//! Each grid line that leaves the interface moves with its node there, and turns and stretches as the
 //! interface does around there: in complex numbers, d becomes (1 + c) d, with c the least-squares
 //! fit of δe = c e to the nearby edges e. That is exact for a rigid motion, and being linear in the
 //! displacement it gives the grid's velocity too.
@@ -15,8 +15,10 @@ pub(super) struct StripMotion {
     /// The edges from each node of the side to the next. None on a side with ends, whose lines must
     /// not turn off the sides that they lie on.
     edges: Vec<Complex64>,
-    /// The fit reaches this many edges each way, about the strip's thickness.
+    /// The fit reaches this many edges each way: about the strip's thickness, so that its outer lines
+    /// stay smooth, but at most a quarter of the loop, so that opposite parts of a body turn freely.
     reach: usize,
+    /// The motion of each node of the side.
     side_motion: Vec<Complex64>,
 }
 
@@ -58,26 +60,26 @@ impl StripMotion {
             .zip(boundary_nodes)
             .for_each(|(moved, boundary)| *moved = complex(motion(boundary)));
         let (layout, Side { axis, .. }) = (field.layout, self.side);
-        for (place, boundary) in boundary_nodes.iter().enumerate() {
-            let (turn, origin) = (self.turn(place), complex(reference.vector(boundary.node)));
+        for (ordinal, boundary) in boundary_nodes.iter().enumerate() {
+            let (turn, origin) = (self.turn(ordinal), complex(reference.vector(boundary.node)));
             for node in (0..layout.nodes[axis] as isize)
                 .map(|k| layout.shift(boundary.node, axis, -k * self.side.outward()))
             {
                 let change =
-                    self.side_motion[place] + turn * (complex(reference.vector(node)) - origin);
+                    self.side_motion[ordinal] + turn * (complex(reference.vector(node)) - origin);
                 field.set(node, 0, field.get(node, 0) + change.re);
                 field.set(node, 1, field.get(node, 1) + change.im);
             }
         }
     }
 
-    fn turn(&self, place: usize) -> Complex64 {
+    fn turn(&self, ordinal: usize) -> Complex64 {
         let count = self.edges.len();
         let wrapped = |index: usize| if index >= count { index - count } else { index };
         let (mut fit, mut size) = (Complex64::ZERO, f64::MIN_POSITIVE);
         for distance in 0..self.reach {
             let weight = (self.reach - distance) as f64;
-            for edge in [wrapped(place + distance), wrapped(place + count - 1 - distance)] {
+            for edge in [wrapped(ordinal + distance), wrapped(ordinal + count - 1 - distance)] {
                 fit += weight
                     * self.edges[edge].conj()
                     * (self.side_motion[wrapped(edge + 1)] - self.side_motion[edge]);

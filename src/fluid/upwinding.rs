@@ -13,9 +13,9 @@
 //! gives way to the discrete divergence of the discrete term, which conserves mass for any v.
 
 use super::boundary::SideKind;
-use super::composite::clear_unused_rows;
+use super::component::ComponentGrid;
+use super::connectivity::clear_unused_rows;
 use super::kernels::Flow;
-use super::{ComponentGrid, Fields};
 use crate::grid::overlap::Overlap;
 use crate::grid::tensor::{add_scaled, dot, scaled, sum, times, vector};
 use crate::grid::{Field, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, View};
@@ -31,10 +31,10 @@ pub(super) struct Upwinding<const D: usize> {
     /// the walls' velocity jumps at a corner.
     weight: f64,
     /// c δ²v for each axis and component.
-    bends: Fields<D>,
-    dissipation: Fields<D>,
+    bends: Vec<Field<D>>,
+    dissipation: Vec<Field<D>>,
     /// `weight` v·∇v plus the dissipation.
-    transport: Fields<D>,
+    transport: Vec<Field<D>>,
 }
 
 impl<const D: usize> Upwinding<D> {

@@ -27,7 +27,8 @@ use crate::solver::Breakdown;
 use crate::solver::{Diagnostics, SideIntegrals, SolidSample};
 use crate::solver::{Misfit, State as Stored};
 
-/// A solid that has moved by this many widths of the domain has blown up.
+/// A solid that has moved by this many widths of the domain has blown up. A linearised case may be
+/// given any amplitude, so the bound is far beyond any true motion.
 const RUNAWAY: f64 = 1e3;
 /// The stabilisation of P1-P1 elements at the start, relative to the pressure's Laplacian that the
 /// projection itself holds. It removes the spurious modes, and leaves this share of the divergence.

@@ -328,7 +328,6 @@ fn every_key_is_used_or_said_to_be_unused() {
         "fluid.artificial_viscosity=0.1",
         "coupling.c_am=2",
         "coupling.c_ad=1",
-        "checkpoint.interval=0.5",
     ];
     for setting in unused {
         let phrase = format!("{} has no effect", setting.split('=').next().unwrap());

@@ -1,6 +1,7 @@
 //! Tests of the whole program, in one binary with a module for each topic.
 
 mod benchmarks;
+mod checkpoints;
 mod closures;
 mod command_line;
 mod commands;

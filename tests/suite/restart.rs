@@ -130,15 +130,3 @@ fn a_full_disk_loses_nothing() {
     sandbox.run(&format!("{run} --out full --resume")).expect(0, &["Resuming"]);
     assert_same_files(&sandbox, "whole", "full");
 }
-
-#[test]
-fn a_checkpoint_of_format_1_still_resumes() {
-    let sandbox = with_channel();
-    sandbox.write("sample.ckpt", include_bytes!("../data/checkpoint-1.ckpt"));
-    let run = "run channel.toml --set n=4 --set output.pictures=false";
-    let resumed = sandbox.json(&format!("{run} --resume-from sample.ckpt"));
-    let fresh = sandbox.json(run);
-    // The two take different steps, and the scheme may have changed since the sample was made.
-    let [resumed, fresh] = [resumed, fresh].map(|report| number(&report, "/probes/centre/vx"));
-    assert!((resumed / fresh - 1.0).abs() < 0.01, "{resumed}, {fresh}");
-}

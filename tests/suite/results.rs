@@ -1,6 +1,7 @@
 //! What a run writes, and what it never overwrites.
 
 use std::f64::consts::TAU;
+use std::fs::File;
 
 use crate::support::{Sandbox, columns, files_under, number, with_channel};
 

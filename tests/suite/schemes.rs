@@ -70,17 +70,17 @@ fn rayleigh_damping_gives_the_decay_of_an_oscillator() {
 }
 
 #[test]
-fn a_galerkin_run_writes_the_usual_results_but_no_checkpoints() {
+fn a_galerkin_run_writes_the_usual_results() {
     let sandbox = with_channel();
     let command = "run channel.toml --set coupling.scheme=monolithic --out out";
     let report = sandbox.json(command);
-    assert_eq!((&report["scheme"], &report["checkpoint"]), (&"monolithic".into(), &Value::Null));
+    assert_eq!(report["scheme"], "monolithic");
+    assert!(sandbox.path(report["checkpoint"].as_str().unwrap()).exists());
     assert_eq!(
         columns(&sandbox.read("out/history.csv"))["time"].last(),
         Some(&number(&report, "/time"))
     );
     assert!(sandbox.path("out/fields.pvd").exists());
-    sandbox.run(&format!("{command} --resume")).expect(2, &["no checkpoints"]);
 }
 
 #[test]

@@ -18,7 +18,6 @@ use crate::mesh::plane::Point;
 use crate::problem::{FluidSpec, Problem, SolidSpec, SurfaceLoad, VectorData};
 use crate::solver::Breakdown;
 use lattice::{Layer, Operand};
-use stress::stress_terms;
 
 /// One layer, with its matrices.
 pub(super) struct Medium {
@@ -192,4 +191,21 @@ impl Medium {
         }
         values
     }
+}
+
+/// The terms of (σ(u), ∇φ) + c₀(u, φ).
+fn stress_terms(
+    equations: Equations,
+    mu: f64,
+    lambda: f64,
+    spring: f64,
+) -> Vec<(f64, Operand, Operand)> {
+    let mut terms = vec![(spring, (0, None), (0, None)), (spring, (1, None), (1, None))];
+    for (m, n) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+        terms.push((mu, (m, Some(n)), (m, Some(n))));
+        if equations == Equations::Elastic {
+            terms.extend([(mu, (m, Some(n)), (n, Some(m))), (lambda, (m, Some(m)), (n, Some(n)))]);
+        }
+    }
+    terms
 }

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::Channel;
-use super::lattice::{Lattice, Operand};
+use super::lattice::Lattice;
 use crate::grid::tensor::{add_scaled, dot, scaled, trace};
 use crate::linalg::Vector;
 use crate::mesh::plane::{Tensor, stress};
@@ -50,21 +50,4 @@ impl Channel {
         });
         self.prestress.energy = volume.weighted(&densities).sum();
     }
-}
-
-/// The terms of (σ(u), ∇φ) + c₀(u, φ).
-pub(super) fn stress_terms(
-    equations: Equations,
-    mu: f64,
-    lambda: f64,
-    spring: f64,
-) -> Vec<(f64, Operand, Operand)> {
-    let mut terms = vec![(spring, (0, None), (0, None)), (spring, (1, None), (1, None))];
-    for (m, n) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-        terms.push((mu, (m, Some(n)), (m, Some(n))));
-        if equations == Equations::Elastic {
-            terms.extend([(mu, (m, Some(n)), (n, Some(m))), (lambda, (m, Some(m)), (n, Some(n)))]);
-        }
-    }
-    terms
 }

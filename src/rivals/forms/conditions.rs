@@ -12,7 +12,8 @@ use crate::mesh::space::{pair, set_pair};
 use crate::problem::{FluidSide, SolidSide, VectorData};
 use crate::rivals::unknowns::Unknowns;
 
-/// Facets that turn by less than this cosine, about 35°, stand for one smooth side.
+/// Facets that turn by less than this cosine, about 35°, stand for one smooth side. That lies
+/// between the 30° of a circle with twelve edges and the 45° of a chamfered corner.
 const SMOOTH: f64 = 0.82;
 
 /// The fluid, the solid, or both.
