@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::{Context, Error, table};
+use super::context::Context;
+use super::error::Error;
+use super::table;
 use crate::case::{built_in_case, built_in_cases, json_schema};
 use crate::formats::write_atomic;
 

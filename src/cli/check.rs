@@ -2,8 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::grid::Survey;
-use super::{CaseArgs, Context, Error, table};
+use super::context::Context;
+use super::error::Error;
+use super::grid::GridReport;
+use super::options::CaseArgs;
+use super::table;
 use crate::case::Case;
 use crate::formats::brief;
 use crate::run::Run;
@@ -22,7 +25,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let case = args.case.load()?;
     let run = Run::new(&case)?;
     let (simulation, grids) = (run.simulation(), case.grids());
-    let (numbers, survey) = (simulation.numbers(), Survey::of(&grids));
+    let (numbers, survey) = (simulation.numbers(), GridReport::of(&grids));
     let interfaces = numbers.as_ref().map_or(&[][..], |numbers| &numbers.interfaces);
     let dt = numbers.as_ref().map_or(simulation.dt(), |numbers| numbers.settled_dt);
     let geometry = case.mesh().map_or_else(|| survey.table(), super::mesh::table);

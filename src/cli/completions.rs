@@ -1,9 +1,9 @@
 //! `ampfsi completions`.
 
-use clap::CommandFactory;
 use serde_json::{Value, json};
 
-use super::{Cli, Context, Error};
+use super::context::Context;
+use super::error::Error;
 
 /// Print a script that completes commands and options in a shell
 #[derive(clap::Args)]
@@ -11,9 +11,13 @@ pub(super) struct Args {
     shell: clap_complete::Shell,
 }
 
-pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
+pub(super) fn execute(
+    args: Args,
+    mut command: clap::Command,
+    context: &Context,
+) -> Result<Value, Error> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "ampfsi", &mut script);
+    clap_complete::generate(args.shell, &mut command, "ampfsi", &mut script);
     let script = String::from_utf8_lossy(&script);
     context.say(script.trim_end());
     Ok(json!({ "script": script }))

@@ -11,19 +11,21 @@ use std::sync::OnceLock;
 
 use serde_json::Value;
 
+use super::error::Error;
+use super::options::Common;
 use super::progress::Progress;
-use super::{Common, Error};
+use super::stderr::print_to_stderr;
 use crate::formats::file_name;
 
 pub(super) struct Context {
     common: Common,
     /// The first failure to write to standard output, other than a closed pipe.
-    trouble: OnceLock<io::Error>,
+    stdout_error: OnceLock<io::Error>,
 }
 
 impl Context {
     pub fn new(common: Common) -> Self {
-        Self { common, trouble: OnceLock::new() }
+        Self { common, stdout_error: OnceLock::new() }
     }
 
     /// Prints a line of the report for people, which `--json` replaces.
@@ -35,7 +37,7 @@ impl Context {
 
     /// Prints a line to standard error.
     pub fn note(&self, text: impl Display) {
-        print_aside(text);
+        print_to_stderr(text);
     }
 
     pub fn warn(&self, text: impl Display) {
@@ -69,7 +71,7 @@ impl Context {
         if self.common.json {
             self.print(report);
         }
-        match self.trouble.get() {
+        match self.stdout_error.get() {
             Some(cause) if status == 0 => {
                 self.note(format_args!("error: cannot write to standard output: {cause}"));
                 ExitCode::FAILURE
@@ -82,12 +84,7 @@ impl Context {
         if let Err(cause) = writeln!(io::stdout(), "{text}")
             && cause.kind() != io::ErrorKind::BrokenPipe
         {
-            self.trouble.get_or_init(|| cause);
+            self.stdout_error.get_or_init(|| cause);
         }
     }
-}
-
-/// Unlike `eprintln!`, this does not panic when standard error is closed.
-pub(super) fn print_aside(text: impl Display) {
-    drop(writeln!(io::stderr(), "{text}"));
 }

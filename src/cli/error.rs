@@ -12,7 +12,7 @@ use crate::plot::pictures::sketch_figure;
 use crate::run::RunError;
 
 pub(super) struct Error {
-    kind: Kind,
+    kind: ErrorKind,
     cause: miette::Report,
     /// Further fields for `--json`.
     details: Box<Value>,
@@ -20,7 +20,7 @@ pub(super) struct Error {
 
 /// The discriminant is the exit status.
 #[derive(Clone, Copy)]
-enum Kind {
+enum ErrorKind {
     Io = 1,
     Input = 2,
     Failed = 3,
@@ -28,18 +28,18 @@ enum Kind {
 }
 
 impl Error {
-    fn new(kind: Kind, message: impl Display) -> Self {
+    fn new(kind: ErrorKind, message: impl Display) -> Self {
         Self { kind, cause: miette::Report::msg(message.to_string()), details: Box::default() }
     }
 
     /// A file or a stream could not be read or written.
     pub fn io(message: impl Display) -> Self {
-        Self::new(Kind::Io, message)
+        Self::new(ErrorKind::Io, message)
     }
 
     /// Bad input, found before any work. The message gives the cause and the remedy.
     pub fn input(message: impl Display) -> Self {
-        Self::new(Kind::Input, message)
+        Self::new(ErrorKind::Input, message)
     }
 
     /// Bad input that can point at its place in a file.
@@ -49,11 +49,11 @@ impl Error {
 
     /// The computation started and could not go on.
     pub fn failed(message: impl Display) -> Self {
-        Self::new(Kind::Failed, message)
+        Self::new(ErrorKind::Failed, message)
     }
 
     pub fn interrupted(message: impl Display) -> Self {
-        Self::new(Kind::Interrupted, message)
+        Self::new(ErrorKind::Interrupted, message)
     }
 
     /// Adds the fields of an object to what `--json` prints.
@@ -71,7 +71,7 @@ impl Error {
 
     pub fn to_json(&self) -> Value {
         let status = match self.kind {
-            Kind::Interrupted => "interrupted",
+            ErrorKind::Interrupted => "interrupted",
             _ => "failed",
         };
         let mut report = self.details.as_ref().clone();

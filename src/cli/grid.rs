@@ -4,7 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::{Context, Error, Settings, table};
+use super::context::Context;
+use super::error::Error;
+use super::options::Settings;
+use super::table;
 use crate::case::{Case, load_grids};
 use crate::formats::{brief, write_plot3d};
 use crate::grid::BlankedGrid;
@@ -27,7 +30,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         return super::mesh::draw(&name, case.mesh().expect("a case has grids or a mesh"), context);
     }
     let grids: Vec<_> = cuts.iter().map(|cut| cut.grid.clone()).collect();
-    let survey = Survey::of(&grids);
+    let survey = GridReport::of(&grids);
     context.say(survey.table());
     if cuts.iter().any(|cut| census(cut)[1] > 0) {
         context.say(format_args!("\n{}", census_table(&cuts)));
@@ -86,9 +89,9 @@ fn census_table(cuts: &[BlankedGrid]) -> String {
 }
 
 /// Grids with their quality.
-pub(super) struct Survey<'a>(Vec<(&'a GridSpec<2>, Quality)>);
+pub(super) struct GridReport<'a>(Vec<(&'a GridSpec<2>, Quality)>);
 
-impl<'a> Survey<'a> {
+impl<'a> GridReport<'a> {
     pub fn of(grids: &'a [GridSpec<2>]) -> Self {
         Self(grids.iter().map(|grid| (grid, quality(grid))).collect())
     }

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
+use super::context::Context;
+use super::error::Error;
 use super::table::align;
-use super::{Context, Error};
 use crate::mesh::NamedMesh;
 use crate::plot::pictures::mesh_figure;
 

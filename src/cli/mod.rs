@@ -9,22 +9,23 @@ mod converge;
 mod error;
 mod grid;
 mod mesh;
+mod options;
 mod progress;
 mod run;
 mod signals;
 mod stability;
+mod stderr;
 mod table;
 mod tune;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use serde_json::Value;
 
-use crate::case::Case;
 use context::Context;
 use error::Error;
+use options::Common;
 
 /// Fluid-structure interaction with the added-mass partitioned (AMP) scheme.
 #[derive(Parser)]
@@ -72,45 +73,8 @@ impl Command {
             Self::Schema => cases::schema(context),
             Self::Stability(args) => stability::execute(args, context),
             Self::Tune(args) => tune::execute(args, context),
-            Self::Completions(args) => completions::execute(args, context),
+            Self::Completions(args) => completions::execute(args, Cli::command(), context),
         }
-    }
-}
-
-#[derive(clap::Args, Default)]
-#[command(next_help_heading = "Common options")]
-struct Common {
-    /// Where results go [default: results/NAME]
-    #[arg(long, global = true, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Print one JSON object on standard output, and nothing else there
-    #[arg(long, global = true)]
-    json: bool,
-    /// How many threads to use [default: all cores]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-}
-
-/// The `--set` option of the commands that read a file.
-#[derive(clap::Args, Clone)]
-struct Settings {
-    /// Change a parameter, or a dotted key such as time.end; repeatable
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
-}
-
-/// A case and the changes to it.
-#[derive(clap::Args)]
-struct CaseArgs {
-    /// A case file, or a name that `ampfsi cases` lists
-    case: PathBuf,
-    #[command(flatten)]
-    settings: Settings,
-}
-
-impl CaseArgs {
-    fn load(&self) -> Result<Case, Error> {
-        Ok(Case::load_with(&self.case, &self.settings.set)?)
     }
 }
 

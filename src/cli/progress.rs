@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::context::print_aside;
+use super::stderr::print_to_stderr;
 
 /// The bar is cleared when this is dropped.
 pub(super) struct Progress {
@@ -37,7 +37,7 @@ impl Progress {
         *next = elapsed + Self::pause(&self.bar, elapsed);
         if self.bar.is_hidden() {
             let (percent, seconds) = (100.0 * fraction, elapsed.as_secs());
-            print_aside(format_args!(
+            print_to_stderr(format_args!(
                 "{}: {percent:.0}% after {seconds} s  {}",
                 self.label,
                 detail()

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::recorder::Series as Recorded;
+use super::series::TimeSeries;
 use super::tracks::Track;
 use crate::case::Case;
 use crate::formats::{Frames, WriteError, brief};
@@ -44,7 +44,7 @@ pub(super) fn draw(
     case: &Case,
     folder: &Path,
     last: &Snapshot,
-    series: &[Recorded],
+    series: &[TimeSeries],
     frames: &Frames,
 ) -> Result<(), WriteError> {
     let last = &*last.structured();
@@ -93,9 +93,9 @@ fn animation(
     })
 }
 
-fn series_figure(series: &[Recorded]) -> Result<Figure, WriteError> {
+fn series_figure(series: &[TimeSeries]) -> Result<Figure, WriteError> {
     let mut panels = Vec::new();
-    for Recorded { track, log, .. } in series {
+    for TimeSeries { track, log, .. } in series {
         if panels.len() < MOST_PANELS {
             panels.extend(track_panels(track, &log.read().map_err(WriteError::at(log.path()))?));
         }

@@ -56,8 +56,8 @@ pub(super) fn vacate(
     if same_input && summary["version"] == VERSION && !resumable {
         return Ok(folder.clear()?);
     }
-    let place = folder.set_aside()?;
+    let moved_to = folder.set_aside()?;
     let what = if resumable { "An unfinished run" } else { "An earlier result" };
-    (destination.note)(format!("{what} was moved to {}", place.display()));
+    (destination.note)(format!("{what} was moved to {}", moved_to.display()));
     Ok(())
 }

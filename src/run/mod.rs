@@ -3,6 +3,9 @@
 mod charts;
 mod claim;
 pub(crate) mod comparison;
+mod destination;
+mod ending;
+mod error;
 mod instability;
 mod probes;
 mod recorder;
@@ -10,53 +13,27 @@ mod report;
 mod resume;
 mod rewind;
 mod sampler;
+mod series;
 mod start;
 pub(crate) mod study;
 mod tracks;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde_json::{Value, json};
 
 pub(crate) use claim::claim;
+pub(crate) use destination::{Destination, LATER_FRAMES, Resume};
+pub(crate) use ending::Ending;
+pub(crate) use error::RunError;
 pub use probes::Probe;
-pub(crate) use resume::Resume;
 
 use crate::case::{Case, CaseError};
 use crate::formats::WriteError;
 use crate::solver::{Failure, Solver};
 use recorder::Recorder;
 use rewind::EarlierStates;
-
-/// The subfolder for the frames that come after the last good state.
-pub(crate) const LATER_FRAMES: &str = "unstable";
-
-/// Why a run cannot start, or cannot write.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum RunError {
-    /// Found before any work.
-    #[error(transparent)]
-    Refused(#[from] CaseError),
-    #[error(transparent)]
-    Write(#[from] WriteError),
-}
-
-/// Why the stepping stopped.
-pub(crate) enum Ending {
-    Finished,
-    Failed(Failure),
-    Interrupted,
-}
-
-/// Where a run's results go, and what becomes of those already there.
-pub(crate) struct Destination<'a> {
-    pub folder: &'a Path,
-    pub resume: Option<Resume>,
-    pub overwrite: bool,
-    /// Tells the user what was done with the folder.
-    pub note: &'a dyn Fn(String),
-}
 
 pub(crate) struct Run {
     case: Case,

@@ -9,11 +9,12 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 use super::sampler::{Cadence, Clock, Sampler, ticks};
+use super::series::TimeSeries;
 use super::tracks::Track;
 use super::{Ending, LATER_FRAMES, charts};
 use crate::case::Case;
 use crate::formats::checkpoint::{Checkpoints, Header};
-use crate::formats::{Folder, Frames, Log, VERSION, WriteError};
+use crate::formats::{Folder, Frames, VERSION, WriteError};
 use crate::snapshot::Snapshot;
 use crate::solver::Solver;
 
@@ -25,18 +26,12 @@ pub(super) struct Recorder {
     folder: Folder,
     frames: Frames,
     frame_sampler: Sampler<Snapshot>,
-    series: Vec<Series>,
+    series: Vec<TimeSeries>,
     flushed: Instant,
     /// The wall-clock and the simulated time of the last checkpoint.
     saved: (Instant, f64),
     /// The time to which the run has gone back, beyond which no checkpoint counts on the series.
     cut: Option<f64>,
-}
-
-pub(super) struct Series {
-    pub track: Track,
-    pub log: Log,
-    sampler: Sampler<Vec<f64>>,
 }
 
 impl Recorder {
@@ -57,12 +52,12 @@ impl Recorder {
         let mut frames =
             Frames::open(folder.path(), output.vtk, output.npz || output.animation, times)?;
         let cadence = output.interval.map_or(Cadence::EndOnly, Cadence::Interval);
-        let frame_sampler = Sampler::new(cadence, clock(simulation));
+        let frame_sampler = Sampler::new(cadence, Clock::of(simulation));
         if earlier.is_none() && frame_sampler.includes_start() {
             frames.add(&simulation.snapshot())?;
         }
 
-        let open = |track| Series::open(track, case, simulation, &folder, earlier.as_ref());
+        let open = |track| TimeSeries::open(track, case, simulation, &folder, earlier.as_ref());
         let series = tracks.into_iter().map(open).collect::<Result<_, _>>()?;
         let (flushed, saved) = (Instant::now(), (Instant::now(), simulation.time()));
         Ok(Self {
@@ -78,19 +73,19 @@ impl Recorder {
     }
 
     pub fn before_step(&mut self, simulation: &dyn Solver) {
-        self.frame_sampler.before_step(clock(simulation), || simulation.snapshot());
-        for Series { track, sampler, .. } in &mut self.series {
-            sampler.before_step(clock(simulation), || track.read(simulation));
+        self.frame_sampler.before_step(Clock::of(simulation), || simulation.snapshot());
+        for TimeSeries { track, sampler, .. } in &mut self.series {
+            sampler.before_step(Clock::of(simulation), || track.read(simulation));
         }
     }
 
     pub fn after_step(&mut self, simulation: &mut dyn Solver) -> Result<(), WriteError> {
-        for Series { track, log, sampler } in &mut self.series {
+        for TimeSeries { track, log, sampler } in &mut self.series {
             let add = |time, rows: &Vec<f64>| log.add_rows(time, rows);
-            sampler.after_step(clock(simulation), || track.read(simulation), add)?;
+            sampler.after_step(Clock::of(simulation), || track.read(simulation), add)?;
         }
         let add = |time, fields: &Snapshot| self.frames.add(&Snapshot { time, ..fields.clone() });
-        self.frame_sampler.after_step(clock(simulation), || simulation.snapshot(), add)?;
+        self.frame_sampler.after_step(Clock::of(simulation), || simulation.snapshot(), add)?;
 
         if self.checkpoint_is_due(simulation) {
             self.checkpoint(simulation)?;
@@ -145,7 +140,7 @@ impl Recorder {
         if !simulation.finished() {
             self.folder.sync();
         }
-        let mark = |Series { track, log, .. }: &Series| {
+        let mark = |TimeSeries { track, log, .. }: &TimeSeries| {
             Ok((track.file(), self.cut.map_or(Ok(log.mark()), |time| log.mark_at(time))?))
         };
         let header = Header {
@@ -166,32 +161,5 @@ impl Recorder {
     fn flush(&mut self) -> Result<(), WriteError> {
         self.flushed = Instant::now();
         self.series.iter_mut().try_for_each(|series| series.log.flush())
-    }
-}
-
-impl Series {
-    fn open(
-        track: Track,
-        case: &Case,
-        simulation: &dyn Solver,
-        folder: &Folder,
-        earlier: Option<&Header>,
-    ) -> Result<Self, WriteError> {
-        let sampler = Sampler::new(track.cadence(case), clock(simulation));
-        let mark = earlier.and_then(|header| header.series.get(&track.file())).copied();
-        let mut log = Log::open(folder.path().join(track.file()), &track.columns(), mark)?;
-        if mark.is_none() && sampler.includes_start() {
-            log.add_rows(simulation.time(), &track.read(simulation))?;
-        }
-        Ok(Self { track, log, sampler })
-    }
-}
-
-fn clock(simulation: &dyn Solver) -> Clock {
-    Clock {
-        time: simulation.time(),
-        steps: simulation.steps(),
-        dt: simulation.dt(),
-        finished: simulation.finished(),
     }
 }

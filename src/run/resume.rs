@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use super::{Destination, LATER_FRAMES, RunError, claim};
+use super::{Destination, LATER_FRAMES, Resume, RunError, claim};
 use crate::case::{Case, CaseError};
 use crate::formats::checkpoint::{Checkpoint, Checkpoints, Header};
 use crate::formats::{Folder, Layout, brief};
@@ -32,12 +32,6 @@ static LAYOUT: Layout = Layout {
         "animation.gif",
     ],
 };
-
-pub(crate) enum Resume {
-    /// The folder's newest checkpoint, or the start if it has none.
-    Newest,
-    From(PathBuf),
-}
 
 /// Takes the folder and restores the simulation. Gives the checkpoint's header if the output in the
 /// folder leads up to it.

@@ -5,6 +5,7 @@
 
 use crate::digits::rounded;
 use crate::snapshot::Blend;
+use crate::solver::Solver;
 
 /// Where a simulation stands.
 #[derive(Clone, Copy)]
@@ -13,6 +14,17 @@ pub(super) struct Clock {
     pub steps: u64,
     pub dt: f64,
     pub finished: bool,
+}
+
+impl Clock {
+    pub fn of(simulation: &dyn Solver) -> Self {
+        Self {
+            time: simulation.time(),
+            steps: simulation.steps(),
+            dt: simulation.dt(),
+            finished: simulation.finished(),
+        }
+    }
 }
 
 /// When samples are taken, besides the end.

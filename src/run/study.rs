@@ -14,7 +14,7 @@ use crate::snapshot::{Block, Medium, Snapshot};
 use crate::solver::{Failure, Solver};
 
 /// The result at one resolution.
-pub(crate) struct Level {
+pub(crate) struct StudyLevel {
     pub n: u32,
     pub steps: u64,
     pub dt: f64,
@@ -26,7 +26,7 @@ pub(crate) struct Study {
     /// Coarsest first, all with one viscous stepper.
     cases: Vec<(u32, Case)>,
     pub stepper: Option<Stepper>,
-    pub levels: Vec<Level>,
+    pub levels: Vec<StudyLevel>,
     /// About the health of each level that has run.
     pub warnings: Vec<String>,
 }
@@ -76,7 +76,7 @@ impl Study {
 
     /// Runs the levels in turn, and calls `watch` with `n` after every step.
     pub fn run(&mut self, mut watch: impl FnMut(u32, &dyn Solver)) -> Result<(), Stop> {
-        let mut coarser: Option<(Level, Snapshot)> = None;
+        let mut coarser: Option<(StudyLevel, Snapshot)> = None;
         for (n, case) in &self.cases {
             let mut simulation = case.solver().map_err(Stop::Refused)?;
             while !simulation.finished() {
@@ -89,9 +89,9 @@ impl Study {
             self.warnings.extend(warnings.iter().map(|warning| format!("at n = {n}, {warning}")));
             let snapshot = simulation.snapshot();
             let (steps, dt, nodes) = (simulation.steps(), simulation.dt(), simulation.nodes());
-            let level = Level { n: *n, steps, dt, nodes, accuracy: Accuracy::default() };
+            let level = StudyLevel { n: *n, steps, dt, nodes, accuracy: Accuracy::default() };
             if let Some(exact) = case.exact() {
-                self.levels.push(Level { accuracy: exact.accuracy(&snapshot), ..level });
+                self.levels.push(StudyLevel { accuracy: exact.accuracy(&snapshot), ..level });
                 continue;
             }
             if let Some((level, coarse)) = coarser.take() {
@@ -100,7 +100,7 @@ impl Study {
                     false => restrict(&snapshot, &coarse),
                 };
                 let accuracy = Accuracy::between(&coarse, &reference);
-                self.levels.push(Level { accuracy, ..level });
+                self.levels.push(StudyLevel { accuracy, ..level });
             }
             coarser = Some((level, snapshot));
         }
@@ -108,7 +108,7 @@ impl Study {
     }
 }
 
-impl Level {
+impl StudyLevel {
     /// The errors, without those that have no order: of rounding, or in a field that is zero.
     pub fn significant_errors(&self) -> [Option<f64>; 5] {
         const ROUNDING: f64 = 1e-12;
@@ -124,9 +124,9 @@ impl Level {
 }
 
 /// The order of each field: the least-squares slope of −log error against log n.
-pub(crate) fn orders(levels: &[Level]) -> [Option<f64>; 5] {
+pub(crate) fn orders(levels: &[StudyLevel]) -> [Option<f64>; 5] {
     std::array::from_fn(|field| {
-        let point = |level: &Level| {
+        let point = |level: &StudyLevel| {
             Some((f64::from(level.n).ln(), level.significant_errors()[field]?.ln()))
         };
         let points: Vec<_> = levels.iter().map(point).collect::<Option<_>>()?;

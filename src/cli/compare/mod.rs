@@ -5,11 +5,13 @@ mod tables;
 
 use serde_json::{Value, json};
 
-use super::{CaseArgs, Context, Error};
+use super::context::Context;
+use super::error::Error;
+use super::options::CaseArgs;
 use crate::case::Case;
 use crate::formats::{Folder, Layout};
 use crate::problem::Scheme;
-use crate::run::comparison::{Comparison, FIELDS, Plan, Purpose, Row};
+use crate::run::comparison::{Comparison, FIELDS, JobPurpose, JobResult, Plan};
 use crate::run::{Destination, claim};
 
 static LAYOUT: Layout = Layout {
@@ -80,29 +82,23 @@ fn open(case: &Case, schemes: &[Scheme], args: &Args, context: &Context) -> Resu
     Ok(folder)
 }
 
-/// The index in [`FIELDS`] of the field that orders the schemes: the first with an error.
-fn leading_field(comparison: &Comparison) -> usize {
-    let measured = |&field: &usize| comparison.levels().any(|row| row.errors[field].is_some());
-    (0..FIELDS.len()).find(measured).unwrap_or(0)
-}
-
 fn report(case: &Case, plan: &Plan, comparison: &Comparison) -> Value {
-    let rows = |wanted: fn(Purpose) -> bool| {
+    let rows = |wanted: fn(JobPurpose) -> bool| {
         comparison.rows.iter().filter(move |row| wanted(row.purpose)).map(entry)
     };
     let refused = plan.refused.iter().map(|(scheme, cause)| (scheme.name(), cause.to_string()));
     json!({
         "case": case.name(),
         "status": "ok",
-        "reference": rows(|purpose| purpose == Purpose::Reference).next().unwrap_or(json!("exact")),
-        "runs": rows(|purpose| purpose == Purpose::Level).collect::<Value>(),
-        "densities": rows(|purpose| matches!(purpose, Purpose::Density(_))).collect::<Value>(),
+        "reference": rows(|purpose| purpose == JobPurpose::Reference).next().unwrap_or(json!("exact")),
+        "runs": rows(|purpose| purpose == JobPurpose::Level).collect::<Value>(),
+        "densities": rows(|purpose| matches!(purpose, JobPurpose::Density(_))).collect::<Value>(),
         "refused": refused.collect::<Value>(),
         "warnings": case.warnings().iter().cloned().chain(comparison.warnings()).collect::<Value>(),
     })
 }
 
-fn entry(row: &Row) -> Value {
+fn entry(row: &JobResult) -> Value {
     let mut entry = json!({
         "scheme": row.scheme.name(),
         "n": row.n,
@@ -115,12 +111,12 @@ fn entry(row: &Row) -> Value {
         "figures": row.figures.iter().copied().collect::<Value>(),
     });
     match row.purpose {
-        Purpose::Level => {
+        JobPurpose::Level => {
             entry["errors"] = FIELDS.into_iter().zip(row.errors).collect();
             entry["orders"] = FIELDS.into_iter().zip(row.orders).collect();
         }
-        Purpose::Density(density) => entry["density"] = json!(density),
-        Purpose::Reference => {}
+        JobPurpose::Density(density) => entry["density"] = json!(density),
+        JobPurpose::Reference => {}
     }
     entry
 }

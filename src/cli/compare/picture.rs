@@ -1,15 +1,14 @@
 //! Error against cost, and the profiles of each scheme's finest run over the true ones.
 
-use super::leading_field;
 use crate::case::Case;
 use crate::formats::brief;
 use crate::plot::figure::{Axis, Figure, GREY, Marker, PALETTE, Panel, Series};
-use crate::run::comparison::{Comparison, FIELDS, Row};
+use crate::run::comparison::{Comparison, FIELDS, JobResult};
 
 pub(super) fn figure(case: &Case, comparison: &Comparison) -> Figure {
-    let sound: Vec<&Row> = comparison.levels().filter(|row| row.failure.is_none()).collect();
-    let schemes: Vec<&[&Row]> = sound.chunk_by(|a, b| a.scheme == b.scheme).collect();
-    let field = leading_field(comparison);
+    let sound: Vec<&JobResult> = comparison.levels().filter(|row| row.failure.is_none()).collect();
+    let schemes: Vec<&[&JobResult]> = sound.chunk_by(|a, b| a.scheme == b.scheme).collect();
+    let field = comparison.leading_field();
     let mut panels = vec![
         costs(&schemes, field, "seconds", |row| row.seconds),
         costs(&schemes, field, "nodes", |row| row.nodes as f64),
@@ -21,7 +20,12 @@ pub(super) fn figure(case: &Case, comparison: &Comparison) -> Figure {
     Figure::new(panels).columns(2).panel_size(380, 240).title(title)
 }
 
-fn costs(schemes: &[&[&Row]], field: usize, label: &str, cost: fn(&Row) -> f64) -> Panel {
+fn costs(
+    schemes: &[&[&JobResult]],
+    field: usize,
+    label: &str,
+    cost: fn(&JobResult) -> f64,
+) -> Panel {
     let panel =
         Panel::new(Axis::log(label), Axis::log(format!("relative error in {}", FIELDS[field])));
     schemes.iter().enumerate().fold(panel, |panel, (index, rows)| {
@@ -31,7 +35,12 @@ fn costs(schemes: &[&[&Row]], field: usize, label: &str, cost: fn(&Row) -> f64) 
     })
 }
 
-fn profiles(comparison: &Comparison, schemes: &[&[&Row]], index: usize, quantity: usize) -> Panel {
+fn profiles(
+    comparison: &Comparison,
+    schemes: &[&[&JobResult]],
+    index: usize,
+    quantity: usize,
+) -> Panel {
     let line = &comparison.lines[index];
     let curve = |values: &mut dyn Iterator<Item = f64>| {
         Series::line(line.distances().zip(values).map(<[f64; 2]>::from))

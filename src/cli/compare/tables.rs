@@ -2,14 +2,13 @@
 
 use std::path::Path;
 
-use super::leading_field;
 use crate::case::Case;
 use crate::cli::table::align;
 use crate::formats::{WriteError, brief, number, write_csv};
-use crate::run::comparison::{Comparison, FIELDS, Plan, Purpose, Row};
+use crate::run::comparison::{Comparison, FIELDS, JobPurpose, JobResult, Plan};
 
 pub(super) fn text(case: &Case, plan: &Plan, comparison: &Comparison) -> String {
-    let reference = comparison.rows.iter().find(|row| row.purpose == Purpose::Reference);
+    let reference = comparison.rows.iter().find(|row| row.purpose == JobPurpose::Reference);
     let truth = reference.map_or("the exact solution".to_owned(), |row| {
         format!("second-order monolithic at n = {}", row.n)
     });
@@ -18,7 +17,8 @@ pub(super) fn text(case: &Case, plan: &Plan, comparison: &Comparison) -> String 
         case.name(),
         brief(case.problem().time.end)
     );
-    let mut failures: Vec<&Row> = comparison.levels().filter(|row| row.failure.is_some()).collect();
+    let mut failures: Vec<&JobResult> =
+        comparison.levels().filter(|row| row.failure.is_some()).collect();
     failures.dedup_by_key(|row| row.scheme);
     let failures = failures.iter().map(|row| {
         format!(
@@ -39,7 +39,7 @@ pub(super) fn text(case: &Case, plan: &Plan, comparison: &Comparison) -> String 
 
 fn levels(comparison: &Comparison) -> String {
     // The leading field, and the fluid's velocity beside it.
-    let mut fields = vec![leading_field(comparison), 2];
+    let mut fields = vec![comparison.leading_field(), 2];
     fields.dedup();
     let line = |start: [String; 4], errors: &dyn Fn(usize) -> [String; 2], end: [String; 2]| {
         start.into_iter().chain(fields.iter().flat_map(|&field| errors(field))).chain(end).collect()
@@ -78,12 +78,12 @@ fn densities(comparison: &Comparison) -> String {
         .rows
         .iter()
         .filter_map(|row| match row.purpose {
-            Purpose::Density(density) => Some((density, row)),
+            JobPurpose::Density(density) => Some((density, row)),
             _ => None,
         })
         .collect();
     let Some((_, first)) = trials.first() else { return String::new() };
-    let count = |row: &Row| match row.failure {
+    let count = |row: &JobResult| match row.failure {
         Some(_) => "failed".to_owned(),
         None => format!("{:.1}", row.figure("sub_iterations").unwrap_or(0.0)),
     };
@@ -98,7 +98,7 @@ fn densities(comparison: &Comparison) -> String {
     )
 }
 
-fn solves(row: &Row) -> f64 {
+fn solves(row: &JobResult) -> f64 {
     row.figure("solves_per_step").unwrap_or(f64::NAN)
 }
 
@@ -108,7 +108,7 @@ pub(super) fn save(comparison: &Comparison, path: &Path) -> Result<(), WriteErro
     let by_field =
         FIELDS.iter().flat_map(|field| [format!("error_{field}"), format!("order_{field}")]);
     let header: Vec<_> = columns.into_iter().chain(by_field).collect();
-    let line = |row: &Row| {
+    let line = |row: &JobResult| {
         let status = if row.failure.is_some() { "diverged" } else { "ok" };
         let start = [
             row.scheme.name().to_owned(),

@@ -4,11 +4,13 @@ mod results;
 
 use serde_json::{Value, json};
 
-use super::{CaseArgs, Context, Error};
+use super::context::Context;
+use super::error::Error;
+use super::options::CaseArgs;
 use crate::case::Case;
 use crate::exact::Norms;
 use crate::formats::{Folder, Layout, brief};
-use crate::run::study::{Level, Stop, Study, orders};
+use crate::run::study::{Stop, Study, StudyLevel, orders};
 use crate::run::{Destination, claim};
 use results::Results;
 
@@ -120,7 +122,7 @@ fn run(study: &mut Study, resolutions: &[u32], context: &Context) -> Result<(), 
 fn report(case: &Case, study: &Study, complete: bool) -> Value {
     let by_field =
         |values: [Option<f64>; 5]| Norms::NAMES.into_iter().zip(values).collect::<Value>();
-    let level = |Level { n, steps, dt, nodes, accuracy }: &Level| json!({ "n": n, "errors": accuracy.errors, "scales": accuracy.scales, "steps": steps, "dt": dt, "nodes": nodes });
+    let level = |StudyLevel { n, steps, dt, nodes, accuracy }: &StudyLevel| json!({ "n": n, "errors": accuracy.errors, "scales": accuracy.scales, "steps": steps, "dt": dt, "nodes": nodes });
     json!({
         "case": case.name(),
         "status": if complete { "ok" } else { "failed" },

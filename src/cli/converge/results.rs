@@ -7,7 +7,7 @@ use crate::cli::table::align;
 use crate::exact::Norms;
 use crate::formats::{WriteError, brief, latex, number, write_atomic, write_csv};
 use crate::plot::figure::{Axis, Figure, GREY, Marker, PALETTE, Panel, Series};
-use crate::run::study::{Level, Study, orders};
+use crate::run::study::{Study, StudyLevel, orders};
 
 /// The fields of [`Norms::NAMES`] in LaTeX and in a legend.
 const SYMBOLS: [[&str; 2]; 5] =
@@ -68,9 +68,9 @@ impl<'a> Results<'a> {
     /// A row for each level, and one for the orders.
     fn body(&self) -> Vec<Vec<String>> {
         let levels = &self.study.levels;
-        let row = |(index, level): (usize, &Level)| {
+        let row = |(index, level): (usize, &StudyLevel)| {
             self.row(level.n, |field| {
-                let error = |level: &Level| level.significant_errors()[field];
+                let error = |level: &StudyLevel| level.significant_errors()[field];
                 let ratio = levels[..index].last().and_then(error).zip(error(level));
                 let ratio =
                     ratio.map_or(String::new(), |(coarse, fine)| format!("{:.1}", coarse / fine));
@@ -88,7 +88,7 @@ impl<'a> Results<'a> {
             ["error", "order"].map(|what| format!("{what}_{}", Norms::NAMES[field]))
         });
         let levels = &self.study.levels;
-        let row = |(index, level): (usize, &Level)| {
+        let row = |(index, level): (usize, &StudyLevel)| {
             let orders = orders(&levels[index.saturating_sub(1)..=index]);
             let errors = level.accuracy.errors.values();
             self.row(level.n, |field| {
@@ -124,7 +124,7 @@ impl<'a> Results<'a> {
         let mut floor = f64::INFINITY;
         for &field in &self.fields {
             let point =
-                |level: &Level| Some([f64::from(level.n), level.significant_errors()[field]?]);
+                |level: &StudyLevel| Some([f64::from(level.n), level.significant_errors()[field]?]);
             let points: Vec<_> = levels.iter().filter_map(point).collect();
             floor = points.iter().map(|[n, error]| error * n * n).fold(floor, f64::min);
             if !points.is_empty() {

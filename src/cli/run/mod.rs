@@ -8,7 +8,10 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use super::{CaseArgs, Context, Error, check, signals};
+use super::context::Context;
+use super::error::Error;
+use super::options::CaseArgs;
+use super::{check, signals};
 use crate::formats::{WriteError, brief};
 use crate::plot::pictures::failure_figure;
 use crate::run::{Destination, Ending, LATER_FRAMES, Resume, Run};

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use serde_json::{Map, Value, json};
 
 use crate::case::SweepFile;
+use crate::cli::context::Context;
+use crate::cli::error::Error;
+use crate::cli::options::Settings;
 use crate::cli::table::align;
-use crate::cli::{Context, Error, Settings};
 use crate::plot::stability::{
     cfl_figure, growth_figure, impedance_figure, regions_figure, write_maps,
 };

@@ -1,5 +1,6 @@
 //! `ampfsi stability`.
 
+mod format;
 mod map;
 pub(super) mod measure;
 mod point;
@@ -8,7 +9,8 @@ mod spectrum_map;
 
 use serde_json::Value;
 
-use super::{Context, Error};
+use super::context::Context;
+use super::error::Error;
 use crate::stability::StabilityError;
 
 /// Find where a coupling is stable
@@ -42,9 +44,4 @@ impl From<StabilityError> for Error {
             _ => Self::input(error),
         }
     }
-}
-
-/// An amplification factor for people.
-fn complex(value: num_complex::Complex64) -> String {
-    format!("{:.8} {} {:.8}i", value.re, if value.im < 0.0 { '-' } else { '+' }, value.im.abs())
 }

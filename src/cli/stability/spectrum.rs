@@ -4,13 +4,15 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::complex;
+use super::format::complex;
 use super::measure::{LEAST_STEPS, Measurement, Request};
 use super::spectrum_map::{self, ParameterSweep};
 use crate::Case;
 use crate::case::{FluidField, OutputSettings, SolidField};
+use crate::cli::context::Context;
+use crate::cli::error::Error;
+use crate::cli::options::CaseArgs;
 use crate::cli::table::align;
-use crate::cli::{CaseArgs, Context, Error};
 use crate::formats::{number, write_csv};
 use crate::plot::pictures::FieldPicture;
 use crate::plot::stability::spectrum_figure;

@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::measure::{Measurement, Request};
 use crate::Case;
+use crate::cli::context::Context;
+use crate::cli::error::Error;
 use crate::cli::table::align;
-use crate::cli::{Context, Error};
 use crate::digits::rounded;
 use crate::formats::{number, write_csv};
 use crate::plot::stability::spectrum_map_figure;

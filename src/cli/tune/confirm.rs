@@ -2,11 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{conclude, search};
+use super::region::{conclude, search};
 use crate::Case;
+use crate::cli::context::Context;
+use crate::cli::error::Error;
 use crate::cli::stability::measure::{Measurement, Request};
 use crate::cli::table::align;
-use crate::cli::{Context, Error};
 use crate::formats::{number, write_csv};
 use crate::plot::figure::{Figure, Panel};
 use crate::plot::stability::{error_panel, margin_panel};

@@ -1,19 +1,23 @@
 //! `ampfsi tune`.
 
 mod confirm;
+mod region;
 
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
+use super::context::Context;
+use super::error::Error;
+use super::options::Settings;
 use super::table::align;
-use super::{Context, Error, Settings};
 use crate::Case;
 use crate::case::SweepFile;
-use crate::formats::{number, write_csv};
+use crate::formats::number;
 use crate::plot::figure::Figure;
 use crate::plot::stability::margin_panel;
-use crate::stability::{Recommendation, Samples, Scheme, Sweep, Tuning};
+use crate::stability::{Scheme, Sweep, Tuning};
+use region::{conclude, search};
 
 /// Find the constants C_AM and C_AD that keep AMP furthest from instability
 #[derive(clap::Args)]
@@ -47,30 +51,6 @@ fn tune_sweep(file: &SweepFile, context: &Context) -> Result<Value, Error> {
     conclude(&file.name, &tuning, figure, best, report, context)
 }
 
-/// Tunes on the model problem, and reports the box and the best pair.
-fn search(
-    sweep: &Sweep,
-    [c_am, c_ad]: [Samples; 2],
-    context: &Context,
-) -> Result<(Tuning, Value), Error> {
-    let progress = context.progress("tuning");
-    let tuning = Tuning::new(sweep, c_am, c_ad, &|done| progress.update(done, String::new))?;
-    drop(progress);
-    let [cfl, ratio] =
-        [sweep.viscous_cfl, sweep.impedance_ratio].map(|range| [range.from, range.to]);
-    context.say(format_args!(
-        "model problem: Λ from {:.2e} to {:.2e}, Z from {:.2e} to {:.2e}",
-        cfl[0], cfl[1], ratio[0], ratio[1]
-    ));
-    if let Some(Recommendation { c_am, c_ad, margin }) = tuning.recommendation() {
-        context.say(format_args!(
-            "({c_am}, {c_ad}) is furthest from the edge: either constant, or both, may be wrong by \
-             a factor of {margin:.1}"
-        ));
-    }
-    Ok((tuning, json!({ "viscous_cfl": cfl, "impedance_ratio": ratio })))
-}
-
 /// Sweeps with each pair, which may lie outside the searched range.
 fn judge(
     sweep: &Sweep,
@@ -98,36 +78,4 @@ fn judge(
         context.say(format_args!("\n{}", align(&rows)));
     }
     Ok(reports.into())
-}
-
-/// Writes the region, and prints the lines to paste.
-fn conclude(
-    name: &str,
-    tuning: &Tuning,
-    figure: Figure,
-    best: Option<[f64; 2]>,
-    mut report: Value,
-    context: &Context,
-) -> Result<Value, Error> {
-    let folder = context.folder(name);
-    figure.panel_size(320, 320).save(folder.join("tuning"))?;
-    let [x, y] = tuning.axes();
-    let row = |c_am, c_ad| {
-        vec![number(c_am), number(c_ad), tuning.margin(c_am, c_ad).map(number).unwrap_or_default()]
-    };
-    let rows = x.iter().flat_map(|&c_am| y.iter().map(move |&c_ad| row(c_am, c_ad)));
-    write_csv(&folder.join("tuning.csv"), &["c_am", "c_ad", "margin"], rows)?;
-    context.say(format_args!("\nthe figure and its table are in {}", folder.display()));
-    report["folder"] = json!(folder.to_string_lossy());
-    report["recommended"] = Value::Null;
-    if let Some([c_am, c_ad]) = best {
-        let toml = format!("[coupling]\nscheme = \"amp\"\nc_am = {c_am}\nc_ad = {c_ad}");
-        context.say(format_args!("\n{toml}"));
-        report["recommended"] =
-            json!({ "c_am": c_am, "c_ad": c_ad, "margin": tuning.margin(c_am, c_ad) });
-        report["toml"] = json!(toml);
-    } else {
-        context.say("\nno pair that was tried is stable, so none is recommended");
-    }
-    Ok(report)
 }

@@ -7,23 +7,22 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 pub(crate) use fields::{FIELDS, Line};
-pub(crate) use plan::{Job, Plan, Purpose};
+pub(crate) use plan::{Job, JobPurpose, Plan};
 
 use crate::case::Case;
 use crate::problem::Scheme;
 use crate::solver::{Failure, Solver};
 use fields::{Readings, Source};
+use plan::TRIAL_STEPS;
 
 /// A run whose error is this many times the solution has diverged, even if it reached the end.
 const DIVERGED: f64 = 10.0;
-/// The steps from which sub-iterations are counted for each density.
-const TRIAL_STEPS: u64 = 100;
 
 /// What became of one job.
-pub(crate) struct Row {
+pub(crate) struct JobResult {
     pub scheme: Scheme,
     pub n: u32,
-    pub purpose: Purpose,
+    pub purpose: JobPurpose,
     pub steps: u64,
     pub nodes: usize,
     /// The time of the set-up and the steps, on one thread.
@@ -42,12 +41,12 @@ pub(crate) struct Row {
 
 pub(crate) struct Comparison {
     /// In the order of the plan's jobs.
-    pub rows: Vec<Row>,
+    pub rows: Vec<JobResult>,
     /// The case's lines, with the true values on them.
     pub lines: Vec<Line>,
 }
 
-impl Row {
+impl JobResult {
     pub fn figure(&self, name: &str) -> Option<f64> {
         self.figures.iter().find(|figure| figure.0 == name).map(|figure| figure.1)
     }
@@ -68,7 +67,7 @@ impl Comparison {
     ) -> Result<Self, String> {
         let mut lines = fields::lines(case);
         let mut ended = run_all(plan, &lines, watch);
-        let reference = ended.iter_mut().find(|(row, _)| row.purpose == Purpose::Reference);
+        let reference = ended.iter_mut().find(|(row, _)| row.purpose == JobPurpose::Reference);
         let (solver, failure) =
             reference.map_or((None, None), |(row, solver)| (solver.take(), row.failure.clone()));
         let truth = match (failure, &solver, case.exact()) {
@@ -77,10 +76,10 @@ impl Comparison {
             (failure, ..) => return Err(failure.unwrap_or_default()),
         };
         lines.iter_mut().for_each(|line| line.truth = line.read(&truth));
-        let mut rows: Vec<Row> = ended.into_iter().map(|(row, _)| row).collect();
+        let mut rows: Vec<JobResult> = ended.into_iter().map(|(row, _)| row).collect();
         for index in 0..rows.len() {
             let (earlier, rest) = rows.split_at_mut(index);
-            if rest[0].purpose == Purpose::Level && rest[0].failure.is_none() {
+            if rest[0].purpose == JobPurpose::Level && rest[0].failure.is_none() {
                 rest[0].judge(&truth, earlier.last());
             }
         }
@@ -95,13 +94,19 @@ impl Comparison {
         })
     }
 
-    pub fn levels(&self) -> impl Iterator<Item = &Row> + Clone {
-        self.rows.iter().filter(|row| row.purpose == Purpose::Level)
+    pub fn levels(&self) -> impl Iterator<Item = &JobResult> + Clone {
+        self.rows.iter().filter(|row| row.purpose == JobPurpose::Level)
+    }
+
+    /// The index in [`FIELDS`] of the field that orders the schemes: the first with an error.
+    pub fn leading_field(&self) -> usize {
+        let measured = |&field: &usize| self.levels().any(|row| row.errors[field].is_some());
+        (0..FIELDS.len()).find(measured).unwrap_or(0)
     }
 }
 
-impl Row {
-    fn judge(&mut self, truth: &Source, previous: Option<&Row>) {
+impl JobResult {
+    fn judge(&mut self, truth: &Source, previous: Option<&JobResult>) {
         let errors = self.readings.errors(truth);
         let leading = errors.into_iter().flatten().next().unwrap_or(0.0);
         if leading.is_nan() || leading > DIVERGED {
@@ -110,7 +115,7 @@ impl Row {
         }
         self.errors = errors;
         if let Some(coarse) =
-            previous.filter(|row| row.scheme == self.scheme && row.purpose == Purpose::Level)
+            previous.filter(|row| row.scheme == self.scheme && row.purpose == JobPurpose::Level)
         {
             let refinement = (f64::from(self.n) / f64::from(coarse.n)).ln();
             self.orders =
@@ -119,7 +124,7 @@ impl Row {
     }
 }
 
-type Ended = (Row, Option<Box<dyn Solver>>);
+type Ended = (JobResult, Option<Box<dyn Solver>>);
 
 /// Each thread of the pool takes the largest job that is left.
 fn run_all(plan: &Plan, lines: &[Line], watch: &(dyn Fn(f64, &Job) + Sync)) -> Vec<Ended> {
@@ -154,7 +159,7 @@ fn run_all(plan: &Plan, lines: &[Line], watch: &(dyn Fn(f64, &Job) + Sync)) -> V
 fn run_one(job: &Job, lines: &[Line], advance: &dyn Fn(f64)) -> Ended {
     let start = Instant::now();
     let mut solver = job.case.solver().expect("the plan has started this case before");
-    let limit = if let Purpose::Density(_) = job.purpose { TRIAL_STEPS } else { u64::MAX };
+    let limit = if let JobPurpose::Density(_) = job.purpose { TRIAL_STEPS } else { u64::MAX };
     let (mut failure, mut share): (Option<Failure>, f64) = (None, 0.0);
     while !solver.finished() && solver.steps() < limit && failure.is_none() {
         failure = solver.step().err();
@@ -163,9 +168,9 @@ fn run_one(job: &Job, lines: &[Line], advance: &dyn Fn(f64)) -> Ended {
     }
     advance(1.0 - share);
     let seconds = start.elapsed().as_secs_f64();
-    let measured = job.purpose == Purpose::Level && failure.is_none();
-    let is_whole = solver.finished() && !matches!(job.purpose, Purpose::Density(_));
-    let row = Row {
+    let measured = job.purpose == JobPurpose::Level && failure.is_none();
+    let is_whole = solver.finished() && !matches!(job.purpose, JobPurpose::Density(_));
+    let row = JobResult {
         scheme: job.case.scheme(),
         n: job.n,
         purpose: job.purpose,
@@ -179,5 +184,5 @@ fn run_one(job: &Job, lines: &[Line], advance: &dyn Fn(f64)) -> Ended {
         orders: [None; 4],
         readings: if measured { Readings::of(&*solver, lines) } else { Readings::default() },
     };
-    (row, (job.purpose == Purpose::Reference).then_some(solver))
+    (row, (job.purpose == JobPurpose::Reference).then_some(solver))
 }

@@ -3,11 +3,13 @@
 use crate::case::{Case, CaseError};
 use crate::problem::Scheme;
 
+/// The steps from which sub-iterations are counted for each density.
+pub(super) const TRIAL_STEPS: u64 = 100;
 /// The densities, relative to the case's, at which sub-iterations are counted.
 const DENSITY_FACTORS: [f64; 5] = [1000.0, 100.0, 10.0, 1.0, 0.1];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Purpose {
+pub(crate) enum JobPurpose {
     /// Its error and its cost are measured.
     Level,
     /// It stands for the exact solution.
@@ -19,7 +21,7 @@ pub(crate) enum Purpose {
 pub(crate) struct Job {
     pub case: Case,
     pub n: u32,
-    pub purpose: Purpose,
+    pub purpose: JobPurpose,
     /// A rough measure of its cost.
     pub(super) work: f64,
 }
@@ -36,14 +38,14 @@ impl Job {
         case: &Case,
         scheme: Scheme,
         n: u32,
-        purpose: Purpose,
+        purpose: JobPurpose,
         settings: &[String],
     ) -> Result<Self, CaseError> {
         let chosen = [format!("coupling.scheme={}", scheme.name()), format!("n={n}")];
         let case = case.set_all(&[&chosen, settings].concat())?;
         let solver = case.solver()?;
         let steps = match purpose {
-            Purpose::Density(_) => super::TRIAL_STEPS as f64,
+            JobPurpose::Density(_) => TRIAL_STEPS as f64,
             _ => solver.end_time() / solver.dt(),
         };
         let per_node = match scheme {
@@ -63,7 +65,7 @@ impl Plan {
         let mut plan = Self { jobs: Vec::new(), refused: Vec::new() };
         for &scheme in schemes {
             let levels = resolutions(case, scheme, levels)?;
-            let jobs = levels.iter().map(|&n| Job::new(case, scheme, n, Purpose::Level, &[]));
+            let jobs = levels.iter().map(|&n| Job::new(case, scheme, n, JobPurpose::Level, &[]));
             match jobs.collect::<Result<Vec<_>, _>>() {
                 Ok(jobs) => plan.jobs.extend(jobs),
                 Err(cause) => plan.refused.push((scheme, cause)),
@@ -92,7 +94,7 @@ impl Plan {
                     case,
                     scheme,
                     n,
-                    Purpose::Density(density),
+                    JobPurpose::Density(density),
                     &[format!("{key}={density:e}")],
                 )
             };
@@ -125,7 +127,7 @@ fn reference(case: &Case, asked: &[u32]) -> Result<Job, CaseError> {
     let options = ["order=2", "elements=p2-p1", "solver=direct"]
         .map(|key| format!("coupling.monolithic.{key}"));
     let settings = [&options[..], &case.compare().reference].concat();
-    Job::new(case, Scheme::Monolithic, finest.saturating_mul(2), Purpose::Reference, &settings)
+    Job::new(case, Scheme::Monolithic, finest.saturating_mul(2), JobPurpose::Reference, &settings)
         .map_err(|cause| {
             let message =
                 format!("the case has no exact solution, and its reference cannot run: {cause}");
