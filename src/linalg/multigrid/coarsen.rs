@@ -1,6 +1,6 @@
 //! Splits a level's unknowns into coarse and fine ones, by the two passes of Ruge and Stüben.
 
-use super::Rows;
+use super::dominance::Rows;
 use crate::linalg::Sparse;
 use crate::linalg::sparse::{ABSENT, reset};
 

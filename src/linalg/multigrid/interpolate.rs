@@ -4,8 +4,8 @@
 //!
 //! where each strong fine neighbour e_k is the mean of the coarse e_j that the two share.
 
-use super::Rows;
 use super::coarsen::Coarsening;
+use super::dominance::Rows;
 use crate::linalg::Sparse;
 
 /// A fine unknown takes no more coarse ones than this; further ones count as weak.

@@ -5,7 +5,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::{Rows, diagonal};
+use super::dominance::{Rows, diagonal};
 use crate::linalg::Sparse;
 use crate::linalg::sliced::{LANES, PIECES, Pack, Sliced, pack};
 use crate::linalg::sparse::{make_room, reset};

@@ -5,12 +5,13 @@
 //! of the problem's units.
 
 mod coarsen;
+mod dominance;
 mod interpolate;
 mod level;
 
-use super::sparse::reset;
 use super::{Preconditioner, Sparse};
 use coarsen::Coarsening;
+use dominance::Rows;
 use level::Level;
 
 const MAX_LEVELS: usize = 40;
@@ -34,36 +35,6 @@ pub(crate) struct Workspace {
     coarsening: Coarsening,
     rows: Rows,
     places: Vec<u32>,
-}
-
-/// What set-up needs to know of each row.
-#[derive(Default)]
-struct Rows {
-    diagonal: Vec<f64>,
-    /// Σ|off-diagonal entries| / diagonal.
-    spread: Vec<f64>,
-}
-
-impl Rows {
-    fn measure(&mut self, matrix: &Sparse) {
-        reset(&mut self.diagonal, matrix.rows(), 0.0);
-        reset(&mut self.spread, matrix.rows(), 0.0);
-        for row in 0..matrix.rows() {
-            self.diagonal[row] = diagonal(matrix, row);
-            let others: f64 =
-                matrix.row(row).filter(|entry| entry.0 != row).map(|entry| entry.1.abs()).sum();
-            self.spread[row] = others / self.diagonal[row].abs();
-        }
-    }
-
-    /// Whether a row's diagonal is so dominant that no error is left there after smoothing.
-    fn is_pinned(&self, row: usize) -> bool {
-        self.spread[row] < 0.48
-    }
-}
-
-fn diagonal(matrix: &Sparse, row: usize) -> f64 {
-    matrix.row(row).find(|entry| entry.0 == row).map_or(1.0, |entry| entry.1)
 }
 
 impl Multigrid {

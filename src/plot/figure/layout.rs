@@ -4,7 +4,7 @@
 
 use super::axis::{Frame, Ticks};
 use super::label::{self, LARGE, NORMAL, SMALL};
-use super::{ColourScale, Figure, Panel, Series};
+use super::{ColourScale, Panel, Series};
 
 /// The space between panels, and around them.
 const GAP: f64 = 14.0;
@@ -47,15 +47,15 @@ pub(super) struct Axes<'a> {
 }
 
 impl<'a> Page<'a> {
-    pub fn of(figure: &'a Figure) -> Self {
-        let panels: Vec<_> =
-            figure.panels.iter().map(|panel| Arranged::new(panel, figure.panel_size)).collect();
-        let top = if figure.title.is_empty() { GAP } else { GAP + 1.6 * LARGE };
-        let (x, width) = offsets(&panels, 0, GAP, |index| index % figure.columns);
-        let (y, height) = offsets(&panels, 1, top, |index| index / figure.columns);
-        let size = [width.max(label::width(&figure.title, LARGE) + 2.0 * GAP), height];
+    /// Arranges the panels in rows of `columns`, each with a frame of `panel_size`.
+    pub fn new(panels: &'a [Panel], columns: usize, title: &'a str, panel_size: [f64; 2]) -> Self {
+        let panels: Vec<_> = panels.iter().map(|panel| Arranged::new(panel, panel_size)).collect();
+        let top = if title.is_empty() { GAP } else { GAP + 1.6 * LARGE };
+        let (x, width) = offsets(&panels, 0, GAP, |index| index % columns);
+        let (y, height) = offsets(&panels, 1, top, |index| index / columns);
+        let size = [width.max(label::width(title, LARGE) + 2.0 * GAP), height];
         let corners = x.into_iter().zip(y).map(|(x, y)| [x + (0.5 * (size[0] - width)).round(), y]);
-        Self { size, title: &figure.title, panels: corners.zip(panels).collect() }
+        Self { size, title, panels: corners.zip(panels).collect() }
     }
 }
 

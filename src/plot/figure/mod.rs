@@ -76,14 +76,18 @@ impl Figure {
     ///
     /// It is drawn twice as large and then halved, since plotters draws on whole pixels.
     pub fn image(&self, density: f64) -> io::Result<Image> {
-        let (page, scale) = (Page::of(self), 2.0 * density);
+        let (page, scale) = (self.page(), 2.0 * density);
         let mut image = Image::white(page.size.map(|length| (length * scale) as i32));
         Canvas::bitmap(image.drawing_area(), scale).draw(&page).map_err(undrawable)?;
         Ok(image.halved())
     }
 
+    fn page(&self) -> Page<'_> {
+        Page::new(&self.panels, self.columns, &self.title, self.panel_size)
+    }
+
     fn svg(&self) -> io::Result<String> {
-        let (page, scale) = (Page::of(self), (1.5 * self.density).max(2.0));
+        let (page, scale) = (self.page(), (1.5 * self.density).max(2.0));
         let [width, height] = page.size.map(|length| (length * scale) as u32);
         let mut svg = String::new();
         let area = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();

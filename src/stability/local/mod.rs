@@ -6,6 +6,7 @@
 //! numerically. Work is budgeted by a model of its cost, never by a clock, so verdicts repeat.
 
 mod body;
+mod changes;
 mod column;
 mod remedy;
 mod section;
@@ -17,7 +18,7 @@ use crate::digits::point;
 use crate::digits::{rounded, shortest};
 use crate::problem::{Problem, Stepper};
 use crate::solver::Numbers;
-use remedy::{USUAL_CFL, usual_coupling};
+use changes::{USUAL_CFL, usual_coupling};
 use section::Section;
 use survey::{Finding, Survey};
 

@@ -5,8 +5,10 @@
 //! restart shrinks V to the span of the leading Ritz vectors.
 
 use super::dense::{Eigenpair, real_eigenpairs, worst};
+use super::error::SpectrumError;
+use super::factor::{Eigenpairs, Factor, NEUTRAL, is_steady};
 use super::step::{LinearStep, joined, parts};
-use super::{Complex, Eigenpairs, Factor, NEUTRAL, SpectrumError, is_steady};
+use crate::stability::Complex;
 
 const BASIS: usize = 80;
 /// Ritz values that a restart keeps.

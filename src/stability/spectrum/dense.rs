@@ -2,8 +2,10 @@
 
 use faer::Mat;
 
+use super::error::SpectrumError;
+use super::factor::{Eigenpairs, Factor, worse_first};
 use super::step::{LinearStep, largest};
-use super::{Complex, Eigenpairs, Factor, SpectrumError, worse_first};
+use crate::stability::Complex;
 
 /// Responses below this are errors of the linear solves.
 pub(super) const NOISE: f64 = 1e-11;
@@ -33,7 +35,7 @@ pub(super) fn impulse(size: usize, at: usize) -> Vec<f64> {
 }
 
 /// The unknowns to which the step responds. Each other one only adds an eigenvalue 0, and its
-/// place in an eigenvector follows from one multiplication by the matrix.
+/// entry in an eigenvector follows from one multiplication by the matrix.
 pub(super) fn active(responses: &[Vec<f64>]) -> Vec<usize> {
     (0..responses.len()).filter(|&j| largest(&responses[j]) > NOISE).collect()
 }

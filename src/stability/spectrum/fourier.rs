@@ -11,9 +11,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::dense::{self, active, impulse};
+use super::error::SpectrumError;
+use super::factor::{Eigenpairs, Factor, worse_first};
 use super::state::Quantity;
 use super::step::{LinearStep, joined, largest, parts};
-use super::{Complex, Eigenpairs, Factor, SpectrumError, worse_first};
+use crate::stability::Complex;
 
 /// The step is taken to commute with a shift if they differ by less than this.
 const INVARIANCE: f64 = 1e-9;

@@ -10,8 +10,9 @@ use std::f64::consts::TAU;
 use faer::{Mat, Scale};
 
 use super::dense::{NOISE, finite};
+use super::error::SpectrumError;
 use super::step::LinearStep;
-use super::{SpectrumError, fourier, rest, with_tightest_solves};
+use super::{fourier, rest, with_tightest_solves};
 use crate::problem::Problem;
 
 /// 2²⁶ steps bring out a growth of 10⁻⁶ a step by a factor e⁶⁷, far above any transient.
@@ -52,9 +53,9 @@ impl Mode {
         let parities = |count| [&[false][..], &[true, false], &[false, false, true]][count - 1];
         let is_odd: Vec<bool> =
             lines[0].iter().flat_map(|at| parities(at.len())).copied().collect();
-        let places: Vec<Vec<usize>> =
+        let indices: Vec<Vec<usize>> =
             lines.into_iter().map(|line| line.into_iter().flatten().collect()).collect();
-        let (width, count) = (is_odd.len(), places.len());
+        let (width, count) = (is_odd.len(), indices.len());
         let [even, odd] =
             [false, true].map(|parity| Vec::from_iter((0..width).filter(|&i| is_odd[i] == parity)));
         let harmonics = Mat::from_fn(count, 2 * waves.len(), |l, k| {
@@ -65,9 +66,9 @@ impl Mode {
         for pair in 0..even.len().max(odd.len()) {
             let columns = [even.get(pair), odd.get(pair)];
             let mut state = vec![0.0; step.len()];
-            columns.iter().flatten().for_each(|&&j| state[places[0][j]] = 1.0);
+            columns.iter().flatten().for_each(|&&j| state[indices[0][j]] = 1.0);
             let response = step.apply(&state)?;
-            let sums = Mat::from_fn(width, count, |i, l| response[places[l][i]]) * &harmonics;
+            let sums = Mat::from_fn(width, count, |i, l| response[indices[l][i]]) * &harmonics;
             for (k, matrix) in matrices.iter_mut().enumerate() {
                 for i in 0..width {
                     let (cosine, sine) = (sums[(i, 2 * k)], sums[(i, 2 * k + 1)]);

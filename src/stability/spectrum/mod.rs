@@ -6,34 +6,37 @@
 
 mod arnoldi;
 mod dense;
+mod error;
+mod factor;
 mod fourier;
 mod mirror;
 mod rest;
 mod state;
 mod step;
 
+pub(crate) use error::SpectrumError;
+pub(crate) use factor::{Factor, NEUTRAL};
 pub(crate) use mirror::Mode;
 pub(crate) use rest::fix_step;
 
 use ndarray::Axis;
 
-use super::Complex;
 use crate::problem::Problem;
-use crate::simulation::{SetupError, Simulation};
+use crate::simulation::Simulation;
 use crate::snapshot::Snapshot;
-use crate::solver::{Failure, Numbers};
+use crate::solver::Numbers;
+use factor::{Eigenpairs, STEADY, worse_first};
 use step::LinearStep;
 
-/// Growth of less than this a step counts as none.
-pub(crate) const NEUTRAL: f64 = 1e-6;
-/// A factor this close to 1 belongs to a state of rest, such as a rigid shift. That is a double
-/// eigenvalue, which rounding splits by about 10⁻⁸.
-const STEADY: f64 = 1e-7;
 /// Errors of the linear solves are errors in the step's matrix. The second tolerance serves where
 /// the first is out of reach.
 const SOLVER_TOLERANCES: [f64; 2] = [1e-14, 1e-10];
 /// The most unknowns of a matrix that is decomposed unasked, and when asked.
 const DENSE_LIMITS: [usize; 2] = [2000, 6000];
+/// Growth is certain once it exceeds the residual this many times. The step is not a normal
+/// operator, so an eigenvalue can be wrong by more than its residual. The factor is a convention: a
+/// larger one leaves more cases undecided.
+const RESIDUAL_MARGIN: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -57,49 +60,6 @@ pub(crate) struct Options<'a> {
 
 impl Options<'_> {
     pub const DEFAULT: Self = Self { method: None, max_steps: 20_000, waves: None };
-}
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum SpectrumError {
-    #[error(transparent)]
-    Setup(#[from] SetupError),
-    #[error("the linearised {0}")]
-    Step(#[from] Failure),
-    #[error("{0}; leave the method to be chosen")]
-    Unsuitable(&'static str),
-    #[error("the eigenvalue iteration broke down; try another method or resolution")]
-    Breakdown,
-}
-
-/// An eigenvalue of the step. Of a conjugate pair, one stands for both.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Factor {
-    pub value: Complex,
-    /// The mode's number of waves along the periodic axis, where the method tells.
-    pub waves: Option<usize>,
-}
-
-impl Factor {
-    pub fn is_steady(&self) -> bool {
-        is_steady(self.value)
-    }
-}
-
-fn is_steady(value: Complex) -> bool {
-    (value - 1.0).norm() < STEADY
-}
-
-/// Orders factors by falling modulus, with the states of rest last.
-fn worse_first(a: Complex, b: Complex) -> std::cmp::Ordering {
-    is_steady(a).cmp(&is_steady(b)).then(b.norm().total_cmp(&a.norm()))
-}
-
-/// What a method finds.
-struct Eigenpairs {
-    factors: Vec<Factor>,
-    /// The first factor in the order of [`worse_first`], and its eigenvector.
-    worst: (Complex, Vec<Complex>),
-    converged: bool,
 }
 
 pub(crate) struct Spectrum {
@@ -165,7 +125,8 @@ impl Spectrum {
     /// `None` if the iteration stopped early, or the growth is within reach of the residual.
     pub fn is_stable(&self) -> Option<bool> {
         let excess = self.growth() - 1.0 - NEUTRAL;
-        let is_certain = if excess > 0.0 { excess > 10.0 * self.residual } else { self.converged };
+        let is_certain =
+            if excess > 0.0 { excess > RESIDUAL_MARGIN * self.residual } else { self.converged };
         is_certain.then_some(excess <= 0.0)
     }
 

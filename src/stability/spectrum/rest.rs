@@ -1,6 +1,6 @@
 //! A problem linearised about rest.
 
-use super::SpectrumError;
+use super::error::SpectrumError;
 use crate::problem::{FluidSide, FluidSpec, Problem, SolidSide, SolidSpec, TimeSpec};
 use crate::simulation::Simulation;
 use crate::solver::Numbers;

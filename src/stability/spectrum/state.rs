@@ -6,7 +6,7 @@ use crate::grid::stored::{Role, Stored, Values};
 use crate::grid::{Layout, Node, Side};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum QuantityKind {
     FluidScalar,
     FluidVector,
     SolidVelocity,
@@ -15,7 +15,7 @@ pub(super) enum Kind {
     Displacement,
 }
 
-impl Kind {
+impl QuantityKind {
     /// Where it lies among the components of its array.
     pub fn components(self) -> Range<usize> {
         match self {
@@ -33,9 +33,9 @@ impl Kind {
 
 /// One quantity on one grid. In a state vector, its components follow each other node by node.
 pub(super) struct Quantity {
-    /// Its place among the solver's stored arrays.
+    /// Its index among the solver's stored arrays.
     pub array: usize,
-    pub kind: Kind,
+    pub kind: QuantityKind,
     pub layout: Layout<2>,
     pub nodes: Vec<Node>,
     /// The value that 1 in a state vector stands for.
@@ -47,11 +47,13 @@ impl Quantity {
         let mut quantities = Vec::new();
         for (array, stored) in arrays.iter().enumerate() {
             let Values::Field(field) = &stored.values else { continue };
-            let kinds: &[Kind] = match stored.role {
+            let kinds: &[QuantityKind] = match stored.role {
                 Role::Solver => &[],
-                Role::Solid => &[Kind::SolidVelocity, Kind::Stress, Kind::Displacement],
-                _ if field.components() == 1 => &[Kind::FluidScalar],
-                _ => &[Kind::FluidVector],
+                Role::Solid => {
+                    &[QuantityKind::SolidVelocity, QuantityKind::Stress, QuantityKind::Displacement]
+                }
+                _ if field.components() == 1 => &[QuantityKind::FluidScalar],
+                _ => &[QuantityKind::FluidVector],
             };
             let layout = field.layout;
             let ghosts = ghosts(layout).filter(|_| stored.role == Role::NodesAndGhosts);
@@ -69,21 +71,21 @@ impl Quantity {
         self.nodes.len() * self.kind.components().len()
     }
 
-    fn places(&self) -> impl Iterator<Item = (Node, usize)> {
+    fn entries(&self) -> impl Iterator<Item = (Node, usize)> {
         self.nodes.iter().flat_map(|&node| self.kind.components().map(move |c| (node, c)))
     }
 
     /// Takes its values from `state`.
     pub fn write(&self, arrays: &mut [Stored<2>], state: &mut impl Iterator<Item = f64>) {
         if let Values::Field(field) = &mut arrays[self.array].values {
-            self.places().zip(state).for_each(|((node, c), x)| field.set(node, c, x * self.unit));
+            self.entries().zip(state).for_each(|((node, c), x)| field.set(node, c, x * self.unit));
         }
     }
 
     /// Appends its values to `state`.
     pub fn read(&self, arrays: &[Stored<2>], state: &mut Vec<f64>) {
         if let Values::Field(field) = &arrays[self.array].values {
-            state.extend(self.places().map(|(node, c)| field.get(node, c) / self.unit));
+            state.extend(self.entries().map(|(node, c)| field.get(node, c) / self.unit));
         }
     }
 }

@@ -1,9 +1,10 @@
 //! The production time step as a linear map of a vector.
 
+use super::error::SpectrumError;
 use super::state::Quantity;
-use super::{Complex, SpectrumError};
 use crate::simulation::Simulation;
 use crate::snapshot::Snapshot;
+use crate::stability::Complex;
 
 /// The size of the states that the solver is given, so that not even the fastest growth looks
 /// like a blow-up to it. A power of two changes no digit.
