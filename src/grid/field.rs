@@ -4,7 +4,7 @@ use std::slice::ChunksExactMut;
 
 use ndarray::{Array1, ArrayViewD, ArrayViewMutD};
 
-use super::layout::GHOSTS;
+use super::layout::{GHOSTS, debug_assert_columns, debug_assert_component};
 use super::tensor::{add_scaled, vector};
 use super::{Layout, Node, Real, Stencil};
 
@@ -87,7 +87,14 @@ impl<const D: usize> Field<D> {
         let (width, row_length) = (self.layout.width(), self.row_length());
         let mut step = self.layout.row_step.map(|rows| rows * row_length);
         step[0] = 1;
-        View { data: self.data(), width, row_length, step }
+        View {
+            data: self.data(),
+            width,
+            row_length,
+            step,
+            #[cfg(debug_assertions)]
+            components: self.components,
+        }
     }
 
     /// A view in which every row is the first, for a field that is the same in all of them.
@@ -102,8 +109,17 @@ impl<const D: usize> Field<D> {
         self.components() * self.layout.width()
     }
 
+    /// With debug assertions on, checks that the component exists and that `count` columns from
+    /// `node` on lie within its row, ghosts included.
+    #[inline(always)]
+    pub(super) fn debug_assert_in_row(&self, node: Node, component: usize, count: usize) {
+        debug_assert_component(component, self.components);
+        debug_assert_columns(node.column, count, self.layout.width());
+    }
+
     #[inline(always)]
     fn offset(&self, node: Node, component: usize) -> usize {
+        self.debug_assert_in_row(node, component, 1);
         node.row * self.row_length() + component * self.layout.width() + node.column
     }
 
@@ -132,6 +148,7 @@ impl<const D: usize> Field<D> {
     /// One component along the row that begins at `start`, without ghosts.
     #[inline(always)]
     pub fn row(&self, start: Node, component: usize) -> &[f64] {
+        self.debug_assert_in_row(start, component, self.layout.nodes[0]);
         &self.data()[self.offset(start, component)..][..self.layout.nodes[0]]
     }
 
@@ -181,9 +198,9 @@ impl<const D: usize> Field<D> {
         let (stacks, line) = self.stacks(axis);
         for stack in stacks {
             let (ghosts, period) = (GHOSTS * line, stack.len() - 2 * GHOSTS * line);
-            for place in 0..ghosts {
-                stack[place] = stack[place + period];
-                stack[ghosts + period + place] = stack[ghosts + place];
+            for i in 0..ghosts {
+                stack[i] = stack[i + period];
+                stack[ghosts + period + i] = stack[ghosts + i];
             }
         }
     }
@@ -220,14 +237,19 @@ pub(crate) struct View<'a, const D: usize> {
     width: usize,
     row_length: usize,
     step: [usize; D],
+    #[cfg(debug_assertions)]
+    components: usize,
 }
 
 impl<'a, const D: usize> View<'a, D> {
     /// One component around a node.
     #[inline(always)]
     pub fn around<T: Real>(&self, node: Node, component: usize) -> Stencil<'a, T, D> {
+        #[cfg(debug_assertions)]
+        debug_assert_component(component, self.components);
+        debug_assert_columns(node.column, T::WIDTH, self.width);
         let centre = node.row * self.row_length + component * self.width + node.column;
-        Stencil::new(self.data, centre, self.step)
+        Stencil::new(self.data, centre, self.step, node.column, self.width)
     }
 
     #[inline(always)]

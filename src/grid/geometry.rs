@@ -25,7 +25,7 @@ pub(crate) struct Geometry<const D: usize> {
 }
 
 impl<const D: usize> Geometry<D> {
-    /// Fails with the place where the grid folds.
+    /// Fails with a point where the grid folds.
     pub fn new(spec: &GridSpec<D>) -> Result<Self, [f64; D]> {
         let layout = Layout::new(spec.nodes(), spec.periodic);
         let mut x = Field::new(layout, D);
@@ -57,7 +57,7 @@ impl<const D: usize> Geometry<D> {
         geometry.fold().map_or(Ok(geometry), Err)
     }
 
-    /// Recomputes the ghost coordinates and the metrics. Fails with the place where the grid folds.
+    /// Recomputes the ghost coordinates and the metrics. Fails with a point where the grid folds.
     pub fn update(&mut self) -> Result<(), [f64; D]> {
         self.rows_agree = false;
         self.x.fill_ghosts_shifted(Extrapolation::CUBIC, Some(&self.periods));

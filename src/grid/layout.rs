@@ -5,7 +5,7 @@ use super::Side;
 /// Ghost lines on each side. The solid's upwind stencil needs two.
 pub(super) const GHOSTS: usize = 2;
 
-/// A node's place in every field of one grid.
+/// A node's row and column in every field of one grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Node {
     pub row: usize,
@@ -65,7 +65,7 @@ impl<const D: usize> Layout<D> {
         }
     }
 
-    /// The place of a node in [`Layout::all`]. Periodic axes wrap.
+    /// The index of a node in [`Layout::all`]. Periodic axes wrap.
     pub fn ordinal(&self, index: [isize; D]) -> usize {
         (0..D).rev().fold(0, |total, axis| {
             let count = self.nodes[axis] as isize;
@@ -75,7 +75,7 @@ impl<const D: usize> Layout<D> {
         })
     }
 
-    /// The place in [`Layout::side`] of the node at the end of the grid line through `index`.
+    /// The index in [`Layout::side`] of the node at the end of the grid line through `index`.
     pub fn side_ordinal(&self, side: Side, index: [isize; D]) -> usize {
         let others = (0..D).rev().filter(|&axis| axis != side.axis);
         others.fold(0, |total, axis| total * self.nodes[axis] + index[axis] as usize)
@@ -151,4 +151,23 @@ impl<const D: usize> Layout<D> {
     pub fn row_starts(&self) -> impl Iterator<Item = Node> + use<D> {
         self.side(Side { axis: 0, high: false })
     }
+}
+
+/// With debug assertions on, checks that `count` columns from `first` on lie in a row of `width`.
+///
+/// A field is one slice, so its bounds check lets an access stray into another component or row.
+#[inline(always)]
+pub(super) fn debug_assert_columns(first: usize, count: usize, width: usize) {
+    // A column to the left of the row has wrapped round to a large number.
+    debug_assert!(
+        first < width && count <= width - first,
+        "an access to {count} columns from column {} leaves its row of {width}",
+        first as isize
+    );
+}
+
+/// With debug assertions on, checks that a field of `count` components has this one.
+#[inline(always)]
+pub(super) fn debug_assert_component(component: usize, count: usize) {
+    debug_assert!(component < count, "there is no component {component} in a field of {count}");
 }

@@ -11,7 +11,8 @@ pub(crate) struct Interpolant<const D: usize> {
     pub offset: [f64; D],
 }
 
-/// Points are often midway between nodes, where rounding error must not choose the stencil.
+/// Added to an index before it is rounded. Points often lie midway between nodes, where rounding
+/// error must not choose the stencil. The value is arbitrary: small, and not a simple fraction.
 const TIE_BREAK: f64 = 0.0137;
 
 /// The Lagrange polynomials of the nodes −1, 0 and 1, and their derivatives.
@@ -101,14 +102,36 @@ impl<const D: usize> Interpolant<D> {
     }
 }
 
-/// A point may lie this many cells outside the grid: a curved side bulges beyond its nodes.
+/// A point may lie this many cells outside the grid, because a curved side bulges beyond its nodes.
+/// The value is a convention: a larger one accepts coarser curves, and extrapolates further.
 pub(super) const SLACK: f64 = 0.02;
+/// A stencil moves to the next node once its point is this many cells from its centre. Neighbouring
+/// stencils interpolate slightly different positions, so moving at exactly a half could cycle. The
+/// extra 0.05 is a conventional margin.
+pub(super) const RECENTRE_REACH: f64 = 0.55;
+/// For this many iterations the stencil always moves to the nearest node; later ones are taken to
+/// be cycling, and use [`RECENTRE_REACH`]. The value is a convention.
+const RECENTRING_ITERATIONS: usize = 10;
+/// A conventional bound on the cost of a search that fails.
+const MAX_ITERATIONS: usize = 40;
+/// A Newton step is cut to this many cells, since the Jacobian holds only near its stencil. The
+/// value is a convention that trades the speed of a long walk against overshooting.
+const MAX_STEP: f64 = 3.0;
+/// A search ends when the best stencil is this many cells from the point. It exceeds one cell plus
+/// [`MAX_STEP`], so a single step that overshoots a side does not end the search.
+const ABANDON_REACH: f64 = 5.0;
+/// The search has converged at a step shorter than this many cells. The error that is left is of
+/// the order of its square.
+const TOLERANCE: f64 = 1e-7;
+/// The first guess is the nearest of every fifth node along each axis, or of all nodes if that
+/// fails. The value is a convention that trades the cost of the scan against the length of the
+/// walk.
+const SAMPLE_STRIDE: usize = 5;
 
 impl<const D: usize> Geometry<D> {
     /// The stencil around a point, if the point lies in the grid.
     pub fn locate(&self, point: [f64; D]) -> Option<Interpolant<D>> {
-        // A nearby node among a sample is nearly always a good enough start.
-        [5, 1].into_iter().find_map(|stride| {
+        [SAMPLE_STRIDE, 1].into_iter().find_map(|stride| {
             let distance = |node: &Node| norm(minus(self.x.vector(*node), point));
             let sample = self.layout.row_starts().step_by(stride).flat_map(|start| {
                 (0..self.layout.nodes[0])
@@ -124,23 +147,23 @@ impl<const D: usize> Geometry<D> {
     pub fn locate_from(&self, point: [f64; D], guess: [f64; D]) -> Option<Interpolant<D>> {
         let closed = self.closed_axes();
         let mut stencil = Interpolant::nearest(&self.layout, closed, guess);
-        for iteration in 0..40 {
+        for iteration in 0..MAX_ITERATIONS {
             let step =
                 times(inverse(stencil.jacobian(&self.x)), minus(point, stencil.vector(&self.x)));
             let length = norm(step);
             if !length.is_finite() {
                 return None;
             }
-            let damping = (3.0 / length).min(1.0);
+            let damping = (MAX_STEP / length).min(1.0);
             stencil.offset = vector(|axis| stencil.offset[axis] + damping * step[axis]);
-            // Neighbouring stencils disagree slightly; moving at exactly a half could cycle.
             let centre = stencil.centre;
-            if iteration < 10 || stencil.offset.iter().any(|offset| offset.abs() > 0.55) {
+            let is_off_centre = stencil.offset.iter().any(|offset| offset.abs() > RECENTRE_REACH);
+            if iteration < RECENTRING_ITERATIONS || is_off_centre {
                 stencil = Interpolant::nearest(&self.layout, closed, stencil.position());
             }
             let reach =
                 stencil.offset.iter().fold(0.0, |reach: f64, offset| reach.max(offset.abs()));
-            if (length < 1e-7 && stencil.centre == centre) || reach > 5.0 {
+            if (length < TOLERANCE && stencil.centre == centre) || reach > ABANDON_REACH {
                 return (reach <= 1.0 + SLACK).then_some(stencil);
             }
         }

@@ -18,7 +18,7 @@ impl Side {
         (0..2 * D).map(|index| Side { axis: index / 2, high: index % 2 == 1 })
     }
 
-    /// The place of this side in [`Side::all`].
+    /// The index of this side in [`Side::all`].
     pub fn index(self) -> usize {
         2 * self.axis + usize::from(self.high)
     }

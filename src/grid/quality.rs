@@ -13,7 +13,7 @@ pub(crate) struct Quality {
     pub min_angle_degrees: f64,
     /// The greatest ratio of two successive edges along a grid line.
     pub max_stretch: f64,
-    /// A place where the grid folds. The other figures then mean nothing.
+    /// A point where the grid folds. The other figures then mean nothing.
     pub folded_at: Option<[f64; 2]>,
 }
 

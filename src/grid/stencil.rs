@@ -12,23 +12,51 @@ pub(crate) struct Stencil<'a, T, const D: usize> {
     centre: usize,
     step: [usize; D],
     number: PhantomData<T>,
+    /// The column of `centre` and the width of its row, to check that reads stay in the row.
+    #[cfg(debug_assertions)]
+    column: usize,
+    #[cfg(debug_assertions)]
+    width: usize,
 }
 
 impl<'a, T: Real, const D: usize> Stencil<'a, T, D> {
     #[inline(always)]
-    pub(super) fn new(data: &'a [f64], centre: usize, step: [usize; D]) -> Self {
-        Self { data, centre, step, number: PhantomData }
+    #[cfg_attr(not(debug_assertions), expect(unused_variables))]
+    pub(super) fn new(
+        data: &'a [f64],
+        centre: usize,
+        step: [usize; D],
+        column: usize,
+        width: usize,
+    ) -> Self {
+        Self {
+            data,
+            centre,
+            step,
+            number: PhantomData,
+            #[cfg(debug_assertions)]
+            column,
+            #[cfg(debug_assertions)]
+            width,
+        }
     }
 
     #[inline(always)]
     pub fn value(self) -> T {
+        #[cfg(debug_assertions)]
+        super::layout::debug_assert_columns(self.column, T::WIDTH, self.width);
         T::load(self.data, self.centre)
     }
 
     #[inline(always)]
     pub fn shifted(self, axis: usize, by: isize) -> Self {
         // If the compiler knew that step[0] is one, it would shuffle lanes in place of loading them.
-        Self { centre: self.centre.wrapping_add_signed(by * self.step[axis] as isize), ..self }
+        Self {
+            centre: self.centre.wrapping_add_signed(by * self.step[axis] as isize),
+            #[cfg(debug_assertions)]
+            column: self.column.wrapping_add_signed(if axis == 0 { by } else { 0 }),
+            ..self
+        }
     }
 
     #[inline(always)]

@@ -7,11 +7,12 @@ use std::ops::Range;
 use multiversion::multiversion;
 
 use super::lanes::Lanes;
-use super::layout::GHOSTS;
+use super::layout::{GHOSTS, debug_assert_columns};
 use super::{Field, Layout, Node, Real};
 use crate::parallel::Pieces;
 
-/// Fewer nodes than this are not worth handing to another thread.
+/// Fewer nodes than this are not handed to another thread. The value is a convention that trades
+/// the cost of a hand-over against an even load.
 const NODES_PER_PIECE: usize = 4096;
 
 #[cfg(test)]
@@ -49,6 +50,7 @@ pub(crate) struct Row<'a> {
 impl Row<'_> {
     #[inline(always)]
     pub fn set<T: Real>(&mut self, node: Node, component: usize, value: T) {
+        debug_assert_columns(node.column, T::WIDTH, self.width);
         value.store(self.data, component * self.width + node.column);
     }
 }

@@ -91,3 +91,65 @@ fn a_fold_is_reported_with_its_place() {
             .folded_at;
     assert!(folded.is_some_and(|[x, _]| x > 0.79), "{folded:?}");
 }
+
+/// Each faulty access here stays inside the field's storage, where no bounds check sees it.
+#[cfg(debug_assertions)]
+mod row_checks {
+    use crate::grid::lanes::Lanes;
+    use crate::grid::{Field, Layout, Node};
+
+    /// A field of two components with 8 nodes to a row, and a node in a middle row.
+    fn field_and_node(i: isize) -> (Field<2>, Node) {
+        let layout = Layout::new([8, 5], [false; 2]);
+        (Field::new(layout, 2), layout.node([i, 2]))
+    }
+
+    #[test]
+    fn a_stencil_may_read_the_outermost_ghosts() {
+        let (field, node) = field_and_node(4);
+        let stencil = field.view().around::<Lanes>(node, 1);
+        assert_eq!([-6, 2].map(|by| stencil.neighbour(0, by).0), [[0.0; 4]; 2]);
+    }
+
+    #[test]
+    #[should_panic(expected = "leaves its row")]
+    fn a_stencil_may_not_read_before_its_row() {
+        let (field, node) = field_and_node(0);
+        field.view().around::<f64>(node, 1).neighbour(0, -3);
+    }
+
+    #[test]
+    #[should_panic(expected = "leaves its row")]
+    fn the_last_lane_may_not_read_past_its_row() {
+        let (field, node) = field_and_node(4);
+        field.view().around::<Lanes>(node, 0).neighbour(0, 3);
+    }
+
+    #[test]
+    #[should_panic(expected = "leaves its row")]
+    fn a_value_may_not_be_set_past_its_row() {
+        let (mut field, node) = field_and_node(10);
+        field.set(node, 0, 1.0);
+    }
+
+    #[test]
+    #[should_panic(expected = "leaves its row")]
+    fn a_slice_may_not_run_past_its_row() {
+        let (field, node) = field_and_node(3);
+        field.row(node, 0);
+    }
+
+    #[test]
+    #[should_panic(expected = "no component 2")]
+    fn a_field_refuses_a_missing_component() {
+        let (field, node) = field_and_node(0);
+        field.get(node, 2);
+    }
+
+    #[test]
+    #[should_panic(expected = "no component 2")]
+    fn a_view_refuses_a_missing_component() {
+        let (field, node) = field_and_node(0);
+        field.view().around::<f64>(node, 2);
+    }
+}

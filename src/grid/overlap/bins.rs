@@ -4,6 +4,11 @@ use std::ops::Range;
 
 use crate::grid::tensor::vector;
 
+/// The value is a convention that affects only speed: more bins hold fewer boxes each, but take
+/// longer to fill.
+const BINS_PER_BOX: f64 = 2.0;
+
+/// An axis-aligned bounding box. The default is empty.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bounds<const D: usize> {
     pub low: [f64; D],
@@ -46,7 +51,7 @@ impl<const D: usize> Bounds<D> {
     }
 }
 
-/// Fill `boxes`, then [`Bins::sort`].
+/// A spatial index of boxes. Fill `boxes`, and call [`Bins::sort`] before any query.
 #[derive(Default)]
 pub(super) struct Bins<const D: usize> {
     pub boxes: Vec<Bounds<D>>,
@@ -64,7 +69,7 @@ impl<const D: usize> Bins<D> {
     pub fn sort(&mut self) {
         let bounds = Bounds::around(self.boxes.iter().flat_map(|item| [item.low, item.high]));
         self.bounds = bounds;
-        self.count = (2.0 * self.boxes.len() as f64).powf(1.0 / D as f64) as usize + 1;
+        self.count = (BINS_PER_BOX * self.boxes.len() as f64).powf(1.0 / D as f64) as usize + 1;
         self.density.clear();
         self.density.extend((0..D).map(|k| self.count as f64 / (bounds.high[k] - bounds.low[k])));
         self.starts.clear();
@@ -86,20 +91,21 @@ impl<const D: usize> Bins<D> {
         }
     }
 
+    /// The index along axis `k` of the bin that holds a point.
     #[inline]
-    fn place(&self, point: [f64; D], k: usize) -> usize {
+    fn bin_along(&self, point: [f64; D], k: usize) -> usize {
         (((point[k] - self.bounds.low[k]) * self.density[k]) as usize).min(self.count - 1)
     }
 
     fn bins_under(&self, item: &Bounds<D>) -> impl Iterator<Item = usize> + use<D> {
         let count = self.count;
         let spans: [Range<usize>; D] =
-            std::array::from_fn(|k| self.place(item.low, k)..self.place(item.high, k) + 1);
+            std::array::from_fn(|k| self.bin_along(item.low, k)..self.bin_along(item.high, k) + 1);
         (0..spans.iter().map(Range::len).product()).map(move |mut code: usize| {
             spans.iter().fold(0, |bin, span| {
-                let place = span.start + code % span.len();
+                let index = span.start + code % span.len();
                 code /= span.len();
-                bin * count + place
+                bin * count + index
             })
         })
     }
@@ -113,9 +119,8 @@ impl<const D: usize> Bins<D> {
     #[inline]
     pub fn holding(&self, point: [f64; D]) -> impl Iterator<Item = usize> {
         let entries = match self.bounds.holds(point) {
-            true => {
-                self.entries_in((0..D).fold(0, |bin, k| bin * self.count + self.place(point, k)))
-            }
+            true => self
+                .entries_in((0..D).fold(0, |bin, k| bin * self.count + self.bin_along(point, k))),
             false => &[],
         };
         entries.iter().copied().filter(move |&item| self.boxes[item].holds(point))

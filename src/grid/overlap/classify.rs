@@ -1,162 +1,184 @@
-//! Chooses a small overlap from all that the grids allow.
+//! Overlap minimisation: gives each node its final status, and each fringe node its donor.
 //!
-//! A node is interior if no better grid could interpolate it. A grid of higher priority is better,
-//! except that of two strips the one whose wall is nearer is better. What interior nodes read is
-//! then given donors, which become interior in turn, until nothing more is asked for.
+//! A node starts as interior if it can be, and if no better grid could interpolate it. A grid of
+//! higher priority is better, except that of two strips the one whose wall is nearer is better. The
+//! other nodes that interior nodes read become fringe, and get donors. The nodes of a donor stencil
+//! must be interior, which may add more fringe nodes; this repeats until all have donors.
 
-use super::donor::{Cover, Donor, WITHIN, reach};
+use super::connectivity::{Connectivity, Receiver};
+use super::coverage::Coverage;
+use super::donor::{Candidate, Donor, INTERPOLATION_REACH, reach};
+use super::eligibility::Eligibility;
+use super::error::{Fault, OverlapError};
+use super::input::{Grids, Purpose};
 use super::lattice::{Lattice, Site};
-use super::prospects::Prospects;
-use super::survey::Survey;
-use super::topology::{Receiver, Topology};
-use super::{Fault, Grids, OverlapError, Purpose, Status};
+use super::status::Status;
 use crate::grid::locate::Interpolant;
 
-/// The storage for making a topology.
+/// The cost of a donor stencil for each cell by which it is off centre, in units of one node made
+/// interior. The value is a convention that trades accuracy against the width of the overlap. At
+/// the edge of a stencil the cost is 10, just more than the 9 nodes of a whole new one in 2D.
+const OFF_CENTRE_COST: f64 = 20.0;
+
+/// Work space for computing a connectivity, which is reused at every recut.
 #[derive(Default)]
 pub(super) struct Classifier<const D: usize> {
-    pub survey: Survey<D>,
+    pub coverage: Coverage<D>,
     best: Vec<Status>,
-    waiting: Vec<usize>,
+    pending: Vec<usize>,
 }
 
 impl<const D: usize> Classifier<D> {
+    /// Runs the whole assembly, and overwrites `connectivity` with the result.
     pub fn classify(
         &mut self,
         grids: Grids<D>,
         lattices: &[Lattice<D>],
         purpose: Purpose,
-        topology: &mut Topology<D>,
+        connectivity: &mut Connectivity<D>,
     ) -> Result<(), OverlapError> {
-        self.survey.take(grids, lattices);
+        self.coverage.compute(grids, lattices);
         let grids: Grids<D> = &|grid| grids(grid);
-        let mut prospects =
-            Prospects { grids, lattices, survey: &self.survey, best: &mut self.best };
-        prospects.find()?;
-        let mut choice = Choice { prospects, purpose, topology, waiting: &mut self.waiting };
-        choice.seed();
-        choice.close()?;
-        topology.find_holes(lattices);
+        let mut eligibility =
+            Eligibility { grids, lattices, coverage: &self.coverage, best: &mut self.best };
+        eligibility.find()?;
+        let mut minimiser =
+            Minimiser { eligibility, purpose, connectivity, pending: &mut self.pending };
+        minimiser.mark_interior();
+        minimiser.assign_donors()?;
+        connectivity.list_hole_spans(lattices);
         Ok(())
     }
 }
 
-struct Choice<'a, const D: usize> {
-    prospects: Prospects<'a, D>,
+struct Minimiser<'a, const D: usize> {
+    eligibility: Eligibility<'a, D>,
     purpose: Purpose,
-    topology: &'a mut Topology<D>,
-    /// The ids of the nodes that have been made fringe, in turn.
-    waiting: &'a mut Vec<usize>,
+    connectivity: &'a mut Connectivity<D>,
+    /// The ids of the fringe nodes, in the order in which they arose. Each needs a donor.
+    pending: &'a mut Vec<usize>,
 }
 
-impl<const D: usize> Choice<'_, D> {
+impl<const D: usize> Minimiser<'_, D> {
     #[inline]
-    fn is_able(&self, id: usize) -> bool {
-        self.prospects.best[id] == Status::Interior
+    fn can_be_interior(&self, id: usize) -> bool {
+        self.eligibility.best[id] == Status::Interior
     }
 
-    fn seed(&mut self) {
-        self.waiting.clear();
-        self.topology.receivers.clear();
-        self.topology.status.clear();
-        self.topology.status.resize(self.prospects.best.len(), Status::Hole);
-        let (lattices, survey) = (self.prospects.lattices, self.prospects.survey);
+    /// Starts from all holes, and makes interior each eligible node that no better grid supersedes.
+    fn mark_interior(&mut self) {
+        self.pending.clear();
+        self.connectivity.receivers.clear();
+        self.connectivity.status.clear();
+        self.connectivity.status.resize(self.eligibility.best.len(), Status::Hole);
+        let (lattices, coverage) = (self.eligibility.lattices, self.eligibility.coverage);
         for (grid, lattice) in lattices.iter().enumerate() {
             for (id, index) in lattice.nodes() {
-                let mut covers = survey.covers(id).iter();
-                if self.is_able(id) && !covers.any(|cover| self.gives_way((grid, index), cover)) {
+                let mut candidates = coverage.candidates(id).iter();
+                if self.can_be_interior(id)
+                    && !candidates.any(|candidate| self.is_superseded((grid, index), candidate))
+                {
                     self.promote(lattice, index);
                 }
             }
         }
     }
 
-    fn gives_way(&self, (grid, index): Site<D>, cover: &Cover<D>) -> bool {
-        let Prospects { grids, lattices, .. } = self.prospects;
-        let (own, other) = (&lattices[grid], &lattices[cover.grid]);
+    /// Whether the candidate's grid is better than the node's own, and has a centred donor stencil
+    /// for the node.
+    fn is_superseded(&self, (grid, index): Site<D>, candidate: &Candidate<D>) -> bool {
+        let Eligibility { grids, lattices, .. } = self.eligibility;
+        let (own, other) = (&lattices[grid], &lattices[candidate.grid]);
         let is_better = if own.wall.is_some() && other.wall.is_some() {
-            let point = self.prospects.point((grid, index));
-            other.depth(grids(cover.grid), point, cover.r)
+            let point = self.eligibility.point((grid, index));
+            other.depth(grids(candidate.grid), point, candidate.r)
                 < own.depth(grids(grid), point, index.map(|i| i as f64))
         } else {
-            cover.grid > grid
+            candidate.grid > grid
         };
-        is_better && other.all_around(other.centred_stencil(cover.r).centre, |id| self.is_able(id))
+        is_better
+            && other.all_in_donor(other.centred_stencil(candidate.r).centre, |id| {
+                self.can_be_interior(id)
+            })
     }
 
     /// Makes a node interior, and fringe nodes of the holes that it reads.
     #[inline]
     fn promote(&mut self, lattice: &Lattice<D>, index: [isize; D]) {
-        let status = &mut self.topology.status;
+        let status = &mut self.connectivity.status;
         if std::mem::replace(&mut status[lattice.id(index)], Status::Interior) != Status::Interior {
-            lattice.all_read(index, |read| {
+            lattice.all_in_stencil(index, |read| {
                 if status[read] == Status::Hole {
                     status[read] = Status::Fringe;
-                    self.waiting.push(read);
+                    self.pending.push(read);
                 }
                 true
             });
         }
     }
 
-    /// Finds a donor for each fringe node, and for those that the donors add.
-    fn close(&mut self) -> Result<(), OverlapError> {
-        let lattices = self.prospects.lattices;
+    /// Finds a donor for each fringe node, including the fringe nodes that those donors add.
+    fn assign_donors(&mut self) -> Result<(), OverlapError> {
+        let lattices = self.eligibility.lattices;
         let mut next = 0;
-        while let Some(&id) = self.waiting.get(next) {
+        while let Some(&id) = self.pending.get(next) {
             next += 1;
-            if self.topology.status[id] == Status::Fringe {
+            if self.connectivity.status[id] == Status::Fringe {
                 let grid = lattices.partition_point(|lattice| lattice.ids().end <= id);
-                self.supply(id, (grid, lattices[grid].index(id)))?;
+                self.assign_donor(id, (grid, lattices[grid].index(id)))?;
             }
         }
-        let Topology { status, receivers, .. } = self.topology;
+        let Connectivity { status, receivers, .. } = self.connectivity;
         receivers.retain(|receiver| status[receiver.id(lattices)] == Status::Fringe);
         receivers.sort_unstable_by_key(|r| (r.grid, r.node.row, r.node.column));
         Ok(())
     }
 
-    fn supply(&mut self, id: usize, site: Site<D>) -> Result<(), OverlapError> {
-        let Prospects { grids, lattices, survey, .. } = self.prospects;
-        let offers = survey.covers(id).iter().filter_map(|cover| {
+    /// Gives one fringe node its cheapest donor. Ties go to the grid of highest priority.
+    fn assign_donor(&mut self, id: usize, site: Site<D>) -> Result<(), OverlapError> {
+        let Eligibility { grids, lattices, coverage, .. } = self.eligibility;
+        let options = coverage.candidates(id).iter().filter_map(|candidate| {
             let stencil =
-                lattices[cover.grid].best_stencil(cover.r, WITHIN, |id| self.is_able(id))?;
-            Some((self.price(&lattices[cover.grid], &stencil), cover.grid, stencil))
+                lattices[candidate.grid].best_stencil(candidate.r, INTERPOLATION_REACH, |id| {
+                    self.can_be_interior(id)
+                })?;
+            Some((self.donor_cost(&lattices[candidate.grid], &stencil), candidate.grid, stencil))
         });
-        let cheapest = offers.rev().min_by(|a, b| a.0.total_cmp(&b.0));
+        let cheapest = options.rev().min_by(|a, b| a.0.total_cmp(&b.0));
         let donor = cheapest.and_then(|(_, grid, stencil)| {
             let donor = Donor::new(grid, &lattices[grid].layout, stencil);
-            donor.aimed_at(grids(grid), &lattices[grid], self.prospects.point(site))
+            donor.fitted_to(grids(grid), &lattices[grid], self.eligibility.point(site))
         });
-        let donor = donor.ok_or_else(|| self.prospects.error(Fault::ThinOverlap, site))?;
-        self.enlist(&lattices[donor.grid], donor.stencil.centre);
+        let donor = donor.ok_or_else(|| self.eligibility.error(Fault::ThinOverlap, site))?;
+        self.promote_donor(&lattices[donor.grid], donor.stencil.centre);
         let node = lattices[site.0].layout.node(site.1);
-        self.topology.receivers.push(Receiver::new(site.0, node, donor));
+        self.connectivity.receivers.push(Receiver::new(site.0, node, donor));
         Ok(())
     }
 
-    /// A stencil is the dearer the more nodes it makes interior, and the further it is off centre.
-    fn price(&self, lattice: &Lattice<D>, stencil: &Interpolant<D>) -> f64 {
-        let mut price = 20.0 * (reach(stencil) - 0.5).max(0.0);
-        lattice.all_around(stencil.centre, |id| {
-            price += f64::from(self.topology.status[id] != Status::Interior);
+    /// The number of nodes that a stencil would make interior, plus a penalty if it is off centre.
+    fn donor_cost(&self, lattice: &Lattice<D>, stencil: &Interpolant<D>) -> f64 {
+        let mut cost = OFF_CENTRE_COST * (reach(stencil) - 0.5).max(0.0);
+        lattice.all_in_donor(stencil.centre, |id| {
+            cost += f64::from(self.connectivity.status[id] != Status::Interior);
             true
         });
-        price
+        cost
     }
 
-    /// Makes a donor stencil interior. On moving grids so are the stencils that it may slide to,
-    /// unless that would bring the fringe up against a wall.
-    fn enlist(&mut self, lattice: &Lattice<D>, centre: [isize; D]) {
+    /// Makes the nodes of a donor stencil interior. On moving grids it adds one more layer for the
+    /// stencil to slide into, except where that would bring the fringe up against a wall.
+    fn promote_donor(&mut self, lattice: &Lattice<D>, centre: [isize; D]) {
         for index in lattice.around(centre) {
             self.promote(lattice, index);
             if self.purpose != Purpose::Moving
-                || lattice.all_around(index, |id| self.topology.status[id] == Status::Interior)
+                || lattice
+                    .all_in_donor(index, |id| self.connectivity.status[id] == Status::Interior)
             {
                 continue;
             }
             for beyond in lattice.around(index) {
-                if lattice.all_around(beyond, |id| self.is_able(id)) {
+                if lattice.all_in_donor(beyond, |id| self.can_be_interior(id)) {
                     self.promote(lattice, beyond);
                 }
             }

@@ -1,4 +1,4 @@
-//! The area of a convex cell that others leave uncovered.
+//! Polygon clipping, for the area of a convex cell that other cells leave uncovered.
 
 use super::bins::Bounds;
 use super::walls::Point;
@@ -18,7 +18,7 @@ pub(super) fn area(polygon: &[Point]) -> f64 {
     0.5 * polygon.windows(2).skip(1).map(triangle).sum::<f64>()
 }
 
-/// A convex polygon. One that would gain more corners loses the last.
+/// A convex polygon of at most ten corners. Any further corner is dropped.
 #[derive(Clone, Copy, Default)]
 struct Piece {
     corners: [Point; 10],
@@ -62,15 +62,16 @@ impl Piece {
 
 #[derive(Default)]
 pub(super) struct Clipper {
-    pub rivals: Vec<(Bounds<2>, Quad)>,
+    /// The cells that may cover the one being clipped, with their bounding boxes.
+    pub covering: Vec<(Bounds<2>, Quad)>,
     pieces: Vec<Piece>,
     rest: Vec<Piece>,
 }
 
 impl Clipper {
-    /// The area of a cell that no rival covers.
+    /// The area of a cell that lies outside all the covering cells.
     pub fn uncovered_area(&mut self, quad: Quad) -> f64 {
-        if self.rivals.is_empty() {
+        if self.covering.is_empty() {
             return area(&quad);
         }
         let (bounds, sliver, mut whole) =
@@ -78,8 +79,8 @@ impl Clipper {
         quad.into_iter().for_each(|corner| whole.push(corner));
         self.pieces.clear();
         self.pieces.push(whole);
-        for (_, rival) in self.rivals.iter().filter(|(rival, _)| rival.meets(&bounds)) {
-            let lines = [0, 1, 2, 3].map(|k| (rival[k], rival[(k + 1) % 4]));
+        for (_, cover) in self.covering.iter().filter(|(cover, _)| cover.meets(&bounds)) {
+            let lines = [0, 1, 2, 3].map(|k| (cover[k], cover[(k + 1) % 4]));
             for mut piece in self.pieces.drain(..) {
                 if lines.iter().any(|&(a, b)| piece.is_right_of(a, b)) {
                     self.rest.push(piece);

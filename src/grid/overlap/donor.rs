@@ -1,14 +1,20 @@
-//! A donor stencil, and the choice of one around a known place in a grid.
+//! Donor stencils: their interpolation, and the choice of one around a fractional index.
 
 use super::lattice::{Lattice, box_steps, stepped};
 use crate::grid::locate::{Interpolant, SLACK, lagrange, lagrange_slope};
 use crate::grid::tensor::{add_scaled, inverse, matrix, minus, norm, times, vector};
 use crate::grid::{Field, Geometry, Layout, Node};
 
-/// A stencil that reaches no further than this interpolates; beyond, it extrapolates.
-pub(super) const WITHIN: f64 = 1.0 + SLACK;
+/// A stencil interpolates at points up to this many cells from its centre, and extrapolates beyond.
+pub(super) const INTERPOLATION_REACH: f64 = 1.0 + SLACK;
+/// Newton's method for a fractional index gives up after this many steps. It starts within a few
+/// cells and converges quadratically, so this is a conventional bound on the cost of a failure.
+pub(super) const MAX_NEWTON_STEPS: usize = 12;
+/// An offset has converged at a Newton step shorter than this many cells. The error that is left is
+/// of the order of its square.
+const OFFSET_TOLERANCE: f64 = 1e-6;
 
-/// Quadratic interpolation from one grid.
+/// The 3^D nodes of one grid from which a value is interpolated quadratically.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Donor<const D: usize> {
     pub grid: usize,
@@ -18,14 +24,14 @@ pub(crate) struct Donor<const D: usize> {
     factors: [[f64; 3]; D],
 }
 
-/// A point's fractional index in a grid that holds it.
+/// A donor candidate: a grid that contains a point, and the point's fractional index `r` there.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cover<const D: usize> {
+pub(super) struct Candidate<const D: usize> {
     pub grid: usize,
     pub r: [f64; D],
 }
 
-/// How many cells the point lies from the stencil's centre, along the worst axis.
+/// The distance in cells from the stencil's centre to its point, in the maximum norm.
 pub(super) fn reach<const D: usize>(stencil: &Interpolant<D>) -> f64 {
     stencil.offset.iter().fold(0.0, |reach, offset| offset.abs().max(reach))
 }
@@ -38,6 +44,7 @@ fn contract<const D: usize>(
     component: usize,
     factors: &[[f64; 3]; D],
 ) -> f64 {
+    field.debug_assert_in_row(corner, component, 3);
     let (data, row_length) = (field.data(), field.row_length());
     let first = component * field.layout.width() + corner.column;
     let mut total = 0.0;
@@ -60,14 +67,15 @@ impl<const D: usize> Donor<D> {
         Self { grid, stencil, corner, factors: stencil.offset.map(lagrange) }
     }
 
-    /// One component of the donor grid's field, whose periodic ghosts are filled.
+    /// Interpolates one component of the donor grid's field, whose periodic ghosts must be filled.
     #[inline]
     pub fn value(&self, field: &Field<D>, component: usize) -> f64 {
         contract(field, self.corner, component, &self.factors)
     }
 
-    /// The same nodes, with the offset at which they interpolate `point` or an image of it.
-    pub(super) fn aimed_at(
+    /// Keeps the nodes, and finds by Newton's method the offset at which they interpolate `point`
+    /// or a periodic image of it. It is `None` if the iteration does not converge.
+    pub(super) fn fitted_to(
         mut self,
         grid: &Geometry<D>,
         lattice: &Lattice<D>,
@@ -76,11 +84,11 @@ impl<const D: usize> Donor<D> {
         if !lattice.periods.is_empty() {
             point = lattice.image_near(point, grid.x.vector(self.corner));
         }
-        for _ in 0..12 {
+        for _ in 0..MAX_NEWTON_STEPS {
             let step = self.newton_step(&grid.x, point);
             self.stencil.offset = add_scaled(self.stencil.offset, 1.0, step);
             self.factors = self.stencil.offset.map(lagrange);
-            if norm(step) < 1e-6 {
+            if norm(step) < OFFSET_TOLERANCE {
                 return Some(self);
             }
         }
@@ -122,20 +130,21 @@ impl<const D: usize> Lattice<D> {
         self.stencil_at(r, r.map(|r| (r + 0.5).floor() as isize))
     }
 
-    /// The best centred stencil that reaches `r` within `limit` and whose nodes are all `fit`.
+    /// The most nearly centred stencil that lies within `limit` cells of `r`, and all of whose node
+    /// ids pass `is_allowed`.
     pub(super) fn best_stencil(
         &self,
         r: [f64; D],
         limit: f64,
-        fit: impl Fn(usize) -> bool,
+        is_allowed: impl Fn(usize) -> bool,
     ) -> Option<Interpolant<D>> {
-        let serves = |stencil: &Interpolant<D>| {
-            reach(stencil) <= limit && self.all_around(stencil.centre, &fit)
+        let is_valid = |stencil: &Interpolant<D>| {
+            reach(stencil) <= limit && self.all_in_donor(stencil.centre, &is_allowed)
         };
-        Some(self.centred_stencil(r)).filter(serves).or_else(|| {
+        Some(self.centred_stencil(r)).filter(is_valid).or_else(|| {
             let nearest = r.map(|r| r.round() as isize);
             let others = box_steps().map(|step| self.stencil_at(r, stepped(nearest, step)));
-            others.filter(serves).min_by(|a, b| norm(a.offset).total_cmp(&norm(b.offset)))
+            others.filter(is_valid).min_by(|a, b| norm(a.offset).total_cmp(&norm(b.offset)))
         })
     }
 }

@@ -1,9 +1,9 @@
-//! Why grids do not connect.
+//! The reasons why overset grids cannot be connected, and their messages.
 
 use std::fmt;
 
-use super::Status;
 use super::lattice::Lattice;
+use super::status::Status;
 use crate::digits::point;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,9 +12,9 @@ pub(crate) enum Fault {
     Contact { other: String },
     /// Too few cells fit between a physical side and one of the `other` grid.
     NarrowGap { other: String },
-    /// Another grid holds the point, but too near its own edge or hole.
+    /// Another grid contains the fringe node, but too near its own edge or hole to be a donor.
     ThinOverlap,
-    /// No other grid holds the point.
+    /// No other grid contains the fringe node.
     Orphan,
     /// In one step a fringe node has moved out of its donor's reach.
     Outrun,
@@ -25,6 +25,7 @@ pub(crate) struct OverlapError {
     pub fault: Fault,
     /// The name of the grid.
     pub grid: String,
+    /// The coordinates of the fault.
     pub place: Vec<f64>,
     /// What was known of each grid's nodes, in the order of `Layout::all`.
     pub statuses: Vec<Vec<Status>>,
@@ -67,7 +68,7 @@ impl OverlapError {
         }
     }
 
-    /// The cause and the remedy, if the grids did connect at the start.
+    /// The cause and the remedy, for grids that were connected when the run began.
     pub fn diagnosis_in_a_run(&self) -> [&'static str; 2] {
         match self.fault {
             Fault::Contact { .. } | Fault::NarrowGap { .. } => [

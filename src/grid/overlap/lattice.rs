@@ -1,14 +1,15 @@
-//! One grid's index space: its sides, and the neighbours that its equations read.
+//! The index space of one component grid: its sides, and the neighbours that its stencils read.
 //!
-//! A node's id is its place among the nodes of all the grids.
+//! The nodes of all the grids are numbered consecutively, grid after grid. That number is a node's
+//! id. A strip is a body-fitted grid that runs all the way round a closed wall.
 
 use std::ops::Range;
 
-use super::{Grids, Member, Purpose, SideRole};
+use super::input::{Grids, Member, Purpose, SideRole};
 use crate::grid::tensor::{add_scaled, dot, minus, norm};
 use crate::grid::{Geometry, Layout, Side};
 
-/// A boundary closure reads this many nodes inward.
+/// The boundary conditions at a node on a physical side read this many nodes inward.
 const CLOSURE_DEPTH: isize = 3;
 
 /// A node's grid and index.
@@ -17,14 +18,15 @@ pub(super) type Site<const D: usize> = (usize, [isize; D]);
 pub(super) struct Lattice<const D: usize> {
     pub member: Member,
     pub layout: Layout<D>,
-    /// The wall of a strip: a closed physical side that faces an overlap side.
+    /// If the grid is a strip, its wall: a closed physical side whose opposite is an overlap side.
     pub wall: Option<Side>,
-    /// The translations under which the medium repeats, at right angles to each other.
+    /// The translations under which the domain is periodic. They are at right angles to each other.
     pub periods: Vec<[f64; D]>,
     first_id: usize,
-    /// The steps to the neighbours that an interior node reads, in index and in id.
-    reads: Vec<([isize; D], isize)>,
-    width: isize,
+    /// The offsets of the nodes that an interior node reads, as an index and as an id. The 3^D
+    /// nearest come first.
+    stencil_steps: Vec<([isize; D], isize)>,
+    stencil_radius: isize,
 }
 
 /// The 3^D steps of at most one along each axis.
@@ -37,7 +39,8 @@ pub(super) fn stepped<const D: usize>(index: [isize; D], step: [isize; D]) -> [i
     std::array::from_fn(|axis| index[axis] + step[axis])
 }
 
-/// What the coordinates gain along a periodic axis that does not close.
+/// The shift of the coordinates over one period of an axis. It is `None` if the axis is not
+/// periodic, or closes on itself as in an O-grid.
 pub(super) fn translation<const D: usize>(grid: &Geometry<D>, axis: usize) -> Option<[f64; D]> {
     let Geometry { layout, x, .. } = grid;
     let first = layout.node([0; D]);
@@ -47,6 +50,7 @@ pub(super) fn translation<const D: usize>(grid: &Geometry<D>, axis: usize) -> Op
 }
 
 impl<const D: usize> Lattice<D> {
+    /// One lattice for each grid. All take their periods from the grid that has the most.
     pub fn all(grids: Grids<D>, members: Vec<Member>, purpose: Purpose) -> Vec<Self> {
         let periods = (0..members.len())
             .map(|grid| (0..D).filter_map(|axis| translation(grids(grid), axis)).collect())
@@ -73,15 +77,15 @@ impl<const D: usize> Lattice<D> {
                 && member.sides[side.index() ^ 1] == SideRole::Overlap
                 && (0..D).all(|axis| axis == side.axis || grid.closed_axes()[axis])
         });
-        let width = if purpose == Purpose::Wide { 2 } else { 1 };
-        let far = Side::all::<D>().filter(|_| width == 2).map(|side| {
+        let stencil_radius = if purpose == Purpose::Wide { 2 } else { 1 };
+        let far = Side::all::<D>().filter(|_| stencil_radius == 2).map(|side| {
             std::array::from_fn(|axis| if axis == side.axis { 2 * side.outward() } else { 0 })
         });
         let id_step = |step: [isize; D]| {
             (0..D).rev().fold(0, |total, axis| total * layout.nodes[axis] as isize + step[axis])
         };
-        let reads = box_steps().chain(far).map(|step| (step, id_step(step))).collect();
-        Self { member, layout, wall, periods, first_id, reads, width }
+        let stencil_steps = box_steps().chain(far).map(|step| (step, id_step(step))).collect();
+        Self { member, layout, wall, periods, first_id, stencil_steps, stencil_radius }
     }
 
     pub fn ids(&self) -> Range<usize> {
@@ -118,7 +122,7 @@ impl<const D: usize> Lattice<D> {
         })
     }
 
-    fn holds(&self, index: [isize; D]) -> bool {
+    fn contains(&self, index: [isize; D]) -> bool {
         let Layout { nodes, periodic, .. } = self.layout;
         (0..D).all(|axis| periodic[axis] || (0..nodes[axis] as isize).contains(&index[axis]))
     }
@@ -132,12 +136,12 @@ impl<const D: usize> Lattice<D> {
         Side::all::<D>().filter(move |side| self.member.sides[side.index()] == role)
     }
 
-    /// The index of a side along its axis.
+    /// The index of the grid line on which a side lies.
     pub fn line(&self, side: Side) -> isize {
         if side.high { self.layout.nodes[side.axis] as isize - 1 } else { 0 }
     }
 
-    /// A side with this role that holds the node.
+    /// A side with this role on which the node lies, if there is one.
     #[inline]
     pub fn side_at(&self, index: [isize; D], role: SideRole) -> Option<Side> {
         if self.is_inside_by(index, 1) {
@@ -148,14 +152,14 @@ impl<const D: usize> Lattice<D> {
 
     /// Whether `test` holds for the id of every node that an interior node here would read.
     #[inline]
-    pub fn all_read(&self, index: [isize; D], mut test: impl FnMut(usize) -> bool) -> bool {
-        if self.is_inside_by(index, self.width) {
+    pub fn all_in_stencil(&self, index: [isize; D], mut test: impl FnMut(usize) -> bool) -> bool {
+        if self.is_inside_by(index, self.stencil_radius) {
             let id = self.id(index);
-            return self.reads.iter().all(|&(_, step)| test(id.wrapping_add_signed(step)));
+            return self.stencil_steps.iter().all(|&(_, step)| test(id.wrapping_add_signed(step)));
         }
-        let mut test = |index| !self.holds(index) || test(self.id(index));
+        let mut test = |index| !self.contains(index) || test(self.id(index));
         let mut walls = self.sides(SideRole::Physical).filter(|&s| index[s.axis] == self.line(s));
-        self.reads.iter().all(|&(step, _)| test(stepped(index, step)))
+        self.stencil_steps.iter().all(|&(step, _)| test(stepped(index, step)))
             && walls.all(|side| {
                 let mut inner = index;
                 inner[side.axis] -= (CLOSURE_DEPTH - 1) * side.outward();
@@ -165,26 +169,28 @@ impl<const D: usize> Lattice<D> {
 
     /// The indices of the nodes at most one step from `centre`.
     pub fn around(&self, centre: [isize; D]) -> impl Iterator<Item = [isize; D]> {
-        box_steps().map(move |step| stepped(centre, step)).filter(|&index| self.holds(index))
+        box_steps().map(move |step| stepped(centre, step)).filter(|&index| self.contains(index))
     }
 
     /// Whether `test` holds for the id of every node of the donor stencil at `centre`.
     #[inline]
-    pub fn all_around(&self, centre: [isize; D], mut test: impl FnMut(usize) -> bool) -> bool {
+    pub fn all_in_donor(&self, centre: [isize; D], mut test: impl FnMut(usize) -> bool) -> bool {
         if self.is_inside_by(centre, 1) {
-            let (id, nearest) = (self.id(centre), &self.reads[..3_usize.pow(D as u32)]);
+            let (id, nearest) = (self.id(centre), &self.stencil_steps[..3_usize.pow(D as u32)]);
             return nearest.iter().all(|&(_, step)| test(id.wrapping_add_signed(step)));
         }
         self.around(centre).all(|index| test(self.id(index)))
     }
 
-    /// The steps between two fractional indices along one axis, the short way round.
+    /// The distance in cells between two fractional indices. On a periodic axis it is the shorter
+    /// way round.
     pub fn distance(&self, axis: usize, a: f64, b: f64) -> f64 {
         let (direct, count) = ((a - b).abs(), self.layout.nodes[axis] as f64);
         if self.layout.periodic[axis] { direct.min((count - direct).abs()) } else { direct }
     }
 
-    /// In a strip, how far a point at the fractional index `r` lies from the wall.
+    /// The distance from a strip's wall to a point at the fractional index `r`. It is `None` if the
+    /// grid is not a strip.
     pub fn depth(&self, grid: &Geometry<D>, point: [f64; D], r: [f64; D]) -> Option<f64> {
         let wall = self.wall?;
         let mut foot = r.map(|r| r.round() as isize);
@@ -204,7 +210,7 @@ impl<const D: usize> Lattice<D> {
         })
     }
 
-    /// That image, and those next to it.
+    /// The periodic image of a point that is nearest to `target`, and those one period from it.
     #[inline]
     pub fn images(&self, point: [f64; D], target: [f64; D]) -> impl Iterator<Item = [f64; D]> {
         let nearest = self.image_near(point, target);

@@ -1,111 +1,77 @@
-//! The connectivity of a composite grid: which nodes are solved for, interpolated or unused.
+//! Overset (Chimera) grid assembly: which nodes are solved for, interpolated or blanked.
 //!
-//! After Chesshire and Henshaw, J. Comput. Phys. 90 (1990). Physical sides cut holes ([`walls`]),
-//! each node is sought in the other grids ([`search`]), and grids give way to better ones until a
-//! small overlap is left ([`classify`]). Donor stencils hold only interior nodes, so interpolation
-//! is explicit: one pass, in any order.
+//! The method follows Chesshire and Henshaw, J. Comput. Phys. 90 (1990). Physical boundaries cut
+//! holes in the other grids ([`walls`]). A donor search finds each remaining node in the other
+//! grids ([`search`]). Orphans, the fringe nodes that have no donor, are blanked ([`eligibility`]).
+//! Last, the overlap is minimised, and each fringe node gets its donor ([`classify`]).
+//!
+//! A donor stencil holds only interior nodes, never fringe nodes. Interpolation is therefore
+//! explicit: it takes one pass, in any order.
 
 mod bins;
 mod classify;
 mod clip;
+mod connectivity;
+mod coverage;
 mod donor;
+mod eligibility;
 mod error;
+mod input;
 mod lattice;
 mod motion;
-mod prospects;
 mod quadrature;
 mod search;
+mod status;
 mod storage;
-mod survey;
 #[cfg(test)]
 mod tests;
-mod topology;
 mod walls;
 
+pub(crate) use connectivity::Receiver;
 pub(crate) use donor::Donor;
 pub(crate) use error::{Fault, OverlapError};
-pub(crate) use topology::Receiver;
+pub(crate) use input::{Member, Purpose, SideRole};
+pub(crate) use status::Status;
 
 use std::sync::Arc;
 
 use super::{Field, Geometry, Node};
 use classify::Classifier;
+use connectivity::{Connectivity, HoleSpan};
+use input::Grids;
 use lattice::Lattice;
-use topology::{Run, Topology};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
-    /// The equations hold, or on a physical side the boundary conditions.
-    Interior,
-    /// Interpolated from a donor.
-    Fringe,
-    /// Unused.
-    Hole,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SideRole {
-    Periodic,
-    /// The medium ends here.
-    Physical,
-    /// The medium goes on in another grid.
-    Overlap,
-}
-
-/// What the connectivity must know of one grid beside its geometry.
-#[derive(Clone, Debug)]
-pub(crate) struct Member {
-    pub name: String,
-    /// In the order of `Side::all`.
-    pub sides: Vec<SideRole>,
-}
-
-/// What the solver needs of the overlap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    /// The 3^D nodes around each interior node are used.
-    Still,
-    /// The same, with room for the grids to move.
-    Moving,
-    /// The nodes two steps along each axis are used too.
-    Wide,
-}
-
-/// The connectivity of one medium's grids, which are always given in rising priority.
+/// The overset connectivity of the component grids of one fluid or solid. The grids are always
+/// given in order of rising priority.
 pub(crate) struct Overlap<const D: usize> {
     lattices: Arc<[Lattice<D>]>,
     purpose: Purpose,
-    topology: Topology<D>,
+    connectivity: Connectivity<D>,
+    /// See [`Overlap::uncovered`].
     uncovered: Vec<Receiver<D>>,
+    /// See [`Overlap::promoted`].
     promoted: Vec<(usize, Node)>,
-    /// Storage that a recut reuses. It holds no state.
-    spare: Topology<D>,
+    /// `spare` and `classifier` are work space, kept so that a recut need not allocate.
+    spare: Connectivity<D>,
     classifier: Classifier<D>,
 }
 
-impl<const D: usize> AsRef<Self> for Geometry<D> {
-    fn as_ref(&self) -> &Self {
-        self
-    }
-}
-
-/// Each grid's geometry, wherever its owner keeps it.
-type Grids<'a, const D: usize> = &'a dyn Fn(usize) -> &'a Geometry<D>;
-
 impl<const D: usize> Overlap<D> {
+    /// Cuts the holes and finds the donors. `members` describes the grids, in the same order.
     pub fn new(
         grids: &[impl AsRef<Geometry<D>>],
         members: Vec<Member>,
         purpose: Purpose,
     ) -> Result<Self, OverlapError> {
         let lattices = Lattice::all(&|grid| grids[grid].as_ref(), members, purpose);
-        let mut overlap = Self::blank(lattices.into(), purpose);
+        let mut overlap = Self::empty(lattices.into(), purpose);
         if overlap.is_trivial() {
-            overlap.topology.status = vec![Status::Interior; overlap.lattices[0].layout.count()];
-            overlap.topology.find_holes(&overlap.lattices);
+            overlap.connectivity.status =
+                vec![Status::Interior; overlap.lattices[0].layout.count()];
+            overlap.connectivity.list_hole_spans(&overlap.lattices);
         } else {
-            overlap.cut(&|grid| grids[grid].as_ref())?;
-            std::mem::swap(&mut overlap.topology, &mut overlap.spare);
+            overlap.assemble(&|grid| grids[grid].as_ref())?;
+            std::mem::swap(&mut overlap.connectivity, &mut overlap.spare);
         }
         if purpose != Purpose::Moving {
             overlap.classifier = Classifier::default();
@@ -113,67 +79,68 @@ impl<const D: usize> Overlap<D> {
         Ok(overlap)
     }
 
-    fn blank(lattices: Arc<[Lattice<D>]>, purpose: Purpose) -> Self {
+    fn empty(lattices: Arc<[Lattice<D>]>, purpose: Purpose) -> Self {
         Self {
             lattices,
             purpose,
-            topology: Topology::default(),
+            connectivity: Connectivity::default(),
             uncovered: Vec::new(),
             promoted: Vec::new(),
-            spare: Topology::default(),
+            spare: Connectivity::default(),
             classifier: Classifier::default(),
         }
     }
 
-    /// Makes a topology in `spare`.
-    fn cut(&mut self, grids: Grids<D>) -> Result<(), OverlapError> {
+    /// Computes the connectivity of the grids as they lie now, and leaves it in `spare`.
+    fn assemble(&mut self, grids: Grids<D>) -> Result<(), OverlapError> {
         self.classifier.classify(grids, &self.lattices, self.purpose, &mut self.spare)
     }
 
-    /// Whether there is one grid, all of it interior.
+    /// Whether there is a single grid with no overlap side, so that every node is interior.
     pub fn is_trivial(&self) -> bool {
         matches!(&*self.lattices, [only] if !only.member.sides.contains(&SideRole::Overlap))
     }
 
-    /// In the order of `Layout::all`.
+    /// The iblank array of one grid, in the order of `Layout::all`.
     pub fn statuses(&self, grid: usize) -> &[Status] {
-        &self.topology.status[self.lattices[grid].ids()]
+        &self.connectivity.status[self.lattices[grid].ids()]
     }
 
     pub fn status(&self, grid: usize, node: Node) -> Status {
         let lattice = &self.lattices[grid];
-        self.topology.status[lattice.id(lattice.layout.index(node))]
+        self.connectivity.status[lattice.id(lattice.layout.index(node))]
     }
 
     /// The number of nodes that are not holes.
     pub fn used(&self) -> usize {
-        self.topology.status.iter().filter(|&&status| status != Status::Hole).count()
+        self.connectivity.status.iter().filter(|&&status| status != Status::Hole).count()
     }
 
-    pub fn holes(&self, grid: usize) -> &[Run] {
-        &self.topology.holes[grid]
+    /// The holes of one grid, row by row.
+    pub fn holes(&self, grid: usize) -> &[HoleSpan] {
+        &self.connectivity.holes[grid]
     }
 
     /// The fringe nodes, grid by grid.
     pub fn receivers(&self) -> &[Receiver<D>] {
-        &self.topology.receivers
+        &self.connectivity.receivers
     }
 
-    /// The donor of the node with this place in `Layout::all`, if it is a fringe node.
+    /// The donor of the node with this ordinal in `Layout::all`, if it is a fringe node.
     pub fn donor(&self, grid: usize, ordinal: usize) -> Option<&Donor<D>> {
         let id = self.lattices[grid].ids().start + ordinal;
-        let place =
+        let index =
             self.receivers().binary_search_by_key(&id, |receiver| receiver.id(&self.lattices));
-        Some(&self.receivers()[place.ok()?].donor)
+        Some(&self.receivers()[index.ok()?].donor)
     }
 
     /// Sets every component in every hole.
     pub fn set_holes(&self, fields: &mut [Field<D>], value: f64) {
         for (grid, field) in fields.iter_mut().enumerate() {
-            for run in self.holes(grid) {
-                let (first, width) = (run.row * field.row_length(), field.layout.width());
+            for span in self.holes(grid) {
+                let (first, width) = (span.row * field.row_length(), field.layout.width());
                 for component in 0..field.components() {
-                    field.data_mut()[first + component * width..][run.columns.clone()].fill(value);
+                    field.data_mut()[first + component * width..][span.columns.clone()].fill(value);
                 }
             }
         }
@@ -184,7 +151,7 @@ impl<const D: usize> Overlap<D> {
         interpolate(self.receivers(), fields);
     }
 
-    /// The place of a node in use where a component is not finite.
+    /// The position of the first node outside the holes at which a component is not finite.
     pub fn find_not_finite(
         &self,
         grids: &[impl AsRef<Geometry<D>>],
@@ -198,14 +165,21 @@ impl<const D: usize> Overlap<D> {
         })
     }
 
-    /// A wholly used stencil around a point, in the grid that holds it best.
+    /// A donor stencil without holes for any point, such as a probe. It is `None` if no grid has
+    /// one.
     pub fn locate(&self, grids: &[impl AsRef<Geometry<D>>], point: [f64; D]) -> Option<Donor<D>> {
         let grids: Grids<D> = &|grid| grids[grid].as_ref();
         if self.is_trivial() {
             return grids(0).locate(point).map(|stencil| Donor::new(0, &grids(0).layout, stencil));
         }
-        let covers = search::covers_of_point(grids, &self.lattices, point);
-        self.topology.used_donor(grids, &self.lattices, &covers, point, donor::WITHIN)
+        let candidates = search::candidates_for_point(grids, &self.lattices, point);
+        self.connectivity.donor_without_holes(
+            grids,
+            &self.lattices,
+            &candidates,
+            point,
+            donor::INTERPOLATION_REACH,
+        )
     }
 }
 
@@ -226,7 +200,7 @@ fn interpolate<const D: usize>(receivers: &[Receiver<D>], fields: &mut [Field<D>
 
 impl<const D: usize> Clone for Overlap<D> {
     fn clone(&self) -> Self {
-        let mut copy = Self::blank(self.lattices.clone(), self.purpose);
+        let mut copy = Self::empty(self.lattices.clone(), self.purpose);
         copy.clone_from(self);
         copy
     }
@@ -234,7 +208,7 @@ impl<const D: usize> Clone for Overlap<D> {
     fn clone_from(&mut self, source: &Self) {
         self.lattices.clone_from(&source.lattices);
         self.purpose = source.purpose;
-        self.topology.copy(&source.topology);
+        self.connectivity.copy_from(&source.connectivity);
         self.uncovered.clone_from(&source.uncovered);
         self.promoted.clone_from(&source.promoted);
     }

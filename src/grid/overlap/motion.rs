@@ -1,57 +1,62 @@
-//! Keeps the connectivity up with moving grids.
+//! Updates the connectivity as the grids move.
 //!
-//! Each step the donor stencils slide over the interior nodes. Only when one is about to run out of
-//! them do the statuses change.
+//! In most steps no status changes, and each donor stencil only slides over the interior nodes of
+//! its grid. The holes are cut again, in a recut, when a stencil is about to run out of them.
 
+use super::Overlap;
+use super::connectivity::Receiver;
 use super::donor::{Donor, reach};
+use super::error::{Fault, OverlapError};
+use super::input::Grids;
 use super::lattice::Lattice;
-use super::topology::Receiver;
-use super::{Fault, Grids, Overlap, OverlapError, Status};
-use crate::grid::locate::Interpolant;
+use super::status::Status;
+use crate::grid::locate::{Interpolant, RECENTRE_REACH};
 use crate::grid::tensor::{add_scaled, minus};
 use crate::grid::{Geometry, Node};
 
-/// The furthest that a stencil ever reaches from its centre: one cell beyond its nodes.
-const LIMIT: f64 = 2.0;
-/// Neighbouring stencils disagree slightly; sliding at exactly a half could go to and fro.
-const CENTRED: f64 = 0.55;
+/// A donor is never used more than this many cells from its centre. That is extrapolation by one
+/// cell, as for a ghost value.
+const MAX_REACH: f64 = 2.0;
 
 impl<const D: usize> Overlap<D> {
-    /// Finds the fringe nodes in their donor grids again. Call it once a step, after the grids move.
+    /// Moves each donor stencil to where its fringe node now lies. Call it once a step, after the
+    /// grids move.
     pub fn follow(&mut self, grids: &[impl AsRef<Geometry<D>>]) -> Result<(), OverlapError> {
         let grids: Grids<D> = &|grid| grids[grid].as_ref();
-        let (lattices, status) = (&*self.lattices, &self.topology.status);
-        for receiver in &mut self.topology.receivers {
+        let (lattices, status) = (&*self.lattices, &self.connectivity.status);
+        for receiver in &mut self.connectivity.receivers {
             let point = grids(receiver.grid).x.vector(receiver.node);
-            let host = receiver.donor.grid;
-            if receiver.follow(point, grids(host), &lattices[host], status).is_none() {
-                let place = (receiver.grid, point);
-                return Err(OverlapError::new(Fault::Outrun, place, lattices, |id| status[id]));
+            let donor_grid = receiver.donor.grid;
+            if receiver.follow(point, grids(donor_grid), &lattices[donor_grid], status).is_none() {
+                let fault_at = (receiver.grid, point);
+                return Err(OverlapError::new(Fault::Outrun, fault_at, lattices, |id| status[id]));
             }
         }
         Ok(())
     }
 
-    /// Whether another step like the last would use up the margin.
+    /// Whether another step like the last would leave some fringe node without a good donor.
     pub fn needs_recut(&self) -> bool {
-        self.receivers().iter().any(|receiver| receiver.strained)
+        self.receivers().iter().any(|receiver| receiver.needs_recut)
     }
 
-    /// Chooses new statuses for the grids as they lie. On failure the old ones stand.
+    /// Cuts the holes and finds the donors again, for the grids as they lie now. If that fails, the
+    /// old connectivity is kept.
     pub fn recut(&mut self, grids: &[impl AsRef<Geometry<D>>]) -> Result<(), OverlapError> {
         let grids: Grids<D> = &|grid| grids[grid].as_ref();
         self.uncovered.clear();
         self.promoted.clear();
         if !self.is_trivial() {
-            self.cut(grids)?;
+            self.assemble(grids)?;
             self.list_changes(grids)?;
-            std::mem::swap(&mut self.topology, &mut self.spare);
+            std::mem::swap(&mut self.connectivity, &mut self.spare);
         }
         Ok(())
     }
 
+    /// Compares the new connectivity in `spare` with the old, to fill `uncovered` and `promoted`.
     fn list_changes(&mut self, grids: Grids<D>) -> Result<(), OverlapError> {
-        let (lattices, old, new) = (&*self.lattices, &self.topology, &self.spare.status);
+        let (lattices, old, new) = (&*self.lattices, &self.connectivity, &self.spare.status);
         for (grid, lattice) in lattices.iter().enumerate() {
             for id in lattice.ids().filter(|&id| old.status[id] != new[id]) {
                 let node = lattice.layout.node(lattice.index(id));
@@ -59,10 +64,11 @@ impl<const D: usize> Overlap<D> {
                     self.promoted.push((grid, node));
                 }
                 if old.status[id] == Status::Hole {
-                    let (point, covers) =
-                        (grids(grid).x.vector(node), self.classifier.survey.covers(id));
-                    let donor =
-                        old.used_donor(grids, lattices, covers, point, LIMIT).ok_or_else(|| {
+                    let (point, candidates) =
+                        (grids(grid).x.vector(node), self.classifier.coverage.candidates(id));
+                    let donor = old
+                        .donor_without_holes(grids, lattices, candidates, point, MAX_REACH)
+                        .ok_or_else(|| {
                             OverlapError::new(Fault::Outrun, (grid, point), lattices, |id| new[id])
                         })?;
                     self.uncovered.push(Receiver::new(grid, node, donor));
@@ -72,7 +78,8 @@ impl<const D: usize> Overlap<D> {
         Ok(())
     }
 
-    /// The holes that the last recut brought into use. Their donors were all in use before it.
+    /// The nodes that were holes before the last recut and are not now. Each has a donor that held
+    /// no hole before the recut, so that its earlier time levels can be interpolated.
     pub fn uncovered(&self) -> &[Receiver<D>] {
         &self.uncovered
     }
@@ -84,30 +91,31 @@ impl<const D: usize> Overlap<D> {
 }
 
 impl<const D: usize> Receiver<D> {
-    /// `None` if no stencil of interior nodes reaches the node's new place, `point`.
+    /// Moves the donor stencil to the node's new position, `point`. It returns `None` if no stencil
+    /// of interior nodes reaches there.
     fn follow(
         &mut self,
         point: [f64; D],
-        host: &Geometry<D>,
+        donor_grid: &Geometry<D>,
         lattice: &Lattice<D>,
         status: &[Status],
     ) -> Option<()> {
         let stencil_at =
             |r, limit| lattice.best_stencil(r, limit, |id| status[id] == Status::Interior);
-        let mut donor = self.donor.aimed_at(host, lattice, point)?;
+        let mut donor = self.donor.fitted_to(donor_grid, lattice, point)?;
         let drift = minus(donor.stencil.offset, self.donor.stencil.offset);
-        if reach(&donor.stencil) > CENTRED {
-            let stencil = stencil_at(donor.stencil.position(), LIMIT).unwrap_or(donor.stencil);
+        if reach(&donor.stencil) > RECENTRE_REACH {
+            let stencil = stencil_at(donor.stencil.position(), MAX_REACH).unwrap_or(donor.stencil);
             if stencil.centre != donor.stencil.centre {
                 donor = Donor::new(donor.grid, &lattice.layout, stencil)
-                    .aimed_at(host, lattice, point)?;
+                    .fitted_to(donor_grid, lattice, point)?;
             }
         }
         let next =
             Interpolant { offset: add_scaled(donor.stencil.offset, 1.0, drift), ..donor.stencil };
-        self.strained =
-            reach(&next) > self.allowance && stencil_at(next.position(), self.allowance).is_none();
+        self.needs_recut = reach(&next) > self.recut_reach
+            && stencil_at(next.position(), self.recut_reach).is_none();
         self.donor = donor;
-        (reach(&donor.stencil) <= LIMIT).then_some(())
+        (reach(&donor.stencil) <= MAX_REACH).then_some(())
     }
 }

@@ -1,17 +1,24 @@
-//! Quadrature that counts the overlap once, in two dimensions.
+//! Quadrature weights that count the overlap once, in two dimensions.
 //!
-//! A cell whose corners are all used keeps the area that no later such cell covers, found by
-//! clipping polygons, and shares it equally among its corners. That is first order in the clipped
-//! cells, which fill a band O(h) wide, and so second order in all.
+//! A cell is used if none of its corners is a hole. It keeps the area that no used cell of higher
+//! priority covers, which polygon clipping finds, and shares that area equally among its corners.
+//! The rule is first order in the clipped cells. They fill a band O(h) wide, so the integral is
+//! second order.
 
+use super::Overlap;
 use super::bins::Bounds;
 use super::clip::{Clipper, Quad, area};
+use super::input::{Grids, SideRole};
 use super::lattice::Lattice;
-use super::search::{Atlas, Patch};
+use super::search::{InverseMap, Patch};
+use super::status::Status;
 use super::walls::{Point, distance_to_segment, edges, is_endless, planar};
-use super::{Grids, Overlap, SideRole, Status};
 use crate::grid::tensor::{add_scaled, dot, minus, norm};
 use crate::grid::{Field, Geometry, Node, Side};
+
+/// Two edges lie on the same wall if they are closer than this share of an edge's length. The value
+/// is a convention: it allows for two discretisations of one curve, and is well below a cell.
+const SAME_WALL_DISTANCE: f64 = 0.1;
 
 impl<const D: usize> Overlap<D> {
     /// Each node's weight in an integral over the medium; zero in holes.
@@ -28,14 +35,14 @@ impl<const D: usize> Overlap<D> {
     }
 
     fn share_cells(&self, grids: Grids<D>, weights: &mut [Field<D>]) {
-        let mut atlases: Vec<_> = weights.iter().map(|_| Atlas::default()).collect();
-        atlases.iter_mut().enumerate().for_each(|(grid, atlas)| atlas.chart(grids(grid)));
+        let mut maps: Vec<_> = weights.iter().map(|_| InverseMap::default()).collect();
+        maps.iter_mut().enumerate().for_each(|(grid, map)| map.build(grids(grid)));
         let mut clipper = Clipper::default();
         for (grid, field) in weights.iter_mut().enumerate() {
-            for (place, patch) in atlases[grid].patches.iter().enumerate() {
+            for (index, patch) in maps[grid].patches.iter().enumerate() {
                 let mut cells = self.used_cells(grids, grid, patch).peekable();
                 if cells.peek().is_some() {
-                    self.gather_rivals(grids, &atlases, (grid, place), &mut clipper.rivals);
+                    self.gather_covering_cells(grids, &maps, (grid, index), &mut clipper.covering);
                 }
                 for (corners, quad) in cells {
                     let share = 0.25 * clipper.uncovered_area(quad);
@@ -74,37 +81,38 @@ impl<const D: usize> Overlap<D> {
         })
     }
 
-    /// The used cells of later patches that may cover part of this one.
-    fn gather_rivals(
+    /// Collects the used cells that may cover part of a patch: those of grids of higher priority,
+    /// and in a strip those of later patches on another sheet.
+    fn gather_covering_cells(
         &self,
         grids: Grids<D>,
-        atlases: &[Atlas<D>],
-        (grid, place): (usize, usize),
-        rivals: &mut Vec<(Bounds<2>, Quad)>,
+        maps: &[InverseMap<D>],
+        (grid, index): (usize, usize),
+        covering: &mut Vec<(Bounds<2>, Quad)>,
     ) {
-        let (bounds, middle) =
-            (atlases[grid].bins.boxes[place], atlases[grid].patches[place].middle());
+        let (bounds, middle) = (maps[grid].bins.boxes[index], maps[grid].patches[index].middle());
         let own = Bounds::around([bounds.low, bounds.high].map(planar));
-        let mut places = Vec::new();
-        rivals.clear();
+        let mut overlapping = Vec::new();
+        covering.clear();
         let first = grid + usize::from(self.lattices[grid].wall.is_none());
-        for (other, Atlas { patches, bins }) in atlases.iter().enumerate().skip(first) {
+        for (other, InverseMap { patches, bins }) in maps.iter().enumerate().skip(first) {
             let lattice = &self.lattices[other];
             for image in lattice.images(bounds.low, bins.bounds.centre()) {
                 let shift = minus(image, bounds.low);
-                places.clear();
-                places.extend(
+                overlapping.clear();
+                overlapping.extend(
                     bins.meeting(Bounds { low: image, high: add_scaled(bounds.high, 1.0, shift) }),
                 );
-                places.retain(|&p| {
+                overlapping.retain(|&p| {
                     other > grid
-                        || (p > place && !lattice.on_one_sheet(patches[p].middle(), middle))
+                        || (p > index && !lattice.on_one_sheet(patches[p].middle(), middle))
                 });
-                places.sort_unstable();
-                places.dedup();
-                let cells = places.iter().flat_map(|&p| self.used_cells(grids, other, &patches[p]));
+                overlapping.sort_unstable();
+                overlapping.dedup();
+                let cells =
+                    overlapping.iter().flat_map(|&p| self.used_cells(grids, other, &patches[p]));
                 let quads = cells.map(|(_, quad)| quad.map(|corner| minus(corner, planar(shift))));
-                rivals.extend(
+                covering.extend(
                     quads.map(|quad| (Bounds::around(quad), quad)).filter(|(b, _)| b.meets(&own)),
                 );
             }
@@ -112,7 +120,7 @@ impl<const D: usize> Overlap<D> {
     }
 
     /// Each node's weight in an integral over a physical side, in the order of `Layout::side`.
-    /// Where later grids share the side, they take it.
+    /// A part that a grid of higher priority also covers is left to that grid.
     pub fn side_weights(
         &self,
         grids: &[impl AsRef<Geometry<D>>],
@@ -124,53 +132,55 @@ impl<const D: usize> Overlap<D> {
         if layout.side(side).all(|node| self.status(grid, node) == Status::Interior) {
             return layout.side(side).map(|node| geometry.area_weight(node, side)).collect();
         }
-        let rivals: Vec<_> = self
+        let covering: Vec<_> = self
             .later_walls(grid)
             .flat_map(|(other, side)| self.used_edges(grids, other, side).map(|(_, ends)| ends))
             .collect();
         let mut weights = vec![0.0; layout.side(side).count()];
-        for (place, edge) in self.used_edges(grids, grid, side) {
+        for (index, edge) in self.used_edges(grids, grid, side) {
             let length = norm(minus(edge[1], edge[0]));
-            let share = 0.5 * uncovered_fraction(edge, rivals.iter().copied()) * length;
-            weights[place] += share;
-            weights[(place + 1) % layout.nodes[1 - side.axis]] += share;
+            let share = 0.5 * uncovered_fraction(edge, covering.iter().copied()) * length;
+            weights[index] += share;
+            weights[(index + 1) % layout.nodes[1 - side.axis]] += share;
         }
         weights
     }
 
-    /// Visits each edge in use on a physical side, with its place along the side, its vector, and
-    /// the fraction that no later side covers for which `is_rival` holds. It allocates nothing.
+    /// Calls `visit` for each used edge of a physical side, with its index along the side, its
+    /// vector and its uncovered fraction. An edge can be covered by the sides of grids of higher
+    /// priority for which `takes_precedence` holds. Nothing is allocated.
     #[inline]
     pub fn for_each_edge(
         &self,
         grids: &[impl AsRef<Geometry<D>>],
         (grid, side): (usize, Side),
-        is_rival: impl Fn(usize, Side) -> bool,
+        takes_precedence: impl Fn(usize, Side) -> bool,
         mut visit: impl FnMut(usize, Point, f64),
     ) {
         let geometry = grids[grid].as_ref();
         let is_solved = |node| self.status(grid, node) == Status::Interior;
         if self.is_trivial() || geometry.layout.side(side).all(is_solved) {
-            return edges(geometry, side).enumerate().for_each(|(place, [a, b])| {
-                visit(place, planar(minus(geometry.x.vector(b), geometry.x.vector(a))), 1.0);
+            return edges(geometry, side).enumerate().for_each(|(index, [a, b])| {
+                visit(index, planar(minus(geometry.x.vector(b), geometry.x.vector(a))), 1.0);
             });
         }
         let grids: Grids<D> = &|grid| grids[grid].as_ref();
-        for (place, edge) in self.used_edges(grids, grid, side) {
-            let sides = self.later_walls(grid).filter(|&(other, side)| is_rival(other, side));
-            let rivals = sides.flat_map(|(other, side)| self.used_edges(grids, other, side));
-            let fraction = uncovered_fraction(edge, rivals.map(|(_, ends)| ends));
-            visit(place, minus(edge[1], edge[0]), fraction);
+        for (index, edge) in self.used_edges(grids, grid, side) {
+            let sides =
+                self.later_walls(grid).filter(|&(other, side)| takes_precedence(other, side));
+            let covering = sides.flat_map(|(other, side)| self.used_edges(grids, other, side));
+            let fraction = uncovered_fraction(edge, covering.map(|(_, ends)| ends));
+            visit(index, minus(edge[1], edge[0]), fraction);
         }
     }
 
-    /// The physical sides with ends, of the grids after this one.
+    /// The physical sides with ends of all the grids of higher priority.
     fn later_walls(&self, grid: usize) -> impl Iterator<Item = (usize, Side)> {
         let later = self.lattices.iter().enumerate().skip(grid + 1);
         later.flat_map(|(other, lattice)| open_walls(lattice).map(move |side| (other, side)))
     }
 
-    /// The place along a side, and the ends, of each edge that joins two used nodes.
+    /// The index along the side, and the end points, of each edge that has no hole at either end.
     fn used_edges(
         &self,
         grids: Grids<D>,
@@ -183,7 +193,7 @@ impl<const D: usize> Overlap<D> {
             .filter(move |(_, ends)| {
                 ends.iter().all(|&node| self.status(grid, node) != Status::Hole)
             })
-            .map(|(place, ends)| (place, ends.map(|node| planar(geometry.x.vector(node)))))
+            .map(|(index, ends)| (index, ends.map(|node| planar(geometry.x.vector(node)))))
     }
 }
 
@@ -191,14 +201,14 @@ fn open_walls<const D: usize>(lattice: &Lattice<D>) -> impl Iterator<Item = Side
     lattice.sides(SideRole::Physical).filter(|&side| !is_endless(lattice, side))
 }
 
-fn uncovered_fraction(edge: [Point; 2], rivals: impl Iterator<Item = [Point; 2]>) -> f64 {
-    (1.0 - rivals.map(|rival| shared_fraction(edge, rival)).sum::<f64>()).max(0.0)
+fn uncovered_fraction(edge: [Point; 2], covering: impl Iterator<Item = [Point; 2]>) -> f64 {
+    (1.0 - covering.map(|cover| shared_fraction(edge, cover)).sum::<f64>()).max(0.0)
 }
 
-/// The fraction of an edge along which another runs.
-fn shared_fraction([a, b]: [Point; 2], rival: [Point; 2]) -> f64 {
+/// The fraction of an edge that another edge on the same wall covers.
+fn shared_fraction([a, b]: [Point; 2], cover: [Point; 2]) -> f64 {
     let edge = minus(b, a);
-    let [from, to] = rival.map(|end| (dot(minus(end, a), edge) / dot(edge, edge)).clamp(0.0, 1.0));
-    let apart = distance_to_segment(add_scaled(a, 0.5 * (from + to), edge), rival);
-    if apart < 0.1 * norm(edge) { (to - from).abs() } else { 0.0 }
+    let [from, to] = cover.map(|end| (dot(minus(end, a), edge) / dot(edge, edge)).clamp(0.0, 1.0));
+    let apart = distance_to_segment(add_scaled(a, 0.5 * (from + to), edge), cover);
+    if apart < SAME_WALL_DISTANCE * norm(edge) { (to - from).abs() } else { 0.0 }
 }

@@ -1,18 +1,37 @@
-//! Finding every grid that holds a point: by boxes around patches of cells, then Newton's method.
+//! Donor search: finds every grid that contains a point, and the point's fractional index there.
 //!
-//! A strip that reaches across a gap may hold a point more than once.
+//! Bounding boxes around patches of cells give the first guesses, and a stencil walk by Newton's
+//! method refines them. A strip that reaches across a gap can overlap itself. It then contains a
+//! point more than once, on different sheets.
 
-use super::Grids;
 use super::bins::{Bins, Bounds};
-use super::donor::{Cover, Donor, WITHIN, reach};
+use super::donor::{Candidate, Donor, INTERPOLATION_REACH, MAX_NEWTON_STEPS, reach};
+use super::input::Grids;
 use super::lattice::Lattice;
 use crate::grid::tensor::{add_scaled, norm, vector};
 use crate::grid::{Geometry, Layout};
 
-/// Cells along each edge of a patch.
-const PATCH: usize = 4;
-/// Places in a strip that are closer than this many cells along the wall lie on one sheet of it.
-const SHEET: f64 = 5.0;
+/// The number of cells along each edge of a patch. The value is a convention: smaller patches give
+/// closer first guesses, but more boxes to build.
+const PATCH_CELLS: usize = 4;
+/// Two indices of a strip lie on the same sheet if they are within this many cells along the wall.
+/// It exceeds [`PATCH_CELLS`], so that neighbouring patches count as one sheet.
+const SHEET_CELLS: f64 = 5.0;
+/// A patch's box is widened by this share of its size, because a curved side bulges beyond its
+/// nodes. Over a full patch that is 0.12 of a cell, a conventional margin above the 0.02 by which a
+/// point may lie outside a grid.
+const PATCH_PADDING: f64 = 0.03;
+/// The same for a box around only the four corners of a patch, which can miss much more of it. The
+/// value is a generous convention; too large a box only costs a failed walk.
+const CORNER_PADDING: f64 = 0.5;
+/// A Newton step is cut to this many cells, the width of the stencil that it was computed from.
+const MAX_WALK_STEP: f64 = 2.0;
+/// A walk is given up once the best stencil is this many cells from the point, which is then two
+/// cells outside the grid. The value is a convention that lets one step overshoot a side.
+const ABANDON_REACH: f64 = 3.0;
+/// A walk ends at a step shorter than this many cells. The value is a convention. It need only pick
+/// the stencil, since [`Donor::fitted_to`] then finds the exact offset.
+const WALK_TOLERANCE: f64 = 0.05;
 
 /// A block of cells.
 #[derive(Clone, Copy)]
@@ -22,43 +41,45 @@ pub(super) struct Patch<const D: usize> {
 }
 
 impl<const D: usize> Patch<D> {
+    /// The patches that together make up a grid.
     fn tiling(layout: &Layout<D>) -> impl Iterator<Item = Self> + use<D> {
         let cells: [usize; D] =
             std::array::from_fn(|axis| layout.nodes[axis] - usize::from(!layout.periodic[axis]));
-        let counts = cells.map(|cells| cells.div_ceil(PATCH));
+        let counts = cells.map(|cells| cells.div_ceil(PATCH_CELLS));
         (0..counts.iter().product()).map(move |mut code: usize| {
             let mut patch = Self { first: [0; D], cells };
             for axis in 0..D {
-                let first = code % counts[axis] * PATCH;
+                let first = code % counts[axis] * PATCH_CELLS;
                 code /= counts[axis];
                 patch.first[axis] = first as isize;
-                patch.cells[axis] = PATCH.min(cells[axis] - first);
+                patch.cells[axis] = PATCH_CELLS.min(cells[axis] - first);
             }
             patch
         })
     }
 
-    /// Padded, since a curved side bulges beyond its nodes.
+    /// The padded bounding box of the patch's nodes.
     fn bounds(&self, grid: &Geometry<D>) -> Bounds<D> {
         let nodes = grid.layout.block(self.first, self.cells.map(|cells| cells + 1));
         let x = grid.x.view();
-        Bounds::around(nodes.map(|node| x.vector(node))).padded(0.03)
+        Bounds::around(nodes.map(|node| x.vector(node))).padded(PATCH_PADDING)
     }
 
+    /// The fractional index of the patch's centre.
     pub fn middle(&self) -> [f64; D] {
         vector(|axis| self.first[axis] as f64 + 0.5 * self.cells[axis] as f64)
     }
 }
 
-/// One grid's patches, by place.
+/// One grid's patches, binned by position, which turns a point into first guesses of its index.
 #[derive(Default)]
-pub(super) struct Atlas<const D: usize> {
+pub(super) struct InverseMap<const D: usize> {
     pub patches: Vec<Patch<D>>,
     pub bins: Bins<D>,
 }
 
-impl<const D: usize> Atlas<D> {
-    pub fn chart(&mut self, grid: &Geometry<D>) {
+impl<const D: usize> InverseMap<D> {
+    pub fn build(&mut self, grid: &Geometry<D>) {
         self.patches.clear();
         self.patches.extend(Patch::tiling(&grid.layout));
         self.bins.boxes.clear();
@@ -68,29 +89,34 @@ impl<const D: usize> Atlas<D> {
 }
 
 impl<const D: usize> Lattice<D> {
-    /// Whether two fractional indices cannot be at one point unless they are equal.
+    /// Whether two fractional indices lie on the same sheet. They always do unless the grid is a
+    /// strip.
     pub(super) fn on_one_sheet(&self, a: [f64; D], b: [f64; D]) -> bool {
         self.wall.is_none_or(|wall| {
-            (0..D).all(|axis| axis == wall.axis || self.distance(axis, a[axis], b[axis]) <= SHEET)
+            (0..D).all(|axis| {
+                axis == wall.axis || self.distance(axis, a[axis], b[axis]) <= SHEET_CELLS
+            })
         })
     }
 
-    /// The fractional index of a point in the grid, roughly, by Newton's method from `r`.
-    fn walk(&self, grid: &Geometry<D>, point: [f64; D], r: [f64; D]) -> Option<[f64; D]> {
+    /// The approximate fractional index of a point, by Newton's method from `r`. It is `None` if
+    /// the walk leaves the grid or does not converge.
+    fn stencil_walk(&self, grid: &Geometry<D>, point: [f64; D], r: [f64; D]) -> Option<[f64; D]> {
         let mut stencil = self.centred_stencil(r);
-        for _ in 0..12 {
+        for _ in 0..MAX_NEWTON_STEPS {
             let image = self.image_near(point, grid.x.vector(self.layout.node(stencil.centre)));
             let step = Donor::new(0, &self.layout, stencil).newton_step(&grid.x, image);
             let length = norm(step);
-            stencil.offset = add_scaled(stencil.offset, (2.0 / length).min(1.0), step);
+            stencil.offset = add_scaled(stencil.offset, (MAX_WALK_STEP / length).min(1.0), step);
             let centred = self.centred_stencil(stencil.position());
-            if !length.is_finite() || reach(&centred) > 3.0 {
+            if !length.is_finite() || reach(&centred) > ABANDON_REACH {
                 return None;
             }
-            if length < 0.05 {
-                return (reach(&centred) <= WITHIN).then(|| centred.position());
+            if length < WALK_TOLERANCE {
+                return (reach(&centred) <= INTERPOLATION_REACH).then(|| centred.position());
             }
-            // Neighbouring stencils disagree; changing after a short step could cycle.
+            // Neighbouring stencils interpolate slightly different positions, so changing the
+            // stencil after a step of under half a cell could cycle.
             if length > 0.5 {
                 stencil = centred;
             }
@@ -99,62 +125,70 @@ impl<const D: usize> Lattice<D> {
     }
 }
 
-/// A search for one point, which adds to a list the covers that it does not yet hold.
+/// The donor search for one point. It appends to a list at most one candidate for each sheet of
+/// each grid.
 pub(super) struct Search<'a, const D: usize> {
     point: [f64; D],
-    /// The point's own place, if it is a node.
-    home: Option<Cover<D>>,
-    covers: &'a mut Vec<Cover<D>>,
+    /// If the point is a node, its own grid and index, which are not a candidate.
+    own: Option<Candidate<D>>,
+    candidates: &'a mut Vec<Candidate<D>>,
+    /// Where this point's entries in `candidates` begin.
     first: usize,
 }
 
 impl<'a, const D: usize> Search<'a, D> {
-    pub fn new(point: [f64; D], home: Option<Cover<D>>, covers: &'a mut Vec<Cover<D>>) -> Self {
-        Self { point, home, first: covers.len(), covers }
+    pub fn new(
+        point: [f64; D],
+        own: Option<Candidate<D>>,
+        candidates: &'a mut Vec<Candidate<D>>,
+    ) -> Self {
+        Self { point, own, first: candidates.len(), candidates }
     }
 
-    fn knows(&self, lattice: &Lattice<D>, place: Cover<D>) -> bool {
-        let mut known = self.home.iter().chain(&self.covers[self.first..]);
-        known.any(|cover| cover.grid == place.grid && lattice.on_one_sheet(cover.r, place.r))
+    fn has_found(&self, lattice: &Lattice<D>, new: Candidate<D>) -> bool {
+        let mut known = self.own.iter().chain(&self.candidates[self.first..]);
+        known
+            .any(|candidate| candidate.grid == new.grid && lattice.on_one_sheet(candidate.r, new.r))
     }
 
-    fn start_at(&mut self, geometry: &Geometry<D>, lattice: &Lattice<D>, start: Cover<D>) {
-        if !self.knows(lattice, start)
-            && let Some(r) = lattice.walk(geometry, self.point, start.r)
-            && !self.knows(lattice, Cover { r, ..start })
+    fn start_at(&mut self, geometry: &Geometry<D>, lattice: &Lattice<D>, start: Candidate<D>) {
+        if !self.has_found(lattice, start)
+            && let Some(r) = lattice.stencil_walk(geometry, self.point, start.r)
+            && !self.has_found(lattice, Candidate { r, ..start })
         {
-            self.covers.push(Cover { r, ..start });
+            self.candidates.push(Candidate { r, ..start });
         }
     }
 
     #[inline]
-    pub fn look_in(
+    pub fn search_grid(
         &mut self,
         grid: usize,
         grids: Grids<D>,
         lattice: &Lattice<D>,
-        atlas: &Atlas<D>,
+        map: &InverseMap<D>,
     ) {
-        if lattice.periods.is_empty() && !atlas.bins.bounds.holds(self.point) {
+        if lattice.periods.is_empty() && !map.bins.bounds.holds(self.point) {
             return;
         }
-        for image in lattice.images(self.point, atlas.bins.bounds.centre()) {
-            for patch in atlas.bins.holding(image) {
-                let start = Cover { grid, r: atlas.patches[patch].middle() };
+        for image in lattice.images(self.point, map.bins.bounds.centre()) {
+            for patch in map.bins.holding(image) {
+                let start = Candidate { grid, r: map.patches[patch].middle() };
                 self.start_at(grids(grid), lattice, start);
             }
         }
     }
 }
 
-/// The covers of a single point, for which an atlas would cost too much.
-pub(super) fn covers_of_point<const D: usize>(
+/// The donor candidates of a single point. It tries every patch, which for one point is cheaper
+/// than building an [`InverseMap`].
+pub(super) fn candidates_for_point<const D: usize>(
     grids: Grids<D>,
     lattices: &[Lattice<D>],
     point: [f64; D],
-) -> Vec<Cover<D>> {
-    let mut covers = Vec::new();
-    let mut search = Search::new(point, None, &mut covers);
+) -> Vec<Candidate<D>> {
+    let mut candidates = Vec::new();
+    let mut search = Search::new(point, None, &mut candidates);
     for (grid, lattice) in lattices.iter().enumerate() {
         let geometry = grids(grid);
         for patch in Patch::tiling(&lattice.layout) {
@@ -164,11 +198,11 @@ pub(super) fn covers_of_point<const D: usize>(
                 })
             });
             let corners = corners.map(|index| geometry.x.vector(lattice.layout.node(index)));
-            let bounds = Bounds::around(corners).padded(0.5);
+            let bounds = Bounds::around(corners).padded(CORNER_PADDING);
             if bounds.holds(lattice.image_near(point, bounds.centre())) {
-                search.start_at(geometry, lattice, Cover { grid, r: patch.middle() });
+                search.start_at(geometry, lattice, Candidate { grid, r: patch.middle() });
             }
         }
     }
-    covers
+    candidates
 }

@@ -1,14 +1,19 @@
-//! Hole cutting in two dimensions: which points lie beyond a grid's physical sides.
+//! Hole cutting in two dimensions: finds the points that lie behind a grid's physical sides.
 //!
-//! A side that closes, or repeats by translation, divides the plane, and a ray from the point
-//! crosses it an odd or an even number of times. A side with two ends does not; a point outside
-//! its grid is beyond it if no overlap side is as near.
+//! An endless wall, one that is closed or periodic, divides the plane in two. Ray casting tells the
+//! halves apart, by whether a ray from the point crosses the wall an odd number of times. An open
+//! wall, one with two ends, does not divide the plane. A point outside its grid counts as behind it
+//! if the wall is nearer to the point than any overlap side with ends is.
 
-use super::SideRole;
 use super::bins::{Bins, Bounds};
+use super::input::SideRole;
 use super::lattice::{Lattice, translation};
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
 use crate::grid::{Geometry, Node, Side};
+
+/// A node on a wall is tested this share of a cell inside its grid. The value is a convention: far
+/// above rounding error, and far below a cell.
+const TEST_POINT_INSET: f64 = 1e-3;
 
 pub(super) type Point = [f64; 2];
 
@@ -17,7 +22,7 @@ pub(super) fn planar<const D: usize>(point: [f64; D]) -> Point {
     [point[0], point[1]]
 }
 
-/// The first node and the last of each edge along a side.
+/// The two end nodes of each cell edge along a side.
 pub(super) fn edges<const D: usize>(
     grid: &Geometry<D>,
     side: Side,
@@ -27,7 +32,8 @@ pub(super) fn edges<const D: usize>(
     layout.side(side).take(count).map(move |node| [node, layout.shift(node, axis, 1)])
 }
 
-/// Where a node is tested: a little inside its grid, so that no wall it lies on can cut it.
+/// The point at which a node is tested for hole cutting. A node on a wall is moved slightly into
+/// its grid, so that the wall it lies on cannot cut it.
 #[inline]
 pub(super) fn test_point<const D: usize>(
     grid: &Geometry<D>,
@@ -40,23 +46,25 @@ pub(super) fn test_point<const D: usize>(
     }
     let ends = grid.layout.ends(index);
     let inner = grid.layout.node(std::array::from_fn(|axis| index[axis] - ends[axis]));
-    add_scaled(point, 1e-3, minus(grid.x.vector(inner), point))
+    add_scaled(point, TEST_POINT_INSET, minus(grid.x.vector(inner), point))
 }
 
-/// A side without ends, in a frame whose second axis is the direction of the rays.
+/// A closed or periodic wall as a polyline, in a frame whose second axis is the direction of the
+/// rays.
 #[derive(Default)]
-struct Curve {
+struct EndlessWall {
+    /// The frame's first axis, a unit vector.
     across: Point,
-    /// The length after which it repeats, if it does not close.
+    /// The length after which the wall repeats. It is `None` if the wall is closed.
     period: Option<f64>,
     segments: Vec<[Point; 2]>,
     bounds: Bounds<2>,
     bins: Bins<1>,
-    /// Whether a ray from the medium crosses it an odd number of times.
+    /// Whether a ray from inside the domain crosses the wall an odd number of times.
     odd_in_medium: bool,
 }
 
-impl Curve {
+impl EndlessWall {
     fn trace<const D: usize>(&mut self, grid: &Geometry<D>, lattice: &Lattice<D>, side: Side) {
         let period = translation(grid, 1 - side.axis).map(planar);
         self.period = period.map(norm);
@@ -81,9 +89,10 @@ impl Curve {
         self.bins.boxes.extend(self.segments.iter().map(|[a, b]| Bounds::around([[a[0]], [b[0]]])));
         self.bins.sort();
 
-        // By a vote, since a part of the side may have crossed another part.
-        let beside = |node| planar(test_point(grid, lattice, grid.layout.index(node)));
-        let odd = grid.layout.side(side).filter(|&node| self.is_odd(beside(node))).count();
+        // Points just inside the grid give the parity. The majority decides, since the wall may
+        // have crossed itself.
+        let just_inside = |node| planar(test_point(grid, lattice, grid.layout.index(node)));
+        let odd = grid.layout.side(side).filter(|&node| self.is_odd(just_inside(node))).count();
         self.odd_in_medium = 2 * odd > last + 1;
     }
 
@@ -93,6 +102,7 @@ impl Curve {
         [cosine * x + sine * y, cosine * y - sine * x]
     }
 
+    /// Whether the ray from a point crosses the wall an odd number of times.
     #[inline]
     fn is_odd(&self, point: Point) -> bool {
         let [mut s, t] = self.in_frame(point);
@@ -109,16 +119,17 @@ impl Curve {
     }
 }
 
-/// One grid's physical sides.
+/// The hole cutters of one grid: its physical sides.
 #[derive(Default)]
 pub(super) struct Walls {
-    curves: Vec<Curve>,
-    /// Physical sides with ends, and overlap sides beside them.
-    open: Vec<[Point; 2]>,
-    doors: Vec<[Point; 2]>,
+    endless: Vec<EndlessWall>,
+    /// The edges of the physical sides that have ends.
+    open_wall_edges: Vec<[Point; 2]>,
+    /// The edges of the overlap sides that have ends.
+    overlap_edges: Vec<[Point; 2]>,
 }
 
-/// Whether a side has no ends.
+/// Whether a side is closed or periodic, and so has no ends.
 pub(super) fn is_endless<const D: usize>(lattice: &Lattice<D>, side: Side) -> bool {
     lattice.layout.periodic[1 - side.axis]
 }
@@ -129,13 +140,18 @@ pub(super) fn distance_to_segment(point: Point, [a, b]: [Point; 2]) -> f64 {
 }
 
 impl Walls {
+    /// Takes the walls from the grid's current coordinates.
     pub fn trace<const D: usize>(&mut self, grid: &Geometry<D>, lattice: &Lattice<D>) {
-        let endless = || lattice.sides(SideRole::Physical).filter(|&s| is_endless(lattice, s));
-        self.curves.resize_with(endless().count(), Curve::default);
-        for (curve, side) in self.curves.iter_mut().zip(endless()) {
-            curve.trace(grid, lattice, side);
+        let endless_sides =
+            || lattice.sides(SideRole::Physical).filter(|&s| is_endless(lattice, s));
+        self.endless.resize_with(endless_sides().count(), EndlessWall::default);
+        for (wall, side) in self.endless.iter_mut().zip(endless_sides()) {
+            wall.trace(grid, lattice, side);
         }
-        let lists = [(&mut self.open, SideRole::Physical), (&mut self.doors, SideRole::Overlap)];
+        let lists = [
+            (&mut self.open_wall_edges, SideRole::Physical),
+            (&mut self.overlap_edges, SideRole::Overlap),
+        ];
         for (segments, role) in lists {
             let sides = lattice.sides(role).filter(|&side| !is_endless(lattice, side));
             let edges = sides.flat_map(|side| edges(grid, side));
@@ -144,25 +160,27 @@ impl Walls {
         }
     }
 
-    /// Whether they cut nothing far from the grid, as a body's outline does not.
-    pub fn cut_only_within(&self) -> bool {
-        self.open.is_empty() && self.curves.iter().all(|c| c.period.is_none() && !c.odd_in_medium)
+    /// Whether the walls cut only points within the grid's bounding box. The outline of a body does
+    /// so; an outer boundary, which cuts everything outside it, does not.
+    pub fn cut_only_locally(&self) -> bool {
+        self.open_wall_edges.is_empty()
+            && self.endless.iter().all(|c| c.period.is_none() && !c.odd_in_medium)
     }
 
-    /// Whether a side without ends shuts the point out of the medium.
+    /// Whether an endless wall separates the point from the domain.
     #[inline]
-    pub fn encloses(&self, point: Point) -> bool {
-        self.curves.iter().any(|curve| curve.is_odd(point) != curve.odd_in_medium)
+    pub fn is_behind_endless_wall(&self, point: Point) -> bool {
+        self.endless.iter().any(|wall| wall.is_odd(point) != wall.odd_in_medium)
     }
 
-    /// Whether a point outside the grid lies behind a side with ends.
+    /// Whether a point lies behind a wall with ends. The point must be outside the grid.
     #[inline]
-    pub fn screens(&self, point: Point) -> bool {
+    pub fn is_behind_open_wall(&self, point: Point) -> bool {
         let distance = |segments: &[[Point; 2]]| {
             segments.iter().map(|&s| distance_to_segment(point, s)).fold(f64::INFINITY, f64::min)
         };
-        !self.open.is_empty()
-            && (self.doors.is_empty()
-                || distance(&self.open) < (1.0 - 1e-9) * distance(&self.doors))
+        !self.open_wall_edges.is_empty()
+            && (self.overlap_edges.is_empty()
+                || distance(&self.open_wall_edges) < (1.0 - 1e-9) * distance(&self.overlap_edges))
     }
 }

@@ -96,13 +96,13 @@ fn a_saved_topology_goes_on_bit_for_bit() {
             assert!(resumed.restore(&overlap.save()));
         } else if step > 12 {
             advance(&mut resumed, &scene);
-            assert_eq!(resumed.topology, overlap.topology);
+            assert_eq!(resumed.connectivity, overlap.connectivity);
         }
     }
     let mut damaged = overlap.save();
     damaged[0].data_mut().fill(7.0);
     assert!(!resumed.restore(&damaged) && !resumed.restore(&damaged[1..]));
-    assert_eq!(resumed.topology, overlap.topology);
+    assert_eq!(resumed.connectivity, overlap.connectivity);
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn a_body_is_stopped_before_it_meets_a_wall() {
         if let Some(Err(error)) = overlap.needs_recut().then(|| overlap.recut(&scene.grids)) {
             assert!(matches!(error.fault, Fault::NarrowGap { .. }), "{error}");
             assert!(step > 55, "{step}: {error}");
-            return assert_eq!(overlap.topology, before.topology);
+            return assert_eq!(overlap.connectivity, before.connectivity);
         }
     }
     panic!("the disk reached the wall");

@@ -1,4 +1,4 @@
-//! Composite grids for the tests, and the rules that every topology must obey.
+//! Composite grids for the tests, and the rules that every connectivity must obey.
 
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
