@@ -1,30 +1,36 @@
-//! Work on a slice, shared among threads so that the result never depends on their number.
+//! Fork-join parallelism over slices, with results that do not depend on the number of threads.
 //!
-//! A sweep over a grid often takes less time than waking a thread does, so within a step threads
-//! wait for one another without sleeping.
+//! A sweep over a grid often takes less time than waking a sleeping thread. Within a time step,
+//! idle threads therefore spin and steal work instead of sleeping.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// A waiting thread that finds no work for this long may sleep. That also frees one that waits
-/// on top of the very work that it waits for.
-const PATIENCE: Duration = Duration::from_micros(500);
+/// A thread stops spinning when it has found no work for this long, and rayon may then put it to
+/// sleep. The timeout also prevents a deadlock: a thread can steal a spinning job while the work
+/// that this job waits for lies unfinished lower on the thread's own stack.
+///
+/// The value is a convention that trades wasted processor time against the delay of waking.
+const SPIN_TIMEOUT: Duration = Duration::from_micros(500);
 
-/// A step on fewer nodes than this is faster on one thread.
-const NODES_WORTH_SHARING: usize = 6000;
+/// A step gets one helper thread for each this many nodes, so a smaller step runs serially. The
+/// value is a convention that trades the cost of synchronising against the work that is shared.
+const NODES_PER_HELPER: usize = 6000;
 
 thread_local! {
-    static WORKS_ALONE: Cell<bool> = const { Cell::new(false) };
+    /// While this is set, [`join`] runs both of its closures on the calling thread.
+    static IS_SERIAL: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs a step on this many nodes: alone, or with the pool's other threads standing by.
+/// Runs a time step on a problem with this many nodes. If the problem is large enough, other
+/// threads of the pool spin meanwhile, ready to take work.
 pub(crate) fn with_workers<R: Send>(nodes: usize, step: impl FnOnce() -> R + Send) -> R {
-    let helpers = (rayon::current_num_threads() - 1).min(nodes / NODES_WORTH_SHARING);
+    let helpers = (rayon::current_num_threads() - 1).min(nodes / NODES_PER_HELPER);
     if helpers == 0 {
-        let earlier = WORKS_ALONE.replace(true);
+        let earlier = IS_SERIAL.replace(true);
         let result = step();
-        WORKS_ALONE.set(earlier);
+        IS_SERIAL.set(earlier);
         return result;
     }
     let (done, mut step, mut result) = (AtomicBool::new(false), Some(step), None);
@@ -35,20 +41,23 @@ pub(crate) fn with_workers<R: Send>(nodes: usize, step: impl FnOnce() -> R + Sen
     result.expect("the step has run")
 }
 
-/// The helpers are queued before any work, so idle threads take them first.
+/// Runs `work` while `count` other threads spin until `done` is set. The spinning jobs are queued
+/// before any work, so idle threads steal them first.
 fn with_helpers(count: usize, done: &AtomicBool, work: &mut (dyn FnMut() + Send)) {
     match count {
         0 => work(),
-        _ => rayon::join(|| with_helpers(count - 1, done, work), || help_until(done)).0,
+        _ => rayon::join(|| with_helpers(count - 1, done, work), || spin_until(done)).0,
     }
 }
 
-fn help_until(done: &AtomicBool) {
+/// Runs the pool's pending jobs until `done` is set, or until [`SPIN_TIMEOUT`] passes without a
+/// job.
+fn spin_until(done: &AtomicBool) {
     let mut idle_since = None;
     while !done.load(Ordering::Acquire) {
         if rayon::yield_now() == Some(rayon::Yield::Executed) {
             idle_since = None;
-        } else if idle_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+        } else if idle_since.get_or_insert_with(Instant::now).elapsed() > SPIN_TIMEOUT {
             return;
         } else {
             std::thread::yield_now();
@@ -56,9 +65,10 @@ fn help_until(done: &AtomicBool) {
     }
 }
 
-/// As [`rayon::join`].
+/// As [`rayon::join`], but the thread that runs `first` then spins, instead of sleeping, until
+/// `second` is done.
 fn join<R: Send>(first: impl FnOnce() -> R + Send, second: impl FnOnce() -> R + Send) -> (R, R) {
-    if WORKS_ALONE.get() {
+    if IS_SERIAL.get() {
         return (first(), second());
     }
     let done = AtomicBool::new(false);
@@ -67,30 +77,31 @@ fn join<R: Send>(first: impl FnOnce() -> R + Send, second: impl FnOnce() -> R + 
         result
     };
     rayon::join(
-        || then(first(), &|| help_until(&done)),
+        || then(first(), &|| spin_until(&done)),
         || then(second(), &|| done.store(true, Ordering::Release)),
     )
 }
 
-/// Calls `work(its index, an item)` for every item.
+/// Calls `work(index, item)` for every item, in parallel.
 pub(crate) fn each<A: Send>(items: &mut [A], work: &(dyn Fn(usize, &mut A) + Sync)) {
     each_with::<A, ()>(items, &mut [], 0, &|index, item, _| work(index, item));
 }
 
-/// As [`each`], and gives each item the next `share` elements of `data`, as far as they last.
+/// As [`each`], and also gives each item its own `chunk` consecutive elements of `data`. The last
+/// items get fewer, or none, if `data` runs out.
 pub(crate) fn each_with<A: Send, B: Send>(
     items: &mut [A],
     data: &mut [B],
-    share: usize,
+    chunk: usize,
     work: &(impl Fn(usize, &mut A, &mut [B]) + Sync),
 ) {
-    halve_items(items, data, [0, share], work);
+    bisect_items(items, data, [0, chunk], work);
 }
 
-fn halve_items<A: Send, B: Send>(
+fn bisect_items<A: Send, B: Send>(
     items: &mut [A],
     data: &mut [B],
-    [first, share]: [usize; 2],
+    [first, chunk]: [usize; 2],
     work: &(impl Fn(usize, &mut A, &mut [B]) + Sync),
 ) {
     if items.len() < 2 {
@@ -98,17 +109,19 @@ fn halve_items<A: Send, B: Send>(
     }
     let middle = items.len() / 2;
     let (items, data) =
-        (items.split_at_mut(middle), data.split_at_mut(data.len().min(middle * share)));
+        (items.split_at_mut(middle), data.split_at_mut(data.len().min(middle * chunk)));
     join(
-        || halve_items(items.0, data.0, [first, share], work),
-        || halve_items(items.1, data.1, [first + middle, share], work),
+        || bisect_items(items.0, data.0, [first, chunk], work),
+        || bisect_items(items.1, data.1, [first + middle, chunk], work),
     );
 }
 
-/// A piece of a slice, and the place of its first element in the whole.
+/// A function of one piece of a slice, and of the index in the whole slice at which the piece
+/// starts.
 type Work<'a, T, R> = &'a (dyn Fn(&mut [T], usize) -> R + Sync);
 
-/// How a slice is cut: at multiples of `unit`, until the pieces hold at most `grain` elements.
+/// How a slice is divided among threads. It is halved at multiples of `unit` until each piece holds
+/// at most `grain` elements, or cannot be halved.
 #[derive(Clone, Copy)]
 pub(crate) struct Pieces {
     pub unit: usize,
@@ -120,17 +133,19 @@ impl Pieces {
         self.reduce(data, work, |(), ()| ());
     }
 
-    /// The cuts, and so the order of `merge`, follow from the length alone.
+    /// Applies `work` to each piece, and merges the results pairwise. The pieces and the order of
+    /// merging depend only on the length of `data`, so the rounding is the same on any number of
+    /// threads.
     pub fn reduce<T: Send, R: Send>(
         self,
         data: &mut [T],
         work: Work<T, R>,
         merge: fn(R, R) -> R,
     ) -> R {
-        self.halve(data, 0, work, merge)
+        self.bisect(data, 0, work, merge)
     }
 
-    fn halve<T: Send, R: Send>(
+    fn bisect<T: Send, R: Send>(
         self,
         data: &mut [T],
         start: usize,
@@ -143,8 +158,8 @@ impl Pieces {
         }
         let (low, high) = data.split_at_mut(middle);
         let (low, high) = join(
-            || self.halve(low, start, work, merge),
-            || self.halve(high, start + middle, work, merge),
+            || self.bisect(low, start, work, merge),
+            || self.bisect(high, start + middle, work, merge),
         );
         merge(low, high)
     }

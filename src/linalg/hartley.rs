@@ -23,13 +23,13 @@ pub(super) struct Hartley {
     fft: Arc<dyn Fft<f32>>,
     width: usize,
     unknowns: Range<usize>,
-    /// From the nodes to the modes, which take the places of the unknowns, and back.
+    /// From the nodes to the modes, which overwrite the unknowns, and back.
     passes: [Pass; 2],
     cosines: Vec<f64>,
 }
 
 struct Pass {
-    /// For each point of the period, its place in the row and a factor.
+    /// For each point of the period, its column in the row and a factor.
     sources: Vec<(u32, f32)>,
     /// The points of the transform that are kept: the first, and the step between them.
     kept: [usize; 2],
@@ -54,14 +54,14 @@ impl Hartley {
         let fold = |p: usize, about: usize, sign: f32| {
             if ends.is_some() && p > about { (2 * about - p, sign) } else { (p, 1.0) }
         };
-        let source = |place: Option<usize>, factor: f32| match place {
-            Some(place) if unknowns.contains(&place) => (place as u32, factor),
+        let source = |column: Option<usize>, factor: f32| match column {
+            Some(column) if unknowns.contains(&column) => (column as u32, factor),
             _ => (unknowns.start as u32, 0.0),
         };
         let node = |p: usize| {
             let (half, outer) = fold(p, period / 2, low);
-            let (place, inner) = fold(half, cells, high);
-            source(Some(place), outer * inner)
+            let (column, inner) = fold(half, cells, high);
+            source(Some(column), outer * inner)
         };
         let mode = |k: usize| {
             let (half, sign) = fold(k, period / 2, low);
@@ -81,7 +81,7 @@ impl Hartley {
         }
     }
 
-    /// The places in a row that the transform changes.
+    /// The columns of a row that the transform changes.
     pub fn unknowns(&self) -> Range<usize> {
         self.unknowns.clone()
     }
@@ -110,8 +110,8 @@ impl Hartley {
     fn transform(&self, pass: &Pass, rows: &mut [f32], Scratch { period, work }: &mut Scratch) {
         let (real, imaginary) = rows.split_at_mut(self.width);
         let second: &[f32] = if imaginary.is_empty() { real } else { imaginary };
-        for (z, &(place, factor)) in period.iter_mut().zip(&pass.sources) {
-            *z = Complex32::new(real[place as usize], second[place as usize]) * factor;
+        for (z, &(column, factor)) in period.iter_mut().zip(&pass.sources) {
+            *z = Complex32::new(real[column as usize], second[column as usize]) * factor;
         }
         let (length, [first, step]) = (self.fft.len(), pass.kept);
         self.fft.process_with_scratch(&mut period[..length], work);

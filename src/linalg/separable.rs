@@ -7,8 +7,11 @@ use super::Preconditioner;
 use super::hartley::{End, Hartley, Scratch};
 use crate::parallel;
 
-/// The rows are shared among threads in at most this many bands, of at least this many nodes.
-const BANDS: usize = 16;
+/// The rows are shared among threads in at most this many bands, each with its own scratch space.
+/// The value is a convention that trades that memory against the number of threads kept busy.
+const MAX_BANDS: usize = 16;
+/// The fewest nodes in a band. The value is a convention that trades the cost of a hand-over to
+/// another thread against an even load.
 const NODES_PER_BAND: usize = 4096;
 
 /// u + `along` (u_left + u_right) + `below` u_below + `above` u_above.
@@ -25,7 +28,8 @@ pub(crate) struct Separable {
     weights: Vec<RowWeights>,
     /// One over the pivots of each row's modes.
     inverse_pivots: Vec<f32>,
-    /// Those of one row. Their recurrence needs double precision for the longest waves.
+    /// The inverse pivots of the current row. The longest waves need double precision in their
+    /// recurrence.
     running: Vec<f64>,
     values: Vec<f32>,
     scratch: Vec<Scratch>,
@@ -42,7 +46,9 @@ impl Separable {
             inverse_pivots: vec![0.0; height * modes],
             running: vec![0.0; modes],
             values: vec![0.0; height * width],
-            scratch: (0..1 << bands.clamp(1, BANDS).ilog2()).map(|_| transform.scratch()).collect(),
+            scratch: (0..1 << bands.clamp(1, MAX_BANDS).ilog2())
+                .map(|_| transform.scratch())
+                .collect(),
             transform,
         }
     }
@@ -142,19 +148,19 @@ mod tests {
 
     /// The matrix times `u`, straight from its definition.
     fn apply(u: &[f64], width: usize, ends: Option<[End; 2]>, rows: &[RowWeights]) -> Vec<f64> {
-        let at = |place: usize| {
-            let (i, j, last) = (place % width, place / width, width - 1);
+        let at = |index: usize| {
+            let (i, j, last) = (index % width, index / width, width - 1);
             let (left, right) = match (ends, i) {
                 (None, _) => ((i + last) % width, (i + 1) % width),
-                (Some([End::Given, _]), 0) => return u[place],
-                (Some([_, End::Given]), _) if i == last => return u[place],
+                (Some([End::Given, _]), 0) => return u[index],
+                (Some([_, End::Given]), _) if i == last => return u[index],
                 _ => (i.abs_diff(1), last - last.abs_diff(i + 1)),
             };
-            let other = |place: usize| u.get(place).copied().unwrap_or(0.0);
-            u[place]
+            let other = |index: usize| u.get(index).copied().unwrap_or(0.0);
+            u[index]
                 + rows[j].along * (u[j * width + left] + u[j * width + right])
-                + rows[j].below * other(place.wrapping_sub(width))
-                + rows[j].above * other(place + width)
+                + rows[j].below * other(index.wrapping_sub(width))
+                + rows[j].above * other(index + width)
         };
         (0..u.len()).map(at).collect()
     }

@@ -9,9 +9,12 @@ use multiversion::multiversion;
 use super::sparse::make_room;
 use crate::parallel::Pieces;
 
+/// Eight single-precision numbers fill one AVX2 register.
 pub(super) const LANES: usize = 8;
 pub(super) type Pack = [f32; LANES];
 
+/// A thread takes at most 512 packs, or 4096 rows, at a time. The value is a convention that trades
+/// the cost of a hand-over against an even load.
 pub(super) const PIECES: Pieces = Pieces { unit: 1, grain: 512 };
 
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +24,7 @@ struct Slice {
     width: u32,
     /// The stored columns count from this one.
     origin: u32,
-    /// One column is stored for each pack of values, in place of eight.
+    /// Whether each pack reads eight consecutive columns, so that only the first is stored.
     contiguous: bool,
 }
 
@@ -102,7 +105,8 @@ impl Sliced {
     }
 }
 
-/// Where the elements from `first` on are kept: at `earlier`, if the same ones lie there.
+/// Drops the elements from `first` on if the same ones are already stored at `earlier`. Returns the
+/// index at which they are found.
 fn share<T: PartialEq>(stored: &mut Vec<T>, first: usize, earlier: Option<u32>) -> u32 {
     let (old, new) = stored.split_at(first);
     let repeat = earlier.filter(|&earlier| old[earlier as usize..].starts_with(new));

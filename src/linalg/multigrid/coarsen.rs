@@ -1,25 +1,28 @@
-//! Splits a level's unknowns into coarse and fine ones, by the two passes of Ruge and Stüben.
+//! The C/F splitting of a level's unknowns into coarse and fine, by Ruge and Stüben's two passes.
 
-use super::dominance::Rows;
+use super::dominance::Dominance;
 use crate::linalg::Sparse;
 use crate::linalg::sparse::{ABSENT, reset};
 
-/// An entry is strong above this share of its row's most negative one. The usual ¼ is a ratio that
-/// regular grids hit exactly, which would leave the choice to rounding.
-const STRONG: f64 = 0.27;
+/// A connection is strong if it is more negative than this share of its row's most negative entry.
+/// Regular grids hit the usual ¼ exactly, which would leave the choice to rounding.
+const STRENGTH_THRESHOLD: f64 = 0.27;
 
-/// Measures saturate here.
+/// The number of priorities in the queue. An unknown's priority, or measure, starts as the number
+/// of unknowns that depend strongly on it; larger ones share the top bucket. The value is a
+/// convention, several times the size of a stencil on the finest level.
 const BUCKETS: usize = 64;
 
-/// out = the entries on which each row depends strongly.
-pub(super) fn strong_connections(matrix: &Sparse, rows: &Rows, out: &mut Sparse) {
+/// Sets `out` to the entries on which each row depends strongly.
+pub(super) fn strong_connections(matrix: &Sparse, dominance: &Dominance, out: &mut Sparse) {
     out.clear(matrix.rows(), matrix.nonzeros());
     for row in 0..matrix.rows() {
-        if !rows.is_pinned(row) {
-            let free =
-                matrix.row(row).filter(|&(column, _)| column != row && !rows.is_pinned(column));
-            let threshold =
-                STRONG * free.clone().fold(0.0, |least: f64, (_, value)| least.min(value));
+        if !dominance.is_dominant(row) {
+            let free = matrix
+                .row(row)
+                .filter(|&(column, _)| column != row && !dominance.is_dominant(column));
+            let threshold = STRENGTH_THRESHOLD
+                * free.clone().fold(0.0, |least: f64, (_, value)| least.min(value));
             free.filter(|&(_, value)| value < threshold)
                 .for_each(|(column, value)| out.push(column, value));
         }
@@ -28,7 +31,7 @@ pub(super) fn strong_connections(matrix: &Sparse, rows: &Rows, out: &mut Sparse)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Role {
+enum PointType {
     Undecided,
     Fine,
     Coarse,
@@ -36,21 +39,22 @@ enum Role {
 
 #[derive(Default)]
 pub(super) struct Coarsening {
-    roles: Vec<Role>,
+    types: Vec<PointType>,
     queue: Queue,
-    /// After a split, each unknown's number on the coarse level.
+    /// After a split, each unknown's index on the coarse level, or `ABSENT` if it is fine.
     numbers: Vec<u32>,
 }
 
 impl Coarsening {
-    /// Returns the count of coarse unknowns. `dependants` is the transpose of `strong`.
+    /// Splits the unknowns, and returns the number of coarse ones. `dependants` is the transpose of
+    /// `strong`.
     pub fn split(&mut self, strong: &Sparse, dependants: &Sparse) -> usize {
-        self.pick_independent_set(strong, dependants);
-        self.join_fine_pairs(strong);
+        self.first_pass(strong, dependants);
+        self.second_pass(strong);
         let mut count = 0;
-        for (number, role) in self.numbers.iter_mut().zip(&self.roles) {
-            *number = if *role == Role::Coarse { count } else { ABSENT };
-            count += u32::from(*role == Role::Coarse);
+        for (number, point_type) in self.numbers.iter_mut().zip(&self.types) {
+            *number = if *point_type == PointType::Coarse { count } else { ABSENT };
+            count += u32::from(*point_type == PointType::Coarse);
         }
         count as usize
     }
@@ -59,22 +63,23 @@ impl Coarsening {
         (self.numbers[unknown] != ABSENT).then_some(self.numbers[unknown] as usize)
     }
 
-    /// Makes coarse, in turn, the unknown that the most others depend on.
-    fn pick_independent_set(&mut self, strong: &Sparse, dependants: &Sparse) {
+    /// Repeatedly makes coarse the undecided unknown with the largest measure, and makes fine those
+    /// that depend strongly on it.
+    fn first_pass(&mut self, strong: &Sparse, dependants: &Sparse) {
         let count = strong.rows();
-        reset(&mut self.roles, count, Role::Undecided);
+        reset(&mut self.types, count, PointType::Undecided);
         self.queue.clear(count);
         for unknown in 0..count {
             match (strong.row(unknown).len(), dependants.row(unknown).len()) {
-                (0, 0) => self.roles[unknown] = Role::Fine,
+                (0, 0) => self.types[unknown] = PointType::Fine,
                 (_, measure) => self.queue.insert(unknown, measure),
             }
         }
         while let Some(chosen) = self.queue.pop() {
-            self.roles[chosen] = Role::Coarse;
+            self.types[chosen] = PointType::Coarse;
             for (fine, _) in dependants.row(chosen) {
-                if self.roles[fine] == Role::Undecided {
-                    self.roles[fine] = Role::Fine;
+                if self.types[fine] == PointType::Undecided {
+                    self.types[fine] = PointType::Fine;
                     self.queue.remove(fine);
                     self.adjust_measures(strong, fine, 1);
                 }
@@ -83,31 +88,35 @@ impl Coarsening {
         }
     }
 
+    /// Changes the measure of each undecided unknown on which `unknown` depends strongly.
     fn adjust_measures(&mut self, strong: &Sparse, unknown: usize, change: isize) {
         for (other, _) in
-            strong.row(unknown).filter(|&(other, _)| self.roles[other] == Role::Undecided)
+            strong.row(unknown).filter(|&(other, _)| self.types[other] == PointType::Undecided)
         {
             let measure = self.queue.remove(other);
             self.queue.insert(other, measure.saturating_add_signed(change));
         }
     }
 
-    /// Makes one of two strongly joined fine unknowns coarse if they share no coarse one.
-    fn join_fine_pairs(&mut self, strong: &Sparse) {
-        let (roles, served) = (&mut self.roles, &mut self.numbers);
-        reset(served, strong.rows(), ABSENT);
+    /// Where two strongly connected fine unknowns share no coarse neighbour, makes one of them
+    /// coarse.
+    fn second_pass(&mut self, strong: &Sparse) {
+        let (types, interpolates_to) = (&mut self.types, &mut self.numbers);
+        reset(interpolates_to, strong.rows(), ABSENT);
         for fine in 0..strong.rows() {
-            if roles[fine] != Role::Fine {
+            if types[fine] != PointType::Fine {
                 continue;
             }
-            for (coarse, _) in strong.row(fine).filter(|&(other, _)| roles[other] == Role::Coarse) {
-                served[coarse] = fine as u32;
+            for (coarse, _) in
+                strong.row(fine).filter(|&(other, _)| types[other] == PointType::Coarse)
+            {
+                interpolates_to[coarse] = fine as u32;
             }
             for (other, _) in strong.row(fine) {
-                if roles[other] == Role::Fine
-                    && !strong.row(other).any(|(third, _)| served[third] == fine as u32)
+                if types[other] == PointType::Fine
+                    && !strong.row(other).any(|(third, _)| interpolates_to[third] == fine as u32)
                 {
-                    (roles[other], served[other]) = (Role::Coarse, fine as u32);
+                    (types[other], interpolates_to[other]) = (PointType::Coarse, fine as u32);
                 }
             }
         }
@@ -146,7 +155,7 @@ impl Queue {
         self.top = self.top.max(head);
     }
 
-    /// Returns the unknown's measure.
+    /// Takes an unknown out of the queue, and returns its measure.
     fn remove(&mut self, unknown: usize) -> usize {
         let Link { previous, next, measure } = self.links[BUCKETS + unknown];
         self.links[previous as usize].next = next;

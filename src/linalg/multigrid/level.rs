@@ -1,22 +1,31 @@
 //! One level of the hierarchy, and the V-cycle.
 //!
-//! The smoother is two Jacobi sweeps whose weights are Chebyshev's for the upper part of each
-//! row's Gershgorin interval. Unlike Gauss-Seidel it vectorises, and has no order of visiting.
+//! The smoother is two weighted Jacobi sweeps. The weights are those of Chebyshev iteration on the
+//! upper part of each row's Gershgorin interval. Unlike Gauss-Seidel it vectorises, and its result
+//! does not depend on the order of the rows.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::dominance::{Rows, diagonal};
+use super::dominance::{Dominance, diagonal};
 use crate::linalg::Sparse;
 use crate::linalg::sliced::{LANES, PIECES, Pack, Sliced, pack};
 use crate::linalg::sparse::{make_room, reset};
 
-/// The smoother damps eigenvalues from this share of the largest upward.
-const ROUGH: f64 = 0.25;
+/// The smoother damps the eigenvalues above this share of the largest, and leaves the rest to the
+/// coarse levels. For the five-point Laplacian, the modes that a grid of twice the spacing cannot
+/// represent start at a quarter of the largest eigenvalue.
+const SMOOTHED_FROM: f64 = 0.25;
+/// Rough guesses at the entries in a row of the operator and of a transfer, and a margin of rows
+/// for the smallest levels. They affect only how often a later set-up allocates.
+const OPERATOR_ENTRIES: usize = 5;
+const TRANSFER_ENTRIES: usize = 2;
+const SPARE_ROWS: usize = 4 * LANES;
 
 #[derive(Default)]
-pub(super) struct Level {
+pub(super) struct MultigridLevel {
     /// The scaled matrix is I + `off_diagonal`.
     off_diagonal: Sliced,
+    /// Each row's Jacobi weight, for each of the two sweeps.
     weights: [Vec<Pack>; 2],
     interpolation: Sliced,
     restriction: Sliced,
@@ -25,24 +34,26 @@ pub(super) struct Level {
     scratch: Vec<Pack>,
 }
 
-impl Level {
+impl MultigridLevel {
     fn vectors(&mut self) -> [&mut Vec<Pack>; 5] {
         let [first, second] = &mut self.weights;
         [first, second, &mut self.rhs, &mut self.solution, &mut self.scratch]
     }
 
-    /// Makes room for `rows` unknowns, so that a later, deeper hierarchy need not allocate.
+    /// Reserves storage for `rows` unknowns, so that a later set-up with more levels need not
+    /// allocate.
     pub fn reserve(&mut self, rows: usize) {
-        let rows = rows + 4 * LANES;
+        let rows = rows + SPARE_ROWS;
         self.vectors().into_iter().for_each(|vector| make_room(vector, rows / LANES));
-        self.off_diagonal.reserve(rows, 5 * rows);
-        self.interpolation.reserve(rows, 2 * rows);
-        self.restriction.reserve(rows, 2 * rows);
+        self.off_diagonal.reserve(rows, OPERATOR_ENTRIES * rows);
+        self.interpolation.reserve(rows, TRANSFER_ENTRIES * rows);
+        self.restriction.reserve(rows, TRANSFER_ENTRIES * rows);
     }
 
-    pub fn set_operator(&mut self, matrix: &Sparse, rows: &Rows) {
+    /// Stores the matrix scaled to a unit diagonal, and computes the smoother's weights.
+    pub fn set_operator(&mut self, matrix: &Sparse, dominance: &Dominance) {
         self.off_diagonal.fill(matrix.rows(), |row| {
-            let scale = 1.0 / rows.diagonal[row];
+            let scale = 1.0 / dominance.diagonal[row];
             matrix
                 .row(row)
                 .filter(move |entry| entry.0 != row)
@@ -51,9 +62,9 @@ impl Level {
         self.vectors()
             .into_iter()
             .for_each(|vector| reset(vector, matrix.rows().div_ceil(LANES), [0.0; LANES]));
-        for (row, spread) in rows.spread.iter().enumerate() {
-            let high = 1.0 + spread;
-            let low = (1.0 - spread).max(ROUGH * high);
+        for (row, radius) in dominance.radius.iter().enumerate() {
+            let high = 1.0 + radius;
+            let low = (1.0 - radius).max(SMOOTHED_FROM * high);
             for (weights, node) in self.weights.iter_mut().zip([FRAC_1_SQRT_2, -FRAC_1_SQRT_2]) {
                 weights[row / LANES][row % LANES] =
                     (2.0 / (high + low + node * (high - low))) as f32;
@@ -61,12 +72,13 @@ impl Level {
         }
     }
 
-    /// The restriction also undoes this level's row scaling and applies the next one's.
+    /// Stores the interpolation and the restriction. The restriction also undoes this level's row
+    /// scaling, and applies that of the `coarse` matrix.
     pub fn set_transfers(
         &mut self,
         interpolation: &Sparse,
         restriction: &Sparse,
-        rows: &Rows,
+        dominance: &Dominance,
         coarse: &Sparse,
     ) {
         self.interpolation.fill(interpolation.rows(), |row| interpolation.row(row));
@@ -74,11 +86,11 @@ impl Level {
             let scale = 1.0 / diagonal(coarse, row);
             restriction
                 .row(row)
-                .map(move |(fine, value)| (fine, scale * value * rows.diagonal[fine]))
+                .map(move |(fine, value)| (fine, scale * value * dominance.diagonal[fine]))
         });
     }
 
-    /// out = x + weights (rhs − A x).
+    /// One Jacobi sweep: out = x + weights (rhs − A x).
     fn relax(matrix: &Sliced, weights: &[Pack], rhs: &[Pack], x: &[Pack], out: &mut [Pack]) {
         matrix.multiply(
             x,
@@ -91,6 +103,7 @@ impl Level {
         );
     }
 
+    /// Pre-smoothing. The guess is zero, so the first sweep needs no product with the matrix.
     fn smooth_from_zero(&mut self) {
         PIECES.for_each(&mut self.scratch, &|piece, start| {
             for (x, (weights, rhs)) in
@@ -108,6 +121,7 @@ impl Level {
         );
     }
 
+    /// Post-smoothing, with the weights in reverse order.
     fn smooth(&mut self) {
         Self::relax(
             &self.off_diagonal,
@@ -125,7 +139,7 @@ impl Level {
         );
     }
 
-    fn restrict_residual(&mut self, coarse: &mut Level) {
+    fn restrict_residual(&mut self, coarse: &mut MultigridLevel) {
         self.off_diagonal.multiply(
             &self.solution,
             &mut self.scratch,
@@ -138,13 +152,14 @@ impl Level {
         self.restriction.multiply(&self.scratch, &mut coarse.rhs, |_, _, residual| residual);
     }
 
-    fn correct(&mut self, coarse: &Level) {
+    fn correct(&mut self, coarse: &MultigridLevel) {
         let add = |_, x: Pack, correction: Pack| pack(|lane| x[lane] + correction[lane]);
         self.interpolation.multiply(&coarse.solution, &mut self.solution, add);
     }
 }
 
-pub(super) fn cycle(levels: &mut [Level]) {
+/// One V-cycle from a zero guess. The coarsest level is only smoothed.
+pub(super) fn cycle(levels: &mut [MultigridLevel]) {
     let Some((level, coarser)) = levels.split_first_mut() else { return };
     level.smooth_from_zero();
     if !coarser.is_empty() {
