@@ -115,7 +115,7 @@ fn stability_json(verdict: &Verdict, remedy: Option<String>) -> Value {
         "solid": verdict.solid(),
         "at": verdict.place(),
         "wavelength": verdict.wavelength(),
-        "places": verdict.places(),
+        "places": verdict.section_count(),
         "remedy": remedy,
     })
 }

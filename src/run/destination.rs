@@ -14,6 +14,7 @@ pub(crate) struct Destination<'a> {
     pub note: &'a dyn Fn(String),
 }
 
+/// The checkpoint from which a run continues.
 pub(crate) enum Resume {
     /// The folder's newest checkpoint, or the start if it has none.
     Newest,

@@ -9,10 +9,10 @@ use crate::case::Case;
 use crate::solver::{Solver, State};
 
 /// Keeping a state costs about a step, and is done once in this many.
-const STEPS: u64 = 256;
+const STEPS_BETWEEN_STATES: u64 = 256;
 /// The most states that are kept, and the most bytes.
-const STATES: usize = 6;
-const BYTES: usize = 64 << 20;
+const MAX_STATES: usize = 6;
+const MAX_BYTES: usize = 64 << 20;
 
 struct Kept {
     steps: u64,
@@ -23,19 +23,19 @@ struct Kept {
 #[derive(Default)]
 pub(super) struct EarlierStates {
     kept: Vec<Kept>,
-    /// One state alone has more than [`BYTES`].
+    /// One state alone has more than [`MAX_BYTES`].
     are_too_large: bool,
 }
 
 impl EarlierStates {
     pub fn after_step(&mut self, solver: &mut dyn Solver) {
         let steps = solver.steps();
-        let is_due = steps.is_multiple_of(STEPS) && !self.are_too_large;
+        let is_due = steps.is_multiple_of(STEPS_BETWEEN_STATES) && !self.are_too_large;
         if !is_due {
             return;
         }
         let state = solver.save();
-        let room = STATES.min(BYTES / state.bytes());
+        let room = MAX_STATES.min(MAX_BYTES / state.bytes());
         self.are_too_large = room == 0;
         self.kept.push(Kept { steps, state });
         if self.kept.len() > room {

@@ -20,6 +20,20 @@ const CLEARANCE: f64 = 0.6;
 /// After this many halvings an arc is too short for double precision.
 const MAX_HALVINGS: u32 = 40;
 
+// The starting arcs. These values are conventions: shorter arcs cost more samples, and make it less
+// likely that G circles zero unseen between two of them.
+
+/// The longest arc, in radians.
+const LONGEST_ARC: f64 = 0.25;
+/// Toward ζ = 1, each angle is this share of the one before.
+const GRADING: f64 = 0.6;
+/// The grading stops at this share of the least of Λ, λx and λy, which set the finest scale of G.
+const SHORTEST_ARC_SHARE: f64 = 0.25;
+/// An arc is halved while ψ or s changes by this much along half of it.
+const LARGEST_CHANGE: f64 = 0.2;
+/// That halving stops at this share of the angle, so that it ends next to a branch point.
+const LEAST_RELATIVE_ARC: f64 = 1e-6;
+
 /// An arc of the unit circle with G at its start, middle and end.
 #[derive(Clone, Copy)]
 pub(super) struct Arc {
@@ -88,16 +102,16 @@ pub(super) fn crossings([start, centre, end]: [Complex; 3]) -> i32 {
 /// They are graded toward ζ = 1, next to which γ has its branch point 1 + Λ, and are refined
 /// where ψ and s turn quickly, next to their branch points 1 ± iλx and (1 ± iλx)/(1 − 2λy).
 pub(super) fn starting_angles(least_viscous_cfl: f64, waves: &[Wave]) -> Vec<f64> {
-    const LONGEST_ARC: f64 = 0.25;
-    const GRADING: f64 = 0.6;
     let scales = waves.iter().flat_map(|wave| [wave.lambda_x, wave.lambda_y]);
-    let shortest = 0.25 * scales.fold(least_viscous_cfl.min(LONGEST_ARC), f64::min);
+    let shortest = SHORTEST_ARC_SHARE * scales.fold(least_viscous_cfl.min(LONGEST_ARC), f64::min);
     let next =
         |&angle: &f64| (angle > shortest).then(|| (angle - LONGEST_ARC).max(GRADING * angle));
     let mut pending: Vec<f64> = std::iter::successors(Some(PI), next).collect();
     let (mut angles, mut start) = (vec![0.0], 0.0);
     while let Some(&end) = pending.last() {
-        if end - start < 1e-6 * end || waves.iter().all(|&wave| is_gentle(wave, [start, end])) {
+        if end - start < LEAST_RELATIVE_ARC * end
+            || waves.iter().all(|&wave| is_gentle(wave, [start, end]))
+        {
             angles.extend(pending.pop());
             start = end;
         } else {
@@ -109,7 +123,6 @@ pub(super) fn starting_angles(least_viscous_cfl: f64, waves: &[Wave]) -> Vec<f64
 
 /// Whether ψ and s, which are of order one, change little along each half of an arc.
 fn is_gentle(wave: Wave, angles: [f64; 2]) -> bool {
-    const LARGEST_CHANGE: f64 = 0.2;
     let at = |angle| solid_response(wave, Zeta::on_circle(angle));
     let centre = at(middle(angles));
     let near = |end: [Complex; 2]| (0..2).all(|i| (end[i] - centre[i]).norm() < LARGEST_CHANGE);

@@ -119,7 +119,7 @@ impl Verdict {
     }
 
     /// How many sections were frozen.
-    pub fn places(&self) -> usize {
+    pub fn section_count(&self) -> usize {
         self.survey.sections.len()
     }
 

@@ -9,6 +9,11 @@ use crate::stability::spectrum::NEUTRAL;
 
 /// Most candidates fail, and this share of the budget shows it.
 const TRIAL_SHARE: f64 = 0.05;
+/// The trial's strips are so small that they may show a slight growth of their own. It therefore
+/// tolerates this share of the original growth, up to `MAX_TRIAL_GROWTH` a step. Both are
+/// conventions; the full survey then checks whatever passes.
+const TRIAL_GROWTH_SHARE: f64 = 0.01;
+const MAX_TRIAL_GROWTH: f64 = 1e-3;
 /// A solid that is taken whole is larger once refined, so it may cost this many budgets.
 const BODY_SHARE: f64 = 4.0;
 
@@ -52,8 +57,8 @@ impl Verdict {
             self.finding.mode.is_none() && *solid == self.finding.solid && frozen.is_none()
         };
         let is_stable = |worst: Option<Finding>| worst.is_some_and(|worst| worst.growth <= limit);
-        // The trial cuts strips down far, so only a growth like the first one counts against it.
-        let trial_limit = limit.max(1.0 + (0.01 * (self.finding.growth - 1.0)).min(1e-3));
+        let trial_limit = limit
+            .max(1.0 + (TRIAL_GROWTH_SHARE * (self.finding.growth - 1.0)).min(MAX_TRIAL_GROWTH));
         !survey.bodies(budget).iter().any(is_left_out)
             && survey.is_bounded(trial_limit, TRIAL_SHARE * BUDGET).unwrap_or(false)
             && survey.worst(limit, budget).is_ok_and(is_stable)

@@ -10,6 +10,8 @@ use super::factor::{Eigenpairs, Factor, NEUTRAL, is_steady};
 use super::step::{LinearStep, joined, parts};
 use crate::stability::Complex;
 
+/// The most basis vectors. This and the next three sizes are conventions: larger ones separate
+/// crowded factors better, and cost more memory or more work between tests of convergence.
 const BASIS: usize = 80;
 /// Ritz values that a restart keeps.
 const KEPT: usize = 30;
@@ -17,7 +19,7 @@ const KEPT: usize = 30;
 const BATCH: usize = 10;
 /// The steps allowed are spread over about this many products with Tᵖ.
 const PRODUCTS: usize = 400;
-/// A Ritz pair of Tᵖ has converged at this relative residual.
+/// A Ritz pair of Tᵖ has converged at this relative residual, a tenth of [`NEUTRAL`].
 const TOLERANCE: f64 = 1e-7;
 /// The most factors to report.
 const REPORTED: usize = 12;
@@ -62,7 +64,11 @@ pub(super) fn eigenpairs(
 
 /// A start rich in the slow modes, and an odd power p that leaves the growth of Tᵖ moderate.
 fn warm_up(step: &mut LinearStep, wanted: usize) -> Result<(Vec<f64>, usize), SpectrumError> {
+    /// The steps that damp the fast modes, and then the steps that measure the growth; a
+    /// convention.
     const STEPS: usize = 20;
+    /// A conventional bound on the growth or decay under Tᵖ, so that one mode cannot swamp the
+    /// rest.
     const LARGEST_GROWTH: f64 = 100.0;
     let (mut state, mut rate) = (step.random_state(), 0.0);
     for index in 0..2 * STEPS {

@@ -31,7 +31,8 @@ use step::LinearStep;
 /// Errors of the linear solves are errors in the step's matrix. The second tolerance serves where
 /// the first is out of reach.
 const SOLVER_TOLERANCES: [f64; 2] = [1e-14, 1e-10];
-/// The most unknowns of a matrix that is decomposed unasked, and when asked.
+/// The most unknowns of a matrix that is decomposed by default, and when the user names the method.
+/// They are conventions that bound a cost which grows as the cube of the size.
 const DENSE_LIMITS: [usize; 2] = [2000, 6000];
 /// Growth is certain once it exceeds the residual this many times. The step is not a normal
 /// operator, so an eigenvalue can be wrong by more than its residual. The factor is a convention: a
