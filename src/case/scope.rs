@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::error::{Checked, Fault, Key};
 use super::value::{Formula, Pair};
 use crate::digits::{rounded, shortest};
-use crate::expression::{self, Graph, Id, Names, Program, RESERVED_NAMES, Series, Variable};
+use crate::expression::{self, Graph, Id, Names, Program, Series, Variable};
 use crate::problem::{ScalarData, VectorData};
 
 /// The most parameters and definitions in one file.
@@ -36,7 +36,7 @@ struct Pending<'a> {
 impl Scope {
     pub fn new() -> Self {
         let mut graph = Graph::default();
-        let names = Names::standard(&mut graph);
+        let names = Names::standard::<2>(&mut graph);
         Self {
             graph,
             names,
@@ -48,7 +48,7 @@ impl Scope {
     }
 
     pub fn add_series(&mut self, name: &str, series: Series, key: &Key) -> Checked<()> {
-        check_name(name, key)?;
+        check_name(&self.names, name, key)?;
         if expression::function_names().any(|function| function == name) {
             return Err(key.fault("has the name of a function", "rename it"));
         }
@@ -62,7 +62,7 @@ impl Scope {
         for (table, declarations) in [("parameters", parameters), ("define", define)] {
             for (name, formula) in declarations {
                 let key = Key::new(table).at(name);
-                check_name(name, &key)?;
+                check_name(&self.names, name, &key)?;
                 let uses = expression::names_in(formula.text());
                 if pending.insert(name.as_str(), Pending { table, name, formula, uses }).is_some() {
                     return Err(key.fault("is also a parameter", "rename one of the two"));
@@ -265,12 +265,12 @@ pub(super) fn each<A, B, const N: usize>(
     Ok(converted.try_into().unwrap_or_else(|_| unreachable!("one result for each entry")))
 }
 
-fn check_name(name: &str, key: &Key) -> Checked<()> {
+fn check_name(names: &Names, name: &str, key: &Key) -> Checked<()> {
     if expression::names_in(name) != [name] {
         let remedy = "use letters, digits and _, and start with a letter";
         return Err(key.fault("cannot be written in a formula", remedy));
     }
-    if RESERVED_NAMES.contains(&name) {
+    if names.is_reserved(name) {
         return Err(key.fault("takes a name that formulas already have", "rename it"));
     }
     Ok(())

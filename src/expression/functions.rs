@@ -27,7 +27,9 @@ const ELEMENTARY: [(&str, Unary); 18] = [
     ("tanh", Unary::Tanh),
 ];
 
-/// Name, arguments and builder.
+const DIFF_USAGE: &str = "formula, x or y or t";
+
+/// The name of each function, its arguments as a message shows them, and its builder.
 const COMPOSITE: [(&str, &str, Builder); 9] = [
     ("if", "condition, then, otherwise", conditional),
     ("ramp", "t, start, end", ramp),
@@ -37,7 +39,7 @@ const COMPOSITE: [(&str, &str, Builder); 9] = [
     ("hypot", "a, b", hypot),
     ("atan2", "y, x", atan2),
     ("log10", "a", log10),
-    ("diff", "formula, x or y or t", differentiate),
+    ("diff", DIFF_USAGE, differentiate),
 ];
 
 pub(crate) fn function_names() -> impl Iterator<Item = &'static str> {
@@ -61,9 +63,10 @@ impl Function {
     }
 
     /// The arguments as a message shows them.
-    pub fn usage(self) -> &'static str {
+    pub fn usage(self, dimensions: usize) -> &'static str {
         match self {
             Self::Elementary(_) => "a",
+            Self::Composite(DIFF_USAGE, _) if dimensions == 3 => "formula, x or y or z or t",
             Self::Composite(usage, _) => usage,
             Self::Series(_) => "t",
         }

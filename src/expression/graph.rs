@@ -20,11 +20,18 @@ impl Id {
 pub(crate) enum Variable {
     X,
     Y,
+    Z,
     T,
 }
 
 impl Variable {
-    pub const SPACE: [Self; 2] = [Self::X, Self::Y];
+    /// The coordinates of the plane.
+    pub const SPACE: [Self; 2] = Self::coordinates();
+
+    /// The coordinates of a space of `D` dimensions.
+    pub const fn coordinates<const D: usize>() -> [Self; D] {
+        *[Self::X, Self::Y, Self::Z].first_chunk().expect("space has at most three dimensions")
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,7 +44,7 @@ pub(super) enum Node {
     Select(Id, Id, Id),
     /// The value of the graph's series with this index.
     Sample(u32, Id),
-    /// Its slope.
+    /// The slope of the series with this index.
     Slope(u32, Id),
 }
 
@@ -54,9 +61,9 @@ impl Node {
         }
     }
 
-    /// The value at `point` = (x, y, t), given those of the operands.
+    /// The value at `point` = (x, y, z, t), given those of the operands.
     #[inline]
-    pub fn evaluate(self, point: [f64; 3], series: &[Arc<Series>], of: impl Fn(Id) -> f64) -> f64 {
+    pub fn evaluate(self, point: [f64; 4], series: &[Arc<Series>], of: impl Fn(Id) -> f64) -> f64 {
         match self {
             Self::Constant(bits) => f64::from_bits(bits),
             Self::Variable(variable) => point[variable as usize],
@@ -165,7 +172,7 @@ impl Graph {
         if !constant {
             return self.store(node);
         }
-        let value = node.evaluate([0.0; 3], &self.series, |id| self.value(id).unwrap_or(f64::NAN));
+        let value = node.evaluate([0.0; 4], &self.series, |id| self.value(id).unwrap_or(f64::NAN));
         self.constant(value)
     }
 
@@ -183,7 +190,7 @@ impl Graph {
         id
     }
 
-    /// The `roots` and all that they depend on, operands first.
+    /// The `roots` and every node that they depend on, in topological order: operands come first.
     pub(super) fn ancestry(&self, roots: &[Id]) -> Vec<Id> {
         let mut needed = vec![false; self.nodes.len()];
         for root in roots {

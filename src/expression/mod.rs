@@ -1,4 +1,4 @@
-//! Formulas in x, y and t.
+//! Formulas in the coordinates and the time: x, y and t, and z as well in three dimensions.
 //!
 //! Text is parsed straight into a [`Graph`], which stores equal subexpressions once, folds
 //! constants and differentiates symbolically. A [`Program`] evaluates a few nodes of the graph
@@ -19,7 +19,7 @@ use std::ops::Range;
 
 pub(crate) use functions::function_names;
 pub(crate) use graph::{Graph, Id, Variable};
-pub(crate) use parser::{Names, RESERVED_NAMES, names_in, parse};
+pub(crate) use parser::{Names, names_in, parse};
 pub(crate) use program::Program;
 pub(crate) use series::Series;
 

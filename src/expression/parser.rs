@@ -11,27 +11,38 @@ use super::operations::{Binary, Unary};
 use super::{MAX_DEPTH, MAX_NODES, SyntaxError};
 use crate::diagnosis::suggest;
 
-/// The names of [`Names::standard`].
-pub(crate) const RESERVED_NAMES: [&str; 4] = ["x", "y", "t", "pi"];
-
+/// The precedences of comparisons and of `^`, on the scale of [`infix`].
 const COMPARISON: u8 = 3;
 const POWER: u8 = 6;
 
 /// What the names in a formula stand for.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Names {
     pub values: BTreeMap<String, Id>,
     /// Indices from [`Graph::add_series`].
     pub series: BTreeMap<String, u32>,
+    /// The number of coordinates that formulas may use.
+    dimensions: usize,
 }
 
 impl Names {
-    pub fn standard(graph: &mut Graph) -> Self {
-        let [x, y, t] = [Variable::X, Variable::Y, Variable::T].map(|v| graph.variable(v));
-        let ids = [x, y, t, graph.constant(std::f64::consts::PI)];
-        let values = RESERVED_NAMES.map(String::from).into_iter().zip(ids).collect();
-        Self { values, series: BTreeMap::new() }
+    /// The coordinates of `D` dimensions, `t` and `pi`. With `D` = 2, `z` is free for other uses.
+    pub fn standard<const D: usize>(graph: &mut Graph) -> Self {
+        let variables = Variable::coordinates::<D>().into_iter().chain([Variable::T]);
+        let mut ids: Vec<_> = variables.map(|variable| graph.variable(variable)).collect();
+        ids.push(graph.constant(std::f64::consts::PI));
+        let values = standard_names(D).map(String::from).zip(ids).collect();
+        Self { values, series: BTreeMap::new(), dimensions: D }
     }
+
+    /// Whether this is one of the standard names, which a user may not define again.
+    pub fn is_reserved(&self, name: &str) -> bool {
+        standard_names(self.dimensions).any(|reserved| reserved == name)
+    }
+}
+
+fn standard_names(dimensions: usize) -> impl Iterator<Item = &'static str> {
+    ["x", "y", "z"].into_iter().take(dimensions).chain(["t", "pi"])
 }
 
 /// Adds a formula to the graph.
@@ -173,7 +184,7 @@ impl<'a> Parser<'a> {
             return Ok(id);
         }
         Err(match self.function(name) {
-            Some(function) => misused(name, function, span),
+            Some(function) => self.misused(name, function, span),
             None => {
                 let remedy = suggest(name, self.names.values.keys().map(String::as_str));
                 SyntaxError::new(span, format!("unknown name `{name}`"), remedy)
@@ -189,7 +200,7 @@ impl<'a> Parser<'a> {
         }
         let span = span.start..self.span().end;
         self.expect(Token::Symbol(")"))?;
-        function.call(self.graph, &arguments).ok_or_else(|| misused(name, function, span))
+        function.call(self.graph, &arguments).ok_or_else(|| self.misused(name, function, span))
     }
 
     fn unknown_function(&self, name: &str, span: &Range<usize>) -> SyntaxError {
@@ -202,9 +213,9 @@ impl<'a> Parser<'a> {
         };
         SyntaxError::new(span.clone(), format!("unknown function `{name}`"), remedy)
     }
-}
 
-fn misused(name: &str, function: Function, span: Range<usize>) -> SyntaxError {
-    let remedy = format!("write {name}({})", function.usage());
-    SyntaxError::new(span, format!("the function `{name}` lacks the right arguments"), remedy)
+    fn misused(&self, name: &str, function: Function, span: Range<usize>) -> SyntaxError {
+        let remedy = format!("write {name}({})", function.usage(self.names.dimensions));
+        SyntaxError::new(span, format!("the function `{name}` lacks the right arguments"), remedy)
+    }
 }

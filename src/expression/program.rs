@@ -1,5 +1,6 @@
 //! Evaluation: the nodes that some outputs need, in order, over registers on the stack.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
 use super::graph::{Graph, Id, Node};
@@ -22,8 +23,8 @@ impl<const N: usize> Program<N> {
         let mut order = graph.ancestry(&outputs);
         order.sort_by_key(|&id| graph.value(id).is_none());
         let mut register = vec![Id(0); graph.nodes.len()];
-        for (place, id) in order.iter().enumerate() {
-            register[id.index()] = Id(place as u32);
+        for (index, id) in order.iter().enumerate() {
+            register[id.index()] = Id(index as u32);
         }
         let constants: Vec<f64> = order.iter().map_while(|&id| graph.value(id)).collect();
         let step = |id: &Id| graph.nodes[id.index()].map(|operand| register[operand.index()]);
@@ -35,27 +36,34 @@ impl<const N: usize> Program<N> {
         }
     }
 
-    pub fn evaluate(&self, [x, y]: [f64; 2], t: f64) -> [f64; N] {
-        // Clearing registers costs time, so take the smallest set that fits.
+    /// The outputs at the point `x` and the time `t`. Coordinates beyond the `D`th are zero.
+    pub fn evaluate<const D: usize>(&self, x: [f64; D], t: f64) -> [f64; N] {
+        const { assert!(D <= 3, "formulas have at most three coordinates") };
+        let mut point = [0.0, 0.0, 0.0, t];
+        point[..D].copy_from_slice(&x);
+        // Clearing registers costs time, so take the smallest set that fits. The sizes are a
+        // convention: more of them would clear fewer unused registers, but each is a copy of `run`.
         match self.constants.len() + self.steps.len() {
-            0..=16 => self.run::<16>([x, y, t]),
-            17..=128 => self.run::<128>([x, y, t]),
-            129..=512 => self.run::<512>([x, y, t]),
-            513..=2048 => self.run::<2048>([x, y, t]),
-            _ => self.run::<MAX_NODES>([x, y, t]),
+            0..=16 => self.run::<16>(point),
+            17..=128 => self.run::<128>(point),
+            129..=512 => self.run::<512>(point),
+            513..=2048 => self.run::<2048>(point),
+            _ => self.run::<MAX_NODES>(point),
         }
     }
 
     #[inline(never)]
-    fn run<const REGISTERS: usize>(&self, point: [f64; 3]) -> [f64; N] {
+    fn run<const REGISTERS: usize>(&self, point: [f64; 4]) -> [f64; N] {
         let mut registers = [0.0; REGISTERS];
         let first = self.constants.len();
         registers[..first].copy_from_slice(&self.constants);
-        for (place, step) in (first..REGISTERS).zip(&self.steps) {
-            // The remainder changes no index, and spares the bounds check.
+        for (index, step) in (first..REGISTERS).zip(&self.steps) {
+            // Every index is below `REGISTERS`. Taking the remainder proves that to the compiler,
+            // which then leaves out the bounds check.
             let of = |id: Id| registers[id.index() % REGISTERS];
-            // Most steps are sums and products, which a plain branch reaches faster than a table.
-            registers[place] = match *step {
+            // Most steps are sums and products, which a plain branch reaches faster than a jump
+            // table.
+            registers[index] = match *step {
                 Node::Binary(Binary::Multiply, a, b) => of(a) * of(b),
                 Node::Binary(Binary::Add, a, b) => of(a) + of(b),
                 other => other.evaluate(point, &self.series, of),
@@ -64,24 +72,26 @@ impl<const N: usize> Program<N> {
         self.outputs.map(|id| registers[id.index()])
     }
 
-    /// The program as a function of place and time.
-    pub fn shared(self) -> Data<[f64; N], 2> {
+    /// The program as a function of position and time.
+    pub fn shared<const D: usize>(self) -> Data<[f64; N], D> {
         Arc::new(move |x, t| self.evaluate(x, t))
+    }
+
+    /// The symmetric tensor whose upper triangle is the outputs, row by row: xx, xy, yy in two
+    /// dimensions, and xx, xy, xz, yy, yz, zz in three.
+    pub fn shared_tensor<const D: usize>(self) -> TensorData<D> {
+        const { assert!(N == D * (D + 1) / 2, "one output for each entry of the upper triangle") };
+        Arc::new(move |x, t| {
+            let upper = self.evaluate(x, t);
+            let entry = |row: usize, column: usize| upper[row * (2 * D - row - 1) / 2 + column];
+            from_fn(|i| from_fn(|j| entry(i.min(j), i.max(j))))
+        })
     }
 }
 
 impl Program<1> {
-    pub fn shared_scalar(self) -> ScalarData<2> {
+    /// The only output as a function of position and time.
+    pub fn shared_scalar<const D: usize>(self) -> ScalarData<D> {
         Arc::new(move |x, t| self.evaluate(x, t)[0])
-    }
-}
-
-impl Program<3> {
-    /// The symmetric tensor whose xx, xy and yy components are the outputs.
-    pub fn shared_tensor(self) -> TensorData<2> {
-        Arc::new(move |x, t| {
-            let [xx, xy, yy] = self.evaluate(x, t);
-            [[xx, xy], [xy, yy]]
-        })
     }
 }

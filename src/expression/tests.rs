@@ -6,7 +6,7 @@ const POINT: [f64; 3] = [0.3, 0.7, 1.1];
 
 fn compile(text: &str) -> Result<Program<1>, SyntaxError> {
     let mut graph = Graph::default();
-    let mut names = Names::standard(&mut graph);
+    let mut names = Names::standard::<2>(&mut graph);
     for (name, repeat) in [("held", false), ("cycle", true)] {
         let series = Series { times: vec![0.0, 1.0, 3.0], values: vec![2.0, 4.0, 3.0], repeat };
         names.series.insert(name.into(), graph.add_series(series));
@@ -52,6 +52,34 @@ fn formulas_mean_what_they_mean_on_paper() {
     for (text, expected) in examples {
         assert_close(text, value_at(text, POINT), expected, 1e-13);
     }
+}
+
+#[test]
+fn formulas_in_three_dimensions_use_z_and_differentiate_by_it() {
+    let mut graph = Graph::default();
+    let names = Names::standard::<3>(&mut graph);
+    let texts = ["x", "y", "z", "t", "x*y*z^2 + t", "diff(x*y*z^2 + t, z)"];
+    let ids = texts.map(|text| parse(text, &names, &mut graph).unwrap());
+    let (x, t) = ([2.0, 3.0, 5.0], 7.0);
+    assert_eq!(Program::new(&graph, ids).shared()(x, t), [2.0, 3.0, 5.0, 7.0, 157.0, 60.0]);
+    assert_eq!(Program::new(&graph, [ids[2]]).shared_scalar()(x, t), 5.0);
+    let tensor = Program::new(&graph, ids).shared_tensor()(x, t);
+    assert_eq!(tensor, [[2.0, 3.0, 5.0], [3.0, 7.0, 157.0], [5.0, 157.0, 60.0]]);
+    let gradient = Variable::coordinates::<3>().map(|by| graph.derivative(ids[4], by));
+    assert_eq!(Program::new(&graph, gradient).evaluate(x, t), [75.0, 50.0, 60.0]);
+    assert!(names.is_reserved("z"));
+    assert!(parse("diff(z, 2)", &names, &mut graph).unwrap_err().remedy.contains("y or z or t"));
+}
+
+#[test]
+fn z_is_an_ordinary_name_in_two_dimensions() {
+    let mut graph = Graph::default();
+    let mut names = Names::standard::<2>(&mut graph);
+    assert!(!names.is_reserved("z"));
+    assert_eq!(parse("z", &names, &mut graph).unwrap_err().message, "unknown name `z`");
+    names.values.insert("z".into(), graph.constant(4.0));
+    let id = parse("2*z", &names, &mut graph).unwrap();
+    assert_eq!(graph.value(id), Some(8.0));
 }
 
 #[test]
