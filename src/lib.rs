@@ -3,8 +3,10 @@
 //!
 //! Equation and step numbers throughout the crate are that paper's.
 
+pub mod builder;
 mod case;
 pub mod cli;
+mod consistency;
 pub mod coupling;
 mod diagnosis;
 mod digits;
@@ -14,8 +16,11 @@ mod fluid;
 mod formats;
 mod geometry;
 mod grid;
+mod grid_file;
+mod input;
 mod linalg;
 mod mesh;
+mod message;
 mod parallel;
 mod plot;
 mod problem;
@@ -26,9 +31,11 @@ mod snapshot;
 mod solid;
 mod solver;
 pub mod stability;
+mod sweep_file;
 
-pub use case::{Case, CaseError, builder};
+pub use case::Case;
 pub use exact::{Accuracy, Norms};
+pub use input::CaseError;
 pub use run::Probe;
 pub use simulation::Simulation;
 pub use solver::{Failure, FailureKind, Finding, Health, Timings};

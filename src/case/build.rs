@@ -3,21 +3,21 @@
 use std::collections::BTreeMap;
 
 use super::compare::CompareSettings;
-use super::coupling::Chosen;
-use super::domain::Domain;
-use super::error::{Checked, Key};
+use super::coupling::ChosenScheme;
 use super::exact::Media;
 use super::file::CaseFile;
 use super::forces::Force;
-use super::grid::{BYTES_PER_NODE, Edge};
+use super::interfaces;
+use super::layout::CaseGrids;
 use super::methods::Galerkin;
 use super::probes::ProbeRequest;
-use super::scope::{Scope, brief};
 use super::settings::{CheckpointSettings, OutputSettings};
 use super::solid::SolidTable;
-use super::value::Short;
-use super::{consistency, interfaces};
+use crate::consistency;
 use crate::exact::Exact;
+use crate::geometry::Edge;
+use crate::input::{BYTES_PER_NODE, Checked, Key, Scope, Short};
+use crate::message::brief;
 use crate::problem::{InterfaceSpec, Problem, SolidSpec};
 use crate::rivals::options::Method;
 
@@ -34,6 +34,7 @@ pub(super) struct Built {
     pub checkpoint: CheckpointSettings,
     pub parameters: BTreeMap<String, f64>,
     pub warnings: Vec<String>,
+    /// An estimate of the bytes that a run needs.
     pub memory: u64,
     /// Each grid's name, and the key to blame for it.
     pub grid_keys: Vec<(String, Key)>,
@@ -45,7 +46,7 @@ impl CaseFile {
         let mesh = self.mesh(&mut scope)?;
         let mut exact = self.exact(&mut scope)?;
         self.check_solid_names()?;
-        let domain = self.lay_out(&mut scope)?;
+        let domain = self.lay_out(mesh.as_ref(), &mut scope)?;
         let (mut problem, galerkin) = self.problem(&domain, exact.as_ref(), &mut scope)?;
         if galerkin.is_some() && mesh.is_none() {
             self.reserve_for_split_cells(&mut scope)?;
@@ -59,7 +60,7 @@ impl CaseFile {
             let seen = Problem { linearised: problem.linearised || stays, ..problem.clone() };
             let own = self.exact.iter().any(|exact| exact.is_manufactured());
             let has_source = problem.fluid.iter().any(|fluid| fluid.mass_source.is_some());
-            let doubts = consistency::doubts(exact, &seen, own && !has_source);
+            let doubts = consistency::unmet_conditions(exact, &seen, own && !has_source);
             scope.warnings.extend(doubts);
         }
         let (fluid, end) = (problem.fluid.as_ref(), problem.time.end);
@@ -119,7 +120,7 @@ impl CaseFile {
 
     fn problem(
         &self,
-        domain: &Domain,
+        domain: &CaseGrids,
         exact: Option<&Exact>,
         scope: &mut Scope,
     ) -> Checked<(Problem<2>, Option<Galerkin>)> {
@@ -137,7 +138,7 @@ impl CaseFile {
         let own_start = self.fluid.iter().any(|fluid| fluid.has_initial_data())
             || self.solids().iter().any(|(.., solid)| solid.has_initial_data());
         let time = self.time.build(scope, &Key::new("time"))?;
-        let Chosen { coupling, sub_iterations, galerkin } =
+        let ChosenScheme { coupling, sub_iterations, galerkin } =
             self.coupling.build(time.end, scope, &Key::new("coupling"))?;
         let problem = Problem {
             interfaces: loaded_interfaces(domain, self.coupling.area_factor, exact, scope)?,
@@ -167,7 +168,7 @@ impl CaseFile {
 
     fn solid_specs(
         &self,
-        domain: &Domain,
+        domain: &CaseGrids,
         exact: Option<&Exact>,
         scope: &mut Scope,
     ) -> Checked<Vec<SolidSpec<2>>> {
@@ -198,7 +199,7 @@ impl CaseFile {
 
 /// The interfaces, with what acts on them besides the fluid.
 fn loaded_interfaces(
-    domain: &Domain,
+    domain: &CaseGrids,
     area_factor: bool,
     exact: Option<&Exact>,
     scope: &mut Scope,

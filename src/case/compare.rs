@@ -5,9 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::{Checked, Key};
-use super::scope::Scope;
-use super::value::Formula;
+use crate::input::{Checked, Formula, Key, Scope};
 use crate::problem::Scheme;
 
 /// The resolutions and the reference of `ampfsi compare`.

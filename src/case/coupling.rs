@@ -5,14 +5,12 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::{Checked, Key};
 use super::methods::{
-    DisplacementTable, Galerkin, IteratedTable, MonolithicTable, Options, ProjectionTable,
+    DisplacementTable, Galerkin, IteratedTable, MonolithicTable, OptionReader, ProjectionTable,
     RobinTable,
 };
-use super::scope::Scope;
-use super::value::Formula;
 use crate::coupling::{Amp, AmpExact, AntiTraditional, Coupling, Traditional};
+use crate::input::{Checked, Formula, Key, Scope};
 use crate::problem::{C_AD, C_AM, Scheme, SubIterations};
 
 /// How the fluid and the solids exchange data.
@@ -54,29 +52,30 @@ impl Default for CouplingTable {
     }
 }
 
-/// A warning and no refusal, since `compare` runs one file under every scheme.
+/// The warning for a key that a scheme ignores. Such a key is not refused, since `compare` runs one
+/// file under every scheme.
 pub(super) fn has_no_effect(scheme: Scheme, key: &Key) -> String {
     let name = scheme.name();
     format!("{key} has no effect with the scheme \"{name}\"; remove it, or use \"amp\"")
 }
 
 /// What the chosen scheme needs.
-pub(super) struct Chosen {
+pub(super) struct ChosenScheme {
     pub coupling: Arc<dyn Coupling>,
     pub sub_iterations: Option<SubIterations>,
     pub galerkin: Option<Galerkin>,
 }
 
 impl CouplingTable {
-    pub fn build(&self, end: f64, scope: &mut Scope, key: &Key) -> Checked<Chosen> {
+    pub fn build(&self, end: f64, scope: &mut Scope, key: &Key) -> Checked<ChosenScheme> {
         let c_am = scope.not_negative(&self.c_am, &key.at("c_am"))?;
         let c_ad = scope.not_negative(&self.c_ad, &key.at("c_ad"))?;
-        let read = Options { scope, key: key.at(Scheme::TpIterated.name()), end };
+        let read = OptionReader { scope, key: key.at(Scheme::TpIterated.name()), end };
         let iterations = self.iterated.clone().unwrap_or_default().build(read)?;
         let mut galerkin = None;
         for scheme in Scheme::COMPARED {
             let built =
-                self.galerkin(scheme, Options { scope, key: key.at(scheme.name()), end })?;
+                self.galerkin(scheme, OptionReader { scope, key: key.at(scheme.name()), end })?;
             galerkin = galerkin.or(built.filter(|_| scheme == self.scheme));
         }
         if galerkin.is_some() {
@@ -92,10 +91,10 @@ impl CouplingTable {
             _ => Arc::new(Amp::new(c_am, c_ad)),
         };
         let sub_iterations = (self.scheme == Scheme::TpIterated).then_some(iterations);
-        Ok(Chosen { coupling, sub_iterations, galerkin })
+        Ok(ChosenScheme { coupling, sub_iterations, galerkin })
     }
 
-    fn galerkin(&self, scheme: Scheme, read: Options) -> Checked<Option<Galerkin>> {
+    fn galerkin(&self, scheme: Scheme, read: OptionReader) -> Checked<Option<Galerkin>> {
         Ok(Some(match scheme {
             Scheme::Monolithic => self.monolithic.clone().unwrap_or_default().build(read)?,
             Scheme::DisplacementCorrection => {

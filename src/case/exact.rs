@@ -5,10 +5,8 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::{Checked, Fault, Key};
-use super::scope::{Scope, check_size};
-use super::value::{Formula, Pair, only_keys, required};
 use crate::exact::{Exact, Manufactured, Newtonian, Piston, Radial, Rotation};
+use crate::input::{Checked, Fault, Formula, Key, Pair, Scope, check_size, only_keys, required};
 use crate::problem::Material;
 
 /// A known solution. It gives the initial, boundary and force data that the case leaves out, and
@@ -107,9 +105,9 @@ impl ExactTable {
             Solution::RadialPiston => {
                 only_keys(self, key, "solution", &["amplitude", "radii", "omega"])?;
                 let disk = self.radial([0.5, 1.0], media, scope, key)?;
-                let usual = FRAC_PI_2 * disk.solid.p_speed() / disk.radii[0];
+                let default = FRAC_PI_2 * disk.solid.p_speed() / disk.radii[0];
                 let omega =
-                    scope.optional_positive(&self.omega, &key.at("omega"))?.unwrap_or(usual);
+                    scope.optional_positive(&self.omega, &key.at("omega"))?.unwrap_or(default);
                 disk.piston(omega, media.linearised).ok_or_else(|| resonance(key))
             }
             Solution::RadialShear => {
@@ -133,13 +131,13 @@ impl ExactTable {
 
     fn radial(
         &self,
-        usual: [f64; 2],
+        default_radii: [f64; 2],
         media: &Media,
         scope: &mut Scope,
         key: &Key,
     ) -> Checked<Radial> {
         let (fluid, solid) = media.pair(key)?;
-        let mut radii = usual;
+        let mut radii = default_radii;
         if let Some(given) = &self.radii {
             scope.positive(&given[0], &key.at("radii").at(0))?;
             radii = scope.interval(given, &key.at("radii"))?;

@@ -9,21 +9,17 @@ use toml::Table;
 
 use super::compare::CompareTable;
 use super::coupling::CouplingTable;
-use super::document::Document;
-use super::domain::Sources;
-use super::error::{CaseError, Key};
+use super::domain::FileTables;
 use super::exact::ExactTable;
 use super::fluid::FluidTable;
 use super::forces::ForceTable;
 use super::mesh::MeshTable;
-use super::overrides;
 use super::probes::ProbeTable;
-use super::scope::Declarations;
 use super::series::SeriesTable;
 use super::settings::{CheckpointTable, OutputSettings};
 use super::solid::SolidTable;
 use super::stepping::{NoiseTable, SolverTable, TimeTable};
-use super::value::{Formula, Short};
+use crate::input::{CaseError, Declarations, Document, Formula, Key, Short};
 
 /// A problem for ampfsi. Any number may be a formula in the parameters; initial, boundary and
 /// force data may also use x, y and t.
@@ -83,11 +79,11 @@ impl CaseFile {
         settings: &[String],
         folder: &Path,
     ) -> Result<Self, CaseError> {
-        let mut declared = overrides::apply::<Self>(settings, &mut table, document)?;
+        let mut declared = document.apply_settings::<Self>(settings, &mut table)?;
         let mut file: Self = document.deserialize(table)?;
         let inherited = file.include_shapes(folder, document)?;
         declared.extend(inherited.keys().cloned());
-        overrides::check_parameters(document, &declared)?;
+        document.check_parameters(&declared)?;
         for (name, default) in inherited {
             file.parameters.entry(name).or_insert(default);
         }
@@ -112,14 +108,14 @@ impl CaseFile {
         folder: &Path,
         document: &mut Document,
     ) -> Result<Declarations, CaseError> {
-        let mut sources = Sources::default();
-        self.fluid.iter_mut().for_each(|fluid| fluid.offer_sources(&mut sources));
+        let mut tables = FileTables::default();
+        self.fluid.iter_mut().for_each(|fluid| fluid.list_file_tables(&mut tables));
         let solid = self.solid.iter_mut().map(|solid| (Key::new("solid"), solid));
         let named = self.solids.iter_mut().map(|(name, s)| (Key::new("solids").at(name), s));
-        solid.chain(named).for_each(|(key, solid)| solid.offer_sources(&key, &mut sources));
-        sources.include_outlines(folder, document)?;
+        solid.chain(named).for_each(|(key, solid)| solid.list_file_tables(&key, &mut tables));
+        tables.include_outlines(folder, document)?;
         let mut inherited = Declarations::new();
-        for (key, grid) in sources.grids {
+        for (key, grid) in tables.grids {
             for (name, default) in grid.include_file(&key, folder, document)? {
                 let earlier = inherited.insert(name.clone(), default.clone());
                 if earlier.is_some_and(|other| other != default)

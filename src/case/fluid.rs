@@ -6,14 +6,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::domain::{
-    Contour, HoleTable, Medium, OutlineTable, PartTable, Plan, Sources, StripTable,
+    ComponentTable, FileTables, HoleTable, MediumGrids, OutlineKeys, OutlineTable, ShapeKeys,
+    StripTable,
 };
-use super::error::{Checked, Key};
-use super::grid::GridTable;
-use super::scope::Scope;
-use super::sides::{Role, SideTable};
-use super::value::{Abbreviated, Formula, Pair, Short, only_keys, required};
+use super::sides::SideTable;
 use crate::exact::{ExactFluid, Newtonian};
+use crate::grid_file::GridTable;
+use crate::input::{Abbreviated, Checked, Formula, Key, Pair, Scope, Short, only_keys, required};
 use crate::problem::{FluidGrid, FluidSide, FluidSpec, Stepper};
 
 /// An incompressible Newtonian fluid.
@@ -36,7 +35,7 @@ pub(super) struct FluidTable {
     top: Option<Short<FluidSideTable>>,
     /// Further grids, in rising priority.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    grids: Vec<PartTable<FluidSideTable>>,
+    grids: Vec<ComponentTable<FluidSideTable>>,
     /// A closed curve that holds the fluid, in place of `grid`; or the name of a file of points.
     outline: Option<Short<OutlineTable>>,
     /// The size of the cells within the outline.
@@ -92,7 +91,7 @@ impl FluidTable {
 
     pub fn build(
         &self,
-        medium: &Medium<FluidSideTable>,
+        medium: &MediumGrids<FluidSideTable>,
         exact: Option<&ExactFluid>,
         scope: &mut Scope,
         key: &Key,
@@ -130,15 +129,15 @@ impl FluidTable {
         })
     }
 
-    pub fn plan(&self) -> Plan<'_, FluidSideTable> {
+    pub fn shape_keys(&self) -> ShapeKeys<'_, FluidSideTable> {
         let (Self { outline, spacing, surface, strip, .. }, key) = (self, Key::new("fluid"));
         let obstacle = |(name, table)| (String::clone(name), key.at("obstacles").at(name), table);
-        Plan {
+        ShapeKeys {
             name: "fluid",
             grid: self.grid.as_ref(),
             sides: [&self.left, &self.right, &self.bottom, &self.top],
             grids: &self.grids,
-            contour: Contour { outline: outline.as_ref(), spacing, surface, strip },
+            outline_keys: OutlineKeys { outline: outline.as_ref(), spacing, surface, strip },
             surface: FluidSideTable::named("wall"),
             holes: self.obstacles.iter().map(obstacle).collect(),
             has_boundaries: !self.boundaries.is_empty(),
@@ -146,11 +145,11 @@ impl FluidTable {
         }
     }
 
-    pub fn offer_sources<'a>(&'a mut self, sources: &mut Sources<'a>) {
+    pub fn list_file_tables<'a>(&'a mut self, tables: &mut FileTables<'a>) {
         let key = Key::new("fluid");
         let holes =
             self.obstacles.iter_mut().map(|(name, hole)| (key.at("obstacles").at(name), hole));
-        sources.add(&key, (&mut self.grid, &mut self.outline), &mut self.grids, holes);
+        tables.add(&key, (&mut self.grid, &mut self.outline), &mut self.grids, holes);
     }
 }
 
@@ -196,16 +195,20 @@ impl Abbreviated for FluidSideTable {
 impl SideTable for FluidSideTable {
     const TYPES: &str = "wall, inflow, pressure, outflow, symmetry, periodic, interface, overlap";
     const FIXED: &str = "wall";
+    /// A convention: thinner cells resolve the boundary layer better, and need more layers.
     const CLUSTER: f64 = 2.0;
-    const CARRIES_HOLES: bool = false;
+    const HOLES_IN_OWN_FRAME: bool = false;
 
-    fn role(&self) -> Role {
-        match self.kind {
-            FluidSideKind::Interface => Role::Interface,
-            FluidSideKind::Periodic => Role::Periodic,
-            FluidSideKind::Overlap => Role::Overlap,
-            _ => Role::Boundary,
-        }
+    fn is_interface(&self) -> bool {
+        self.kind == FluidSideKind::Interface
+    }
+
+    fn is_periodic(&self) -> bool {
+        self.kind == FluidSideKind::Periodic
+    }
+
+    fn is_overlap(&self) -> bool {
+        self.kind == FluidSideKind::Overlap
     }
 }
 
@@ -218,33 +221,35 @@ impl FluidSideTable {
         scope: &mut Scope,
         key: &Key,
     ) -> Checked<FluidSide<2>> {
-        use FluidSideKind as Kind;
         let allowed: &[&str] = match self.kind {
-            Kind::Wall | Kind::Inflow => &["velocity"],
-            Kind::Pressure => &["pressure", "velocity"],
-            Kind::Outflow => &["pressure"],
-            Kind::Symmetry | Kind::Periodic | Kind::Interface | Kind::Overlap => &[],
+            FluidSideKind::Wall | FluidSideKind::Inflow => &["velocity"],
+            FluidSideKind::Pressure => &["pressure", "velocity"],
+            FluidSideKind::Outflow => &["pressure"],
+            FluidSideKind::Symmetry
+            | FluidSideKind::Periodic
+            | FluidSideKind::Interface
+            | FluidSideKind::Overlap => &[],
         };
         only_keys(self, key, "type", allowed)?;
-        if self.kind == Kind::Inflow && exact.is_none() {
+        if self.kind == FluidSideKind::Inflow && exact.is_none() {
             required(
                 &self.velocity,
                 &key.at("velocity"),
                 "{ type = \"inflow\", velocity = [1, 0] }",
             )?;
         }
-        let exact = exact.filter(|_| self.kind != Kind::Wall);
+        let exact = exact.filter(|_| self.kind != FluidSideKind::Wall);
         let (velocity, pressure) = exact.map(|exact| (&exact.velocity, &exact.pressure)).unzip();
         let velocity = scope.vector(&self.velocity, &key.at("velocity"), nodes, velocity)?;
         let pressure = scope.scalar(&self.pressure, &key.at("pressure"), nodes, pressure)?;
         Ok(match self.kind {
-            Kind::Wall | Kind::Inflow => FluidSide::Velocity(velocity),
-            Kind::Pressure => FluidSide::Pressure { pressure, velocity },
-            Kind::Outflow => FluidSide::Outflow { pressure },
-            Kind::Symmetry => FluidSide::Symmetry,
-            Kind::Periodic => FluidSide::Periodic,
-            Kind::Interface => FluidSide::Interface,
-            Kind::Overlap => FluidSide::Overlap,
+            FluidSideKind::Wall | FluidSideKind::Inflow => FluidSide::Velocity(velocity),
+            FluidSideKind::Pressure => FluidSide::Pressure { pressure, velocity },
+            FluidSideKind::Outflow => FluidSide::Outflow { pressure },
+            FluidSideKind::Symmetry => FluidSide::Symmetry,
+            FluidSideKind::Periodic => FluidSide::Periodic,
+            FluidSideKind::Interface => FluidSide::Interface,
+            FluidSideKind::Overlap => FluidSide::Overlap,
         })
     }
 }

@@ -3,13 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::{Checked, Key, shortened};
 use super::mesh::find_boundary;
-use super::scope::Scope;
-use super::value::Formula;
 use crate::diagnosis::suggest;
 use crate::grid::Side;
+use crate::input::{Checked, Formula, Key, Scope};
 use crate::mesh::NamedMesh;
+use crate::message::shortened;
 use crate::problem::{FluidSide, FluidSpec, Problem, Surface};
 
 /// The force of the fluid on some of its sides, recorded through the run.

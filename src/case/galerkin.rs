@@ -1,15 +1,13 @@
 //! What only the Galerkin schemes need: a mesh, and checks of their memory and their keys.
 
 use super::coupling::has_no_effect;
-use super::error::{Checked, Key};
 use super::file::CaseFile;
-use super::grid::reserve_for_elements;
-use super::scope::Scope;
+use crate::input::{Checked, Key, Scope, reserve_for_elements};
 use crate::mesh::NamedMesh;
 use crate::problem::{FluidSpec, Stepper};
 
 impl CaseFile {
-    /// Also notes the points of each region in the scope.
+    /// The mesh that stands in place of grids, if the case has one.
     pub fn mesh(&self, scope: &mut Scope) -> Checked<Option<NamedMesh>> {
         let Some(table) = &self.mesh else { return Ok(None) };
         if self.exact.is_some() {
@@ -17,12 +15,7 @@ impl CaseFile {
                 Key::new("exact").fault("does not go with [mesh]", "remove it, or use grids")
             );
         }
-        let mesh = table.build(scope, &Key::new("mesh"))?;
-        for (name, triangles) in &mesh.regions {
-            let points = triangles.iter().map(|corners| mesh.points[corners[0]]);
-            scope.mesh_points.insert(name.clone(), points.collect());
-        }
-        Ok(Some(mesh))
+        table.build(scope, &Key::new("mesh")).map(Some)
     }
 
     /// For a Galerkin scheme, warns of the keys that only the finite differences use.

@@ -1,15 +1,16 @@
 //! Pairs each "interface" side of the fluid with the side of a solid that lies along it.
 
-use super::domain::{Domain, Medium};
-use super::error::{Checked, Key};
-use super::grid::{Edge, distance};
-use super::scope::place;
-use super::sides::{Role, SideTable};
+use super::domain::MediumGrids;
+use super::layout::CaseGrids;
+use super::sides::SideTable;
+use crate::geometry::{Edge, distance};
 use crate::grid::{Mismatch, Pairing};
+use crate::input::{Checked, Key};
+use crate::message::show_point;
 use crate::problem::InterfaceSpec;
 
 /// An "interface" side that has no partner yet.
-struct Loose<'a> {
+struct UnpairedSide<'a> {
     edge: Edge<'a>,
     key: Key,
     body: usize,
@@ -17,21 +18,23 @@ struct Loose<'a> {
 }
 
 /// The interfaces, without loads.
-pub(super) fn pair(domain: &Domain, area_factor: bool) -> Checked<Vec<InterfaceSpec<2>>> {
-    let mut dry: Vec<_> = domain.solids.iter().enumerate().flat_map(loose_sides).collect();
+pub(super) fn pair(domain: &CaseGrids, area_factor: bool) -> Checked<Vec<InterfaceSpec<2>>> {
+    let mut solid_sides: Vec<_> =
+        domain.solids.iter().enumerate().flat_map(unpaired_sides).collect();
     let mut interfaces = Vec::new();
-    for wet in domain.fluid.iter().enumerate().flat_map(loose_sides) {
-        let gap = |k: &usize| separation(wet.edge, dry[*k].edge);
-        let nearest = (0..dry.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).ok_or_else(|| {
-            let remedy =
-                "make the solid's side along it an \"interface\" too, or this one a \"wall\"";
-            wet.key.fault("is an interface with no solid to meet", remedy)
-        })?;
-        let partner = dry.remove(nearest);
-        check_match(&wet, &partner)?;
+    for fluid_side in domain.fluid.iter().enumerate().flat_map(unpaired_sides) {
+        let gap = |k: &usize| separation(fluid_side.edge, solid_sides[*k].edge);
+        let nearest =
+            (0..solid_sides.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).ok_or_else(|| {
+                let remedy =
+                    "make the solid's side along it an \"interface\" too, or this one a \"wall\"";
+                fluid_side.key.fault("is an interface with no solid to meet", remedy)
+            })?;
+        let partner = solid_sides.remove(nearest);
+        check_match(&fluid_side, &partner)?;
         interfaces.push(InterfaceSpec {
-            fluid_grid: wet.grid,
-            fluid_side: wet.edge.side,
+            fluid_grid: fluid_side.grid,
+            fluid_side: fluid_side.edge.side,
             solid: partner.body,
             solid_grid: partner.grid,
             solid_side: partner.edge.side,
@@ -39,16 +42,21 @@ pub(super) fn pair(domain: &Domain, area_factor: bool) -> Checked<Vec<InterfaceS
             area_factor,
         });
     }
-    let Some(single) = dry.first() else { return Ok(interfaces) };
+    let Some(single) = solid_sides.first() else { return Ok(interfaces) };
     let remedy = "make the fluid's side along it an \"interface\" too, or this one \"free\"";
     Err(single.key.fault("is an interface with no fluid to meet", remedy))
 }
 
-fn loose_sides<T: SideTable>((body, medium): (usize, &Medium<T>)) -> Vec<Loose<'_>> {
+fn unpaired_sides<T: SideTable>((body, medium): (usize, &MediumGrids<T>)) -> Vec<UnpairedSide<'_>> {
     let mut found = Vec::new();
     for (grid, part) in medium.parts.iter().enumerate() {
-        let interfaces = part.edges().filter(|(_, table, _)| table.role() == Role::Interface);
-        found.extend(interfaces.map(|(edge, _, key)| Loose { edge, key: key.clone(), body, grid }));
+        let interfaces = part.edges().filter(|(_, table, _)| table.is_interface());
+        found.extend(interfaces.map(|(edge, _, key)| UnpairedSide {
+            edge,
+            key: key.clone(),
+            body,
+            grid,
+        }));
     }
     found
 }
@@ -62,27 +70,33 @@ fn separation(a: Edge, b: Edge) -> f64 {
     gap(false).min(gap(true))
 }
 
-fn check_match(wet: &Loose, dry: &Loose) -> Checked<()> {
-    let (fluid, solid) = (wet.edge, dry.edge);
+fn check_match(fluid_side: &UnpairedSide, solid_side: &UnpairedSide) -> Checked<()> {
+    let (fluid, solid) = (fluid_side.edge, solid_side.edge);
     Pairing::new((fluid.grid, fluid.side), (solid.grid, solid.side)).map_err(|mismatch| {
         match mismatch {
-            Mismatch::Cells([own, other]) => dry.key.fault(
-                format!("has {other} cells, but {} has {own}", wet.key),
+            Mismatch::Cells([own, other]) => solid_side.key.fault(
+                format!("has {other} cells, but {} has {own}", fluid_side.key),
                 "give both grids as many cells along the interface",
             ),
-            Mismatch::Nodes([a, b]) => dry.key.fault(
-                format!("has a node at {} where {} has {}", place(b), wet.key, place(a)),
+            Mismatch::Nodes([a, b]) => solid_side.key.fault(
+                format!(
+                    "has a node at {} where {} has {}",
+                    show_point(b),
+                    fluid_side.key,
+                    show_point(a)
+                ),
                 "give both sides the same curve, and the same clustering along it",
             ),
-            Mismatch::Periodicity => dry.key.fault(
-                format!("and {} must both be periodic along their length", wet.key),
+            Mismatch::Periodicity => solid_side.key.fault(
+                format!("and {} must both be periodic along their length", fluid_side.key),
                 "make the ends of both grids periodic, or of neither",
             ),
         }
     })?;
+    // The outward normals are 2 apart if the media face each other, and equal if they overlap.
     if distance(fluid.normal(0.5), solid.normal(0.5)) < 1.0 {
         let remedy = "put the solid and the fluid on opposite sides of the interface";
-        return Err(dry.key.fault("belongs to a solid that overlaps the fluid", remedy));
+        return Err(solid_side.key.fault("belongs to a solid that overlaps the fluid", remedy));
     }
     Ok(())
 }

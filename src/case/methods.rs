@@ -5,10 +5,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::{Checked, Key};
-use super::scope::Scope;
 use super::stepping::MAX_STEPS;
-use super::value::Formula;
+use crate::input::{Checked, Formula, Key, Scope};
 use crate::problem::SubIterations;
 use crate::rivals::options::{
     Advection, AlphaUpdate, DisplacementOptions, Elements, Equations, LinearSolver, Method,
@@ -91,13 +89,13 @@ pub(super) struct ProjectionTable {
 }
 
 /// Reads the keys of one table.
-pub(super) struct Options<'a> {
+pub(super) struct OptionReader<'a> {
     pub scope: &'a mut Scope,
     pub key: Key,
     pub end: f64,
 }
 
-impl Options<'_> {
+impl OptionReader<'_> {
     fn whole(
         &mut self,
         given: &Option<Formula>,
@@ -126,7 +124,7 @@ impl Options<'_> {
 }
 
 impl IteratedTable {
-    pub fn build(&self, mut read: Options) -> Checked<SubIterations> {
+    pub fn build(&self, mut read: OptionReader) -> Checked<SubIterations> {
         Ok(SubIterations {
             tolerance: read.fraction(&self.tolerance, "tolerance", 1e-3)?,
             relaxation: read.fraction(&self.relaxation, "relaxation", 0.01)?,
@@ -136,7 +134,7 @@ impl IteratedTable {
 }
 
 impl MonolithicTable {
-    pub fn build(&self, mut read: Options) -> Checked<Galerkin> {
+    pub fn build(&self, mut read: OptionReader) -> Checked<Galerkin> {
         let Self { elements, solver, advection, .. } = *self;
         if solver != LinearSolver::Direct && advection == Advection::SemiImplicit {
             let predicate = "is MINRES, which needs the symmetric matrix of explicit advection";
@@ -150,7 +148,7 @@ impl MonolithicTable {
 }
 
 impl DisplacementTable {
-    pub fn build(&self, mut read: Options) -> Checked<Galerkin> {
+    pub fn build(&self, mut read: OptionReader) -> Checked<Galerkin> {
         let options = DisplacementOptions {
             extrapolation: read.whole(&self.extrapolation, "extrapolation", [0, 2])?.unwrap_or(1),
             stabilisation: read.positive(&self.stabilisation, "stabilisation")?.unwrap_or(1e-3),
@@ -160,7 +158,7 @@ impl DisplacementTable {
 }
 
 impl RobinTable {
-    pub fn build(&self, mut read: Options) -> Checked<Galerkin> {
+    pub fn build(&self, mut read: OptionReader) -> Checked<Galerkin> {
         let options = RobinOptions {
             algorithm: read.whole(&self.algorithm, "algorithm", [1, 3])?,
             elements: self.elements,
@@ -173,7 +171,7 @@ impl RobinTable {
 }
 
 impl ProjectionTable {
-    pub fn build(&self, mut read: Options) -> Checked<Galerkin> {
+    pub fn build(&self, mut read: OptionReader) -> Checked<Galerkin> {
         let options = ProjectionOptions {
             second_order: read.whole(&self.order, "order", [1, 2])? != Some(1),
             form: self.form,

@@ -4,67 +4,55 @@
 //! key, which the `Document` traces to the line or the `--set` that caused it.
 
 mod build;
-pub mod builder;
-mod built_in;
 mod compare;
-mod consistency;
 mod coupling;
-mod cut;
-mod document;
 mod domain;
-mod error;
 mod exact;
 mod file;
 mod fluid;
 mod forces;
 mod galerkin;
-mod grid;
+mod grids;
 mod interfaces;
+mod layout;
 mod mesh;
 mod methods;
-mod origin;
-mod overrides;
 mod probes;
-mod scope;
 mod series;
 mod settings;
 mod sides;
 mod solid;
 mod solid_side;
 mod stepping;
-mod sweep;
 #[cfg(test)]
 mod tests;
-mod text;
-mod value;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
-pub(crate) use built_in::{built_in_case, built_in_cases};
 pub(crate) use compare::CompareSettings;
-pub use error::CaseError;
-pub(crate) use error::{Checked, Fault, Key};
 pub(crate) use file::json_schema;
 pub(crate) use forces::Force;
+pub(crate) use grids::load_grids;
 pub(crate) use probes::{ProbeMedium, ProbeRequest, Quantity};
-pub(crate) use scope::place;
 pub(crate) use settings::{CheckpointSettings, FluidField, OutputSettings, SolidField};
-pub(crate) use sweep::SweepFile;
-pub(crate) use text::read_text;
+
+pub(crate) use crate::input::built_in::{built_in_case, built_in_cases};
+pub(crate) use crate::input::{CaseError, Checked, Fault, Key};
+pub(crate) use crate::message::show_point as place;
+pub(crate) use crate::sweep_file::SweepFile;
 
 use crate::exact::Exact;
+use crate::formats::decode_text;
 use crate::geometry::Sketch;
-use crate::grid::{BlankedGrid, GridSpec};
+use crate::grid::GridSpec;
+use crate::input::{Document, Origin, entries};
 use crate::mesh::NamedMesh;
 use crate::problem::{Problem, Scheme};
 use crate::rivals::options::Method;
 use build::Built;
-use document::Document;
 use file::CaseFile;
-use grid::GridFile;
-use origin::Origin;
 
 /// A checked problem, ready to run.
 ///
@@ -100,7 +88,7 @@ impl Case {
 
     /// Reads the text of a case file. Files that it names are looked for in the working directory.
     pub fn from_text(name: &str, text: &str) -> Result<Self, CaseError> {
-        Self::read(Origin::text(name, &text::decode(name, text.as_bytes())?), &[])
+        Self::read(Origin::text(name, &decode_text(name, text.as_bytes())?), &[])
     }
 
     /// A copy in which a parameter, or a dotted key such as `time.end`, has another value.
@@ -116,7 +104,7 @@ impl Case {
         Self::read(self.origin.clone(), &all)
     }
 
-    fn read(origin: Origin, settings: &[String]) -> Result<Self, CaseError> {
+    pub(crate) fn read(origin: Origin, settings: &[String]) -> Result<Self, CaseError> {
         let mut document = Document::new(origin.source.clone());
         let table = document.table()?;
         let file = CaseFile::read(&mut document, table, settings, &origin.folder)?;
@@ -156,7 +144,7 @@ impl Case {
 
     /// The resolved case without the keys that change neither the solution nor its series.
     pub(crate) fn fingerprint(&self) -> String {
-        let mut entries = value::entries(&self.file);
+        let mut entries = entries(&self.file);
         entries.retain(|key, _| !["description", "output", "checkpoint", "compare"].contains(&key));
         entries.to_string()
     }
@@ -228,7 +216,7 @@ impl Case {
         &self.built.checkpoint
     }
 
-    /// A bound on the bytes that a run needs.
+    /// An estimate of the bytes that a run needs.
     pub(crate) fn memory(&self) -> u64 {
         self.built.memory
     }
@@ -249,27 +237,4 @@ impl fmt::Debug for Case {
             .field("parameters", self.parameters())
             .finish_non_exhaustive()
     }
-}
-
-/// The name and the grids of a grid file or a case, on disk or built in.
-pub(crate) fn load_grids(
-    grid_or_case: impl AsRef<Path>,
-    settings: &[String],
-) -> Result<(String, Vec<BlankedGrid>), CaseError> {
-    let origin = Origin::grid_or_case(grid_or_case.as_ref())?;
-    let (name, document) = (origin.name.clone(), Document::new(origin.source.clone()));
-    if grid::is_plot3d(&origin.source) {
-        overrides::refuse_all(settings, "a Plot3D file has no keys")?;
-        return Ok((
-            name,
-            grid::plot3d_grids(&origin.source)?.into_iter().map(BlankedGrid::whole).collect(),
-        ));
-    }
-    let table = document.table()?;
-    let grids = if table.contains_key("grid") {
-        vec![BlankedGrid::whole(GridFile::read(&name, document, table, settings)?)]
-    } else {
-        Case::read(origin, settings)?.cuts()?
-    };
-    Ok((name, grids))
 }

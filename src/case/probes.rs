@@ -3,10 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::{Checked, Key};
-use super::grid::between;
-use super::scope::Scope;
-use super::value::{Formula, Pair, required};
+use crate::geometry::on_segment;
+use crate::input::{Checked, Formula, Key, Pair, Scope, required};
 use crate::snapshot::Components;
 
 /// The most points on one line.
@@ -86,10 +84,7 @@ impl ProbeTable {
         let (from, to) = (end(&self.from, "from")?, end(&self.to, "to")?);
         let count = self.points.as_ref().unwrap_or(&Formula::Number(101.0));
         let count = scope.whole(count, &key.at("points"), [2, MAX_POINTS])?;
-        let point = |k| {
-            let along = f64::from(k) / f64::from(count - 1);
-            [0, 1].map(|c| if from[c] == to[c] { to[c] } else { between([from[c], to[c]], along) })
-        };
+        let point = |k| on_segment([from, to], f64::from(k) / f64::from(count - 1));
         Ok((0..count).map(point).collect())
     }
 }

@@ -3,9 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::{Checked, Key};
-use super::scope::Scope;
-use super::value::Formula;
+use crate::input::{Checked, Formula, Key, Scope};
 
 /// The most frames of fields that one run may write.
 const MAX_FRAMES: f64 = 1e5;

@@ -3,12 +3,10 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::domain::Part;
-use super::error::{Checked, Key};
-use super::grid::GridTable;
-use super::scope::Scope;
-use super::value::{Abbreviated, Short};
-use crate::grid::Side;
+use crate::geometry::Edge;
+use crate::grid::{GridSpec, Side};
+use crate::grid_file::GridTable;
+use crate::input::{Abbreviated, Checked, Key, Scope, Short};
 
 /// The table of one side's condition.
 pub(super) trait SideTable: Abbreviated + Clone + Serialize + DeserializeOwned {
@@ -16,12 +14,14 @@ pub(super) trait SideTable: Abbreviated + Clone + Serialize + DeserializeOwned {
     const TYPES: &str;
     /// The type that holds the medium still.
     const FIXED: &str;
-    /// The usual ratio of length to thickness of the cells along an outline.
+    /// The default ratio of length to thickness of the cells along an outline.
     const CLUSTER: f64;
     /// Whether holes are placed in the frame of the medium's outline.
-    const CARRIES_HOLES: bool;
+    const HOLES_IN_OWN_FRAME: bool;
 
-    fn role(&self) -> Role;
+    fn is_interface(&self) -> bool;
+    fn is_periodic(&self) -> bool;
+    fn is_overlap(&self) -> bool;
 
     /// The table that has only a type.
     fn named(kind: &str) -> Self {
@@ -30,30 +30,53 @@ pub(super) trait SideTable: Abbreviated + Clone + Serialize + DeserializeOwned {
     }
 }
 
-/// What a side means for the layout of the grids.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
-    Boundary,
-    Interface,
-    Periodic,
-    Overlap,
+/// The tables of a grid's sides, in the order of [`Side::all`].
+pub(super) type SideTables<'a, T> = [&'a Option<Short<T>>; 4];
+
+/// One component grid of a medium, and the conditions on its sides.
+#[derive(Clone)]
+pub(super) struct ComponentGrid<T> {
+    pub grid: GridSpec<2>,
+    /// The key to blame for a fault in the grid.
+    pub key: Key,
+    /// The table and the key of each side, in the order of [`Side::all`]; `None` if it is periodic.
+    pub sides: [Option<(T, Key)>; 4],
 }
 
-/// In the order of [`Side::all`].
-pub(super) type Sides<'a, T> = [&'a Option<Short<T>>; 4];
+impl<T> ComponentGrid<T> {
+    pub fn edges(&self) -> impl Iterator<Item = (Edge<'_>, &T, &Key)> {
+        Side::all::<2>().filter_map(|side| {
+            let (table, key) = self.sides[side.index()].as_ref()?;
+            Some((Edge { grid: &self.grid, side }, table, key))
+        })
+    }
+
+    /// The condition on each side: `periodic`, or else what `convert` makes of its table.
+    pub fn conditions<C: Clone>(
+        &self,
+        periodic: C,
+        mut convert: impl FnMut(&T, Edge, &Key) -> Checked<C>,
+    ) -> Checked<Vec<C>> {
+        let mut conditions = vec![periodic; 4];
+        for (edge, table, key) in self.edges() {
+            conditions[edge.side.index()] = convert(table, edge, key)?;
+        }
+        Ok(conditions)
+    }
+}
 
 /// Builds the grid of the body at `key`, and checks that every side has a condition.
 ///
 /// Periodicity need be stated on only one side of an axis, and on none if the axis closes.
 pub(super) fn bounded_grid<T: SideTable>(
     table: &GridTable,
-    sides: Sides<T>,
+    sides: SideTables<T>,
     name: &str,
     scope: &mut Scope,
     key: &Key,
-) -> Checked<Part<T>> {
+) -> Checked<ComponentGrid<T>> {
     let mut grid = table.build(name, scope, &key.at("grid"))?;
-    let stated = sides.map(|side| side.as_ref().map(|Short(side)| side.role() == Role::Periodic));
+    let stated = sides.map(|side| side.as_ref().map(|Short(side)| side.is_periodic()));
     for axis in 0..2 {
         let pair = &stated[2 * axis..][..2];
         grid.periodic[axis] =
@@ -79,5 +102,5 @@ pub(super) fn bounded_grid<T: SideTable>(
         let stated = sides[side.index()].clone();
         conditions[side.index()] = stated.map(|Short(table)| (table, key.at(side.name())));
     }
-    Ok(Part { grid, key: key.at("grid"), sides: conditions })
+    Ok(ComponentGrid { grid, key: key.at("grid"), sides: conditions })
 }

@@ -6,18 +6,17 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::domain::{
-    Contour, HoleTable, Medium, OutlineTable, PartTable, Plan, Sources, StripTable,
+    ComponentTable, FileTables, HoleTable, MediumGrids, OutlineKeys, OutlineTable, ShapeKeys,
+    StripTable,
 };
-use super::error::{Checked, Key};
-use super::grid::GridTable;
-use super::scope::{Scope, brief, each};
 use super::sides::SideTable;
 use super::solid_side::SolidSideTable;
-use super::value::{Formula, Pair, Short, required};
 use crate::exact::ExactSolid;
 use crate::expression::Program;
-use crate::problem::Rayleigh;
-use crate::problem::{Material, SolidGrid, SolidSide, SolidSpec};
+use crate::grid_file::GridTable;
+use crate::input::{Checked, Formula, Key, Pair, Scope, Short, each, required};
+use crate::message::brief;
+use crate::problem::{Material, Rayleigh, SolidGrid, SolidSide, SolidSpec};
 
 /// A linear elastic body in plane strain. In its formulas, x and y are undeformed positions.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -49,7 +48,7 @@ pub(super) struct SolidTable {
     top: Option<Short<SolidSideTable>>,
     /// Further grids, in rising priority.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    grids: Vec<PartTable<SolidSideTable>>,
+    grids: Vec<ComponentTable<SolidSideTable>>,
     /// The body's shape, in place of `grid`; or the name of a file of points.
     outline: Option<Short<OutlineTable>>,
     /// The size of the cells within the outline.
@@ -140,7 +139,7 @@ impl SolidTable {
     pub fn build(
         &self,
         name: &str,
-        medium: &Medium<SolidSideTable>,
+        medium: &MediumGrids<SolidSideTable>,
         exact: Option<&ExactSolid>,
         scope: &mut Scope,
         key: &Key,
@@ -180,30 +179,30 @@ impl SolidTable {
         })
     }
 
-    pub fn plan<'a>(
+    pub fn shape_keys<'a>(
         &'a self,
         name: &'a str,
         key: &Key,
         in_fluid: bool,
-    ) -> Plan<'a, SolidSideTable> {
+    ) -> ShapeKeys<'a, SolidSideTable> {
         let Self { outline, spacing, surface, strip, .. } = self;
         let hole = |(k, table)| (format!("{name}-hole-{k}"), key.at("holes").at(k), table);
-        Plan {
+        ShapeKeys {
             name,
             key: key.clone(),
             grid: self.grid.as_ref(),
             sides: [&self.left, &self.right, &self.bottom, &self.top],
             grids: &self.grids,
-            contour: Contour { outline: outline.as_ref(), spacing, surface, strip },
+            outline_keys: OutlineKeys { outline: outline.as_ref(), spacing, surface, strip },
             surface: SolidSideTable::named(if in_fluid { "interface" } else { "free" }),
             holes: self.holes.iter().enumerate().map(hole).collect(),
             has_boundaries: !self.boundaries.is_empty(),
         }
     }
 
-    pub fn offer_sources<'a>(&'a mut self, key: &Key, sources: &mut Sources<'a>) {
+    pub fn list_file_tables<'a>(&'a mut self, key: &Key, tables: &mut FileTables<'a>) {
         let holes =
             self.holes.iter_mut().enumerate().map(|(k, hole)| (key.at("holes").at(k), hole));
-        sources.add(key, (&mut self.grid, &mut self.outline), &mut self.grids, holes);
+        tables.add(key, (&mut self.grid, &mut self.outline), &mut self.grids, holes);
     }
 }

@@ -5,12 +5,10 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::{Checked, Key};
-use super::grid::Edge;
-use super::scope::Scope;
-use super::sides::{Role, SideTable};
-use super::value::{Abbreviated, Formula, Pair, only_keys, required};
+use super::sides::SideTable;
 use crate::exact::{ExactSolid, traction};
+use crate::geometry::Edge;
+use crate::input::{Abbreviated, Checked, Formula, Key, Pair, Scope, only_keys, required};
 use crate::problem::{SolidSide, SurfaceLoad, VectorData};
 
 const TRACTION_EXAMPLE: &str = "{ type = \"traction\", traction = [0, -1] }, or give a `pressure`";
@@ -60,16 +58,20 @@ impl SideTable for SolidSideTable {
     const TYPES: &str =
         "clamped, displacement, free, traction, symmetry, periodic, interface, overlap";
     const FIXED: &str = "clamped";
+    /// A solid has no boundary layer, and thinner cells would shorten its explicit step.
     const CLUSTER: f64 = 1.0;
-    const CARRIES_HOLES: bool = true;
+    const HOLES_IN_OWN_FRAME: bool = true;
 
-    fn role(&self) -> Role {
-        match self.kind {
-            SolidSideKind::Interface => Role::Interface,
-            SolidSideKind::Periodic => Role::Periodic,
-            SolidSideKind::Overlap => Role::Overlap,
-            _ => Role::Boundary,
-        }
+    fn is_interface(&self) -> bool {
+        self.kind == SolidSideKind::Interface
+    }
+
+    fn is_periodic(&self) -> bool {
+        self.kind == SolidSideKind::Periodic
+    }
+
+    fn is_overlap(&self) -> bool {
+        self.kind == SolidSideKind::Overlap
     }
 }
 
@@ -103,7 +105,7 @@ impl SolidSideTable {
         Ok((condition, load))
     }
 
-    /// The condition, with no traction yet.
+    /// The condition without its traction, which grids and meshes add in different forms.
     fn unloaded(
         &self,
         nodes: &[[f64; 2]],
@@ -111,21 +113,26 @@ impl SolidSideTable {
         scope: &mut Scope,
         key: &Key,
     ) -> Checked<SolidSide<2>> {
-        use SolidSideKind as Kind;
         let allowed: &[&str] = match self.kind {
-            Kind::Displacement => &["displacement"],
-            Kind::Traction | Kind::Interface => &["traction", "pressure"],
-            Kind::Clamped | Kind::Free | Kind::Symmetry | Kind::Periodic | Kind::Overlap => &[],
+            SolidSideKind::Displacement => &["displacement"],
+            SolidSideKind::Traction | SolidSideKind::Interface => &["traction", "pressure"],
+            SolidSideKind::Clamped
+            | SolidSideKind::Free
+            | SolidSideKind::Symmetry
+            | SolidSideKind::Periodic
+            | SolidSideKind::Overlap => &[],
         };
         only_keys(self, key, "type", allowed)?;
         Ok(match self.kind {
-            Kind::Clamped => SolidSide::Displacement(None),
-            Kind::Displacement => SolidSide::Displacement(self.motion(nodes, exact, scope, key)?),
-            Kind::Free | Kind::Traction => SolidSide::Traction(None),
-            Kind::Symmetry => SolidSide::Symmetry,
-            Kind::Periodic => SolidSide::Periodic,
-            Kind::Interface => SolidSide::Interface,
-            Kind::Overlap => SolidSide::Overlap,
+            SolidSideKind::Clamped => SolidSide::Displacement(None),
+            SolidSideKind::Displacement => {
+                SolidSide::Displacement(self.motion(nodes, exact, scope, key)?)
+            }
+            SolidSideKind::Free | SolidSideKind::Traction => SolidSide::Traction(None),
+            SolidSideKind::Symmetry => SolidSide::Symmetry,
+            SolidSideKind::Periodic => SolidSide::Periodic,
+            SolidSideKind::Interface => SolidSide::Interface,
+            SolidSideKind::Overlap => SolidSide::Overlap,
         })
     }
 

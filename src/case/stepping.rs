@@ -3,9 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::error::{Checked, Key};
-use super::scope::Scope;
-use super::value::Formula;
+use crate::input::{Checked, Formula, Key, Scope};
 use crate::problem::{Noise, TimeSpec};
 
 /// More steps than any run could take, and few enough to count exactly in an `f64`.

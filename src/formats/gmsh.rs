@@ -1,19 +1,46 @@
 //! Gmsh's text formats 2.2 and 4.1: straight triangles and lines in physical groups.
 
 use std::collections::HashMap;
+use std::io::Read;
+use std::path::Path;
 use std::str::FromStr;
 
+use super::read_error::ReadError;
+use super::text::read_text;
+use crate::diagnosis::Diagnosis;
 use crate::mesh::{NamedMesh, group, is_flat};
 
 /// What is wrong with a mesh file, and on which line, counted from 1.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("line {line}: {message}")]
+#[error("line {line}: {diagnosis}")]
 pub(crate) struct GmshError {
     pub line: usize,
-    pub message: String,
+    pub diagnosis: Diagnosis,
+}
+
+impl GmshError {
+    /// The same error, located by the bytes of `text` from the start of its line onward.
+    pub fn in_text(self, text: &str) -> ReadError {
+        let start = text.split_inclusive('\n').take(self.line - 1).map(str::len).sum();
+        ReadError { diagnosis: self.diagnosis, span: start..text.len() }
+    }
 }
 
 type Parsed<T> = Result<T, GmshError>;
+
+/// The text of a .msh file. Of a binary file it gives only the header, so that [`read_gmsh`] can
+/// refuse it with the remedy for Gmsh.
+pub(crate) fn read_gmsh_text(path: &Path) -> Result<String, Diagnosis> {
+    read_text(path).or_else(|error| {
+        let mut start = [0; 32];
+        let read = std::fs::File::open(path).and_then(|mut file| file.read(&mut start));
+        let header = String::from_utf8_lossy(&start[..read.unwrap_or(0)]);
+        match header.split_whitespace().collect::<Vec<_>>()[..] {
+            ["$MeshFormat", version, "1", ..] => Ok(format!("$MeshFormat\n{version} 1 8\n")),
+            _ => Err(error),
+        }
+    })
+}
 
 /// Reads the text of a .msh file. A physical group with no name goes by its number.
 pub(crate) fn read_gmsh(text: &str) -> Parsed<NamedMesh> {
@@ -30,7 +57,7 @@ pub(crate) fn read_gmsh(text: &str) -> Parsed<NamedMesh> {
         reader.section()?;
     }
     if reader.mesh.regions.is_empty() {
-        return reader.input.fail("the file has no triangles; mesh the surfaces (gmsh -2)");
+        return reader.input.fail("the file has no triangles", "mesh the surfaces (gmsh -2)");
     }
     Ok(reader.mesh)
 }
@@ -43,17 +70,17 @@ struct Input<'a> {
 }
 
 impl Input<'_> {
-    fn fail<T>(&self, message: impl Into<String>) -> Parsed<T> {
-        Err(GmshError { line: self.line.max(1), message: message.into() })
+    fn fail<T>(&self, cause: impl Into<String>, remedy: &str) -> Parsed<T> {
+        Err(GmshError { line: self.line.max(1), diagnosis: Diagnosis::new(cause, remedy) })
     }
 
     fn unexpected<T>(&self, wanted: &str, found: &str) -> Parsed<T> {
         match found {
-            "" => self.fail(format!("expected {wanted}, but the line ends")),
-            _ => self.fail(format!(
-                "expected {wanted}, found `{:.40}`",
-                found.escape_debug().to_string()
-            )),
+            "" => self.fail(format!("expected {wanted}, but the line ends"), ""),
+            _ => self.fail(
+                format!("expected {wanted}, found `{:.40}`", found.escape_debug().to_string()),
+                "",
+            ),
         }
     }
 
@@ -67,7 +94,7 @@ impl Input<'_> {
     }
 
     fn next_line(&mut self) -> Parsed<&mut Self> {
-        if self.advance() { Ok(self) } else { self.fail("the file ends early; save it again") }
+        if self.advance() { Ok(self) } else { self.fail("the file ends early", "save it again") }
     }
 
     fn take<T: FromStr>(&mut self, wanted: &str) -> Parsed<T> {
@@ -91,7 +118,7 @@ impl Input<'_> {
 
 struct Reader<'a> {
     input: Input<'a>,
-    /// Format 4.1, which lists nodes and elements in a block for each entity.
+    /// Whether the format is 4.1, which lists nodes and elements in a block for each entity.
     blocks: bool,
     /// The names of physical groups, by dimension and tag.
     names: HashMap<(usize, i64), String>,
@@ -108,10 +135,10 @@ impl Reader<'_> {
         if version != 2.2 && version != 4.1 {
             return self
                 .input
-                .fail(format!("format {version} is not supported; save as 2.2 or 4.1"));
+                .fail(format!("format {version} is not supported"), "save as 2.2 or 4.1");
         }
         if self.input.take::<u8>("0 for text")? != 0 {
-            return self.input.fail("binary files are not supported; save with Mesh.Binary = 0");
+            return self.input.fail("binary files are not supported", "save with Mesh.Binary = 0");
         }
         self.blocks = version == 4.1;
         self.input.marker("$EndMeshFormat")
@@ -130,7 +157,7 @@ impl Reader<'_> {
             ("Elements", true) => Self::element_block,
             ("Entities", true) => return self.entities().and_then(|()| self.input.marker(&end)),
             ("PartitionedEntities", _) => {
-                return self.input.fail("partitioned meshes are not supported; save it whole");
+                return self.input.fail("partitioned meshes are not supported", "save it whole");
             }
             _ => {
                 while self.input.next_line()?.rest != end {}
@@ -193,13 +220,15 @@ impl Reader<'_> {
         let mut coordinate = || self.input.take::<f64>("a coordinate");
         let [x, y, z] = [coordinate()?, coordinate()?, coordinate()?];
         if !(x + y + z).is_finite() {
-            return self.input.fail(format!("node {tag} has a coordinate that is not finite"));
+            return self.input.fail(format!("node {tag} has a coordinate that is not finite"), "");
         }
         if z.abs() > 1e-9 * x.hypot(y) + 1e-14 {
-            return self.input.fail(format!("node {tag} has z = {z}; the mesh must lie in z = 0"));
+            return self
+                .input
+                .fail(format!("node {tag} has z = {z}"), "the mesh must lie in z = 0");
         }
         if self.nodes.insert(tag, self.mesh.points.len()).is_some() {
-            return self.input.fail(format!("node {tag} is defined twice"));
+            return self.input.fail(format!("node {tag} is defined twice"), "");
         }
         self.mesh.points.push([x, y]);
         Ok(())
@@ -224,14 +253,14 @@ impl Reader<'_> {
 
     /// The dimension of a point, a line or a triangle.
     fn dimension(&self, kind: u32) -> Parsed<usize> {
-        let remedy = match kind {
+        let (detail, remedy) = match kind {
             15 => return Ok(0),
             1 | 2 => return Ok(kind as usize),
-            3 | 10 | 16 => "it is a quadrangle; mesh without Recombine",
-            8 | 9 | 20..=28 => "it is of high order; mesh with Mesh.ElementOrder = 1",
-            _ => "use triangles with three nodes (gmsh -2)",
+            3 | 10 | 16 => ("it is a quadrangle", "mesh without Recombine"),
+            8 | 9 | 20..=28 => ("it is of high order", "mesh with Mesh.ElementOrder = 1"),
+            _ => ("use triangles with three nodes (gmsh -2)", ""),
         };
-        self.input.fail(format!("element type {kind} is not supported: {remedy}"))
+        self.input.fail(format!("element type {kind} is not supported: {detail}"), remedy)
     }
 
     fn element(&mut self, dimension: usize, physical: &[i64]) -> Parsed<()> {
@@ -239,7 +268,7 @@ impl Reader<'_> {
         for vertex in &mut vertices[..=dimension] {
             let tag = self.input.take("a node number")?;
             let Some(&index) = self.nodes.get(&tag) else {
-                return self.input.fail(format!("node {tag} is not in $Nodes"));
+                return self.input.fail(format!("node {tag} is not in $Nodes"), "");
             };
             *vertex = index;
         }
@@ -247,10 +276,10 @@ impl Reader<'_> {
             return self.input.unexpected("the end of the element", self.input.rest);
         }
         if dimension == 2 && physical.len() != 1 {
-            return self.input.fail("a triangle must be in exactly one Physical Surface");
+            return self.input.fail("a triangle must be in exactly one Physical Surface", "");
         }
         if dimension == 2 && is_flat(vertices.map(|vertex| self.mesh.points[vertex])) {
-            return self.input.fail("this triangle has no area");
+            return self.input.fail("this triangle has no area", "");
         }
         for tag in physical.iter().map(|tag| tag.saturating_abs()) {
             let name =

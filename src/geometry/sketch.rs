@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::geometry::outline::Point;
 use crate::geometry::outline::contact::{Segment, edges};
+use crate::geometry::plane::Point;
 use crate::grid::BlankedGrid;
 
 #[derive(Clone)]

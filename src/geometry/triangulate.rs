@@ -8,6 +8,7 @@ use std::f64::consts::SQRT_2;
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
+use super::polyline::Polyline;
 use crate::diagnosis::Diagnosis;
 use crate::grid::tensor::{add_scaled, minus};
 use crate::mesh::plane::{Point, bounds, distance, show};
@@ -15,16 +16,20 @@ use crate::mesh::{NamedMesh, group};
 
 type Delaunay = ConstrainedDelaunayTriangulation<Point2<f64>>;
 
-/// How fast triangles grow with the distance from an outline.
+/// The wanted size of a triangle grows by this much per unit of distance from an outline, so that
+/// neighbours differ by about a fifth. It is the usual rule of thumb: faster growth saves
+/// triangles, and worsens their shape.
 const GROWTH: f64 = 0.2;
-const SMOOTHINGS: usize = 3;
-
-/// A named line whose points all become vertices. Outlines may meet only at their points.
-#[derive(Clone, Debug)]
-pub(crate) struct Polyline {
-    pub name: String,
-    pub points: Vec<Point>,
-}
+/// The passes of Laplacian smoothing. The value is a convention: each pass evens out the steps in
+/// the quadtree's sizes further, and costs a whole triangulation.
+const SMOOTHING_PASSES: usize = 3;
+/// Inner vertices start at least this many of an outline edge's lengths from its middle. Beyond one
+/// half they lie outside the circle on that edge, and make no obtuse angle opposite it; the rest is
+/// a margin by convention, short of the 0.87 of an equilateral triangle.
+const EDGE_CLEARANCE: f64 = 0.7;
+/// Points of the outlines are one vertex if they are closer than this fraction of the whole extent.
+/// It is a convention, far above rounding error and far below any usable edge.
+const MERGE_DISTANCE: f64 = 1e-7;
 
 /// Fills the seeded parts with triangles whose sides are about `spacing` at most.
 pub(crate) fn triangulate(
@@ -36,20 +41,20 @@ pub(crate) fn triangulate(
     let mut mesh = NamedMesh::default();
     let [low, high] = bounds(outlines.iter().flat_map(|outline| outline.points.iter().copied()));
     for outline in outlines {
-        let edges = constrain(&mut delaunay, outline, 1e-7 * distance(low, high))?;
+        let edges = constrain(&mut delaunay, outline, MERGE_DISTANCE * distance(low, high))?;
         group(&mut mesh.boundaries, &outline.name).extend(edges);
     }
-    let frame = delaunay.clone();
-    let mut inner = scatter(outlines, [low, high], spacing);
-    for _ in 0..SMOOTHINGS {
-        inner = smoothed(&filled(&frame, &inner)?, frame.num_vertices());
+    let outlined = delaunay.clone();
+    let mut inner = quadtree_centres(outlines, [low, high], spacing);
+    for _ in 0..SMOOTHING_PASSES {
+        inner = smoothed(&filled(&outlined, &inner)?, outlined.num_vertices());
     }
-    let delaunay = filled(&frame, &inner)?;
+    let delaunay = filled(&outlined, &inner)?;
 
     mesh.points = delaunay.vertices().map(|vertex| vertex.position().into()).collect();
     let mut taken = vec![false; delaunay.num_all_faces()];
     for (name, seed) in seeds {
-        let triangles = flood(&delaunay, *seed, &mut taken)
+        let triangles = flood_fill(&delaunay, *seed, &mut taken)
             .map_err(|fault| fault.prefixed(&format!("the point {} of `{name}` ", show(*seed))))?;
         group(&mut mesh.regions, name).extend(triangles);
     }
@@ -93,7 +98,7 @@ fn constrain(
 }
 
 /// The centres of a quadtree whose squares shrink toward the edges of the outlines.
-fn scatter(outlines: &[Polyline], [low, high]: [Point; 2], spacing: f64) -> Vec<Point> {
+fn quadtree_centres(outlines: &[Polyline], [low, high]: [Point; 2], spacing: f64) -> Vec<Point> {
     let pairs = outlines.iter().flat_map(|outline| outline.points.windows(2));
     let middle = |pair: &[Point]| add_scaled(pair[0], 0.5, minus(pair[1], pair[0]));
     let edges: Vec<_> = pairs.map(|pair| (middle(pair), distance(pair[0], pair[1]))).collect();
@@ -108,15 +113,16 @@ fn scatter(outlines: &[Polyline], [low, high]: [Point; 2], spacing: f64) -> Vec<
             squares.extend(
                 corners.map(|corner| (add_scaled(centre, 0.25 * width, corner), 0.5 * width)),
             );
-        } else if edges.iter().all(|&(x, size)| distance(x, centre) > 0.7 * size) {
+        } else if edges.iter().all(|&(x, size)| distance(x, centre) > EDGE_CLEARANCE * size) {
             centres.push(centre);
         }
     }
     centres
 }
 
-fn filled(frame: &Delaunay, inner: &[Point]) -> Result<Delaunay, Diagnosis> {
-    let mut delaunay = frame.clone();
+/// The triangulation of the outlines with the `inner` vertices added.
+fn filled(outlined: &Delaunay, inner: &[Point]) -> Result<Delaunay, Diagnosis> {
+    let mut delaunay = outlined.clone();
     inner.iter().try_for_each(|&x| insert(&mut delaunay, x).map(drop))?;
     Ok(delaunay)
 }
@@ -135,7 +141,7 @@ fn smoothed(delaunay: &Delaunay, fixed: usize) -> Vec<Point> {
 }
 
 /// The triangles that can be reached from the seed without crossing an outline.
-fn flood(
+fn flood_fill(
     delaunay: &Delaunay,
     seed: Point,
     taken: &mut [bool],

@@ -5,15 +5,16 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::case::document::Document;
-use crate::case::error::{CaseError, Checked, Fault, Key, Source};
-use crate::case::scope::{Scope, brief, each, place};
-use crate::case::series::{DecimalMark, read_points};
-use crate::case::text::read_text;
-use crate::case::value::{Abbreviated, Formula, Pair, only_keys, required};
-use crate::geometry::Sketch;
-use crate::geometry::outline::{Flaw, Frame, Outline, Point};
+use crate::formats::spreadsheet::{DecimalMark, read_points};
+use crate::geometry::outline::{Flaw, Frame, Outline};
+use crate::geometry::{Point, Sketch};
+use crate::input::{
+    Abbreviated, CaseError, Checked, Document, Fault, Formula, Key, Pair, Scope, each, only_keys,
+    required,
+};
+use crate::message::{brief, show_point};
 
+/// The most points of one outline, which bounds the time that the search for crossings takes.
 const MAX_POINTS: usize = 20_000;
 
 /// A smooth closed curve.
@@ -73,15 +74,14 @@ impl OutlineTable {
             let fault = key.fault("has both a file and a list of points", "keep one of the two");
             return Err(document.explain(fault));
         }
-        let path = folder.join(name);
-        let text =
-            read_text(&path).map_err(|error| document.explain(key.at("file").caused(&error)))?;
-        let points = read_points(&Source::new(path.display(), &text), self.decimal.take())?;
+        let source = document.read_file(&key.at("file"), &folder.join(name))?;
+        let points = read_points(&source.text, self.decimal.take())
+            .map_err(|error| source.explain(error))?;
         self.points = Some(points.into_iter().map(|x| x.map(Formula::from)).collect());
         Ok(())
     }
 
-    /// Its centre and angle are measured in the frame `within`.
+    /// The outline, whose centre and angle are measured in the frame `within`.
     pub fn build(&self, within: Frame, scope: &mut Scope, key: &Key) -> Checked<Outline> {
         let centre = self.centre.as_ref().map(|pair| scope.numbers(pair, &key.at("centre")));
         let centre = centre.transpose()?.unwrap_or_default();
@@ -152,14 +152,15 @@ fn explain(flaw: Flaw, frame: Frame, key: &Key) -> Fault {
             key.fault("encloses no area", "give three points or more that are not on one line")
         }
         Flaw::Rounding { edge: [a, b], most } => {
-            let predicate = format!("is too large for the edge from {} to {}", place(a), place(b));
+            let predicate =
+                format!("is too large for the edge from {} to {}", show_point(a), show_point(b));
             key.at("rounding").fault(predicate, format!("make it {} or less", brief(most)))
         }
         Flaw::Crossing { place: x, line } => {
             let remedy = "list the points in their order round the body; where a spline \
                           overshoots, add points or use shape = \"polygon\"";
             let line: Vec<_> = line.into_iter().map(|x| frame.place(x)).collect();
-            key.fault(format!("crosses itself at {}", place(frame.place(x))), remedy)
+            key.fault(format!("crosses itself at {}", show_point(frame.place(x))), remedy)
                 .sketched(Sketch::at(frame.place(x)).closed_line(&line))
         }
     }

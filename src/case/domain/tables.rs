@@ -5,12 +5,10 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::OutlineTable;
-use crate::case::document::Document;
-use crate::case::error::{CaseError, Key};
-use crate::case::grid::GridTable;
-use crate::case::sides::{SideTable, Sides};
-use crate::case::value::{Formula, Short};
+use super::outline::OutlineTable;
+use crate::case::sides::{SideTable, SideTables};
+use crate::grid_file::GridTable;
+use crate::input::{CaseError, Document, Formula, Key, Short};
 
 /// The layers of the strip of grid along an outline.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -46,7 +44,7 @@ pub(in crate::case) struct HoleTable<T> {
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "GridWith{T}", bound = "T: SideTable + JsonSchema")]
 #[serde(bound = "T: SideTable")]
-pub(in crate::case) struct PartTable<T> {
+pub(in crate::case) struct ComponentTable<T> {
     /// What results and messages call it.
     pub name: String,
     /// The grid, or the name of a grid file.
@@ -61,14 +59,14 @@ pub(in crate::case) struct PartTable<T> {
     top: Option<Short<T>>,
 }
 
-impl<T> PartTable<T> {
-    pub(super) fn sides(&self) -> Sides<'_, T> {
+impl<T> ComponentTable<T> {
+    pub(super) fn sides(&self) -> SideTables<'_, T> {
         [&self.left, &self.right, &self.bottom, &self.top]
     }
 }
 
 /// The keys that go with an outline, wherever they stand.
-pub(in crate::case) struct Contour<'a, T> {
+pub(in crate::case) struct OutlineKeys<'a, T> {
     pub outline: Option<&'a Short<OutlineTable>>,
     pub spacing: &'a Option<Formula>,
     pub surface: &'a Option<Short<T>>,
@@ -76,41 +74,41 @@ pub(in crate::case) struct Contour<'a, T> {
 }
 
 impl<T> HoleTable<T> {
-    pub(super) fn contour(&self) -> Contour<'_, T> {
+    pub(super) fn outline_keys(&self) -> OutlineKeys<'_, T> {
         let Self { outline, spacing, surface, strip } = self;
-        Contour { outline: Some(outline), spacing, surface, strip }
+        OutlineKeys { outline: Some(outline), spacing, surface, strip }
     }
 }
 
 /// What the table of the fluid or of a solid says about its shape.
-pub(in crate::case) struct Plan<'a, T> {
+pub(in crate::case) struct ShapeKeys<'a, T> {
     pub name: &'a str,
     pub key: Key,
     pub grid: Option<&'a Short<GridTable>>,
-    pub sides: Sides<'a, T>,
-    pub grids: &'a [PartTable<T>],
-    pub contour: Contour<'a, T>,
-    /// The condition on its own outline, unless `contour` gives one.
+    pub sides: SideTables<'a, T>,
+    pub grids: &'a [ComponentTable<T>],
+    pub outline_keys: OutlineKeys<'a, T>,
+    /// The condition on its own outline, unless `outline_keys` give one.
     pub surface: T,
-    /// Each with the name of its strip, and its key.
+    /// The name of each hole's strip, its key and its table.
     pub holes: Vec<(String, Key, &'a HoleTable<T>)>,
-    /// It names boundaries of a mesh.
+    /// Whether the table names boundaries of a mesh.
     pub has_boundaries: bool,
 }
 
 /// The tables of the fluid or a solid that may name files, each with its key.
 #[derive(Default)]
-pub(in crate::case) struct Sources<'a> {
+pub(in crate::case) struct FileTables<'a> {
     pub grids: Vec<(Key, &'a mut GridTable)>,
     outlines: Vec<(Key, &'a mut OutlineTable)>,
 }
 
-impl<'a> Sources<'a> {
+impl<'a> FileTables<'a> {
     pub fn add<T: 'a>(
         &mut self,
         key: &Key,
         (grid, outline): (&'a mut Option<Short<GridTable>>, &'a mut Option<Short<OutlineTable>>),
-        grids: &'a mut [PartTable<T>],
+        grids: &'a mut [ComponentTable<T>],
         holes: impl Iterator<Item = (Key, &'a mut HoleTable<T>)>,
     ) {
         let listed =

@@ -1,12 +1,11 @@
 //! Gives the regions and the boundaries of a mesh their meaning in a case.
 
-use super::refusal;
-use crate::case::error::{Checked, Key, shortened};
+use super::{find_boundary, refusal};
 use crate::case::file::CaseFile;
-use crate::case::scope::Scope;
-use crate::case::value::Short;
 use crate::diagnosis::suggest;
+use crate::input::{Checked, Fault, Key, Scope, Short};
 use crate::mesh::{NamedMesh, Region};
+use crate::message::shortened;
 use crate::problem::{Boundary, FluidSide, MeshSpec, SolidSide};
 
 impl CaseFile {
@@ -77,17 +76,10 @@ impl CaseFile {
     }
 }
 
-/// The index of the boundary with this name.
-pub(in crate::case) fn find_boundary(mesh: &NamedMesh, name: &str, key: &Key) -> Checked<usize> {
-    let names = || mesh.boundaries.iter().map(|boundary| boundary.0.as_str());
-    let missing = || key.fault("is not a boundary of the mesh", suggest(name, names()));
-    names().position(|known| known == name).ok_or_else(missing)
-}
-
 fn nodes(mesh: &NamedMesh, label: usize) -> Vec<[f64; 2]> {
     mesh.boundaries[label].1.iter().flatten().map(|&point| mesh.points[point]).collect()
 }
 
-fn not_periodic(key: &Key) -> crate::case::error::Fault {
+fn not_periodic(key: &Key) -> Fault {
     key.fault("cannot be periodic on a mesh", "choose another condition, or use grids")
 }

@@ -9,17 +9,13 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(super) use boundaries::find_boundary;
-
-use super::document::Document;
-use super::error::{CaseError, Checked, Key, Source};
-use super::grid::reserve_for_elements;
-use super::read_text;
-use super::scope::Scope;
-use super::value::{Formula, Pair, required};
-use crate::diagnosis::Diagnosis;
-use crate::formats::read_gmsh;
-use crate::geometry::triangulate;
+use crate::diagnosis::{Diagnosis, suggest};
+use crate::formats::{read_gmsh, read_gmsh_text};
+use crate::geometry::{expected_vertices, triangulate};
+use crate::input::{
+    CaseError, Checked, Document, Fault, Formula, Key, Pair, Scope, Source, required,
+    reserve_for_elements,
+};
 use crate::mesh::NamedMesh;
 use outline::PieceTable;
 
@@ -47,12 +43,10 @@ impl MeshTable {
     pub fn include_file(&mut self, folder: &Path, document: &Document) -> Result<(), CaseError> {
         let Some(name) = self.file.take() else { return Ok(()) };
         let (path, key) = (folder.join(name), Key::new("mesh").at("file"));
-        let text = read_mesh_text(&path).map_err(|error| document.explain(key.caused(&error)))?;
-        read_gmsh(&text).map_err(|error| {
-            let (cause, remedy) = error.message.split_once("; ").unwrap_or((&error.message, ""));
-            let start = text.split_inclusive('\n').take(error.line - 1).map(str::len).sum();
-            CaseError::new(cause, remedy).at(&Source::new(path.display(), &text), start..text.len())
-        })?;
+        let text =
+            read_gmsh_text(&path).map_err(|why| document.explain(key.caused(&why.into())))?;
+        read_gmsh(&text)
+            .map_err(|error| Source::new(path.display(), &text).explain(error.in_text(&text)))?;
         self.text = Some(text);
         Ok(())
     }
@@ -76,7 +70,7 @@ impl MeshTable {
         let outlines = outline::build(&self.outlines, spacing, scope, &key.at("outlines"))?;
         let change = scope.change([formula]);
         reserve_for_elements(
-            outline::expected_points(&outlines, spacing),
+            expected_vertices(&outlines, spacing),
             scope,
             &key.at("spacing"),
             &change,
@@ -94,20 +88,13 @@ impl MeshTable {
     }
 }
 
-/// A binary file is cut after its header, from which the reader then says what is wrong.
-fn read_mesh_text(path: &Path) -> Result<String, CaseError> {
-    read_text(path).or_else(|error| {
-        let mut start = [0; 32];
-        let read = std::fs::File::open(path)
-            .and_then(|mut file| std::io::Read::read(&mut file, &mut start));
-        let header = String::from_utf8_lossy(&start[..read.unwrap_or(0)]);
-        match header.split_whitespace().collect::<Vec<_>>()[..] {
-            ["$MeshFormat", version, "1", ..] => Ok(format!("$MeshFormat\n{version} 1 8\n")),
-            _ => Err(error),
-        }
-    })
+fn refusal(key: &Key, Diagnosis { cause, remedy }: Diagnosis) -> Fault {
+    key.fault(format!("cannot be used: {cause}"), remedy)
 }
 
-fn refusal(key: &Key, Diagnosis { cause, remedy }: Diagnosis) -> super::error::Fault {
-    key.fault(format!("cannot be used: {cause}"), remedy)
+/// The index of the boundary with this name.
+pub(super) fn find_boundary(mesh: &NamedMesh, name: &str, key: &Key) -> Checked<usize> {
+    let names = || mesh.boundaries.iter().map(|boundary| boundary.0.as_str());
+    let missing = || key.fault("is not a boundary of the mesh", suggest(name, names()));
+    names().position(|known| known == name).ok_or_else(missing)
 }

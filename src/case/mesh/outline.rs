@@ -5,19 +5,15 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::case::error::{Checked, Key};
-use crate::case::grid::{between, distance};
-use crate::case::scope::Scope;
-use crate::case::value::{Formula, Pair};
-use crate::geometry::Polyline;
-
-type Point = [f64; 2];
+use crate::geometry::{Point, Polyline, arc_lengths, divide};
+use crate::input::{Checked, Formula, Key, Pair, Scope};
 
 /// The most edges in all outlines.
 const MAX_EDGES: f64 = 20_000.0;
-/// The chords by which the length of a curve is measured.
+/// The chords that stand for a curve. The value is a convention: the mesh's vertices lie on these
+/// chords, which for a circle depart from it by 1.2e-6 of its radius.
 const CHORDS: usize = 2000;
-/// The fewest edges of a curve.
+/// The fewest edges of a curve, by convention: a small circle then becomes at least an octagon.
 const LEAST_EDGES: f64 = 8.0;
 
 /// A piece of a boundary. Pieces may meet only at their ends and corners.
@@ -90,34 +86,4 @@ impl PieceTable {
                 .fault("is neither a line nor a curve", "give two or more `points`, or a `curve`")),
         }
     }
-}
-
-fn arc_lengths(path: &[Point]) -> Vec<f64> {
-    let mut lengths = vec![0.0];
-    path.windows(2)
-        .for_each(|pair| lengths.push(lengths[lengths.len() - 1] + distance(pair[0], pair[1])));
-    lengths
-}
-
-/// The ends of `count` parts of equal length.
-fn divide(path: &[Point], lengths: &[f64], count: f64) -> Vec<Point> {
-    let last = path.len() - 1;
-    let point = |k: usize| {
-        let wanted = lengths[last] * (k as f64 / count);
-        let end = lengths.partition_point(|&length| length < wanted).clamp(1, last);
-        let share =
-            (wanted - lengths[end - 1]) / (lengths[end] - lengths[end - 1]).max(f64::MIN_POSITIVE);
-        let (from, to) = (path[end - 1], path[end]);
-        // A level or an upright line stays exactly so.
-        [0, 1].map(|m| if from[m] == to[m] { to[m] } else { between([from[m], to[m]], share) })
-    };
-    (0..=count as usize).map(point).collect()
-}
-
-/// An estimate of the vertices of the mesh.
-pub(super) fn expected_points(outlines: &[Polyline], spacing: f64) -> f64 {
-    let points = || outlines.iter().flat_map(|outline| &outline.points);
-    let [low, high] = crate::mesh::plane::bounds(points().copied());
-    ((high[0] - low[0]) / spacing + 1.0) * ((high[1] - low[1]) / spacing + 1.0)
-        + 6.0 * points().count() as f64
 }

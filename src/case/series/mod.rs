@@ -1,8 +1,5 @@
 //! `[series]`: functions of time from CSV files, or from lists in the case itself.
 
-mod columns;
-mod numbers;
-mod rows;
 #[cfg(test)]
 mod tests;
 
@@ -11,16 +8,11 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::document::Document;
-use super::error::{CaseError, Checked, Key, Source};
-use super::text::read_text;
-use super::value::{Abbreviated, Formula, required};
 use crate::expression::Series;
-pub(super) use columns::read_points;
-pub(super) use numbers::DecimalMark;
-
-/// The most samples in one series.
-const MAX_SAMPLES: usize = 200_000;
+use crate::formats::spreadsheet::{
+    Column, DecimalMark, IN_ORDER, MAX_SAMPLES, SeriesLayout, first_out_of_order, read_series,
+};
+use crate::input::{Abbreviated, CaseError, Checked, Document, Formula, Key, Source, required};
 
 /// Samples joined by straight lines. A formula calls a series by its name, as in "flow(t)".
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -61,10 +53,8 @@ impl SeriesTable {
             let fault = key.fault("has both a file and lists of samples", "keep one of the two");
             return Err(document.explain(fault));
         }
-        let path = folder.join(name);
-        let text =
-            read_text(&path).map_err(|error| document.explain(key.at("file").caused(&error)))?;
-        let (times, values) = columns::read(&Source::new(path.display(), &text), self)?;
+        let source = document.read_file(&key.at("file"), &folder.join(name))?;
+        let (times, values) = self.read_samples(&source)?;
         *self = Self {
             times: Some(times),
             values: Some(values),
@@ -72,6 +62,17 @@ impl SeriesTable {
             ..Self::default()
         };
         Ok(())
+    }
+
+    fn read_samples(&self, source: &Source) -> Result<(Vec<f64>, Vec<f64>), CaseError> {
+        let [times, values] = [&self.time_column, &self.column].map(|choice| {
+            choice.as_ref().map(|choice| match choice {
+                Formula::Number(number) => Column::Number(*number),
+                Formula::Text(heading) => Column::Heading(heading),
+            })
+        });
+        let layout = SeriesLayout { times, values, decimal: self.decimal };
+        read_series(&source.text, &layout).map_err(|error| source.explain(error))
     }
 
     pub fn build(&self, key: &Key) -> Checked<Series> {
@@ -94,10 +95,4 @@ impl SeriesTable {
         }
         Ok(Series { times: times.clone(), values: values.clone(), repeat: self.repeat })
     }
-}
-
-const IN_ORDER: &str = "list each time once, in increasing order";
-
-fn first_out_of_order(times: &[f64]) -> Option<usize> {
-    (1..times.len()).find(|&k| times[k] <= times[k - 1])
 }

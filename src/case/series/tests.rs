@@ -1,9 +1,9 @@
 use super::*;
-use crate::case::text::decode;
+use crate::formats::decode_text;
 
 fn read(bytes: &[u8], keys: &str) -> Result<(Vec<f64>, Vec<f64>), CaseError> {
-    let source = Source::new("flow.csv", &decode("flow.csv", bytes)?);
-    columns::read(&source, &toml::from_str(keys).unwrap())
+    let source = Source::new("flow.csv", &decode_text("flow.csv", bytes)?);
+    toml::from_str::<SeriesTable>(keys).unwrap().read_samples(&source)
 }
 
 #[test]

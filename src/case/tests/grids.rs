@@ -1,5 +1,5 @@
 use super::*;
-use crate::case::grid::distance;
+use crate::geometry::distance;
 
 fn grid_from(keys: &str) -> Result<GridSpec<2>, CaseError> {
     let text = format!("format = 1\n[grid]\ncells = [1000, 1000]\n{keys}");

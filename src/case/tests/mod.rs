@@ -5,6 +5,9 @@ mod refusals;
 mod solutions;
 
 use super::*;
+use crate::formats::read_text;
+use crate::grid_file::GridFile;
+use crate::input::built_in;
 
 /// A channel with one elastic wall, which the tests vary.
 const CHANNEL: &str = r#"format = 1

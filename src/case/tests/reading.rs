@@ -55,7 +55,7 @@ fn a_case_reads_the_same_however_it_was_saved() {
         text.replace("= 1\n", "= 1.0\n").replace("n = 8", "n = 8.0").into(),
     ];
     for bytes in files {
-        let case = Case::from_text("variant", &text::decode("variant", &bytes).unwrap()).unwrap();
+        let case = Case::from_text("variant", &decode_text("variant", &bytes).unwrap()).unwrap();
         assert_eq!(case.resolved(), expected);
     }
 }

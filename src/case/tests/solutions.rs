@@ -1,8 +1,8 @@
 //! The exact solutions, with their derived forces, against the equations in finite differences.
 
 use super::*;
-use crate::case::grid::Edge;
 use crate::exact::traction;
+use crate::geometry::Edge;
 
 type Point = [f64; 2];
 

@@ -1,6 +1,6 @@
 //! Where lines made of straight edges meet.
 
-use super::{Point, cross};
+use crate::geometry::plane::{Point, cross};
 use crate::grid::tensor::{add_scaled, dot, minus, norm};
 
 pub(crate) type Segment = [Point; 2];
@@ -40,7 +40,8 @@ pub(crate) fn approach(line: &[Point], others: &[Segment], margin: f64) -> Optio
     closest_pair(&all, margin, |i, j| (i < line.len()) != (j < line.len()))
 }
 
-/// Sweeps from left to right, so that only segments above one another are compared.
+/// The point midway between the closest two segments within `margin` of each other, among the pairs
+/// of indices that `counts` accepts. A sweep along x compares only those whose extents overlap.
 fn closest_pair(
     segments: &[Segment],
     margin: f64,

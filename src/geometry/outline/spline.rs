@@ -1,13 +1,18 @@
 //! Periodic cubic splines. With knot spacings h and slopes d of the chords, the second derivatives
 //! solve h₋ m₋ + 2 (h₋ + h₊) m + h₊ m₊ = 6 (d₊ − d₋).
 
-use super::Point;
+use crate::geometry::plane::Point;
+
+/// The fewest samples that stand for a curve. The value is a convention that trades set-up time for
+/// accuracy: this many chords fall short of a circle's length by (π/2048)²/6, or 4e-7 of it.
+pub(super) const SAMPLES: usize = 2048;
 
 /// A function of period 1 with two continuous derivatives.
 pub(super) struct PeriodicSpline {
     /// From 0 to 1, both included.
     knots: Vec<f64>,
     values: Vec<f64>,
+    /// The second derivatives at the knots.
     moments: Vec<f64>,
 }
 

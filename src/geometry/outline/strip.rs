@@ -5,30 +5,54 @@
 //!   ∂x/∂d = n + d [(x_ss · t) t + w (x_ss · n) n] / |x_s|².
 //!
 //! The diffusion vanishes at the wall, where the grid is therefore orthogonal. Its part along the
-//! tangent t evens out the nodes. Its part along n hurries the ring out of concave corners and must
-//! not hold it back at convex ones: w = W q²/(1 + q²) where q = κd is positive, and zero elsewhere.
+//! tangent t evens out the nodes. Its part along n speeds the ring up in concave corners and must
+//! not slow it at convex ones: w = W q²/(1 + q²) where q = κd is positive, and zero elsewhere.
 //! Each step is implicit in the diffusion, as in Chan and Steger, Appl. Math. Comput. 51, 1992.
 
 use super::contact::{Segment, approach, edges, self_crossing};
+use super::curve::{Outline, doubling_count};
 use super::spline::diffuse;
-use super::{Outline, Point, cross, doubling_count, left_of, neighbours, turn};
+use crate::geometry::plane::{Point, cross, left_of, neighbours, turn};
 use crate::grid::GridSpec;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
 
-/// W. Less skews the cells in a concave corner, and more stretches them.
-const HURRY: f64 = 0.2;
+/// W in the marching equation. It is a compromise: less skews the cells in a concave corner, and
+/// more stretches them.
+const CONCAVE_SPEEDUP: f64 = 0.2;
+/// The marching steps in one layer. The march is of first order, so more steps follow the equation
+/// more closely at a proportional cost; the value is a convention.
 const STEPS_PER_LAYER: usize = 8;
-/// The layers of a strip that nothing hinders, unless it needs more to grow gently.
+/// The layers of a strip that nothing hinders, unless it needs more to grow gently or to overlap.
+/// It is a convention, a little above the five or six cells that an overlap needs.
 const USUAL_LAYERS: f64 = 7.0;
+/// The largest ratio of the thicknesses of neighbouring layers, unless the user fixes the strip. It
+/// is the usual rule of thumb: faster growth saves layers, and adds to the truncation error.
 const GENTLE_GROWTH: f64 = 1.2;
-/// Boundary closures and interpolation need this many layers between them.
+/// The fewest layers that leave room for both the stencils at the wall and the interpolation at the
+/// outer edge.
 const FEWEST_LAYERS: usize = 4;
-/// Cells narrower than this share of those at the wall cost too many time steps.
-const NARROW: f64 = 0.45;
-/// Cells narrower than this share count as folded.
-const CRUSHED: f64 = 0.1;
-/// The normals of the wall's nodes may not meet within this many of its cells.
+/// A strip that is deep enough to overlap stops before its cells are narrower than this fraction of
+/// those at the wall. It is a convention: the narrowest cell sets the time step, which this lets
+/// fall by a little more than half.
+const NARROW_WIDTH: f64 = 0.45;
+/// Cells narrower than this fraction of those at the wall count as folded. It is a convention: such
+/// cells are still valid, but would shorten the time step tenfold.
+const CRUSHED_WIDTH: f64 = 0.1;
+/// The least radius of curvature of a wall that bends toward its strip, in cells along the wall.
+/// Neighbouring normals meet at that depth, so below one cell a square first layer would fold; the
+/// further half cell is a margin by convention.
 const LEAST_RADIUS: f64 = 1.5;
+/// The fraction of the overlap's depth that a strip must reach. It is just below one, so that
+/// rounding cannot add a layer where a whole number of them gives exactly that depth.
+const DEPTH_SLACK: f64 = 0.99;
+/// The significant bits in a count of layers. Rounding to three changes their thickness by at most
+/// an eighth, and counts from [`FEWEST_LAYERS`] upward double exactly.
+const LAYER_BITS: i32 = 3;
+
+/// How many layers make up a depth of about `cells` cells, when that depth is fixed.
+pub(crate) fn layer_count(cells: f64) -> f64 {
+    doubling_count(cells, LAYER_BITS).max(FEWEST_LAYERS as f64)
+}
 
 /// On which side of its outline a strip lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,7 +67,8 @@ pub(crate) struct Layering {
     pub wall_spacing: f64,
     /// The spacing of the grid that the strip overlaps.
     pub outer_spacing: f64,
-    /// The depth that the overlap needs, in those cells. Only beyond it does the strip give way.
+    /// The depth that the overlap needs, in cells of that grid. A strip stops early for narrow
+    /// cells or a nearby wall only once it is this deep.
     pub overlap: f64,
     /// With either of these the strip keeps all its layers, or is refused.
     pub thickness: Option<f64>,
@@ -57,10 +82,10 @@ impl Layering {
 
     /// The depth that the overlap needs.
     pub fn least_depth(&self) -> f64 {
-        0.99 * self.overlap * self.outer_spacing
+        DEPTH_SLACK * self.overlap * self.outer_spacing
     }
 
-    /// The depth at the fraction r of the layers, if they were one layer thick in all.
+    /// The depth at the fraction `r` of the way through the layers, divided by their number.
     fn profile(&self, r: f64) -> f64 {
         let a = self.growth();
         self.wall_spacing * if a.abs() < 1e-9 { r } else { (a * r).exp_m1() / a }
@@ -70,9 +95,7 @@ impl Layering {
     pub fn count(&self) -> f64 {
         match (self.layers, self.thickness) {
             (Some(layers), _) => layers as f64,
-            (None, Some(thickness)) => {
-                doubling_count(thickness / self.profile(1.0), 3).max(FEWEST_LAYERS as f64)
-            }
+            (None, Some(thickness)) => layer_count(thickness / self.profile(1.0)),
             (None, None) => {
                 let gentle = self.growth().abs() / GENTLE_GROWTH.ln();
                 let deep = self.least_depth() / self.profile(1.0);
@@ -127,9 +150,9 @@ impl Wall {
         (bend(sharpest) * LEAST_RADIUS > 1.0).then(|| self.nodes[sharpest])
     }
 
-    /// A periodic grid whose bottom is the wall. Its outer layers are dropped where they would
-    /// fold, and as far as the overlap allows where they would grow narrow, or meet themselves
-    /// or `other` walls.
+    /// A periodic grid whose bottom is the wall. Unless `layering` fixes its layers, the march
+    /// stops before a layer that would fold. Once the strip is deep enough to overlap, it also
+    /// stops before a layer that would be narrow, cross itself or come near the `other` walls.
     pub fn strip(
         &self,
         name: &str,
@@ -180,13 +203,13 @@ impl Wall {
     fn fold(&self, inner: &[Point], outer: &[Point], facing: Facing) -> Option<Point> {
         let unsound = |&([a, b], [d, c]): &(Segment, Segment)| {
             let convex = (0..4).all(|k| facing.sign() * turn(&[a, b, c, d], k) > 0.0);
-            !convex || norm(minus(c, d)) < CRUSHED * self.spacing
+            !convex || norm(minus(c, d)) < CRUSHED_WIDTH * self.spacing
         };
         edges(inner).zip(edges(outer)).find(unsound).map(|([corner, _], _)| corner)
     }
 
     fn is_cramped(&self, ring: &[Point], other: &[Segment], margin: f64) -> bool {
-        edges(ring).any(|[a, b]| norm(minus(b, a)) < NARROW * self.spacing)
+        edges(ring).any(|[a, b]| norm(minus(b, a)) < NARROW_WIDTH * self.spacing)
             || approach(ring, other, margin).or_else(|| self_crossing(ring)).is_some()
     }
 }
@@ -196,7 +219,7 @@ impl Facing {
         if self == Self::Inward { Self::Outward } else { Self::Inward }
     }
 
-    /// Positive to the left of the outline.
+    /// 1 for a strip to the left of the counter-clockwise outline, and −1 for one to its right.
     fn sign(self) -> f64 {
         if self == Self::Inward { 1.0 } else { -1.0 }
     }
@@ -212,7 +235,7 @@ fn advance(ring: &[Point], facing: Facing, [from, to]: [f64; 2], diffusion: f64)
         let tangent = scaled(chord, 1.0 / norm(chord));
         let rate = depth / (0.5 * (norm(back) + norm(ahead))).powi(2);
         let q = (rate * facing.sign() * cross(tangent, bend)).max(0.0);
-        let speed = 1.0 + diffusion * HURRY * q.powi(3) / (1.0 + q * q);
+        let speed = 1.0 + diffusion * CONCAVE_SPEEDUP * q.powi(3) / (1.0 + q * q);
         let forward = scaled(left_of(tangent), facing.sign() * speed);
         let velocity = add_scaled(forward, diffusion * rate * dot(bend, tangent), tangent);
         (velocity, step * diffusion * rate)

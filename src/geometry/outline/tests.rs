@@ -1,8 +1,10 @@
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use super::*;
+use crate::geometry::plane::{Point, turn};
 use crate::grid::quality;
 use crate::grid::samples::larger;
+use crate::grid::tensor::{minus, norm};
 
 const ELL: [Point; 6] = [[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [1.0, 1.0], [1.0, 2.0], [0.0, 2.0]];
 

@@ -1,0 +1,63 @@
+//! The grids of a case with their holes cut, before any solver exists.
+
+use std::path::Path;
+
+use super::Case;
+use super::domain::or_join;
+use crate::formats::is_plot3d;
+use crate::geometry::{GeometryError, HoleError, cut_holes};
+use crate::grid::BlankedGrid;
+use crate::grid::overlap::Purpose;
+use crate::grid_file::{GridFile, plot3d_grids};
+use crate::input::{CaseError, Document, Origin, refuse_settings};
+
+impl Case {
+    /// The grids with their holes cut, in the order of [`Case::grids`]. A medium with a folded grid
+    /// is left whole.
+    pub(crate) fn cuts(&self) -> Result<Vec<BlankedGrid>, CaseError> {
+        let problem = &self.built.problem;
+        let mut cuts = Vec::new();
+        if let Some(fluid) = &problem.fluid {
+            let moves = !problem.linearised && !problem.interfaces.is_empty();
+            let purpose = if moves { Purpose::Moving } else { Purpose::Still };
+            let grids = fluid.grids.iter().map(|part| &part.grid);
+            cut_holes(&Vec::from_iter(grids), fluid.members(), purpose, &mut cuts)
+                .map_err(|error| self.unconnected(*error))?;
+        }
+        for (body, solid) in problem.solids.iter().enumerate() {
+            let (first, grids) = (cuts.len(), solid.grids.iter().map(|part| &part.grid));
+            cut_holes(&Vec::from_iter(grids), solid.members(), Purpose::Wide, &mut cuts)
+                .map_err(|error| self.unconnected(*error))?;
+            cuts[first..].iter_mut().for_each(|cut| cut.body = Some(body));
+        }
+        Ok(cuts)
+    }
+
+    fn unconnected(&self, HoleError { grid, is_contact, error }: HoleError) -> CaseError {
+        let GeometryError { diagnosis, sketch } = if is_contact { or_join(error) } else { error };
+        self.blame_grid(&grid, &diagnosis.cause, &diagnosis.remedy, sketch)
+    }
+}
+
+/// The name and the grids of a grid file or a case, on disk or built in.
+pub(crate) fn load_grids(
+    grid_or_case: impl AsRef<Path>,
+    settings: &[String],
+) -> Result<(String, Vec<BlankedGrid>), CaseError> {
+    let origin = Origin::grid_or_case(grid_or_case.as_ref())?;
+    let (name, document) = (origin.name.clone(), Document::new(origin.source.clone()));
+    if is_plot3d(&origin.source.text) {
+        refuse_settings(settings, "a Plot3D file has no keys")?;
+        return Ok((
+            name,
+            plot3d_grids(&origin.source)?.into_iter().map(BlankedGrid::whole).collect(),
+        ));
+    }
+    let table = document.table()?;
+    let grids = if table.contains_key("grid") {
+        vec![BlankedGrid::whole(GridFile::read(&name, document, table, settings)?)]
+    } else {
+        Case::read(origin, settings)?.cuts()?
+    };
+    Ok((name, grids))
+}

@@ -1,0 +1,8 @@
+//! Grid files, and the table of a grid, which a case file may also hold in place of a file's name.
+
+mod cluster;
+mod file;
+mod table;
+
+pub(crate) use file::{GridFile, plot3d_grids};
+pub(crate) use table::GridTable;
