@@ -59,7 +59,9 @@ fn the_vector_and_the_scalar_paths_give_the_same_bits() {
             let mut simulation = case.simulation().unwrap();
             (0..10).for_each(|_| simulation.step().unwrap());
             assert!(simulation.nodes() < 6000);
-            simulation.solver_mut().save().arrays
+            // Holes hold NaN, which as a number is not equal to itself.
+            let arrays = simulation.solver_mut().save().arrays.into_iter();
+            arrays.map(|(name, array)| (name, array.mapv(f64::to_bits))).collect::<Vec<_>>()
         });
         assert!(vector == scalar, "{name}");
     }
