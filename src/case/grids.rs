@@ -7,7 +7,7 @@ use super::domain::or_join;
 use crate::formats::is_plot3d;
 use crate::geometry::{GeometryError, HoleError, cut_holes};
 use crate::grid::BlankedGrid;
-use crate::grid::overlap::Purpose;
+use crate::grid::overlap::Fringe;
 use crate::grid_file::{GridFile, plot3d_grids};
 use crate::input::{CaseError, Document, Origin, refuse_settings};
 
@@ -19,14 +19,14 @@ impl Case {
         let mut cuts = Vec::new();
         if let Some(fluid) = &problem.fluid {
             let moves = !problem.linearised && !problem.interfaces.is_empty();
-            let purpose = if moves { Purpose::Moving } else { Purpose::Still };
+            let fringe_kind = if moves { Fringe::Sliding } else { Fringe::Single };
             let grids = fluid.grids.iter().map(|part| &part.grid);
-            cut_holes(&Vec::from_iter(grids), fluid.members(), purpose, &mut cuts)
+            cut_holes(&Vec::from_iter(grids), fluid.members(), fringe_kind, &mut cuts)
                 .map_err(|error| self.unconnected(*error))?;
         }
         for (body, solid) in problem.solids.iter().enumerate() {
             let (first, grids) = (cuts.len(), solid.grids.iter().map(|part| &part.grid));
-            cut_holes(&Vec::from_iter(grids), solid.members(), Purpose::Wide, &mut cuts)
+            cut_holes(&Vec::from_iter(grids), solid.members(), Fringe::Double, &mut cuts)
                 .map_err(|error| self.unconnected(*error))?;
             cuts[first..].iter_mut().for_each(|cut| cut.body = Some(body));
         }

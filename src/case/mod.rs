@@ -38,10 +38,7 @@ pub(crate) use grids::load_grids;
 pub(crate) use probes::{ProbeMedium, ProbeRequest, Quantity};
 pub(crate) use settings::{CheckpointSettings, FluidField, OutputSettings, SolidField};
 
-pub(crate) use crate::input::built_in::{built_in_case, built_in_cases};
-pub(crate) use crate::input::{CaseError, Checked, Fault, Key};
-pub(crate) use crate::message::show_point as place;
-pub(crate) use crate::sweep_file::SweepFile;
+use crate::input::{CaseError, Fault};
 
 use crate::exact::Exact;
 use crate::formats::decode_text;

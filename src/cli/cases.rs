@@ -7,8 +7,9 @@ use serde_json::{Value, json};
 use super::context::Context;
 use super::error::Error;
 use super::table;
-use crate::case::{built_in_case, built_in_cases, json_schema};
+use crate::case::json_schema;
 use crate::formats::write_atomic;
+use crate::input::built_in::{built_in_case, built_in_cases};
 
 /// The file beside a new case from which editors learn its keys.
 const SCHEMA_FILE: &str = "ampfsi.schema.json";

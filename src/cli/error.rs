@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme};
 use serde_json::{Value, json};
 
-use crate::case::CaseError;
 use crate::formats::WriteError;
+use crate::input::CaseError;
 use crate::plot::pictures::sketch_figure;
 use crate::run::RunError;
 

@@ -58,7 +58,7 @@ impl<const D: usize> Fluid<D> {
         let ages = [0.0, weights.earlier[0], weights.earlier[0] + weights.earlier[1]];
         for levels in [&mut self.velocity.past, &mut self.pressure.past] {
             for (fields, age) in levels.iter_mut().zip(ages) {
-                for receiver in self.overlap.uncovered() {
+                for receiver in self.overlap.exposed() {
                     let stencil = earlier_stencil(&self.grids, receiver, age);
                     for k in 0..fields[0].components() {
                         let value = stencil.value(&fields[receiver.donor.grid], k);

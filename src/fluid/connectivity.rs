@@ -1,7 +1,7 @@
 //! Which of the fluid's nodes are unknowns, where its grids overlap.
 
 use super::component::ComponentGrid;
-use crate::grid::overlap::{Overlap, OverlapError, Purpose, Receiver, Status};
+use crate::grid::overlap::{Fringe, Overlap, OverlapError, Receiver, Status};
 use crate::grid::{Field, Geometry};
 use crate::problem::FluidSpec;
 
@@ -18,7 +18,7 @@ pub(super) fn connect<const D: usize>(
 ) -> Result<Overlap<D>, OverlapError> {
     let moves = grids.iter().any(|grid| grid.motion.is_some());
     let overlap =
-        Overlap::new(grids, spec.members(), if moves { Purpose::Moving } else { Purpose::Still })?;
+        Overlap::new(grids, spec.members(), if moves { Fringe::Sliding } else { Fringe::Single })?;
     mark_active_boundary_nodes(grids, &overlap);
     Ok(overlap)
 }

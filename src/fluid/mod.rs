@@ -39,7 +39,7 @@ pub(crate) use stages::Unsolved;
 pub(crate) use weights::Weights;
 
 use crate::grid::overlap::{Overlap, OverlapError};
-use crate::grid::stored::{Role, Stored};
+use crate::grid::stored::{StateRole, Stored};
 use crate::grid::tensor::{minus, vector};
 use crate::grid::{Extrapolation, Field, Geometry, Layout};
 use crate::linalg::Gcr;
@@ -110,7 +110,7 @@ impl<const D: usize> Levels<D> {
         std::mem::swap(&mut self.past[0], &mut self.next);
     }
 
-    fn stored(&mut self, name: &str, roles: [Role; 3]) -> Vec<Stored<'_, D>> {
+    fn stored(&mut self, name: &str, roles: [StateRole; 3]) -> Vec<Stored<'_, D>> {
         let levels = self.past.iter_mut().zip(roles).enumerate();
         levels
             .flat_map(|(age, (fields, role))| {
@@ -254,14 +254,18 @@ impl<const D: usize> Fluid<D> {
     }
 
     pub fn stored(&mut self) -> Vec<Stored<'_, D>> {
-        let mut stored =
-            self.velocity.stored("velocity", [Role::NodesAndGhosts, Role::Nodes, Role::Solver]);
+        let mut stored = self
+            .velocity
+            .stored("velocity", [StateRole::NodesAndGhosts, StateRole::Nodes, StateRole::Solver]);
         stored.extend(
-            self.pressure.stored("pressure", [Role::NodesAndGhosts, Role::Solver, Role::Solver]),
+            self.pressure.stored(
+                "pressure",
+                [StateRole::NodesAndGhosts, StateRole::Solver, StateRole::Solver],
+            ),
         );
         stored.extend(Stored::fields(
             ["fluid", "explicit-terms"],
-            Role::Nodes,
+            StateRole::Nodes,
             &mut self.explicit[1],
         ));
         stored.push(Stored::solver_list("fluid/gauge-source", &mut self.gauge_source[..1]));
@@ -269,7 +273,8 @@ impl<const D: usize> Fluid<D> {
         let chambers = self.chambers.iter_mut().zip(0..).map(|(chamber, k)| {
             Stored::solver_list(format!("fluid/chamber-{k}"), &mut chamber.state)
         });
-        let jumps = Stored::fields(["fluid", "stress-jump"], Role::Sides, &mut self.stress_jumps);
+        let jumps =
+            Stored::fields(["fluid", "stress-jump"], StateRole::Sides, &mut self.stress_jumps);
         stored.extend(chambers.chain(jumps).map(Stored::optional));
         stored
     }

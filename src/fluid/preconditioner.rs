@@ -10,7 +10,7 @@ use super::component::ComponentGrid;
 use super::pressure_condition::left_side;
 use super::scalar_preconditioner::{ScalarPreconditioner, separates};
 use crate::grid::overlap::{Overlap, Receiver};
-use crate::grid::stored::{Role, Stored};
+use crate::grid::stored::{StateRole, Stored};
 use crate::grid::tensor::{add_scaled, minus, orthonormal, scaled};
 use crate::grid::{Field, Node, Side, update_rows};
 use crate::linalg::Workspace;
@@ -261,7 +261,7 @@ impl<const D: usize> Preconditioners<D> {
 
     pub fn stored(&mut self) -> Vec<Stored<'_, D>> {
         let BuiltFrom { coordinates, step, robin_coefficients, .. } = &mut self.built_from;
-        let mut stored = Stored::fields(["cache", "coordinates"], Role::Solver, coordinates);
+        let mut stored = Stored::fields(["cache", "coordinates"], StateRole::Solver, coordinates);
         stored.push(Stored::solver_list("cache/step", step));
         stored.push(Stored::solver_list("cache/sides", robin_coefficients.as_flattened_mut()));
         stored

@@ -3,7 +3,7 @@
 use super::error::GeometryError;
 use super::sketch::Sketch;
 use crate::diagnosis::Diagnosis;
-use crate::grid::overlap::{Fault, Member, Overlap, OverlapError, Purpose, Status};
+use crate::grid::overlap::{Fringe, Member, Overlap, OverlapError, OverlapFault, Status};
 use crate::grid::{BlankedGrid, Geometry, GridSpec};
 
 /// Why the grids of a medium do not connect.
@@ -20,7 +20,7 @@ pub(crate) struct HoleError {
 pub(crate) fn cut_holes(
     specs: &[&GridSpec<2>],
     members: Vec<Member>,
-    purpose: Purpose,
+    fringe_kind: Fringe,
     cuts: &mut Vec<BlankedGrid>,
 ) -> Result<(), Box<HoleError>> {
     let grids: Result<Vec<_>, _> = specs.iter().copied().map(Geometry::new).collect();
@@ -28,7 +28,7 @@ pub(crate) fn cut_holes(
         cuts.extend(specs.iter().copied().cloned().map(BlankedGrid::whole));
         return Ok(());
     };
-    let overlap = Overlap::new(&grids, members, purpose);
+    let overlap = Overlap::new(&grids, members, fringe_kind);
     let overlap = overlap.map_err(|error| unconnected(&error, specs))?;
     let mut codes: Vec<_> = (0..grids.len()).map(|k| codes(overlap.statuses(k))).collect();
     for receiver in overlap.receivers() {
@@ -47,7 +47,10 @@ fn unconnected(error: &OverlapError, specs: &[&GridSpec<2>]) -> HoleError {
     let sketch = Sketch::at([error.place[0], error.place[1]]).grids(cuts.collect());
     HoleError {
         grid: error.grid.clone(),
-        is_contact: matches!(error.fault, Fault::Contact { .. } | Fault::NarrowGap { .. }),
+        is_contact: matches!(
+            error.fault,
+            OverlapFault::Contact { .. } | OverlapFault::NarrowGap { .. }
+        ),
         error: GeometryError { diagnosis: Diagnosis::new(error.cause(), error.remedy()), sketch },
     }
 }

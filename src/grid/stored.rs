@@ -4,7 +4,7 @@ use super::Field;
 
 /// What an array means to the next step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum StateRole {
     /// The step depends on it at the nodes.
     Nodes,
     /// The step depends on it at the nodes, and on the first ghost beyond each side node.
@@ -24,7 +24,7 @@ pub(crate) enum Values<'a, const D: usize> {
 
 pub(crate) struct Stored<'a, const D: usize> {
     pub name: String,
-    pub role: Role,
+    pub role: StateRole,
     pub values: Values<'a, D>,
     /// Whether a checkpoint may lack it. It then keeps the value that it has at the start.
     pub is_optional: bool,
@@ -34,7 +34,7 @@ impl<'a, const D: usize> Stored<'a, D> {
     /// One array for each component grid, named `owner/0/quantity`, `owner/1/quantity`, ….
     pub fn fields(
         [owner, quantity]: [&str; 2],
-        role: Role,
+        role: StateRole,
         fields: impl IntoIterator<Item = &'a mut Field<D>>,
     ) -> Vec<Self> {
         let stored = |(grid, field)| Self {
@@ -49,7 +49,7 @@ impl<'a, const D: usize> Stored<'a, D> {
     pub fn solver_list(name: impl Into<String>, values: &'a mut [f64]) -> Self {
         Self {
             name: name.into(),
-            role: Role::Solver,
+            role: StateRole::Solver,
             values: Values::List(values),
             is_optional: false,
         }

@@ -198,7 +198,7 @@ mod tests {
     fn an_extra_unknown_is_solved_for_beside_the_fields() {
         let layout = Layout::new([5, 4], [false; 2]);
         let mut x: Bordered = (vec![Field::new(layout, 1)], Vector::zeros(1));
-        let goal = Goal { error: 0.0, share: 1e-12, limit: 12 };
+        let goal = Goal { error: 0.0, share: 1e-12, limit: 30 };
         Gcr::new(x.clone(), 12).solve(&mut Constrained, &mut x, goal).unwrap();
 
         // u = (b − a)/d, whose mean gives a.

@@ -5,9 +5,9 @@
 use std::path::Path;
 
 use super::{Destination, RunError};
-use crate::case::CaseError;
 use crate::formats::checkpoint::Checkpoints;
 use crate::formats::{Folder, Layout, VERSION};
+use crate::input::CaseError;
 
 /// Locks the folder, and leaves it free of the files of `layout`.
 pub(crate) fn claim(

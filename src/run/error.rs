@@ -1,7 +1,7 @@
 //! The errors of a run, other than a failed step.
 
-use crate::case::CaseError;
 use crate::formats::WriteError;
+use crate::input::CaseError;
 
 /// Why a run cannot start, or cannot write.
 #[derive(Debug, thiserror::Error)]

@@ -29,8 +29,9 @@ pub(crate) use ending::Ending;
 pub(crate) use error::RunError;
 pub use probes::Probe;
 
-use crate::case::{Case, CaseError};
+use crate::case::Case;
 use crate::formats::WriteError;
+use crate::input::CaseError;
 use crate::solver::{Failure, Solver};
 use recorder::Recorder;
 use rewind::EarlierStates;

@@ -1,6 +1,8 @@
 //! Probes placed in a simulation.
 
-use crate::case::{Checked, Fault, Key, ProbeMedium, ProbeRequest, Quantity, place};
+use crate::case::{ProbeMedium, ProbeRequest, Quantity};
+use crate::input::{Checked, Fault, Key};
+use crate::message::show_point;
 use crate::simulation::Simulation;
 use crate::snapshot::Components;
 use crate::solver::{FluidSample, SolidSample, Solver};
@@ -125,7 +127,7 @@ fn misplaced(key: &Key, stray: Option<Components>, medium: Option<ProbeMedium>) 
         None => "domain",
     };
     let remedy = "move it inside; `ampfsi grid` draws the domain";
-    key.fault(format!("has a point outside the {region}, at {}", place(x)), remedy)
+    key.fault(format!("has a point outside the {region}, at {}", show_point(x)), remedy)
 }
 
 impl Quantity {

@@ -4,9 +4,10 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use super::{Destination, LATER_FRAMES, Resume, RunError, claim};
-use crate::case::{Case, CaseError};
+use crate::case::Case;
 use crate::formats::checkpoint::{Checkpoint, Checkpoints, Header};
 use crate::formats::{Folder, Layout, brief};
+use crate::input::CaseError;
 use crate::solver::Solver;
 
 /// Checkpoints come first, so that none outlives the output that it counts on.

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::Probe;
-use crate::case::{Case, CaseError};
+use crate::case::Case;
 use crate::diagnosis::Diagnosis;
 use crate::exact::Accuracy;
 use crate::geometry::Sketch;
+use crate::input::CaseError;
 use crate::problem::{Coupling, Problem};
 use crate::rivals::Galerkin;
 use crate::simulation::{SetupError, Simulation};

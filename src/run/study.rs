@@ -7,8 +7,9 @@
 use ndarray::{Array2, aview1};
 
 use super::{Run, instability};
-use crate::case::{Case, CaseError};
+use crate::case::Case;
 use crate::exact::{Accuracy, Norms};
+use crate::input::CaseError;
 use crate::problem::Stepper;
 use crate::snapshot::{Block, Medium, Snapshot};
 use crate::solver::{Failure, Solver};

@@ -4,7 +4,7 @@ use ndarray::{ArrayViewMutD, Axis, aview_mut1};
 
 use super::coupled::Coupled;
 use crate::fluid::Fluid;
-use crate::grid::stored::{Role, Stored, Values};
+use crate::grid::stored::{StateRole, Stored, Values};
 use crate::solver::{Misfit, State};
 
 /// The start of the names of what only serves the linear solvers. A run resumes without it, but
@@ -19,7 +19,7 @@ fn named_arrays<'a, const D: usize>(
     match &mut stored.values {
         Values::List(list) => vec![(name, aview_mut1(list).into_dyn())],
         Values::Field(field) => {
-            if stored.role != Role::Solid {
+            if stored.role != StateRole::Solid {
                 return vec![(name, field.array_mut())];
             }
             let (velocity, rest) = field.array_mut().split_at(Axis(D), D);
@@ -55,8 +55,10 @@ impl<const D: usize> Coupled<D> {
     pub(super) fn with_state<R>(&mut self, visit: impl FnOnce(&mut [Stored<D>]) -> R) -> R {
         let mut stored = self.stored();
         // Holes hold NaN, and so may what was computed beside them; none of it is state.
-        let unknowns =
-            stored.iter_mut().filter(|stored| stored.role != Role::Solver).flat_map(Stored::data);
+        let unknowns = stored
+            .iter_mut()
+            .filter(|stored| stored.role != StateRole::Solver)
+            .flat_map(Stored::data);
         unknowns.filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
         let result = visit(&mut stored);
         self.update_derived();

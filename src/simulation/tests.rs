@@ -157,7 +157,7 @@ impl Piston {
             linearised: false,
             initial_history: true,
             noise: None,
-            solver_tolerance: None,
+            solver_tolerance: Some(1e-12),
         }
     }
 

@@ -1,4 +1,5 @@
 use super::*;
+use crate::input::built_in::built_in_cases;
 use crate::problem::{FluidSide, SolidSide, Stepper};
 
 #[test]

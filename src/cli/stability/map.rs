@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 
-use crate::case::SweepFile;
 use crate::cli::context::Context;
 use crate::cli::error::Error;
 use crate::cli::options::Settings;
@@ -13,6 +12,7 @@ use crate::plot::stability::{
     cfl_figure, growth_figure, impedance_figure, regions_figure, write_maps,
 };
 use crate::stability::{Outcome, StabilityMap};
+use crate::sweep_file::SweepFile;
 
 /// Map the stability of the model problem over (Λ, Z, λx, λy)
 #[derive(clap::Args)]

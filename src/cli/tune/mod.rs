@@ -12,11 +12,11 @@ use super::error::Error;
 use super::options::Settings;
 use super::table::align;
 use crate::Case;
-use crate::case::SweepFile;
 use crate::formats::number;
 use crate::plot::figure::Figure;
 use crate::plot::stability::margin_panel;
 use crate::stability::{Scheme, Sweep, Tuning};
+use crate::sweep_file::SweepFile;
 use region::{conclude, search};
 
 /// Find the constants C_AM and C_AD that keep AMP furthest from instability

@@ -9,8 +9,8 @@ use super::connectivity::{Connectivity, Receiver};
 use super::coverage::Coverage;
 use super::donor::{Candidate, Donor, INTERPOLATION_REACH, reach};
 use super::eligibility::Eligibility;
-use super::error::{Fault, OverlapError};
-use super::input::{Grids, Purpose};
+use super::error::{OverlapError, OverlapFault};
+use super::input::{Fringe, Grids};
 use super::lattice::{Lattice, Site};
 use super::status::Status;
 use crate::grid::locate::Interpolant;
@@ -34,7 +34,7 @@ impl<const D: usize> Classifier<D> {
         &mut self,
         grids: Grids<D>,
         lattices: &[Lattice<D>],
-        purpose: Purpose,
+        fringe_kind: Fringe,
         connectivity: &mut Connectivity<D>,
     ) -> Result<(), OverlapError> {
         self.coverage.compute(grids, lattices);
@@ -43,7 +43,7 @@ impl<const D: usize> Classifier<D> {
             Eligibility { grids, lattices, coverage: &self.coverage, best: &mut self.best };
         eligibility.find()?;
         let mut minimiser =
-            Minimiser { eligibility, purpose, connectivity, pending: &mut self.pending };
+            Minimiser { eligibility, fringe_kind, connectivity, pending: &mut self.pending };
         minimiser.mark_interior();
         minimiser.assign_donors()?;
         connectivity.list_hole_spans(lattices);
@@ -53,7 +53,7 @@ impl<const D: usize> Classifier<D> {
 
 struct Minimiser<'a, const D: usize> {
     eligibility: Eligibility<'a, D>,
-    purpose: Purpose,
+    fringe_kind: Fringe,
     connectivity: &'a mut Connectivity<D>,
     /// The ids of the fringe nodes, in the order in which they arose. Each needs a donor.
     pending: &'a mut Vec<usize>,
@@ -149,7 +149,7 @@ impl<const D: usize> Minimiser<'_, D> {
             let donor = Donor::new(grid, &lattices[grid].layout, stencil);
             donor.fitted_to(grids(grid), &lattices[grid], self.eligibility.point(site))
         });
-        let donor = donor.ok_or_else(|| self.eligibility.error(Fault::ThinOverlap, site))?;
+        let donor = donor.ok_or_else(|| self.eligibility.error(OverlapFault::ThinOverlap, site))?;
         self.promote_donor(&lattices[donor.grid], donor.stencil.centre);
         let node = lattices[site.0].layout.node(site.1);
         self.connectivity.receivers.push(Receiver::new(site.0, node, donor));
@@ -171,7 +171,7 @@ impl<const D: usize> Minimiser<'_, D> {
     fn promote_donor(&mut self, lattice: &Lattice<D>, centre: [isize; D]) {
         for index in lattice.around(centre) {
             self.promote(lattice, index);
-            if self.purpose != Purpose::Moving
+            if self.fringe_kind != Fringe::Sliding
                 || lattice
                     .all_in_donor(index, |id| self.connectivity.status[id] == Status::Interior)
             {

@@ -7,7 +7,7 @@
 
 use super::coverage::Coverage;
 use super::donor::INTERPOLATION_REACH;
-use super::error::{Fault, OverlapError};
+use super::error::{OverlapError, OverlapFault};
 use super::input::{Grids, SideRole};
 use super::lattice::{Lattice, Site};
 use super::status::Status;
@@ -41,7 +41,7 @@ impl<const D: usize> Eligibility<'_, D> {
         self.cut_holes();
         if let Some((site, other)) = self.wall_contact() {
             let other = self.lattices[other].member.name.clone();
-            return Err(self.error(Fault::Contact { other }, site));
+            return Err(self.error(OverlapFault::Contact { other }, site));
         }
         let mut last = None;
         for _ in 0..MAX_ORPHAN_PASSES {
@@ -152,7 +152,7 @@ impl<const D: usize> Eligibility<'_, D> {
         self.cut_holes();
         if let Some(other) = self.opposite_wall(last) {
             let other = self.lattices[other].member.name.clone();
-            return self.error(Fault::NarrowGap { other }, last);
+            return self.error(OverlapFault::NarrowGap { other }, last);
         }
         let nodes = self.lattices.iter().enumerate().flat_map(|(grid, lattice)| {
             lattice.nodes().map(move |(id, index)| (id, (grid, index)))
@@ -169,8 +169,8 @@ impl<const D: usize> Eligibility<'_, D> {
             (!(is_edge && self.coverage.candidates(id).is_empty()), !is_edge, distance.to_bits())
         };
         match orphans.min_by_key(rank) {
-            Some(orphan) if !rank(&orphan).0 => self.error(Fault::Orphan, orphan.1),
-            orphan => self.error(Fault::ThinOverlap, orphan.map_or(last, |(_, site)| site)),
+            Some(orphan) if !rank(&orphan).0 => self.error(OverlapFault::Orphan, orphan.1),
+            orphan => self.error(OverlapFault::ThinOverlap, orphan.map_or(last, |(_, site)| site)),
         }
     }
 
@@ -192,7 +192,7 @@ impl<const D: usize> Eligibility<'_, D> {
         (self.grids)(0).separation(self.point(a), self.point(b))
     }
 
-    pub fn error(&self, fault: Fault, site: Site<D>) -> OverlapError {
+    pub fn error(&self, fault: OverlapFault, site: Site<D>) -> OverlapError {
         OverlapError::new(fault, (site.0, self.point(site)), self.lattices, |id| self.best[id])
     }
 }

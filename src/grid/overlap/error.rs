@@ -7,7 +7,7 @@ use super::status::Status;
 use crate::digits::point;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
+pub(crate) enum OverlapFault {
     /// A physical side touches or crosses one of the `other` grid, which may be the same grid.
     Contact { other: String },
     /// Too few cells fit between a physical side and one of the `other` grid.
@@ -17,12 +17,12 @@ pub(crate) enum Fault {
     /// No other grid contains the fringe node.
     Orphan,
     /// In one step a fringe node has moved out of its donor's reach.
-    Outrun,
+    DonorLost,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct OverlapError {
-    pub fault: Fault,
+    pub fault: OverlapFault,
     /// The name of the grid.
     pub grid: String,
     /// The coordinates of the fault.
@@ -33,7 +33,7 @@ pub(crate) struct OverlapError {
 
 impl OverlapError {
     pub(super) fn new<const D: usize>(
-        fault: Fault,
+        fault: OverlapFault,
         (grid, place): (usize, [f64; D]),
         lattices: &[Lattice<D>],
         status: impl Fn(usize) -> Status,
@@ -56,42 +56,44 @@ impl OverlapError {
             false => format!("the boundary of grid `{other}`"),
         };
         match &self.fault {
-            Fault::Contact { other } => {
+            OverlapFault::Contact { other } => {
                 format!("the boundary of grid `{grid}` touches or crosses {}", wall(other))
             }
-            Fault::NarrowGap { other } => {
+            OverlapFault::NarrowGap { other } => {
                 format!("the boundary of grid `{grid}` nearly touches {}", wall(other))
             }
-            Fault::ThinOverlap => format!("the overlap of grid `{grid}` is too thin"),
-            Fault::Orphan => format!("no other grid covers the edge of grid `{grid}`"),
-            Fault::Outrun => format!("grid `{grid}` moved past its overlap in one step"),
+            OverlapFault::ThinOverlap => format!("the overlap of grid `{grid}` is too thin"),
+            OverlapFault::Orphan => format!("no other grid covers the edge of grid `{grid}`"),
+            OverlapFault::DonorLost => format!("grid `{grid}` moved past its overlap in one step"),
         }
     }
 
     /// The cause and the remedy, for grids that were connected when the run began.
     pub fn diagnosis_in_a_run(&self) -> [&'static str; 2] {
         match self.fault {
-            Fault::Contact { .. } | Fault::NarrowGap { .. } => [
+            OverlapFault::Contact { .. } | OverlapFault::NarrowGap { .. } => [
                 "the bodies have moved together, and contact is not modelled",
                 "stiffen them, lessen the load, or refine the grids",
             ],
-            Fault::ThinOverlap | Fault::Orphan => [
+            OverlapFault::ThinOverlap | OverlapFault::Orphan => [
                 "a strip has moved off the grid beneath it, or has been squeezed",
                 "extend that grid, or make the strip thicker",
             ],
-            Fault::Outrun => ["the step is too long for the body's speed", "shorten the time step"],
+            OverlapFault::DonorLost => {
+                ["the step is too long for the body's speed", "shorten the time step"]
+            }
         }
     }
 
     pub fn remedy(&self) -> &'static str {
         match self.fault {
-            Fault::Contact { .. } => "move them apart: contact is not modelled",
-            Fault::NarrowGap { .. } => {
+            OverlapFault::Contact { .. } => "move them apart: contact is not modelled",
+            OverlapFault::NarrowGap { .. } => {
                 "move them apart, or refine until five cells of each grid fit in the gap"
             }
-            Fault::ThinOverlap => "make the strip thicker, or the grid beneath it finer",
-            Fault::Orphan => "extend the background grid, or make the strip thicker",
-            Fault::Outrun => "shorten the time step",
+            OverlapFault::ThinOverlap => "make the strip thicker, or the grid beneath it finer",
+            OverlapFault::Orphan => "extend the background grid, or make the strip thicker",
+            OverlapFault::DonorLost => "shorten the time step",
         }
     }
 }

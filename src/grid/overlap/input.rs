@@ -22,14 +22,14 @@ pub(crate) struct Member {
 
 /// How wide the solver's stencil is and whether the grids move, which set the width of the overlap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
+pub(crate) enum Fringe {
     /// The grids are fixed, and an interior node reads the 3^D nodes around it.
-    Still,
+    Single,
     /// The stencil is the same, and the overlap is wider so that donor stencils can slide.
-    Moving,
+    Sliding,
     /// The grids are fixed, and an interior node also reads two nodes away along each axis. This
     /// needs a double fringe.
-    Wide,
+    Double,
 }
 
 impl<const D: usize> AsRef<Self> for Geometry<D> {

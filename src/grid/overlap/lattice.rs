@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::input::{Grids, Member, Purpose, SideRole};
+use super::input::{Fringe, Grids, Member, SideRole};
 use crate::grid::tensor::{add_scaled, dot, minus, norm};
 use crate::grid::{Geometry, Layout, Side};
 
@@ -51,7 +51,7 @@ pub(super) fn translation<const D: usize>(grid: &Geometry<D>, axis: usize) -> Op
 
 impl<const D: usize> Lattice<D> {
     /// One lattice for each grid. All take their periods from the grid that has the most.
-    pub fn all(grids: Grids<D>, members: Vec<Member>, purpose: Purpose) -> Vec<Self> {
+    pub fn all(grids: Grids<D>, members: Vec<Member>, fringe_kind: Fringe) -> Vec<Self> {
         let periods = (0..members.len())
             .map(|grid| (0..D).filter_map(|axis| translation(grids(grid), axis)).collect())
             .max_by_key(Vec::len)
@@ -59,7 +59,7 @@ impl<const D: usize> Lattice<D> {
         let mut lattices: Vec<Self> = Vec::new();
         for (grid, member) in members.into_iter().enumerate() {
             let first_id = lattices.last().map_or(0, |last| last.ids().end);
-            lattices.push(Self::new(grids(grid), member, purpose, first_id, periods.clone()));
+            lattices.push(Self::new(grids(grid), member, fringe_kind, first_id, periods.clone()));
         }
         lattices
     }
@@ -67,7 +67,7 @@ impl<const D: usize> Lattice<D> {
     fn new(
         grid: &Geometry<D>,
         member: Member,
-        purpose: Purpose,
+        fringe_kind: Fringe,
         first_id: usize,
         periods: Vec<[f64; D]>,
     ) -> Self {
@@ -77,7 +77,7 @@ impl<const D: usize> Lattice<D> {
                 && member.sides[side.index() ^ 1] == SideRole::Overlap
                 && (0..D).all(|axis| axis == side.axis || grid.closed_axes()[axis])
         });
-        let stencil_radius = if purpose == Purpose::Wide { 2 } else { 1 };
+        let stencil_radius = if fringe_kind == Fringe::Double { 2 } else { 1 };
         let far = Side::all::<D>().filter(|_| stencil_radius == 2).map(|side| {
             std::array::from_fn(|axis| if axis == side.axis { 2 * side.outward() } else { 0 })
         });

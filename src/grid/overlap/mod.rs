@@ -29,8 +29,8 @@ mod walls;
 
 pub(crate) use connectivity::Receiver;
 pub(crate) use donor::Donor;
-pub(crate) use error::{Fault, OverlapError};
-pub(crate) use input::{Member, Purpose, SideRole};
+pub(crate) use error::{OverlapError, OverlapFault};
+pub(crate) use input::{Fringe, Member, SideRole};
 pub(crate) use status::Status;
 
 use std::sync::Arc;
@@ -45,7 +45,7 @@ use lattice::Lattice;
 /// given in order of rising priority.
 pub(crate) struct Overlap<const D: usize> {
     lattices: Arc<[Lattice<D>]>,
-    purpose: Purpose,
+    fringe_kind: Fringe,
     connectivity: Connectivity<D>,
     /// See [`Overlap::uncovered`].
     uncovered: Vec<Receiver<D>>,
@@ -61,10 +61,10 @@ impl<const D: usize> Overlap<D> {
     pub fn new(
         grids: &[impl AsRef<Geometry<D>>],
         members: Vec<Member>,
-        purpose: Purpose,
+        fringe_kind: Fringe,
     ) -> Result<Self, OverlapError> {
-        let lattices = Lattice::all(&|grid| grids[grid].as_ref(), members, purpose);
-        let mut overlap = Self::empty(lattices.into(), purpose);
+        let lattices = Lattice::all(&|grid| grids[grid].as_ref(), members, fringe_kind);
+        let mut overlap = Self::empty(lattices.into(), fringe_kind);
         if overlap.is_trivial() {
             overlap.connectivity.status =
                 vec![Status::Interior; overlap.lattices[0].layout.count()];
@@ -73,16 +73,16 @@ impl<const D: usize> Overlap<D> {
             overlap.assemble(&|grid| grids[grid].as_ref())?;
             std::mem::swap(&mut overlap.connectivity, &mut overlap.spare);
         }
-        if purpose != Purpose::Moving {
+        if fringe_kind != Fringe::Sliding {
             overlap.classifier = Classifier::default();
         }
         Ok(overlap)
     }
 
-    fn empty(lattices: Arc<[Lattice<D>]>, purpose: Purpose) -> Self {
+    fn empty(lattices: Arc<[Lattice<D>]>, fringe_kind: Fringe) -> Self {
         Self {
             lattices,
-            purpose,
+            fringe_kind,
             connectivity: Connectivity::default(),
             uncovered: Vec::new(),
             promoted: Vec::new(),
@@ -93,7 +93,7 @@ impl<const D: usize> Overlap<D> {
 
     /// Computes the connectivity of the grids as they lie now, and leaves it in `spare`.
     fn assemble(&mut self, grids: Grids<D>) -> Result<(), OverlapError> {
-        self.classifier.classify(grids, &self.lattices, self.purpose, &mut self.spare)
+        self.classifier.classify(grids, &self.lattices, self.fringe_kind, &mut self.spare)
     }
 
     /// Whether there is a single grid with no overlap side, so that every node is interior.
@@ -200,14 +200,14 @@ fn interpolate<const D: usize>(receivers: &[Receiver<D>], fields: &mut [Field<D>
 
 impl<const D: usize> Clone for Overlap<D> {
     fn clone(&self) -> Self {
-        let mut copy = Self::empty(self.lattices.clone(), self.purpose);
+        let mut copy = Self::empty(self.lattices.clone(), self.fringe_kind);
         copy.clone_from(self);
         copy
     }
 
     fn clone_from(&mut self, source: &Self) {
         self.lattices.clone_from(&source.lattices);
-        self.purpose = source.purpose;
+        self.fringe_kind = source.fringe_kind;
         self.connectivity.copy_from(&source.connectivity);
         self.uncovered.clone_from(&source.uncovered);
         self.promoted.clone_from(&source.promoted);

@@ -6,7 +6,7 @@
 use super::Overlap;
 use super::connectivity::Receiver;
 use super::donor::{Donor, reach};
-use super::error::{Fault, OverlapError};
+use super::error::{OverlapError, OverlapFault};
 use super::input::Grids;
 use super::lattice::Lattice;
 use super::status::Status;
@@ -29,7 +29,9 @@ impl<const D: usize> Overlap<D> {
             let donor_grid = receiver.donor.grid;
             if receiver.follow(point, grids(donor_grid), &lattices[donor_grid], status).is_none() {
                 let fault_at = (receiver.grid, point);
-                return Err(OverlapError::new(Fault::Outrun, fault_at, lattices, |id| status[id]));
+                return Err(OverlapError::new(OverlapFault::DonorLost, fault_at, lattices, |id| {
+                    status[id]
+                }));
             }
         }
         Ok(())
@@ -69,7 +71,12 @@ impl<const D: usize> Overlap<D> {
                     let donor = old
                         .donor_without_holes(grids, lattices, candidates, point, MAX_REACH)
                         .ok_or_else(|| {
-                            OverlapError::new(Fault::Outrun, (grid, point), lattices, |id| new[id])
+                            OverlapError::new(
+                                OverlapFault::DonorLost,
+                                (grid, point),
+                                lattices,
+                                |id| new[id],
+                            )
                         })?;
                     self.uncovered.push(Receiver::new(grid, node, donor));
                 }
@@ -80,7 +87,7 @@ impl<const D: usize> Overlap<D> {
 
     /// The nodes that were holes before the last recut and are not now. Each has a donor that held
     /// no hole before the recut, so that its earlier time levels can be interpolated.
-    pub fn uncovered(&self) -> &[Receiver<D>] {
+    pub fn exposed(&self) -> &[Receiver<D>] {
         &self.uncovered
     }
 

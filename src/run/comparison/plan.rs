@@ -1,6 +1,7 @@
 //! The runs of a comparison, all checked before the first starts.
 
-use crate::case::{Case, CaseError};
+use crate::case::Case;
+use crate::input::CaseError;
 use crate::problem::Scheme;
 
 /// The steps from which sub-iterations are counted for each density.

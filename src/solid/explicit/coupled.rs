@@ -3,7 +3,7 @@
 use super::boundary::{SideNode, integrate_velocity};
 use super::levels::{ExplicitSolid, WetSide};
 use super::state::{State, displacement_component};
-use crate::grid::stored::{Role, Stored};
+use crate::grid::stored::{StateRole, Stored};
 use crate::grid::tensor::{add_scaled, times, vector};
 use crate::grid::{Layout, Node, Side};
 use crate::problem::{SolidSide, SolidSpec, SurfaceLoad};
@@ -144,7 +144,7 @@ impl<const D: usize> Solid<D> for ExplicitSolid<D> {
     }
 
     fn stored(&mut self, owner: &str) -> Vec<Stored<'_, D>> {
-        Stored::fields([owner, ""], Role::Solid, &mut self.now)
+        Stored::fields([owner, ""], StateRole::Solid, &mut self.now)
     }
 
     fn complete_level(&mut self) {

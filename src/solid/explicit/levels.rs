@@ -4,7 +4,7 @@ use super::boundary::Sides;
 use super::godunov::{FullStep, HalfStep, Inputs};
 use super::relaxation;
 use super::state::{State, Waves, displacement_component};
-use crate::grid::overlap::{Overlap, OverlapError, Purpose};
+use crate::grid::overlap::{Fringe, Overlap, OverlapError};
 use crate::grid::tensor::{matrix, norm, sum, vector};
 use crate::grid::{Extrapolation, Field, Geometry, Node, Side, sweep};
 use crate::problem::{Material, SolidSpec, VectorData};
@@ -40,7 +40,7 @@ pub(crate) struct ExplicitSolid<const D: usize> {
 
 impl<const D: usize> ExplicitSolid<D> {
     pub fn new(spec: SolidSpec<D>, mut grids: Vec<Geometry<D>>) -> Result<Self, OverlapError> {
-        let overlap = Overlap::new(&grids, spec.members(), Purpose::Wide)?;
+        let overlap = Overlap::new(&grids, spec.members(), Fringe::Double)?;
         let mut lines_per_length = 0.0_f64;
         for grid in &mut grids {
             // The half step also runs on the first ghost line.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::grid::stored::{Role, Stored, Values};
+use crate::grid::stored::{StateRole, Stored, Values};
 use crate::grid::{Layout, Node, Side};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,17 +48,17 @@ impl Quantity {
         for (array, stored) in arrays.iter().enumerate() {
             let Values::Field(field) = &stored.values else { continue };
             let kinds: &[QuantityKind] = match stored.role {
-                Role::Solver => &[],
-                Role::Solid => {
+                StateRole::Solver => &[],
+                StateRole::Solid => {
                     &[QuantityKind::SolidVelocity, QuantityKind::Stress, QuantityKind::Displacement]
                 }
                 _ if field.components() == 1 => &[QuantityKind::FluidScalar],
                 _ => &[QuantityKind::FluidVector],
             };
             let layout = field.layout;
-            let ghosts = ghosts(layout).filter(|_| stored.role == Role::NodesAndGhosts);
+            let ghosts = ghosts(layout).filter(|_| stored.role == StateRole::NodesAndGhosts);
             let counts = |&node: &Node| {
-                stored.role != Role::Sides || layout.ends(layout.index(node)) != [0; 2]
+                stored.role != StateRole::Sides || layout.ends(layout.index(node)) != [0; 2]
             };
             let nodes: Vec<_> = layout.all().filter(counts).chain(ghosts).collect();
             let quantity = |&kind| Self { array, kind, layout, nodes: nodes.clone(), unit: 1.0 };

@@ -1,7 +1,7 @@
 //! The same rules on strips marched from random outlines.
 
 use super::scene::{OPEN, Scene, WALL, WRAP, polar};
-use super::{Purpose, TAU};
+use super::{Fringe, TAU};
 use crate::geometry::outline::{Facing, Frame, Layering, Outline, Wall};
 
 /// A spline or a rounded polygon through points about the origin, shifted and turned.
@@ -36,17 +36,17 @@ fn both_sides_of_random_outlines_connect() {
             layers: None,
         };
         let media = [
-            (Scene::square(h, WALL), Facing::Outward, Purpose::Moving),
+            (Scene::square(h, WALL), Facing::Outward, Fringe::Sliding),
             (
                 Scene::default().add(outline.core("core".into(), h), [OPEN; 4]),
                 Facing::Inward,
-                Purpose::Wide,
+                Fringe::Double,
             ),
         ];
-        let areas = media.map(|(background, facing, purpose)| {
+        let areas = media.map(|(background, facing, fringe_kind)| {
             let strip = wall.strip("strip", facing, layering, &[]).ok().expect("a sound strip");
             let scene = background.add(strip, [WRAP, WRAP, WALL, OPEN]);
-            scene.integral(&scene.checked(purpose), |_| 1.0)
+            scene.integral(&scene.checked(fringe_kind), |_| 1.0)
         });
         assert!((areas[0] + areas[1] - 4.0).abs() < 1e-9, "trial {trial}: {areas:?}");
     }

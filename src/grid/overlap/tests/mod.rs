@@ -5,12 +5,12 @@ mod scene;
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Purpose, Status};
+use super::{Fringe, Status};
 use crate::grid::Side;
 use crate::grid::tensor::norm;
 use scene::{OPEN, Point, Scene, Star, WALL, WRAP, polar};
 
-const PURPOSES: [Purpose; 3] = [Purpose::Still, Purpose::Moving, Purpose::Wide];
+const PURPOSES: [Fringe; 3] = [Fringe::Single, Fringe::Sliding, Fringe::Double];
 
 fn smooth([x, y]: Point) -> f64 {
     (2.0 * x + 0.3).sin() * (1.5 * y).cos()
@@ -19,7 +19,7 @@ fn smooth([x, y]: Point) -> f64 {
 #[test]
 fn a_single_grid_is_all_interior() {
     let scene = Scene::square(0.25, WALL);
-    let overlap = scene.checked(Purpose::Moving);
+    let overlap = scene.checked(Fringe::Sliding);
     assert!(overlap.is_trivial() && !overlap.needs_recut());
     assert_eq!(overlap.used(), 81);
     assert!((scene.integral(&overlap, |_| 1.0) - 4.0).abs() < 1e-12);
@@ -57,7 +57,7 @@ fn random_solids_with_a_clamped_hole_connect() {
         let scene = Scene::square(0.04, OPEN)
             .strip("outline", outline, -0.25, 0.04)
             .strip("hole", hole, 0.2, 0.03);
-        let overlap = scene.checked(Purpose::Wide);
+        let overlap = scene.checked(Fringe::Double);
         assert!((scene.integral(&overlap, |_| 1.0) - outline.area() + hole.area()).abs() < 3e-3);
     }
 }
@@ -65,9 +65,9 @@ fn random_solids_with_a_clamped_hole_connect() {
 #[test]
 fn cells_may_differ_threefold() {
     for (background, strip) in [(0.06, 0.02), (0.02, 0.06)] {
-        for purpose in PURPOSES {
+        for fringe_kind in PURPOSES {
             let disk = Star::disk([0.03, 0.01], 0.3);
-            Scene::square(background, WALL).strip("disk", disk, 0.35, strip).checked(purpose);
+            Scene::square(background, WALL).strip("disk", disk, 0.35, strip).checked(fringe_kind);
         }
     }
 }
@@ -76,7 +76,7 @@ fn cells_may_differ_threefold() {
 fn interpolation_is_third_order_and_quadrature_second() {
     for h in [0.04, 0.02, 0.01, 0.005] {
         let scene = Scene::square(h, OPEN).strip("rim", Star::disk([0.0; 2], 0.9), -0.24, h);
-        let overlap = scene.checked(Purpose::Wide);
+        let overlap = scene.checked(Fringe::Double);
         let (exact, mut fields) = (scene.fields(smooth), scene.fields(smooth));
         overlap.set_holes(&mut fields, f64::NAN);
         overlap.fill(&mut fields);
@@ -94,7 +94,7 @@ fn interpolation_is_third_order_and_quadrature_second() {
 #[test]
 fn the_overlap_is_small() {
     let scene = Scene::square(0.02, WALL).strip("disk", Star::disk([0.0; 2], 0.2), 0.4, 0.02);
-    let overlap = scene.checked(Purpose::Still);
+    let overlap = scene.checked(Fringe::Single);
     for node in scene.grids[0].layout.all().filter(|&n| overlap.status(0, n) != Status::Hole) {
         assert!(norm(scene.grids[0].x.vector(node)) > 0.6 - 4.0 * 0.02);
     }
@@ -119,7 +119,7 @@ fn split_ring(scene: Scene, half_width: f64, gap: f64, thickness: f64, cells: [u
 #[test]
 fn a_strip_is_its_own_donor_across_a_gap() {
     let scene = split_ring(Scene::square(0.04, WALL), 0.15, 0.14, 0.18, [300, 12]);
-    let overlap = scene.checked(Purpose::Still);
+    let overlap = scene.checked(Fringe::Single);
     assert!(overlap.receivers().iter().any(|r| r.grid == 1 && r.donor.grid == 1));
     let arc = 0.5 * (TAU - 2.0 * (0.22_f64 / 0.5).asin());
     let area = 4.0 - 0.3 * arc - PI * 0.15 * 0.15;
@@ -132,7 +132,7 @@ fn the_strips_of_a_thin_ring_need_no_background() {
     let scene = Scene::square(0.05, OPEN)
         .strip("outer", outer, -0.2, 0.03)
         .strip("inner", inner, 0.2, 0.03);
-    let overlap = scene.checked(Purpose::Wide);
+    let overlap = scene.checked(Fringe::Double);
     assert!(overlap.statuses(0).iter().all(|&status| status == Status::Hole));
     assert!((scene.integral(&overlap, |_| 1.0) - outer.area() + inner.area()).abs() < 1e-3);
 }
@@ -147,7 +147,7 @@ fn piston(ends: super::SideRole) -> Scene {
 #[test]
 fn a_wall_that_two_grids_share_counts_once() {
     let scene = piston(WALL);
-    let overlap = scene.checked(Purpose::Still);
+    let overlap = scene.checked(Fringe::Single);
     let left = Side { axis: 0, high: false };
     let length: f64 = (0..2).flat_map(|grid| overlap.side_weights(&scene.grids, grid, left)).sum();
     assert!((length - 1.0).abs() < 1e-12, "{length}");
@@ -158,7 +158,7 @@ fn a_wall_that_two_grids_share_counts_once() {
 fn probes_read_only_used_nodes() {
     let (mut random, disk) = (fastrand::Rng::with_seed(3), Star::disk([0.1, 0.0], 0.3));
     let scene = Scene::square(0.04, WALL).strip("disk", disk, 0.2, 0.04);
-    let overlap = scene.checked(Purpose::Still);
+    let overlap = scene.checked(Fringe::Single);
     let mut fields = scene.fields(smooth);
     overlap.set_holes(&mut fields, f64::NAN);
     fields.iter_mut().for_each(|field| field.wrap());

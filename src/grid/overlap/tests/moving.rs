@@ -1,6 +1,6 @@
 use super::scene::{Point, Scene, Star, WALL, WRAP};
-use super::{PI, Purpose, Status, piston};
-use crate::grid::overlap::{Fault, Overlap, interpolate};
+use super::{Fringe, PI, Status, piston};
+use crate::grid::overlap::{Overlap, OverlapFault, interpolate};
 
 /// Moves the last grid, carrying a field whose holes are NaN. Gives the number of recuts.
 fn carry(
@@ -10,7 +10,7 @@ fn carry(
     area: impl Fn(usize) -> f64,
 ) -> usize {
     let wave = |[x, y]: Point| 0.1 * (2.0 * PI * x).sin() + y;
-    let (mut overlap, mut recuts) = (scene.checked(Purpose::Moving), 0);
+    let (mut overlap, mut recuts) = (scene.checked(Fringe::Sliding), 0);
     for step in 0..steps {
         scene.displace(scene.grids.len() - 1, |point| by(step, point));
         overlap.follow(&scene.grids).unwrap();
@@ -21,7 +21,7 @@ fn carry(
         let (old, exact, mut fields) = (overlap.clone(), scene.fields(wave), scene.fields(wave));
         overlap.set_holes(&mut fields, f64::NAN);
         overlap.recut(&scene.grids).unwrap();
-        interpolate(overlap.uncovered(), &mut fields);
+        interpolate(overlap.exposed(), &mut fields);
         recuts += 1;
         scene.check(&overlap, 1.03);
         for (grid, node) in scene.nodes() {
@@ -82,7 +82,7 @@ fn a_piston_slides_over_its_background() {
 fn a_saved_topology_goes_on_bit_for_bit() {
     let (mut scene, _) = disk_in_square(WALL);
     let (mut overlap, mut resumed) =
-        (scene.checked(Purpose::Moving), scene.checked(Purpose::Moving));
+        (scene.checked(Fringe::Sliding), scene.checked(Fringe::Sliding));
     let advance = |overlap: &mut Overlap<2>, scene: &Scene| {
         overlap.follow(&scene.grids).unwrap();
         if overlap.needs_recut() {
@@ -108,21 +108,21 @@ fn a_saved_topology_goes_on_bit_for_bit() {
 #[test]
 fn a_leap_is_refused() {
     let (mut scene, _) = disk_in_square(WALL);
-    let mut overlap = scene.checked(Purpose::Moving);
+    let mut overlap = scene.checked(Fringe::Sliding);
     scene.displace(1, |_| [0.3, 0.0]);
-    assert_eq!(overlap.follow(&scene.grids).unwrap_err().fault, Fault::Outrun);
+    assert_eq!(overlap.follow(&scene.grids).unwrap_err().fault, OverlapFault::DonorLost);
 }
 
 #[test]
 fn a_body_is_stopped_before_it_meets_a_wall() {
     let (mut scene, _) = disk_in_square(WALL);
-    let mut overlap = scene.checked(Purpose::Moving);
+    let mut overlap = scene.checked(Fringe::Sliding);
     for step in 1..100 {
         scene.displace(1, |_| [-0.004, 0.0]);
         overlap.follow(&scene.grids).unwrap();
         let before = overlap.clone();
         if let Some(Err(error)) = overlap.needs_recut().then(|| overlap.recut(&scene.grids)) {
-            assert!(matches!(error.fault, Fault::NarrowGap { .. }), "{error}");
+            assert!(matches!(error.fault, OverlapFault::NarrowGap { .. }), "{error}");
             assert!(step > 55, "{step}: {error}");
             return assert_eq!(overlap.connectivity, before.connectivity);
         }

@@ -1,10 +1,10 @@
 use super::scene::{OPEN, Point, Scene, Star, WALL};
-use super::{Purpose, Status, split_ring};
-use crate::grid::overlap::{Fault, OverlapError};
+use super::{Fringe, Status, split_ring};
+use crate::grid::overlap::{OverlapError, OverlapFault};
 use crate::grid::tensor::{minus, norm};
 
 fn refusal(scene: &Scene) -> OverlapError {
-    let error = scene.connect(Purpose::Still).err().expect("the grids are refused");
+    let error = scene.connect(Fringe::Single).err().expect("the grids are refused");
     assert!(error.statuses.iter().map(Vec::len).eq(scene.grids.iter().map(|g| g.layout.count())));
     error
 }
@@ -21,7 +21,10 @@ fn pair(gap: f64) -> Scene {
 #[test]
 fn bodies_that_cross() {
     let error = refusal(&pair(-0.02));
-    assert_eq!((&*error.grid, &error.fault), ("left", &Fault::Contact { other: "right".into() }));
+    assert_eq!(
+        (&*error.grid, &error.fault),
+        ("left", &OverlapFault::Contact { other: "right".into() })
+    );
     assert!(distance(&error, [0.0; 2]) < 0.1);
     assert!(error.to_string().contains("at (0.01000, 0.00000); move them apart"), "{error}");
 }
@@ -30,32 +33,33 @@ fn bodies_that_cross() {
 fn bodies_that_touch_or_nearly() {
     for gap in [0.0, 0.01, 0.05] {
         let error = refusal(&pair(gap));
-        let (Fault::Contact { other } | Fault::NarrowGap { other }) = &error.fault else {
+        let (OverlapFault::Contact { other } | OverlapFault::NarrowGap { other }) = &error.fault
+        else {
             panic!("{error}")
         };
         assert!(*other != error.grid && distance(&error, [0.0; 2]) < 0.15, "{error}");
     }
-    pair(0.12).checked(Purpose::Still);
+    pair(0.12).checked(Fringe::Single);
 }
 
 #[test]
 fn a_body_across_a_wall_or_inside_another() {
     let disk = |x, radius| Star::disk([x, 0.0], radius);
     let error = refusal(&Scene::square(0.04, WALL).strip("disk", disk(0.9, 0.2), 0.2, 0.04));
-    assert_eq!(error.fault, Fault::Contact { other: "square".into() });
+    assert_eq!(error.fault, OverlapFault::Contact { other: "square".into() });
     let nested = Scene::square(0.04, WALL).strip("large", disk(0.0, 0.5), 0.2, 0.04).strip(
         "small",
         disk(0.0, 0.1),
         0.2,
         0.04,
     );
-    assert_eq!(refusal(&nested).fault, Fault::Contact { other: "large".into() });
+    assert_eq!(refusal(&nested).fault, OverlapFault::Contact { other: "large".into() });
 }
 
 #[test]
 fn a_body_that_closes_on_itself() {
     let error = refusal(&split_ring(Scene::square(0.04, WALL), 0.15, -0.03, 0.18, [300, 12]));
-    assert_eq!(error.fault, Fault::Contact { other: "split ring".into() });
+    assert_eq!(error.fault, OverlapFault::Contact { other: "split ring".into() });
     assert!(error.cause().contains("itself") && distance(&error, [0.48, 0.0]) < 0.1, "{error}");
 }
 
@@ -65,7 +69,7 @@ fn a_strip_thinner_than_the_cells_beneath() {
     for radius in [0.3, 0.02] {
         let disk = Star::disk([0.05, 0.05], radius);
         let error = refusal(&Scene::square(0.1, WALL).strip("disk", disk, 0.06, 0.01));
-        assert_eq!((&*error.grid, &error.fault), ("disk", &Fault::ThinOverlap));
+        assert_eq!((&*error.grid, &error.fault), ("disk", &OverlapFault::ThinOverlap));
         assert!(error.statuses[1].contains(&Status::Interior));
     }
 }
@@ -78,6 +82,6 @@ fn a_core_that_falls_short() {
         -0.2,
         0.04,
     );
-    assert_eq!(refusal(&scene).fault, Fault::Orphan);
-    assert_eq!(refusal(&Scene::square(0.02, OPEN)).fault, Fault::Orphan);
+    assert_eq!(refusal(&scene).fault, OverlapFault::Orphan);
+    assert_eq!(refusal(&Scene::square(0.02, OPEN)).fault, OverlapFault::Orphan);
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use super::super::{Member, Overlap, OverlapError, Purpose, SideRole, Status};
+use super::super::{Fringe, Member, Overlap, OverlapError, SideRole, Status};
 use crate::grid::tensor::{add_scaled, minus, norm};
 use crate::grid::{Field, Geometry, GridSpec, Node, Side};
 
@@ -109,13 +109,13 @@ impl Scene {
         })
     }
 
-    pub fn connect(&self, purpose: Purpose) -> Result<Overlap<2>, OverlapError> {
-        Overlap::new(&self.grids, self.members.clone(), purpose)
+    pub fn connect(&self, fringe_kind: Fringe) -> Result<Overlap<2>, OverlapError> {
+        Overlap::new(&self.grids, self.members.clone(), fringe_kind)
     }
 
     /// Connects the grids and checks the result.
-    pub fn checked(&self, purpose: Purpose) -> Overlap<2> {
-        let overlap = self.connect(purpose).unwrap_or_else(|error| panic!("{error}"));
+    pub fn checked(&self, fringe_kind: Fringe) -> Overlap<2> {
+        let overlap = self.connect(fringe_kind).unwrap_or_else(|error| panic!("{error}"));
         self.check(&overlap, 1.03);
         overlap
     }
@@ -171,7 +171,7 @@ impl Scene {
             let layout = self.grids[grid].layout;
             let index = layout.index(node);
             let mut steps: Vec<_> = (0..9).map(|k| [k % 3 - 1, k / 3 - 1]).collect();
-            if overlap.purpose == Purpose::Wide {
+            if overlap.fringe_kind == Fringe::Double {
                 steps.extend([[2, 0], [-2, 0], [0, 2], [0, -2]]);
             }
             for side in Side::all::<2>().filter(|s| layout.ends(index)[s.axis] == s.outward()) {
