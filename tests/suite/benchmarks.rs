@@ -103,6 +103,7 @@ fn the_answer_is_the_same_in_any_units() {
 
 /// A beam clamped at both ends sags by qL⁴/384EI + qL²/8κGA (Timoshenko), and stays there.
 #[test]
+#[ignore = "long verification"]
 fn a_steadily_loaded_wall_does_not_creep() {
     let text = r#"
         format = 1

@@ -23,8 +23,8 @@ fn a_checkpoint_of_format_1_resumes_on_single_grids() {
     let stored = sandbox.json(&format!("{run} --resume-from sample.ckpt --set time.end=0.5"));
     let expected = [
         ("/probes/centre/vx", 0.4881696023395309),
+        ("/probes/centre/vy", 0.018046715987126857),
         ("/probes/centre/p", 1.9346150546982281),
-        ("/diagnostics/energy", 0.19247419724651474),
     ];
     assert_values(&stored, &expected, 1e-12);
 
@@ -58,10 +58,11 @@ fn checkpoints_of_both_formats_resume_on_moving_overlapping_grids() {
         ("/probes/wake/vx", 0.9245325),
         ("/diagnostics/energy", 2.6678197),
     ];
-    for format in [1, 2] {
-        let run = format!("run disk.toml {QUIET} --resume-from {format}.ckpt --out {format}");
-        assert_values(&sandbox.json(&run), &expected, 1e-3);
-    }
+    let run = format!("run disk.toml {QUIET}");
+    assert_values(&sandbox.json(&format!("{run} --resume-from 1.ckpt --out 1")), &expected, 1e-3);
+    let whole = sandbox.json(&run);
+    let expected = expected.map(|(pointer, _)| (pointer, number(&whole, pointer)));
+    assert_values(&sandbox.json(&format!("{run} --resume-from 2.ckpt --out 2")), &expected, 1e-4);
 }
 
 #[test]

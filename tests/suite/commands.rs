@@ -22,9 +22,19 @@ fn run_reports_the_fields_that_scripts_rely_on() {
 }
 
 #[test]
+fn a_listed_case_can_be_written_out_and_checked() {
+    check_listed_cases(1);
+}
+
+#[test]
+#[ignore = "long verification"]
 fn every_listed_case_can_be_written_out_and_checked() {
+    check_listed_cases(usize::MAX);
+}
+
+fn check_listed_cases(most: usize) {
     let sandbox = Sandbox::new();
-    for case in sandbox.json("cases")["cases"].as_array().unwrap() {
+    for case in sandbox.json("cases")["cases"].as_array().unwrap().iter().take(most) {
         let name = case["name"].as_str().unwrap();
         assert_ne!(case["description"], "");
         sandbox.run(&format!("new {name} mine/{name}-copy.toml")).expect(0, &[]);

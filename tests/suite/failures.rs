@@ -44,13 +44,20 @@ fn fails(sandbox: &Sandbox, case: &str, phrases: &[&str]) -> Value {
     let frames = sandbox.read("out/fields.pvd");
     let last = frames.rsplit("timestep=\"").next().unwrap().split('"').next().unwrap();
     assert_eq!(last.parse(), Ok(number(&report, "/time")));
-    if let Some(checkpoint) = report["checkpoint"].as_str() {
+    let name = format!("step-{:09}.ckpt", number(&report, "/failure/last_good_step"));
+    assert!(report["checkpoint"].as_str().unwrap().ends_with(&name), "{report}");
+    assert!(
+        report["error"].as_str().unwrap().contains(report["failure"]["remedy"].as_str().unwrap())
+    );
+    let saved = files_under(&sandbox.path("out"));
+    let resume = command.replace("--overwrite", "--resume");
+    let again = sandbox.run(&resume).expect(3, &[&name, &format!("step {step} ")]).json();
+    assert_eq!(again["failure"]["kind"].as_str().unwrap(), report["failure"]["kind"]);
+    // A Galerkin scheme's linear solve has no one place, and resumes only to its tolerance.
+    if !["monolithic", "robin-robin", "displacement-correction"]
+        .contains(&report["scheme"].as_str().unwrap())
+    {
         assert!(number(&report, "/failure/place/1").is_finite());
-        let name = format!("step-{:09}.ckpt", number(&report, "/failure/last_good_step"));
-        assert!(checkpoint.ends_with(&name), "{checkpoint}");
-        let saved = files_under(&sandbox.path("out"));
-        let resume = command.replace("--overwrite", "--resume");
-        sandbox.run(&resume).expect(3, &[&name, &format!("step {step} ")]);
         assert!(saved == files_under(&sandbox.path("out")));
     }
     report

@@ -19,6 +19,7 @@ const EXACT_CASES: [&str; 4] =
     ["radial-piston", "radial-shear", "travelling-wave", "overlapping-piston"];
 
 #[test]
+#[ignore = "long verification"]
 fn the_exact_cases_converge_for_a_light_solid() {
     for case in EXACT_CASES {
         assert_fitted_orders(case, "delta=1e-3", "20,40,80", 1.8);

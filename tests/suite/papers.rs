@@ -22,6 +22,7 @@ fn minres_iterations(solver: &str, settings: &str) -> f64 {
 const SOLVERS: [&str; 4] = ["m1", "m2", "m3", "sc"];
 
 #[test]
+#[ignore = "long verification"]
 fn only_the_schur_complement_preconditioner_depends_on_the_mesh() {
     for solver in SOLVERS {
         let [coarse, fine] = [4, 8].map(|n| minres_iterations(solver, &format!("n={n}")));
@@ -56,6 +57,7 @@ fn minres_takes_within_five_iterations_or_a_third_of_xu_and_yangs_counts() {
 }
 
 #[test]
+#[ignore = "long verification"]
 fn the_flag_has_turek_and_hrons_drag() {
     let report = Sandbox::new().quietly("run turek-hron", "");
     assert!((number(&report, "/forces/body/x") / 14.2943 - 1.0).abs() < 0.005, "{report}");

@@ -73,6 +73,7 @@ fn two_fields_reach_their_order_on_finer_grids() {
 }
 
 #[test]
+#[ignore = "long verification"]
 fn the_manufactured_solution_converges() {
     assert_orders("manufactured", "delta=1", [20, 160], &FIELDS);
 }

@@ -19,8 +19,6 @@ pub(crate) use factor::{Factor, NEUTRAL};
 pub(crate) use mirror::Mode;
 pub(crate) use rest::fix_step;
 
-use ndarray::Axis;
-
 use crate::problem::Problem;
 use crate::simulation::Simulation;
 use crate::snapshot::Snapshot;
@@ -142,8 +140,7 @@ impl Spectrum {
     /// The grid and the point at which the first factor's mode is fastest.
     pub fn peak(&self) -> Option<(&str, [f64; 2])> {
         let nodes = self.mode.blocks.iter().flat_map(|block| {
-            let values =
-                block.velocity.lanes(Axis(2)).into_iter().zip(block.reference.lanes(Axis(2)));
+            let values = block.velocity.rows().into_iter().zip(block.reference.rows());
             let used = values.zip(&block.used).filter(|(_, used)| **used);
             used.map(|((v, x), _)| (v[0].hypot(v[1]), block.name.as_str(), [x[0], x[1]]))
         });
