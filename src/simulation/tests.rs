@@ -204,8 +204,10 @@ fn finish(solver: &mut dyn Solver) {
 
 #[test]
 fn an_oblique_piston_converges_at_second_order_in_three_dimensions() {
-    for delta in [1e-3, 1.0, 1e3] {
-        let [coarse, fine] = [40, 80].map(|cells| {
+    // The heavy solid's errors of second and third order partly cancel, as they do in the plane. Its
+    // displacement has the order 1.74 from 40 to 80 cells.
+    for (delta, levels) in [(1e-3, [40, 80]), (1.0, [40, 80]), (1e3, [80, 160])] {
+        let [coarse, fine] = levels.map(|cells| {
             let piston = piston(delta);
             let mut solver = Partitioned::new(piston.problem(cells)).unwrap();
             finish(&mut solver);
