@@ -14,11 +14,11 @@ use super::probes::ProbeRequest;
 use super::settings::{CheckpointSettings, OutputSettings};
 use super::solid::SolidTable;
 use crate::consistency;
-use crate::exact::Exact;
+use crate::exact::{Elastic, Exact};
 use crate::geometry::Edge;
-use crate::input::{BYTES_PER_NODE, Checked, Key, Scope, Short};
+use crate::input::{BYTES_PER_NODE, Checked, Key, Scope, Short, reserve_for_implicit_solids};
 use crate::message::brief;
-use crate::problem::{InterfaceSpec, Problem, SolidSpec};
+use crate::problem::{InterfaceSpec, Law, Problem, SolidSpec};
 use crate::rivals::options::Method;
 
 /// Everything in a case, evaluated.
@@ -50,6 +50,11 @@ impl CaseFile {
         let (mut problem, galerkin) = self.problem(&domain, exact.as_ref(), &mut scope)?;
         if galerkin.is_some() && mesh.is_none() {
             self.reserve_for_split_cells(&mut scope)?;
+        }
+        let solids = problem.solids.iter().zip(self.solids()).filter(|_| galerkin.is_none());
+        for (solid, (_, key, _)) in solids.filter(|(solid, _)| solid.is_implicit) {
+            let nodes = solid.grids.iter().map(|part| part.grid.nodes().iter().product::<usize>());
+            reserve_for_implicit_solids(nodes.sum::<usize>() as f64, &mut scope, &key)?;
         }
         problem.mesh = mesh.map(|mesh| self.mesh_spec(mesh, &mut scope)).transpose()?;
         let mesh = problem.mesh.as_ref().map(|spec| &spec.mesh);
@@ -113,7 +118,8 @@ impl CaseFile {
             has_mass_source,
         };
         for (_, key, solid) in self.solids() {
-            media.solids.push((solid.material(scope, &key)?, solid.spring(scope, &key)?));
+            let (material, spring) = (solid.material(scope, &key)?, solid.spring(scope, &key)?);
+            media.solids.push(Elastic { material, law: solid.law(), spring });
         }
         exact.build(&media, scope, &Key::new("exact")).map(Some)
     }
@@ -135,13 +141,25 @@ impl CaseFile {
                 Key::new("fluid").fault("and solid are both missing", "add [fluid] or [solid]")
             );
         }
+        if self.linearised && solids.iter().any(|solid| solid.law != Law::Linear) {
+            return Err(Key::new("linearised").fault(
+                "does not go with a rigid body or a nonlinear material",
+                "remove one of the two",
+            ));
+        }
         let own_start = self.fluid.iter().any(|fluid| fluid.has_initial_data())
             || self.solids().iter().any(|(.., solid)| solid.has_initial_data());
         let time = self.time.build(scope, &Key::new("time"))?;
         let ChosenScheme { coupling, sub_iterations, galerkin } =
             self.coupling.build(time.end, scope, &Key::new("coupling"))?;
         let problem = Problem {
-            interfaces: loaded_interfaces(domain, self.coupling.area_factor, exact, scope)?,
+            interfaces: loaded_interfaces(
+                domain,
+                &solids,
+                self.coupling.area_factor,
+                exact,
+                scope,
+            )?,
             fluid,
             solids,
             mesh: None,
@@ -200,6 +218,7 @@ impl CaseFile {
 /// The interfaces, with what acts on them besides the fluid.
 fn loaded_interfaces(
     domain: &CaseGrids,
+    solids: &[SolidSpec<2>],
     area_factor: bool,
     exact: Option<&Exact>,
     scope: &mut Scope,
@@ -210,7 +229,7 @@ fn loaded_interfaces(
             .at("area_factor")
             .fault(predicate, "remove one of the two"));
     }
-    let mut interfaces = interfaces::pair(domain, area_factor)?;
+    let mut interfaces = interfaces::pair(domain, solids, area_factor)?;
     for InterfaceSpec { solid, solid_grid, solid_side, load, .. } in &mut interfaces {
         let part = &domain.solids[*solid].parts[*solid_grid];
         let Some((table, key)) = &part.sides[solid_side.index()] else { continue };

@@ -5,9 +5,9 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::exact::{Exact, Manufactured, Newtonian, Piston, Radial, Rotation};
+use crate::exact::{Elastic, Exact, Manufactured, Newtonian, Piston, Radial, Rotation};
 use crate::input::{Checked, Fault, Formula, Key, Pair, Scope, check_size, only_keys, required};
-use crate::problem::Material;
+use crate::problem::{Law, Material};
 
 /// A known solution. It gives the initial, boundary and force data that the case leaves out, and
 /// a run reports its errors.
@@ -60,8 +60,7 @@ enum Solution {
 /// What the rest of the case says about the equations.
 pub(super) struct Media {
     pub fluid: Option<Newtonian>,
-    /// Each solid's material and spring constant.
-    pub solids: Vec<(Material, f64)>,
+    pub solids: Vec<Elastic>,
     pub linearised: bool,
     pub has_mass_source: bool,
 }
@@ -69,8 +68,10 @@ pub(super) struct Media {
 impl Media {
     /// The fluid and the one solid of the solution at `key`.
     fn pair(&self, key: &Key) -> Checked<(Newtonian, Material)> {
-        let (Some(fluid), &[(solid, 0.0)]) = (self.fluid, self.solids.as_slice()) else {
-            let predicate = "needs a fluid and one solid without a spring";
+        let (Some(fluid), &[Elastic { material: solid, law: Law::Linear, spring: 0.0 }]) =
+            (self.fluid, self.solids.as_slice())
+        else {
+            let predicate = "needs a fluid and one linear solid without a spring";
             return Err(key
                 .at("solution")
                 .fault(predicate, "remove [exact] to run another problem"));
@@ -186,8 +187,14 @@ impl ExactTable {
             .fluid
             .zip(velocity)
             .map(|(fluid, v)| derive.fluid(fluid, v, pressure, media.has_mass_source));
+        if self.forcing != Some(false) && media.solids.iter().any(|solid| solid.law == Law::Rigid) {
+            return Err(key.fault(
+                "cannot derive the forces on a rigid body",
+                "set forcing = false, or remove [exact]",
+            ));
+        }
         let solids = media.solids.iter().zip(displacement.iter().cycle());
-        let solids = solids.map(|(&(material, spring), &u)| derive.solid(material, spring, u));
+        let solids = solids.map(|(&solid, &u)| derive.solid(solid, u));
         let exact = Exact { fluid, solids: solids.collect(), floating_pressure: false };
         check_size(&scope.graph, key)?;
         Ok(if self.forcing == Some(false) { exact.unforced() } else { exact })

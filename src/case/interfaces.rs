@@ -4,10 +4,10 @@ use super::domain::MediumGrids;
 use super::layout::CaseGrids;
 use super::sides::SideTable;
 use crate::geometry::{Edge, distance};
-use crate::grid::{Mismatch, Pairing};
+use crate::grid::{Mismatch, Pairing, parameters_along};
 use crate::input::{Checked, Key};
 use crate::message::show_point;
-use crate::problem::InterfaceSpec;
+use crate::problem::{InterfaceSpec, SolidSpec};
 
 /// An "interface" side that has no partner yet.
 struct UnpairedSide<'a> {
@@ -18,7 +18,11 @@ struct UnpairedSide<'a> {
 }
 
 /// The interfaces, without loads.
-pub(super) fn pair(domain: &CaseGrids, area_factor: bool) -> Checked<Vec<InterfaceSpec<2>>> {
+pub(super) fn pair(
+    domain: &CaseGrids,
+    solids: &[SolidSpec<2>],
+    area_factor: bool,
+) -> Checked<Vec<InterfaceSpec<2>>> {
     let mut solid_sides: Vec<_> =
         domain.solids.iter().enumerate().flat_map(unpaired_sides).collect();
     let mut interfaces = Vec::new();
@@ -31,7 +35,7 @@ pub(super) fn pair(domain: &CaseGrids, area_factor: bool) -> Checked<Vec<Interfa
                 fluid_side.key.fault("is an interface with no solid to meet", remedy)
             })?;
         let partner = solid_sides.remove(nearest);
-        check_match(&fluid_side, &partner)?;
+        check_match(&fluid_side, &partner, solids[partner.body].is_implicit)?;
         interfaces.push(InterfaceSpec {
             fluid_grid: fluid_side.grid,
             fluid_side: fluid_side.edge.side,
@@ -70,28 +74,47 @@ fn separation(a: Edge, b: Edge) -> f64 {
     gap(false).min(gap(true))
 }
 
-fn check_match(fluid_side: &UnpairedSide, solid_side: &UnpairedSide) -> Checked<()> {
+fn check_match(
+    fluid_side: &UnpairedSide,
+    solid_side: &UnpairedSide,
+    is_implicit: bool,
+) -> Checked<()> {
     let (fluid, solid) = (fluid_side.edge, solid_side.edge);
-    Pairing::new((fluid.grid, fluid.side), (solid.grid, solid.side)).map_err(|mismatch| {
-        match mismatch {
-            Mismatch::Cells([own, other]) => solid_side.key.fault(
-                format!("has {other} cells, but {} has {own}", fluid_side.key),
-                "give both grids as many cells along the interface",
-            ),
-            Mismatch::Nodes([a, b]) => solid_side.key.fault(
-                format!(
-                    "has a node at {} where {} has {}",
-                    show_point(b),
-                    fluid_side.key,
-                    show_point(a)
-                ),
-                "give both sides the same curve, and the same clustering along it",
-            ),
-            Mismatch::Periodicity => solid_side.key.fault(
-                format!("and {} must both be periodic along their length", fluid_side.key),
-                "make the ends of both grids periodic, or of neither",
-            ),
+    let [wet, dry] = [fluid, solid].map(|edge| (edge.grid, edge.side));
+    let is_periodic = |edge: Edge| edge.grid.periodic[1 - edge.side.axis];
+    let paired = match is_implicit.then(|| parameters_along(wet, dry)) {
+        None => Pairing::new(wet, dry).map(drop),
+        Some(Ok(_)) if is_periodic(fluid) == is_periodic(solid) => Ok(()),
+        Some(Ok(_)) => Err(Mismatch::Periodicity),
+        Some(Err(x)) => {
+            let predicate = format!(
+                "does not run along {}, which has a node at {}",
+                fluid_side.key,
+                show_point(x)
+            );
+            return Err(solid_side
+                .key
+                .fault(predicate, "give both sides the same curve, with the same ends"));
         }
+    };
+    paired.map_err(|mismatch| match mismatch {
+        Mismatch::Cells([own, other]) => solid_side.key.fault(
+            format!("has {other} cells, but {} has {own}", fluid_side.key),
+            "give both grids as many cells along the interface, or set method = \"implicit\"",
+        ),
+        Mismatch::Nodes([a, b]) => solid_side.key.fault(
+            format!(
+                "has a node at {} where {} has {}",
+                show_point(b),
+                fluid_side.key,
+                show_point(a)
+            ),
+            "give both sides the same curve, and the same clustering along it",
+        ),
+        Mismatch::Periodicity => solid_side.key.fault(
+            format!("and {} must both be periodic along their length", fluid_side.key),
+            "make the ends of both grids periodic, or of neither",
+        ),
     })?;
     // The outward normals are 2 apart if the media face each other, and equal if they overlap.
     if distance(fluid.normal(0.5), solid.normal(0.5)) < 1.0 {

@@ -18,6 +18,7 @@ mod layout;
 mod mesh;
 mod methods;
 mod probes;
+mod rigid;
 mod series;
 mod settings;
 mod sides;

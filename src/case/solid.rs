@@ -9,6 +9,7 @@ use super::domain::{
     ComponentTable, FileTables, HoleTable, MediumGrids, OutlineKeys, OutlineTable, ShapeKeys,
     StripTable,
 };
+use super::rigid::MotionTable;
 use super::sides::SideTable;
 use super::solid_side::SolidSideTable;
 use crate::exact::ExactSolid;
@@ -16,12 +17,21 @@ use crate::expression::Program;
 use crate::grid_file::GridTable;
 use crate::input::{Checked, Formula, Key, Pair, Scope, Short, each, required};
 use crate::message::brief;
-use crate::problem::{Material, Rayleigh, SolidGrid, SolidSide, SolidSpec};
+use crate::problem::{Freedom, Law, Material, Rayleigh, SolidGrid, SolidSide, SolidSpec};
 
-/// A linear elastic body in plane strain. In its formulas, x and y are undeformed positions.
+/// A rigid body, or an elastic one in plane strain. In its formulas, x and y are undeformed positions.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SolidTable {
+    /// How the stress follows from the strain; by default "linear".
+    material: Option<Law>,
+    /// How the body is discretised and advanced; by default "auto".
+    method: Option<SolidMethod>,
+    /// Leaves out the inertia of a body without a fluid, which is then at equilibrium at every time.
+    #[serde(rename = "static")]
+    is_static: Option<bool>,
+    /// The freedoms of a rigid body; by default all are free.
+    motion: Option<MotionTable>,
     /// Mass per volume.
     density: Formula,
     /// The first Lamé constant.
@@ -34,7 +44,7 @@ pub(super) struct SolidTable {
     poisson: Option<Formula>,
     /// c₀ in a restoring force per volume −c₀ u; none by default.
     spring: Option<Formula>,
-    /// Rayleigh's [α, β] in the damping force α v + β (c₀ v − ∇·σ(v)), for the Galerkin schemes.
+    /// Rayleigh's [α, β] in the damping force α v + β (c₀ v − ∇·σ(v)). An explicit solid has none.
     damping: Option<Pair>,
     /// The grid, or the name of a grid file.
     grid: Option<Short<GridTable>>,
@@ -75,8 +85,114 @@ pub(super) struct SolidTable {
     initial_stress: Option<[Formula; 3]>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum SolidMethod {
+    /// Explicit wherever that can run the case.
+    Auto,
+    /// Godunov's method, for a linear solid. Its waves set the time step.
+    Explicit,
+    /// Quadratic elements and BDF2, with a step of any length.
+    Implicit,
+}
+
 impl SolidTable {
+    /// Whether the solid is implicit. Refuses the keys that its method cannot honour.
+    fn is_implicit(&self, spec: &SolidSpec<2>, key: &Key) -> Checked<bool> {
+        let takes_elements = !spec.grids.is_empty() && spec.takes_elements();
+        let is_nonlinear = self.law() != Law::Linear;
+        let needs = [
+            ("material", is_nonlinear),
+            ("static", self.is_static == Some(true)),
+            ("method", self.method == Some(SolidMethod::Implicit)),
+            ("damping", spec.damping != Rayleigh::default() && takes_elements),
+        ];
+        let Some((name, _)) = needs.into_iter().find(|need| need.1) else { return Ok(false) };
+        if self.method == Some(SolidMethod::Explicit) {
+            return Err(key
+                .at(name)
+                .fault("needs an implicit solid", "remove `method`, or make it \"implicit\""));
+        } else if !takes_elements {
+            let remedy = "describe the solid by one `grid` or by an `outline`, or remove this key";
+            return Err(key.at(name).fault(
+                "needs an implicit solid, which takes no mesh, nor listed grids with open sides",
+                remedy,
+            ));
+        }
+        Ok(true)
+    }
+
+    /// Refuses what a rigid body would ignore.
+    fn check_rigid(&self, spec: &SolidSpec<2>, key: &Key) -> Checked<()> {
+        let formulas = [
+            ("lambda", &self.lambda),
+            ("mu", &self.mu),
+            ("young", &self.young),
+            ("poisson", &self.poisson),
+            ("spring", &self.spring),
+        ];
+        let others = [
+            ("damping", self.damping.is_some()),
+            ("static", self.is_static == Some(true)),
+            ("initial_displacement", self.initial_displacement.is_some()),
+            ("initial_stress", self.initial_stress.is_some()),
+        ];
+        let mut given =
+            formulas.map(|(name, value)| (name, value.is_some())).into_iter().chain(others);
+        if let Some((name, _)) = given.find(|entry| entry.1) {
+            return Err(key.at(name).fault(
+                "does not go with a rigid body",
+                "remove it; springs and dampers go in `motion`",
+            ));
+        }
+        let is_taken = |side: &SolidSide<2>| {
+            matches!(
+                side,
+                SolidSide::Interface
+                    | SolidSide::Traction(None)
+                    | SolidSide::Overlap
+                    | SolidSide::Periodic
+            )
+        };
+        if !spec.sides().all(is_taken)
+            || !spec.sides().any(|side| matches!(side, SolidSide::Interface))
+        {
+            let predicate =
+                "is \"rigid\", which needs an interface with a fluid, and its other sides free";
+            return Err(key
+                .at("material")
+                .fault(predicate, "hold or move the body by `motion`, and load it by `force`"));
+        }
+        Ok(())
+    }
+
+    /// Refuses what a static solid would ignore, and one that nothing holds.
+    fn check_static(&self, spec: &SolidSpec<2>, key: &Key) -> Checked<()> {
+        let is_held = spec.spring > 0.0
+            || spec
+                .sides()
+                .any(|side| matches!(side, SolidSide::Displacement(_) | SolidSide::Symmetry));
+        let (predicate, remedy) = if spec.sides().any(|side| matches!(side, SolidSide::Interface)) {
+            ("is for a solid without a fluid", "remove it, and run until the flow is steady")
+        } else if self.initial_velocity.is_some() || self.damping.is_some() {
+            ("leaves no motion to start or to damp", "remove `initial_velocity` and `damping`")
+        } else if !is_held {
+            ("needs something that holds the solid", "clamp a side, or add a `spring`")
+        } else {
+            return Ok(());
+        };
+        Err(key.at("static").fault(predicate, remedy))
+    }
+
+    pub fn law(&self) -> Law {
+        self.material.unwrap_or_default()
+    }
+
     pub fn material(&self, scope: &mut Scope, key: &Key) -> Checked<Material> {
+        if self.law() == Law::Rigid {
+            let density = scope.not_negative(&self.density, &key.at("density"))?;
+            return Ok(Material { density, lambda: 0.0, mu: 0.0 });
+        }
         let density = scope.positive(&self.density, &key.at("density"))?;
         let by_young = self.young.is_some() || self.poisson.is_some();
         if by_young && (self.lambda.is_some() || self.mu.is_some()) {
@@ -145,10 +261,10 @@ impl SolidTable {
         key: &Key,
     ) -> Checked<SolidSpec<2>> {
         let (material, spring) = (self.material(scope, key)?, self.spring(scope, key)?);
-        let points = &medium.samples;
+        let (points, law) = (&medium.samples, self.law());
         let grids = medium.parts.iter().map(|part| {
             let sides = part.conditions(SolidSide::Periodic, |side, edge, key| {
-                side.build(edge, exact, scope, key)
+                side.build(edge, law, exact, scope, key)
             })?;
             Ok(SolidGrid { grid: part.grid.clone(), sides })
         });
@@ -164,7 +280,11 @@ impl SolidTable {
         let (u, v) = exact.map(|exact| (&exact.displacement, &exact.velocity)).unzip();
         let damping = self.damping(scope, key)?;
         let mut vector = |given, name, exact| scope.vector(given, &key.at(name), points, exact);
-        Ok(SolidSpec {
+        let mut spec = SolidSpec {
+            law,
+            is_implicit: false,
+            freedoms: Vec::new(),
+            is_static: self.is_static == Some(true),
             name: name.into(),
             material,
             stiffening: SolidSpec::plate_stiffening(&grids),
@@ -176,7 +296,29 @@ impl SolidTable {
             initial_velocity: vector(&self.initial_velocity, "initial_velocity", v)?,
             initial_stress,
             prestressed: self.initial_stress.is_some(),
-        })
+        };
+        spec.is_implicit = self.is_implicit(&spec, key)?;
+        if law == Law::Rigid {
+            self.check_rigid(&spec, key)?;
+            spec.freedoms =
+                self.motion.clone().unwrap_or_default().build(scope, &key.at("motion"))?;
+            let is_endless =
+                spec.grids.iter().any(|part| part.grid.periodic.contains(&true) && !part.is_ring());
+            if is_endless && !matches!(spec.freedoms[2], Freedom::Given(None)) {
+                return Err(key.at("material").fault(
+                    "is \"rigid\", and a periodic body cannot turn",
+                    "add motion = { rotation = \"held\" }",
+                ));
+            }
+        } else if self.motion.is_some() {
+            return Err(key
+                .at("motion")
+                .fault("is for a rigid body", "remove it, or set material = \"rigid\""));
+        }
+        if spec.is_static {
+            self.check_static(&spec, key)?;
+        }
+        Ok(spec)
     }
 
     pub fn shape_keys<'a>(

@@ -9,7 +9,7 @@ use super::sides::SideTable;
 use crate::exact::{ExactSolid, traction};
 use crate::geometry::Edge;
 use crate::input::{Abbreviated, Checked, Formula, Key, Pair, Scope, only_keys, required};
-use crate::problem::{SolidSide, SurfaceLoad, VectorData};
+use crate::problem::{Law, SolidSide, SurfaceLoad, VectorData};
 
 const TRACTION_EXAMPLE: &str = "{ type = \"traction\", traction = [0, -1] }, or give a `pressure`";
 
@@ -24,7 +24,7 @@ pub(super) struct SolidSideTable {
     displacement: Option<Pair>,
     /// Force per area on a "traction" side, or on an interface besides the fluid's.
     traction: Option<Pair>,
-    /// A pressure on such a side; it acts along the undeformed normal and adds to `traction`.
+    /// A pressure on such a side; it adds to `traction`, and follows a nonlinear solid's surface.
     pressure: Option<Formula>,
 }
 
@@ -79,6 +79,7 @@ impl SolidSideTable {
     pub fn build(
         &self,
         edge: Edge,
+        law: Law,
         exact: Option<&ExactSolid>,
         scope: &mut Scope,
         key: &Key,
@@ -87,7 +88,16 @@ impl SolidSideTable {
         if self.kind != SolidSideKind::Traction {
             return Ok(condition);
         }
-        self.force(edge, exact, scope, key).map(SolidSide::Traction)
+        let nodes = edge.nodes();
+        if law != Law::Linear
+            && let Some(pressure) =
+                scope.scalar(&self.pressure, &key.at("pressure"), &nodes, None)?
+        {
+            let traction = scope.vector(&self.traction, &key.at("traction"), &nodes, None)?;
+            return Ok(SolidSide::Follower { pressure, traction });
+        }
+        // An exact stress is Cauchy's, which gives the traction only on a linear solid.
+        self.force(edge, exact.filter(|_| law == Law::Linear), scope, key).map(SolidSide::Traction)
     }
 
     /// The condition on a boundary of a mesh with these nodes, and the load on it.

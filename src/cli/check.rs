@@ -10,6 +10,7 @@ use super::table;
 use crate::case::Case;
 use crate::formats::brief;
 use crate::run::Run;
+use crate::simulation::step_with_implicit_solids;
 use crate::solver::{InterfaceNumbers, Numbers, Solver};
 use crate::stability::local::{BLIND_SPOTS, Verdict};
 use crate::stability::spectrum::SpectrumError;
@@ -35,6 +36,8 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     if !interfaces.is_empty() {
         context.say(format_args!("\n{}", impedances(&case, interfaces)));
     }
+    let advice = numbers.as_ref().and_then(|numbers| advice(&case, numbers));
+    advice.iter().for_each(|advice| context.say(format_args!("\n{advice}")));
     let measured =
         numbers.as_ref().map_or(Ok(None), |numbers| Verdict::of(&case.problem(), numbers));
     let (warnings, remedy) = doubts(&case, simulation, &measured);
@@ -59,6 +62,8 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         "memory": case.memory(),
         "dt": dt,
         "steps": steps(simulation, dt),
+        "limit": numbers.as_ref().map(|numbers| numbers.limit),
+        "advice": advice,
         "stepper": case.problem().fluid.and(numbers.as_ref()).map(|numbers| numbers.stepper.name()),
         "viscous_cfl": numbers.as_ref().map(|numbers| numbers.viscous_cfl),
         "z_f": interfaces.first().map(|interface| interface.z_f),
@@ -66,6 +71,16 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         "stability": verdict.map(|verdict| stability_json(&verdict, remedy)),
         "warnings": warnings,
     }))
+}
+
+/// Names the implicit solid where it would save many steps.
+fn advice(case: &Case, numbers: &Numbers) -> Option<String> {
+    /// An implicit step costs several explicit ones, so a smaller gain saves no time.
+    const LEAST_GAIN: f64 = 5.0;
+    let gain = step_with_implicit_solids(&case.problem(), numbers)? / numbers.settled_dt;
+    (gain >= LEAST_GAIN).then(|| {
+        format!("Solids with method = \"implicit\" could take steps up to {gain:.0} times as long.")
+    })
 }
 
 /// Prints the doubts about a case that is about to run. Returns them, and any remedy for growth.
@@ -142,6 +157,7 @@ fn overview(case: &Case, run: &Run, dt: f64, numbers: Option<&Numbers>) -> Strin
     let rows = [
         ("parameters", parameters.collect::<Vec<_>>().join(", ")),
         ("time step", format!("dt = {dt}, about {steps} steps to t = {end}")),
+        ("limited by", numbers.map_or("", |numbers| numbers.limit).to_owned()),
         ("viscous term", problem.fluid.and(numbers).map(viscous).unwrap_or_default()),
         ("coupling", if is_plain { String::new() } else { case.scheme().name().into() }),
         ("memory", format!("{megabytes} MB for {} nodes", simulation.nodes())),

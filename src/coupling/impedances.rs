@@ -11,6 +11,11 @@ const LAYER_NUMBERS: [f64; 2] = [0.2, 0.4];
 /// The greatest νΔt/h² that counts in [`InterfaceMedia::average_weight`]. Near 1 light solids are unstable.
 const AVERAGE_VISCOUS_CFL: f64 = 5.0;
 
+/// The viscosity, or that which gives the greatest νΔt/h² that counts in z_f.
+pub(super) fn capped_viscosity(viscosity: f64, density: f64, spacing: f64, dt: f64) -> f64 {
+    viscosity.min(AVERAGE_VISCOUS_CFL * density * spacing * spacing / dt)
+}
+
 /// The two media on one interface in one step, and the coupling between them.
 #[derive(Clone, Copy)]
 pub(crate) struct InterfaceMedia<'a> {
@@ -62,11 +67,11 @@ impl InterfaceMedia<'_> {
     /// The fluid's side of that average holds the extrapolated pressure gradient, whose error grows
     /// with νΔt/h². At full weight its lag feeds the waves of a heavy solid, from νΔt/h² ≈ 50 on.
     fn average_weight(&self, spacing: f64, stepper: Stepper) -> f64 {
-        let limit = match stepper {
-            Stepper::Bdf2 => AVERAGE_VISCOUS_CFL * self.density * spacing * spacing / self.dt,
-            _ => f64::INFINITY,
+        let viscosity = match stepper {
+            Stepper::Bdf2 => capped_viscosity(self.viscosity, self.density, spacing, self.dt),
+            _ => self.viscosity,
         };
-        Self { viscosity: self.viscosity.min(limit), ..*self }.impedances(spacing, 1.0)[0].fluid
+        Self { viscosity, ..*self }.impedances(spacing, 1.0)[0].fluid
     }
 
     /// For the normal and for a tangent, at a node with this normal spacing.

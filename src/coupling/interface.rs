@@ -7,23 +7,33 @@
 //! By default P is the local pressure and J = 1. With an area factor, J is the deformed over the
 //! undeformed area and P the ambient pressure. Either way a uniform pressure is the dead
 //! load −p N. On the turning normal n it would bend a linear solid, which lacks the prestress's
-//! stiffness that cancels it.
+//! stiffness that cancels it. A nonlinear solid has that stiffness, and takes the true J and P = 0.
 
 use super::impedances::{InterfaceMedia, NodeScales};
 use super::transfer::Transfer;
+use crate::diagnosis::Diagnosis;
 use crate::fluid::{BoundaryNode, Fluid, Weights};
+use crate::grid::Layout;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
-use crate::grid::{Layout, Pairing};
-use crate::problem::{Coupling, Impedances, InterfaceSpec, Stepper, Trace, ambient_pressure};
-use crate::solid::{Level, Solid, SurfaceChange, SurfaceTrace};
+use crate::problem::{
+    Coupling, Impedances, InterfaceSpec, Law, Problem, SolidSpec, Stepper, Trace, ambient_pressure,
+};
+use crate::solid::{Level, Solid, SurfaceChange, SurfaceTrace, Wetting};
 
 pub(crate) struct Interface<const D: usize> {
     pub spec: InterfaceSpec<D>,
     /// The solid's number for its surface.
     pub surface: usize,
+    pub is_implicit: bool,
+    is_nonlinear: bool,
+    pub(super) is_rigid: bool,
+    /// Beside an implicit solid, the z in (3.4).
+    pub(super) pressure_impedance: f64,
+    /// And the share of an error in the pressure's level that the residual shows.
+    pub(super) visible_share: f64,
     transfer: Transfer,
     /// In the order of the fluid's boundary nodes.
-    nodes: Vec<InterfaceNode<D>>,
+    pub(super) nodes: Vec<InterfaceNode<D>>,
     /// The displacement at which the fluid's grid stands: the predicted one, which the solid has
     /// since corrected by O(Δt³).
     pub grid_displacement: Vec<[f64; D]>,
@@ -34,20 +44,23 @@ pub(crate) struct Interface<const D: usize> {
 }
 
 /// What the balance of tractions needs at one of the fluid's nodes.
-struct InterfaceNode<const D: usize> {
+pub(super) struct InterfaceNode<const D: usize> {
     /// Whether another side of the solid gives this node's motion, so that it cannot yield.
-    is_held: bool,
-    load: [f64; D],
+    pub is_held: bool,
+    pub load: [f64; D],
     /// N, out of the fluid.
-    normal: [f64; D],
+    pub normal: [f64; D],
     /// The node's undeformed area, if the change of area counts.
     area: Option<f64>,
     /// P, from the latest pressure that is known.
-    pressure: f64,
+    pub pressure: f64,
+    /// Beside an implicit solid, J and N − J n for the present step.
+    pub stretch: f64,
+    pub turn: [f64; D],
 }
 
 impl<const D: usize> InterfaceNode<D> {
-    fn area_factor(&self, boundary: &BoundaryNode<D>) -> f64 {
+    pub fn area_factor(&self, boundary: &BoundaryNode<D>) -> f64 {
         self.area.map_or(1.0, |area| boundary.area() / area)
     }
 
@@ -63,31 +76,53 @@ impl<const D: usize> InterfaceNode<D> {
 pub(crate) type Projection<'a> = &'a dyn Fn(&dyn Coupling, Impedances, Trace, Trace) -> Trace;
 
 impl<const D: usize> Interface<D> {
+    /// Fails if the two sides do not fit each other.
     pub fn new(
+        problem: &Problem<D>,
         spec: InterfaceSpec<D>,
-        pairing: Pairing<D>,
-        fluid: &Fluid<D>,
+        fluid: &mut Fluid<D>,
         solid: &mut dyn Solid<D>,
-    ) -> Self {
-        let (fluid_grid, solid_grid) =
-            (&fluid.grids[spec.fluid_grid], &solid.spec().grids[spec.solid_grid].grid);
-        let transfer = Transfer::matching(
-            pairing,
-            (fluid_grid.geometry.layout, spec.fluid_side),
-            (Layout::new(solid_grid.nodes(), solid_grid.periodic), spec.solid_side),
-        );
-        let surface = solid.wet(spec.solid_grid, spec.solid_side);
+    ) -> Result<Self, Diagnosis> {
+        let (layout, &SolidSpec { is_implicit, law, ref grids, .. }) =
+            (fluid.grids[spec.fluid_grid].geometry.layout, solid.spec());
+        let (transfer, parameters) = if is_implicit {
+            fluid.solve_with_solid(spec.fluid_grid, spec.fluid_side);
+            (
+                Transfer::identity(layout.side(spec.fluid_side).count()),
+                problem.parameters_along(&spec)?,
+            )
+        } else {
+            let grid = &grids[spec.solid_grid].grid;
+            let solid_side = (Layout::new(grid.nodes(), grid.periodic), spec.solid_side);
+            (
+                Transfer::matching(problem.pairing(&spec)?, (layout, spec.fluid_side), solid_side),
+                Vec::new(),
+            )
+        };
+        let surface = solid.wet(Wetting {
+            grid: spec.solid_grid,
+            side: spec.solid_side,
+            parameters: &parameters,
+        });
+        let (fluid_grid, is_nonlinear) = (&fluid.grids[spec.fluid_grid], law != Law::Linear);
         let (points, zero) = (solid.points(surface), [0.0; D]);
         let node = |(index, boundary): (usize, &BoundaryNode<D>)| InterfaceNode {
             is_held: transfer.shares(index).all(|(point, _)| points[point].is_held),
             load: zero,
             normal: boundary.normal(),
-            area: spec.area_factor.then(|| boundary.area()),
+            area: (spec.area_factor || is_nonlinear).then(|| boundary.area()),
             pressure: 0.0,
+            stretch: 1.0,
+            turn: zero,
         };
         let nodes: Vec<_> =
             fluid_grid.sides[spec.fluid_side.index()].iter().enumerate().map(node).collect();
-        Self {
+        Ok(Self {
+            is_implicit,
+            is_nonlinear,
+            is_rigid: law == Law::Rigid,
+            pressure_impedance: 0.0,
+            visible_share: 1.0,
             grid_displacement: vec![zero; nodes.len()],
             traces: vec![
                 SurfaceTrace { displacement: zero, velocity: zero, traction: zero };
@@ -99,7 +134,7 @@ impl<const D: usize> Interface<D> {
             surface,
             transfer,
             nodes,
-        }
+        })
     }
 
     pub fn boundary_nodes<'a>(&self, fluid: &'a Fluid<D>) -> &'a [BoundaryNode<D>] {
@@ -107,22 +142,29 @@ impl<const D: usize> Interface<D> {
     }
 
     /// The fluid's boundary nodes, each with its index along the interface.
-    fn indexed<'a>(
+    pub(super) fn indexed<'a>(
         &self,
         fluid: &'a mut Fluid<D>,
     ) -> impl Iterator<Item = (usize, &'a mut BoundaryNode<D>)> + use<'a, D> {
         fluid.grids[self.spec.fluid_grid].sides[self.spec.fluid_side.index()].iter_mut().enumerate()
     }
 
+    /// `None` beside an implicit solid, which has no impedance of its own.
     pub fn media<'a>(
         &self,
         coupling: &'a dyn Coupling,
         fluid: &Fluid<D>,
         solid: &dyn Solid<D>,
         dt: f64,
-    ) -> InterfaceMedia<'a> {
+    ) -> Option<InterfaceMedia<'a>> {
         let (density, viscosity) = (fluid.spec.density, fluid.spec.viscosity);
-        InterfaceMedia { coupling, solid: solid.response(self.surface), density, viscosity, dt }
+        Some(InterfaceMedia {
+            coupling,
+            solid: solid.response(self.surface)?,
+            density,
+            viscosity,
+            dt,
+        })
     }
 
     /// Reads one level of the solid's surface, which the `send` methods then give to the fluid.
@@ -143,12 +185,14 @@ impl<const D: usize> Interface<D> {
         }
     }
 
-    /// Gives the fluid the solid's velocity and traction.
+    /// Gives the fluid the solid's velocity, and an explicit solid's traction.
     pub fn send_trace(&self, fluid: &mut Fluid<D>) {
         for (index, boundary) in self.indexed(fluid) {
             let traction = self.transfer.interpolate(index, |k| self.traces[k].traction);
             boundary.data.velocity = self.transfer.interpolate(index, |k| self.traces[k].velocity);
-            boundary.data.traction = self.nodes[index].fluid_traction(boundary, traction);
+            if !self.is_implicit {
+                boundary.data.traction = self.nodes[index].fluid_traction(boundary, traction);
+            }
         }
     }
 
@@ -184,12 +228,16 @@ impl<const D: usize> Interface<D> {
         self.grid_displacement.iter().any(|displacement| *displacement != [0.0; D])
     }
 
-    pub fn set_load(&mut self, solid: &dyn Solid<D>, time: f64) {
+    /// A pressure in the load follows the surface of a nonlinear solid.
+    pub fn set_load(&mut self, solid: &dyn Solid<D>, fluid: &Fluid<D>, time: f64) {
         let (Some(load), points) = (&self.spec.load, solid.points(self.surface)) else { return };
-        for (index, node) in self.nodes.iter_mut().enumerate() {
-            node.load = self
-                .transfer
-                .interpolate(index, |k| load(points[k].position, points[k].normal, time));
+        let boundary_nodes = &fluid.grids[self.spec.fluid_grid].sides[self.spec.fluid_side.index()];
+        for (index, (node, boundary)) in self.nodes.iter_mut().zip(boundary_nodes).enumerate() {
+            let present =
+                self.is_nonlinear.then(|| scaled(boundary.normal(), -node.area_factor(boundary)));
+            node.load = self.transfer.interpolate(index, |k| {
+                load(points[k].position, present.unwrap_or(points[k].normal), time)
+            });
         }
     }
 
@@ -199,6 +247,9 @@ impl<const D: usize> Interface<D> {
         fluid: &Fluid<D>,
         pressure: impl Fn(usize, &BoundaryNode<D>) -> f64,
     ) {
+        if self.is_nonlinear {
+            return;
+        }
         let (boundary_nodes, mut force, mut area) = (self.boundary_nodes(fluid), 0.0, 0.0);
         for (node, boundary) in self.nodes.iter_mut().zip(boundary_nodes) {
             node.pressure = pressure(self.spec.fluid_grid, boundary);

@@ -5,12 +5,14 @@
 
 mod exact_impedance;
 mod impedances;
+mod implicit;
 mod interface;
 mod schemes;
 mod transfer;
 
 pub use exact_impedance::AmpExact;
 pub(crate) use exact_impedance::exact_impedance;
+pub(crate) use implicit::Structures;
 pub(crate) use interface::{Interface, Projection};
 pub use schemes::{Amp, AntiTraditional, Traditional};
 

@@ -5,7 +5,7 @@
 
 use crate::grid::tensor::{add_scaled, scaled};
 use crate::grid::{Layout, Pairing, Side};
-use crate::linalg::Sparse;
+use crate::linalg::{Sparse, Vector};
 
 /// W: a row for each of the fluid's nodes, and a column for each of the solid's points.
 pub(super) struct Transfer(Sparse);
@@ -26,6 +26,11 @@ impl Transfer {
             weights.end_row();
         }
         Self(weights)
+    }
+
+    /// To a solid whose points are the fluid's own nodes.
+    pub fn identity(nodes: usize) -> Self {
+        Self(Sparse::from_diagonal(&Vector::ones(nodes)))
     }
 
     /// (W u) at one of the fluid's nodes, where u is `value` at each of the solid's points.

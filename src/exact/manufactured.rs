@@ -4,16 +4,22 @@
 //!   interface:  load = σ_s N − τ n + p N,
 //! where N is the solid's undeformed normal and n ∝ cof(I + ∇u) N its current one (Nanson's
 //! formula), and p and the viscous stress τ are taken at X + u. A linearised problem has no v·∇v,
-//! n = N and the stress at X.
+//! n = N and the stress at X. A nonlinear solid has the first Piola-Kirchhoff stress in f, and the
+//! load (σ_s − τ + pI) J F⁻ᵀN.
 
 use std::sync::Arc;
 
-use super::{ExactFluid, ExactSolid, Newtonian, traction};
+use super::{Elastic, ExactFluid, ExactSolid, Newtonian, traction};
 use crate::expression::{Graph, Id, Program, Variable};
-use crate::problem::{Material, ScalarData, SurfaceLoad, TensorData};
+use crate::grid::tensor::{add_scaled, minus};
+use crate::problem::{Law, Material, ScalarData, SurfaceLoad, TensorData};
 
 type Vector = [Id; 2];
 type Tensor = [[Id; 2]; 2];
+
+fn each(mut entry: impl FnMut(usize, usize) -> Id) -> Tensor {
+    [0, 1].map(|i| [0, 1].map(|j| entry(i, j)))
+}
 
 pub(crate) struct Manufactured<'a> {
     graph: &'a mut Graph,
@@ -60,14 +66,22 @@ impl<'a> Manufactured<'a> {
         }
     }
 
-    pub fn solid(&mut self, material: Material, spring: f64, displacement: Vector) -> ExactSolid {
+    pub fn solid(
+        &mut self,
+        Elastic { material, law, spring }: Elastic,
+        displacement: Vector,
+    ) -> ExactSolid {
         let gradient = self.gradient(displacement);
         let velocity = displacement.map(|u| self.graph.derivative(u, Variable::T));
-        let tension = self.sum([0, 1].map(|i| (material.lambda, gradient[i][i])));
-        let stress = self.stress(tension, material.mu, gradient);
+        let [piola, stress] = if law == Law::Linear {
+            let tension = self.sum([0, 1].map(|i| (material.lambda, gradient[i][i])));
+            [self.stress(tension, material.mu, gradient); 2]
+        } else {
+            self.finite_stresses(material, law, gradient)
+        };
         let force = [0, 1].map(|i| {
             let acceleration = self.graph.derivative(velocity[i], Variable::T);
-            let pull = self.divergence(stress[i]);
+            let pull = self.divergence(piola[i]);
             self.sum([(material.density, acceleration), (-1.0, pull), (spring, displacement[i])])
         });
         ExactSolid {
@@ -75,8 +89,61 @@ impl<'a> Manufactured<'a> {
             velocity: Program::new(self.graph, velocity).shared(),
             stress: self.tensor_data(stress),
             force: Some(Program::new(self.graph, force).shared()),
-            load: self.load(displacement, gradient, stress),
+            load: match law {
+                Law::Linear => self.load(displacement, gradient, stress),
+                _ => self.load_on_present_area(displacement, stress),
+            },
         }
+    }
+
+    /// The first Piola-Kirchhoff stress P, and Cauchy's stress P Fᵀ/J.
+    fn finite_stresses(
+        &mut self,
+        Material { lambda, mu, .. }: Material,
+        law: Law,
+        gradient: Tensor,
+    ) -> [Tensor; 2] {
+        let one = self.graph.constant(1.0);
+        let f = each(|i, j| self.sum([(f64::from(i == j), one), (1.0, gradient[i][j])]));
+        let cofactor =
+            each(|i, j| self.graph.scale(if i == j { 1.0 } else { -1.0 }, f[1 - i][1 - j]));
+        let volume = self.dot(f[0], cofactor[0]);
+        let piola = if law == Law::NeoHookean {
+            // μF + (λ ln J − μ) F⁻ᵀ.
+            let logarithm = self.graph.logarithm(volume);
+            let tension = self.sum([(lambda, logarithm), (-mu, one)]);
+            let factor = self.graph.divide(tension, volume);
+            each(|i, j| {
+                let volumetric = self.graph.product(factor, cofactor[i][j]);
+                self.sum([(mu, f[i][j]), (1.0, volumetric)])
+            })
+        } else {
+            // F (λ tr E I + 2μE), with E = ½(FᵀF − I).
+            let strain = each(|i, j| {
+                let stretch = self.dot([f[0][i], f[1][i]], [f[0][j], f[1][j]]);
+                self.sum([(0.5, stretch), (-0.5 * f64::from(i == j), one)])
+            });
+            let tension = self.sum([0, 1].map(|i| (lambda, strain[i][i])));
+            let second = self.stress(tension, mu, strain);
+            each(|i, j| self.dot(f[i], second[j]))
+        };
+        let cauchy = each(|i, j| {
+            let kirchhoff = self.dot(piola[i], f[j]);
+            self.graph.divide(kirchhoff, volume)
+        });
+        [piola, cauchy]
+    }
+
+    /// The interface of a nonlinear solid gives its load J F⁻ᵀN in place of the normal.
+    fn load_on_present_area(&self, u: Vector, stress: Tensor) -> Option<SurfaceLoad<2>> {
+        let ((viscous, pressure), solid_stress) =
+            (self.fluid_stress.clone()?, self.tensor_data(stress));
+        let motion = Program::new(self.graph, u).shared();
+        Some(Arc::new(move |x, area, t| {
+            let moved = add_scaled(x, 1.0, motion(x, t));
+            let jump = minus(traction(solid_stress(x, t), area), traction(viscous(moved, t), area));
+            add_scaled(jump, pressure(moved, t), area)
+        }))
     }
 
     fn load(&self, u: Vector, gradient: Tensor, stress: Tensor) -> Option<SurfaceLoad<2>> {
@@ -99,6 +166,11 @@ impl<'a> Manufactured<'a> {
     /// `[i][j]` is ∂wᵢ/∂xⱼ.
     fn gradient(&mut self, w: Vector) -> Tensor {
         w.map(|component| Variable::SPACE.map(|x| self.graph.derivative(component, x)))
+    }
+
+    fn dot(&mut self, a: Vector, b: Vector) -> Id {
+        let [first, second] = [0, 1].map(|k| self.graph.product(a[k], b[k]));
+        self.graph.add(first, second)
     }
 
     fn divergence(&mut self, w: Vector) -> Id {

@@ -18,7 +18,7 @@ pub(crate) use manufactured::Manufactured;
 pub(crate) use piston::Piston;
 pub(crate) use radial::Radial;
 
-use crate::problem::{ScalarData, SurfaceLoad, TensorData, VectorData};
+use crate::problem::{Law, Material, ScalarData, SurfaceLoad, TensorData, VectorData};
 
 #[derive(Clone, Default)]
 pub(crate) struct Exact {
@@ -71,6 +71,14 @@ pub(crate) struct ExactSolid {
 pub(crate) struct Newtonian {
     pub density: f64,
     pub viscosity: f64,
+}
+
+/// The constants of a solid that a solution depends on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Elastic {
+    pub material: Material,
+    pub law: Law,
+    pub spring: f64,
 }
 
 /// A counter-clockwise rotation of the plane about the origin.

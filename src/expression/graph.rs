@@ -129,6 +129,14 @@ impl Graph {
         }
     }
 
+    pub fn divide(&mut self, a: Id, b: Id) -> Id {
+        self.binary(Binary::Divide, a, b)
+    }
+
+    pub fn logarithm(&mut self, a: Id) -> Id {
+        self.unary(Unary::Log, a)
+    }
+
     pub fn scale(&mut self, factor: f64, a: Id) -> Id {
         let factor = self.constant(factor);
         self.product(factor, a)

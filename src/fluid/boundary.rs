@@ -4,7 +4,7 @@
 //! and a line of symmetry has z = 0 along its tangent. The rows of the linear systems and of their
 //! preconditioners are both made from these coefficients.
 
-use crate::grid::tensor::{dot, matrix, minus, sum, times};
+use crate::grid::tensor::{contract, dot, matrix, minus, sum, times};
 use crate::grid::{Geometry, Metric, Node, Side, View};
 use crate::problem::FluidSide;
 
@@ -101,6 +101,12 @@ pub(crate) struct BoundaryNode<const D: usize> {
     pub data: BoundaryData<D>,
     /// The outward normal at the side's axis, and tangents at the others.
     pub frame: [[f64; D]; D],
+    /// Beside an implicit solid, the impedance that stands for the fluid along each direction of the
+    /// frame, in the velocity's solve. It is zero where the two media are not solved for together.
+    pub implicit: Option<[f64; D]>,
+    /// What a solve with such a solid adds to the data's velocity, and to the pressure's data.
+    pub(super) velocity_change: [f64; D],
+    pub(super) pressure_change: f64,
     /// The spacing along the normal.
     pub spacing: f64,
     pub(super) side: Side,
@@ -134,6 +140,9 @@ impl<const D: usize> BoundaryNode<D> {
                 acceleration: zero,
             },
             frame: [zero; D],
+            implicit: None,
+            velocity_change: zero,
+            pressure_change: 0.0,
             spacing: 0.0,
             side,
             kind,
@@ -262,8 +271,4 @@ pub(super) fn viscous_step<'a, const D: usize>(
     const LIMIT: f64 = 20.0;
     LIMIT * boundary_nodes.map(|boundary| boundary.spacing.powi(2)).fold(f64::INFINITY, f64::min)
         / viscosity
-}
-
-fn contract<const D: usize>(a: [[f64; D]; D], b: [[f64; D]; D]) -> f64 {
-    sum::<f64, D>(|i| dot(a[i], b[i]))
 }

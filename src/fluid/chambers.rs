@@ -149,12 +149,16 @@ impl<const D: usize> Chamber<D> {
         (self.viscous_step / dt).min(1.0)
     }
 
+    pub fn holds(&self, grid: usize) -> bool {
+        self.grids.contains(&grid)
+    }
+
     /// s on a grid; zero if that lies outside the chamber.
     pub fn expansion(&self, grid: usize, dt: f64) -> f64 {
         let [growth, excess, leak, longest] = self.state;
         let prompt = GAINS[0] * growth + GAINS[1] * excess / longest.max(dt);
         let rate = -(self.easing(dt) * prompt + leak) / self.volume;
-        if self.grids.contains(&grid) { rate } else { 0.0 }
+        if self.holds(grid) { rate } else { 0.0 }
     }
 
     /// Notes the boundary before it moves.

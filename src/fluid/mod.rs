@@ -5,6 +5,7 @@
 
 mod assembly;
 mod benchmark;
+mod bordered;
 mod boundary;
 mod chambers;
 mod closure;
@@ -12,6 +13,7 @@ mod component;
 mod composite;
 mod connectivity;
 mod health;
+mod implicit_sides;
 mod kernels;
 mod measures;
 mod momentum;
@@ -32,8 +34,10 @@ mod upkeep;
 mod upwinding;
 mod weights;
 
+pub(crate) use bordered::ImplicitSolids;
 pub(crate) use boundary::{BoundaryNode, RobinCoefficients};
 pub(crate) use component::ComponentGrid;
+pub(crate) use implicit_sides::IMPLICIT_VISCOUS_CFL;
 pub(crate) use pressure_condition::pressure_impedance;
 pub(crate) use stages::Unsolved;
 pub(crate) use weights::Weights;
@@ -45,6 +49,7 @@ use crate::grid::{Extrapolation, Field, Geometry, Layout};
 use crate::linalg::Gcr;
 use crate::linalg::vectors::zeros;
 use crate::problem::FluidSpec;
+use bordered::Border;
 use chambers::Chamber;
 use preconditioner::Preconditioners;
 use upwinding::Upwinding;
@@ -65,8 +70,11 @@ pub(crate) struct Fluid<const D: usize> {
     pub spec: FluidSpec<D>,
     pub grids: Vec<ComponentGrid<D>>,
     pub overlap: Overlap<D>,
-    /// The longest step that is stable where an interface ends; infinite if none does.
+    /// The longest step that is stable where an interface ends or touches an implicit solid; infinite
+    /// if none does.
     pub corner_step: f64,
+    /// Beside an implicit solid, the share of an error in the pressure's level that its residual shows.
+    pub visible_share_of_level: f64,
     /// The connectivity at the start of the step.
     overlap_before: Overlap<D>,
     linearised: bool,
@@ -90,6 +98,7 @@ pub(crate) struct Fluid<const D: usize> {
     extent: [f64; D],
     velocity_solver: Gcr<Fields<D>>,
     pressure_solver: Gcr<Fields<D>>,
+    border: Border<D>,
     preconditioner: Preconditioners<D>,
 }
 
@@ -142,6 +151,7 @@ impl<const D: usize> Fluid<D> {
         let keeps_jumps = corner_step.is_finite();
         Ok(Self {
             corner_step,
+            visible_share_of_level: 1.0,
             linearised,
             tolerance,
             velocity: Levels::new(&layouts, D),
@@ -159,6 +169,7 @@ impl<const D: usize> Fluid<D> {
             velocity_solver: Gcr::new(zeros(&layouts, D), DIRECTIONS).preallocated(),
             pressure_solver: Gcr::new(zeros(&layouts, 1), DIRECTIONS).preallocated(),
             preconditioner: Preconditioners::new(&grids, &overlap),
+            border: Border::default(),
             overlap_before: overlap.clone(),
             overlap,
             spec,

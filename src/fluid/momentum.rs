@@ -58,7 +58,7 @@ impl<const D: usize> LinearSystem<Vec<Field<D>>> for Momentum<'_, D> {
 }
 
 impl<const D: usize> Momentum<'_, D> {
-    fn evaluate(&self, v: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
+    pub fn evaluate(&self, v: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
         self.overlap.fill(v);
         parallel::each_with(v, out, 1, &|index, v, out| {
             let (grid, rhs, out) = (&self.grids[index], &self.rhs[index], &mut out[0]);
@@ -136,7 +136,7 @@ impl<const D: usize> Rows<'_, D> {
 
     /// v − V.
     fn slip(&self, boundary: &BoundaryNode<D>, velocity: [f64; D]) -> [f64; D] {
-        minus(velocity, self.data(boundary, |data| data.velocity))
+        minus(minus(velocity, boundary.velocity_change), self.data(boundary, |data| data.velocity))
     }
 
     /// Condition (3.1b) along a tangent. An outflow has ∂v/∂n in place of the shear.

@@ -125,6 +125,17 @@ impl<const D: usize> Preconditioners<D> {
         ratio.max(1.0 / ratio) < GREATEST_STEP_RATIO
     }
 
+    /// Whether the impedances in the pressure's conditions are within a factor of two of those that
+    /// the hierarchies were built for. An implicit solid's changes as it stiffens.
+    pub fn suits_sides(&self, grids: &[ComponentGrid<D>]) -> bool {
+        let nodes = grids.iter().flat_map(|grid| grid.sides.iter().flatten());
+        nodes.zip(&self.built_from.robin_coefficients).all(|(boundary, &earlier)| {
+            let (now, earlier) =
+                (boundary.robin.normal, RobinCoefficients::from_array(earlier).normal);
+            (0.5 * earlier..=2.0 * earlier).contains(&now)
+        })
+    }
+
     pub fn suits_grids(&self, grids: &[ComponentGrid<D>], overlap: &Overlap<D>) -> bool {
         let has_moved = |(grid, earlier): (&ComponentGrid<D>, &Field<D>)| {
             grid.motion.is_some() && grid.geometry.distortion_since(earlier) > GREATEST_DISTORTION

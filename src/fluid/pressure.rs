@@ -51,7 +51,7 @@ impl<const D: usize> LinearSystem<Vec<Field<D>>> for Poisson<'_, D> {
 }
 
 impl<const D: usize> Poisson<'_, D> {
-    fn evaluate(&self, p: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
+    pub fn evaluate(&self, p: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
         let data = |value: f64| if with_data { value } else { 0.0 };
         self.overlap.fill(p);
         let shift = self
@@ -76,7 +76,8 @@ impl<const D: usize> Poisson<'_, D> {
 
             for boundary in grid.boundary_nodes_in_pressure_order() {
                 boundary.extrapolate(p);
-                let condition = pressure_condition::row(boundary, p, data(boundary.pressure.data));
+                let given = data(boundary.pressure.data) + boundary.pressure_change;
+                let condition = pressure_condition::row(boundary, p, given);
                 let change = if boundary.owns_pressure {
                     let (row, change) = eliminate(
                         poisson(boundary, p, data(source.get(boundary.node, 0)) - shift),

@@ -46,7 +46,7 @@ impl<const D: usize> Fluid<D> {
         combine(&mut self.pressure.next, 0.0, &[]);
         self.preconditioner.discard();
         self.refresh_multigrid(weights, true);
-        self.solve_poisson(weights)?;
+        self.solve_poisson(weights, None)?;
         self.preconditioner.discard();
         self.gauge_source = [0.0; 2];
 

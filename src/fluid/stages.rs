@@ -1,6 +1,7 @@
 //! The fluid's stages of Algorithm 3.1. They write the next level and leave the current one alone.
 
-use super::boundary::SideKind;
+use super::bordered::{Bordered, ImplicitSolids};
+use super::boundary::{BoundaryNode, SideKind};
 use super::kernels::{Diffused, ExplicitTerms, Flow};
 use super::momentum::{Momentum, viscous_term};
 use super::preconditioner::StepCoefficients;
@@ -12,6 +13,7 @@ use crate::grid::tensor::{add_scaled, dot};
 use crate::grid::{Field, sweep};
 use crate::linalg::vectors::{combine, extremes, max_norm};
 use crate::linalg::{Goal, SolveError};
+use crate::problem::CoupledSolve;
 
 /// Far below any grid's truncation error, and within reach of a single-precision preconditioner.
 const DEFAULT_TOLERANCE: f64 = 1e-9;
@@ -20,6 +22,11 @@ const LEAST_SPREAD: f64 = 1e-4;
 /// The quadratic guess is as far off as the step's own truncation error, O(Δt³), so a solve that
 /// leaves this share of its error adds nothing that shows.
 const SHARE_OF_GUESS_ERROR: f64 = 5e-3;
+/// An implicit solid's guess is only linear in time. At the share above, what is left of its error
+/// beside a heavy solid is ten times the step's own.
+const BORDERED_SHARE: f64 = 1e-5;
+/// Rounding keeps a residual from falling much below this share.
+const LEAST_SHARE: f64 = 1e-12;
 
 /// The cap on the artificial viscosity's rate, times DΔt. The shortest wave then decays at 0.8/Δt,
 /// within Adams-Bashforth's limit of 1/Δt.
@@ -168,7 +175,11 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// Step 3. Like each stage, it returns the count of solver iterations.
-    pub fn predict_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+    pub fn predict_velocity(
+        &mut self,
+        weights: &Weights,
+        solids: &mut dyn ImplicitSolids<D>,
+    ) -> Result<usize, Unsolved<D>> {
         self.recall_stress_jumps();
         let [now, before] = weights.predictor();
         combine(
@@ -178,18 +189,22 @@ impl<const D: usize> Fluid<D> {
         );
         self.velocity.extrapolate(weights);
         self.pressure.extrapolate(weights);
-        self.solve_velocity(weights)
+        self.solve_velocity(weights, solids)
     }
 
     /// Step 7.
-    pub fn correct_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+    pub fn correct_velocity(
+        &mut self,
+        weights: &Weights,
+        solids: &mut dyn ImplicitSolids<D>,
+    ) -> Result<usize, Unsolved<D>> {
         self.measure_stress_jumps();
         let mut rhs = std::mem::take(&mut self.rhs);
         self.explicit_terms(&self.velocity.next, &self.pressure.next, weights.dt, &mut rhs);
         let [predicted, now] = weights.corrector();
         combine(&mut rhs, predicted, &[(1.0, &self.base), (now, &self.explicit[0])]);
         self.rhs = rhs;
-        self.solve_velocity(weights)
+        self.solve_velocity(weights, solids)
     }
 
     /// When a linear solve may stop, if its solution is of this `size`.
@@ -203,9 +218,16 @@ impl<const D: usize> Fluid<D> {
         }
     }
 
-    fn solve_velocity(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+    fn solve_velocity(
+        &mut self,
+        weights: &Weights,
+        solids: &mut dyn ImplicitSolids<D>,
+    ) -> Result<usize, Unsolved<D>> {
         let StepCoefficients { viscosity, diffusion, .. } = self.coefficients(weights);
         let goal = self.goal(weights, max_norm(&self.velocity.next));
+        if self.has_implicit_solids() {
+            return self.solve_bordered(CoupledSolve::Velocity, weights, goal, solids);
+        }
         let preconditioner = &mut self.preconditioner;
         let mut system = Momentum {
             grids: &self.grids,
@@ -220,9 +242,44 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// Steps 4 and 8.
-    pub fn solve_pressure(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+    pub fn solve_pressure(
+        &mut self,
+        weights: &Weights,
+        solids: &mut dyn ImplicitSolids<D>,
+    ) -> Result<usize, Unsolved<D>> {
+        self.set_accelerations(weights, |_| true);
+        self.solve_pressure_for_accelerations(
+            weights,
+            DAMPING_PER_STEP * self.spec.density / weights.dt,
+            solids,
+        )
+    }
+
+    /// Gives the current level the pressure that goes with its velocity, and with the accelerations
+    /// that the interfaces' data hold.
+    pub fn solve_initial_pressure(
+        &mut self,
+        weights: &Weights,
+        solids: &mut dyn ImplicitSolids<D>,
+    ) -> Result<(), Unsolved<D>> {
         for (index, grid) in self.grids.iter_mut().enumerate() {
-            for boundary in grid.boundary_nodes_mut() {
+            grid.set_wall_accelerations(&self.spec.grids[index].sides, weights.dt);
+        }
+        self.set_accelerations(weights, |boundary| boundary.implicit.is_some());
+        self.refresh_multigrid(weights, true);
+        self.survey_advection();
+        combine(&mut self.velocity.next, 0.0, &[(1.0, &self.velocity.past[0])]);
+        combine(&mut self.pressure.next, 0.0, &[(1.0, &self.pressure.past[0])]);
+        self.solve_pressure_for_accelerations(weights, 0.0, solids)?;
+        std::mem::swap(&mut self.pressure.next, &mut self.pressure.past[0]);
+        Ok(())
+    }
+
+    /// The backward difference in (3.4), at the `chosen` nodes. Its history is the fluid's own. With
+    /// a solid's, any slip between the two velocities would last beside a solid that is very soft.
+    fn set_accelerations(&mut self, weights: &Weights, chosen: impl Fn(&BoundaryNode<D>) -> bool) {
+        for (index, grid) in self.grids.iter_mut().enumerate() {
+            for boundary in grid.boundary_nodes_mut().filter(|boundary| chosen(boundary)) {
                 let past = |age: usize| self.velocity.past[age][index].vector(boundary.node);
                 let is_solid = boundary.kind == SideKind::Interface;
                 let next = if is_solid {
@@ -233,25 +290,6 @@ impl<const D: usize> Fluid<D> {
                 boundary.data.acceleration = acceleration([next, past(0), past(1)], weights);
             }
         }
-        self.solve_pressure_for_accelerations(
-            weights,
-            DAMPING_PER_STEP * self.spec.density / weights.dt,
-        )
-    }
-
-    /// Gives the current level the pressure that goes with its velocity, and with the accelerations
-    /// that the interfaces' data hold.
-    pub fn solve_initial_pressure(&mut self, weights: &Weights) -> Result<(), Unsolved<D>> {
-        for (index, grid) in self.grids.iter_mut().enumerate() {
-            grid.set_wall_accelerations(&self.spec.grids[index].sides, weights.dt);
-        }
-        self.refresh_multigrid(weights, true);
-        self.survey_advection();
-        combine(&mut self.velocity.next, 0.0, &[(1.0, &self.velocity.past[0])]);
-        combine(&mut self.pressure.next, 0.0, &[(1.0, &self.pressure.past[0])]);
-        self.solve_pressure_for_accelerations(weights, 0.0)?;
-        std::mem::swap(&mut self.pressure.next, &mut self.pressure.past[0]);
-        Ok(())
     }
 
     /// The pressure of the next level, for the accelerations that the boundary data hold.
@@ -259,6 +297,7 @@ impl<const D: usize> Fluid<D> {
         &mut self,
         weights: &Weights,
         damping: f64,
+        solids: &mut dyn ImplicitSolids<D>,
     ) -> Result<usize, Unsolved<D>> {
         let viscosity = self.kinematic_viscosity();
         self.upwinding.follow(&self.grids, &self.overlap, &self.velocity.next, viscosity);
@@ -266,11 +305,16 @@ impl<const D: usize> Fluid<D> {
         for index in 0..self.grids.len() {
             self.set_pressure_data(index, weights, damping);
         }
-        self.solve_poisson(weights)
+        self.solve_poisson(weights, Some(solids))
     }
 
     /// Solves for the next pressure, with the source and the boundary nodes' conditions as they stand.
-    pub(super) fn solve_poisson(&mut self, weights: &Weights) -> Result<usize, Unsolved<D>> {
+    /// Without `solids`, an implicit one is a wall.
+    pub(super) fn solve_poisson(
+        &mut self,
+        weights: &Weights,
+        solids: Option<&mut dyn ImplicitSolids<D>>,
+    ) -> Result<usize, Unsolved<D>> {
         let stiffness = self.coefficients(weights).gauge_stiffness;
         let gauge = (stiffness > 0.0).then(|| Gauge {
             known: self.gauge_source[1],
@@ -284,6 +328,12 @@ impl<const D: usize> Fluid<D> {
         let [low, high] = extremes(&self.pressure.next);
         let spread = (high - low).max(LEAST_SPREAD * high.max(-low));
         let goal = self.goal(weights, spread.max(impulsive));
+        if let Some(solids) = solids.filter(|_| self.has_implicit_solids()) {
+            let share = (SHARE_OF_GUESS_ERROR * self.visible_share_of_level).max(LEAST_SHARE);
+            let error = goal.error * (share / BORDERED_SHARE).min(1.0);
+            let goal = Goal { error, share: goal.share.min(share), ..goal };
+            return self.solve_bordered(CoupledSolve::Pressure, weights, goal, solids);
+        }
 
         let preconditioner = &mut self.preconditioner;
         let mut system = Poisson {
@@ -302,6 +352,31 @@ impl<const D: usize> Fluid<D> {
             self.pressure.next.iter_mut().flat_map(Field::data_mut).for_each(|p| *p -= level);
         }
         Ok(iterations)
+    }
+
+    fn solve_bordered(
+        &mut self,
+        solve: CoupledSolve,
+        weights: &Weights,
+        goal: Goal,
+        solids: &mut dyn ImplicitSolids<D>,
+    ) -> Result<usize, Unsolved<D>> {
+        let coefficients = self.coefficients(weights);
+        let Self { grids, overlap, preconditioner, .. } = self;
+        let (quantity, fields, rhs, velocity) = match solve {
+            CoupledSolve::Velocity => ("velocity", &mut self.velocity.next, &self.rhs, &[][..]),
+            CoupledSolve::Pressure => (
+                "pressure",
+                &mut self.pressure.next,
+                &self.pressure_source,
+                &self.velocity.next[..],
+            ),
+        };
+        let parts =
+            Bordered { solve, grids, overlap, rhs, velocity, coefficients, preconditioner, solids };
+        let goal = Goal { share: goal.share.min(BORDERED_SHARE), ..goal };
+        let solved = self.border.solve(parts, fields, goal);
+        solved.map_err(|error| self.unsolved(quantity, error, self.border.residual(solve)))
     }
 
     fn unsolved(

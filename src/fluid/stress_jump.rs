@@ -30,9 +30,14 @@ impl<const D: usize> ComponentGrid<D> {
 }
 
 impl<const D: usize> BoundaryNode<D> {
-    /// (σ_s − σ)/z. A coupling that gives the fluid the solid's traction has no use for it.
+    /// (σ_s − σ)/z. A coupling that gives the fluid the solid's traction has no use for it,
+    /// nor has an implicit solid, whose stress does not jump.
     pub(super) fn jump_velocity(&self) -> f64 {
-        if self.robin.normal > 0.0 { self.stress_jump / self.robin.normal } else { 0.0 }
+        if self.robin.normal > 0.0 && self.implicit.is_none() {
+            self.stress_jump / self.robin.normal
+        } else {
+            0.0
+        }
     }
 }
 

@@ -64,7 +64,13 @@ fn first_stage(fluid: &mut Fluid<2>, viscous_cfl: f64, z: f64) -> (Weights, [usi
     }
     fluid.begin_step(&weights);
     fluid.refresh_multigrid(&weights, true);
-    (weights, [fluid.predict_velocity(&weights).unwrap(), fluid.solve_pressure(&weights).unwrap()])
+    (
+        weights,
+        [
+            fluid.predict_velocity(&weights, &mut NoSolids).unwrap(),
+            fluid.solve_pressure(&weights, &mut NoSolids).unwrap(),
+        ],
+    )
 }
 
 fn shapes(cells: usize) -> [FluidSpec<2>; 3] {
@@ -160,7 +166,7 @@ fn uniform_flow_stays_uniform_on_a_moving_distorted_grid() {
             Fluid::correct_velocity,
             Fluid::solve_pressure,
         ] {
-            stage(&mut fluid, &weights).unwrap();
+            stage(&mut fluid, &weights, &mut NoSolids).unwrap();
         }
         fluid.commit(&weights);
         weights.earlier = [0.02, weights.earlier[0]];
@@ -185,7 +191,10 @@ fn the_pressure_solve_is_second_order_in_three_dimensions() {
         let force = Some(Arc::new(|x, _| scaled(K, dot(K, x).cos())) as _);
         let mut fluid = fluid(FluidSpec { force, ..spec(wavy(cells, [false; 3], 0.03), sides) });
         fluid
-            .solve_initial_pressure(&Weights { dt: 0.01, bdf2: false, earlier: [0.0; 2] })
+            .solve_initial_pressure(
+                &Weights { dt: 0.01, bdf2: false, earlier: [0.0; 2] },
+                &mut NoSolids,
+            )
             .unwrap();
         let (x, p) = (&fluid.grids[0].geometry.x, &fluid.pressure()[0]);
         p.layout
@@ -195,4 +204,12 @@ fn the_pressure_solve_is_second_order_in_three_dimensions() {
     });
     println!("order {}", order(coarse, fine));
     assert!(order(coarse, fine) > 1.85, "{coarse:e} then {fine:e}");
+}
+
+struct NoSolids;
+
+impl<const D: usize> ImplicitSolids<D> for NoSolids {
+    fn respond(&mut self, _: crate::problem::CoupledSolve, _: bool, _: &mut [[f64; D]]) {
+        unreachable!("no side of these fluids touches an implicit solid");
+    }
 }

@@ -9,6 +9,7 @@ impl<const D: usize> Fluid<D> {
     pub fn refresh_multigrid(&mut self, weights: &Weights, check_grids: bool) -> bool {
         let coefficients = self.coefficients(weights);
         let is_stale = !self.preconditioner.suits_step(coefficients)
+            || (self.has_implicit_solids() && !self.preconditioner.suits_sides(&self.grids))
             || (check_grids && !self.preconditioner.suits_grids(&self.grids, &self.overlap));
         if is_stale {
             self.preconditioner.build(&self.grids, &self.overlap, coefficients);

@@ -31,7 +31,7 @@ pub(crate) use layout::{Layout, Node};
 pub(crate) use locate::Interpolant;
 pub(crate) use mapping::{GridSpec, Mapping, Side};
 pub(crate) use metric::Metric;
-pub(crate) use pairing::{Mismatch, Pairing, side_indices};
+pub(crate) use pairing::{Mismatch, Pairing, parameters_along, side_indices};
 pub(crate) use quality::{Quality, quality};
 pub(crate) use stencil::Stencil;
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Which nodes of two grids coincide along a side that they share.
 
-use super::tensor::{minus, norm};
+use super::tensor::{dot, minus, norm};
 use super::{GridSpec, Side};
 
 /// Two nodes coincide within this share of the mean spacing along the side. That lets coordinates
@@ -77,6 +77,56 @@ impl<const D: usize> Pairing<D> {
         let distance = |index| norm(minus(at(first, index), at(second, quarters.partner(index))));
         side_indices([4; D], first_side).map(distance).sum()
     }
+}
+
+/// For sides that are curves and whose nodes need not match: the second side's parameter, from 0 to 1,
+/// at each node of the first, both ends included. Fails with a node that does not lie on it.
+pub(crate) fn parameters_along<const D: usize>(
+    (first, first_side): (&GridSpec<D>, Side),
+    (second, side): (&GridSpec<D>, Side),
+) -> Result<Vec<f64>, [f64; D]> {
+    /// Two descriptions of one curve, such as a spline and a circle, differ by less than this share
+    /// of a cell.
+    const SAME_CURVE: f64 = 1e-2;
+    /// The step of the difference that gives the tangent, near the root of the rounding error.
+    const NUDGE: f64 = 1e-7;
+    let curve = |s: f64| {
+        (second.mapping)(std::array::from_fn(|axis| {
+            if axis == side.axis { f64::from(side.high) } else { s }
+        }))
+    };
+    let points: Vec<_> =
+        side_indices(first.cells, first_side).map(|index| first.point(index)).collect();
+    let (last, length) =
+        (points.len() - 1, points.windows(2).map(|two| norm(minus(two[1], two[0]))).sum::<f64>());
+    let gap = |start: f64| {
+        [0, last / 4, last]
+            .map(|k| norm(minus(points[k], curve((start - k as f64 / last as f64).abs()))))
+            .iter()
+            .sum::<f64>()
+    };
+    let start = f64::from(gap(1.0) < gap(0.0));
+    let mut parameters = vec![start];
+    for (k, &point) in points.iter().enumerate().skip(1) {
+        // Gauss-Newton from the last node's parameter, by steps too short to jump across a bend.
+        let mut s = parameters[k - 1];
+        for _ in 0..100 {
+            let [low, high] = [(s - NUDGE).max(0.0), (s + NUDGE).min(1.0)];
+            let chord = minus(curve(high), curve(low));
+            let step = (high - low) * dot(minus(point, curve(s)), chord) / dot(chord, chord);
+            s = (s + step.clamp(-0.1, 0.1)).clamp(0.0, 1.0);
+            if step.abs() < NUDGE * NUDGE {
+                break;
+            }
+        }
+        parameters.push(if k == last { 1.0 - start } else { s });
+    }
+    let is_on_curve = |k: usize| {
+        let advances = k == 0 || (parameters[k] - parameters[k - 1]) * (0.5 - start) > 0.0;
+        advances
+            && norm(minus(points[k], curve(parameters[k]))) <= SAME_CURVE * length / last as f64
+    };
+    (0..=last).find(|&k| !is_on_curve(k)).map_or(Ok(parameters.clone()), |k| Err(points[k]))
 }
 
 /// Every way to lay the tangential axes of the `first` side along those of the `second`.

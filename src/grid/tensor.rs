@@ -71,6 +71,22 @@ pub(crate) fn trace<T: Real, const D: usize>(m: [[T; D]; D]) -> T {
     sum::<T, D>(|i| m[i][i])
 }
 
+/// The double contraction a:b.
+#[inline]
+pub(crate) fn contract<const D: usize>(a: [[f64; D]; D], b: [[f64; D]; D]) -> f64 {
+    sum::<f64, D>(|i| dot(a[i], b[i]))
+}
+
+#[inline]
+pub(crate) fn product<const D: usize>(a: [[f64; D]; D], b: [[f64; D]; D]) -> [[f64; D]; D] {
+    matrix(|i, j| sum::<f64, D>(|k| a[i][k] * b[k][j]))
+}
+
+#[inline]
+pub(crate) fn transposed<const D: usize>(a: [[f64; D]; D]) -> [[f64; D]; D] {
+    matrix(|i, j| a[j][i])
+}
+
 #[inline(always)]
 fn cofactor<T: Real, const D: usize>(m: [[T; D]; D], i: usize, j: usize) -> T {
     const { assert!(D == 2 || D == 3) };

@@ -32,8 +32,10 @@ pub(crate) const CASES: &[BuiltIn] = &[
     shipped!("cases", "free-disk"),
     shipped!("cases", "ring-in-channel"),
     shipped!("cases", "five-bodies"),
+    shipped!("cases", "vortex-vibration"),
     shipped!("cases", "turek-hron"),
     shipped!("cases", "turek-hron-minres"),
+    shipped!("cases", "turek-hron-csm"),
     shipped!("cases", "bukac-manufactured"),
     shipped!("cases", "he-shen-channel"),
 ];

@@ -37,6 +37,20 @@ pub(crate) fn reserve_for_elements(
     check_bytes(vertices, vertices * BYTES_PER_VERTEX, key, change)
 }
 
+/// Adds what implicit solids with so many nodes need, and refuses them if the total does not fit.
+pub(crate) fn reserve_for_implicit_solids(nodes: f64, scope: &mut Scope, key: &Key) -> Checked<()> {
+    /// Measured: 12 kB for the tangent and two sets of factors at 7,000 nodes, rising slowly.
+    const BYTES_PER_IMPLICIT_NODE: f64 = 15_000.0;
+    let all = scope.nodes;
+    scope.nodes += nodes * BYTES_PER_IMPLICIT_NODE / BYTES_PER_NODE;
+    check_bytes(
+        all,
+        scope.nodes * BYTES_PER_NODE,
+        key,
+        "an implicit solid takes fifteen times the memory of an explicit one",
+    )
+}
+
 /// Adds the nodes of one more grid to the count, and refuses the grid if the total does not fit.
 pub(crate) fn reserve_nodes(nodes: f64, scope: &mut Scope, key: &Key, change: &str) -> Checked<()> {
     scope.nodes += nodes;

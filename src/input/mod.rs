@@ -16,7 +16,9 @@ mod value;
 pub(crate) use document::{Document, FORMAT, Include};
 pub use error::CaseError;
 pub(crate) use error::{Checked, Fault, Key, Source};
-pub(crate) use memory::{BYTES_PER_NODE, reserve_for_elements, reserve_nodes};
+pub(crate) use memory::{
+    BYTES_PER_NODE, reserve_for_elements, reserve_for_implicit_solids, reserve_nodes,
+};
 pub(crate) use origin::Origin;
 pub(crate) use overrides::{Override, refuse_settings};
 pub(crate) use scope::{Declarations, Scope, check_size, each};

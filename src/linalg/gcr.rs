@@ -42,6 +42,8 @@ pub(crate) struct Gcr<V> {
     residual: V,
     /// How many directions are kept before a restart.
     kept: usize,
+    /// Whether each image is made orthogonal twice.
+    is_careful: bool,
     directions: Vec<Direction<V>>,
 }
 
@@ -59,7 +61,12 @@ struct Direction<V> {
 impl<V: KrylovVector> Gcr<V> {
     /// For vectors like `zero`. The storage for a direction is allocated when it is first needed.
     pub fn new(zero: V, kept: usize) -> Self {
-        Self { residual: zero, kept, directions: Vec::new() }
+        Self { residual: zero, kept, is_careful: false, directions: Vec::new() }
+    }
+
+    /// For a nearly singular system, on which one pass of Gram-Schmidt loses the orthogonality.
+    pub fn reorthogonalised(self) -> Self {
+        Self { is_careful: true, ..self }
     }
 
     /// With all its storage, so that no solve allocates.
@@ -124,7 +131,14 @@ impl<V: KrylovVector> Gcr<V> {
             *overlap = image.inner(&other.image) / other.square;
         }
         let terms = overlaps.iter().zip(&*earlier).map(|(overlap, other)| (-overlap, &other.image));
-        let [own, projection] = image.add_then_dot(terms, [None, Some(&self.residual)]);
+        let [mut own, mut projection] = image.add_then_dot(terms, [None, Some(&self.residual)]);
+        if self.is_careful {
+            let left: Vec<_> =
+                earlier.iter().map(|other| image.inner(&other.image) / other.square).collect();
+            overlaps.iter_mut().zip(&left).for_each(|(overlap, left)| *overlap += left);
+            let terms = left.iter().zip(&*earlier).map(|(left, other)| (-left, &other.image));
+            [own, projection] = image.add_then_dot(terms, [None, Some(&self.residual)]);
+        }
         (*square, *step) = (own, -projection / own);
     }
 

@@ -16,6 +16,7 @@ mod preconditioner;
 mod separable;
 mod sliced;
 mod sparse;
+mod unknowns;
 pub(crate) mod vectors;
 
 pub(crate) use algebra::Entries;
@@ -27,4 +28,5 @@ pub(crate) use multigrid::{Multigrid, Workspace};
 pub(crate) use preconditioner::{Preconditioner, precondition};
 pub(crate) use separable::{RowWeights, Separable};
 pub(crate) use sparse::Sparse;
+pub(crate) use unknowns::Unknowns;
 pub(crate) use vectors::{Vector, root_mean_square};

@@ -70,3 +70,10 @@ pub trait Coupling: Send + Sync {
 pub(crate) fn ambient_pressure(mean: f64, outlet: Option<f64>, dynamic: f64) -> f64 {
     outlet.unwrap_or(mean).max(mean - dynamic).min(mean + dynamic)
 }
+
+/// The two linear solves of a pass, in each of which an implicit solid takes part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CoupledSolve {
+    Velocity,
+    Pressure,
+}

@@ -11,16 +11,16 @@ mod solid;
 
 use std::sync::Arc;
 
-pub(crate) use coupling::ambient_pressure;
+pub(crate) use coupling::{CoupledSolve, ambient_pressure};
 pub use coupling::{Coupling, FluidScales, Impedances, Trace};
 pub(crate) use data::{Data, ScalarData, SurfaceLoad, TensorData, VectorData};
 pub(crate) use fluid::{FluidGrid, FluidSide, FluidSpec, Stepper};
 pub(crate) use mesh::{Boundary, MeshSpec};
 pub(crate) use scheme::{C_AD, C_AM, Scheme};
-pub(crate) use solid::{Material, Rayleigh, SolidGrid, SolidSide, SolidSpec};
+pub(crate) use solid::{Freedom, Law, Material, Rayleigh, SolidGrid, SolidSide, SolidSpec};
 
 use crate::diagnosis::Diagnosis;
-use crate::grid::{Pairing, Side};
+use crate::grid::{GridSpec, Pairing, Side, parameters_along};
 
 /// Everything that defines a run, which starts at t = 0.
 #[derive(Clone)]
@@ -45,20 +45,40 @@ pub(crate) struct Problem<const D: usize> {
 }
 
 impl<const D: usize> Problem<D> {
-    /// Which nodes of the solid's side lie at those of the fluid's.
-    pub fn pairing(&self, interface: &InterfaceSpec<D>) -> Result<Pairing<D>, Diagnosis> {
+    /// The fluid's and the solid's side of an interface.
+    fn sides(&self, interface: &InterfaceSpec<D>) -> [(&GridSpec<D>, Side); 2] {
         let fluid = self.fluid.as_ref().expect("an interface has a fluid");
-        let sides = [
+        [
             (&fluid.grids[interface.fluid_grid].grid, interface.fluid_side),
             (&self.solids[interface.solid].grids[interface.solid_grid].grid, interface.solid_side),
-        ];
-        Pairing::new(sides[0], sides[1]).map_err(|_| {
-            let [wet, dry] = sides.map(|(grid, side)| format!("{}.{}", grid.name, side.name()));
-            Diagnosis::new(
-                format!("sides {wet} and {dry} form an interface, but their nodes do not coincide"),
-                "give both the same curve and the same cells along it",
-            )
-        })
+        ]
+    }
+
+    fn mismatch(&self, interface: &InterfaceSpec<D>, what: &str, remedy: &str) -> Diagnosis {
+        let [wet, dry] =
+            self.sides(interface).map(|(grid, side)| format!("{}.{}", grid.name, side.name()));
+        Diagnosis::new(
+            format!("sides {wet} and {dry} form an interface, but {what} do not coincide"),
+            remedy,
+        )
+    }
+
+    /// Which nodes of the solid's side lie at those of the fluid's.
+    pub fn pairing(&self, interface: &InterfaceSpec<D>) -> Result<Pairing<D>, Diagnosis> {
+        let ([wet, dry], remedy) =
+            (self.sides(interface), "give both the same curve and the same cells along it");
+        Pairing::new(wet, dry).map_err(|_| self.mismatch(interface, "their nodes", remedy))
+    }
+
+    /// Where the fluid's nodes lie along the solid's side, whose nodes need not match them.
+    pub fn parameters_along(&self, interface: &InterfaceSpec<D>) -> Result<Vec<f64>, Diagnosis> {
+        let [wet, dry] = self.sides(interface);
+        parameters_along(wet, dry)
+            .map_err(|_| self.mismatch(interface, "they", "give both the same curve"))
+    }
+
+    pub fn has_implicit_solid(&self) -> bool {
+        self.solids.iter().any(|solid| solid.is_implicit)
     }
 }
 

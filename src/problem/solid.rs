@@ -1,15 +1,25 @@
-//! One elastic body's part of a problem.
+//! One body's part of a problem.
 
-use super::{TensorData, VectorData};
-use crate::grid::GridSpec;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{ScalarData, TensorData, VectorData};
 use crate::grid::overlap::{Member, SideRole};
-use crate::grid::tensor::{minus, norm};
+use crate::grid::tensor::{contract, minus, norm, trace};
+use crate::grid::{GridSpec, Side};
 
 /// Absent data are zero, except the initial stress, which then follows from Hooke's law.
 #[derive(Clone)]
 pub(crate) struct SolidSpec<const D: usize> {
     pub name: String,
     pub material: Material,
+    pub law: Law,
+    /// Whether it is made of quadratic elements and advanced implicitly, and not by Godunov's method.
+    pub is_implicit: bool,
+    /// Whether it has no inertia, and so is at equilibrium with its loads at every time.
+    pub is_static: bool,
+    /// For a rigid body, its freedoms along x, along y and in rotation.
+    pub freedoms: Vec<Freedom<D>>,
     /// In rising priority where they overlap.
     pub grids: Vec<SolidGrid<D>>,
     /// From [`SolidSpec::plate_stiffening`]. Only the finite-difference solid uses it.
@@ -45,6 +55,28 @@ impl<const D: usize> SolidSpec<D> {
         plates.map(|cells| (1.0 + 5.0 / cells.powi(3)).min(GREATEST)).fold(1.0, f64::max)
     }
 
+    /// The sides of its grids that bound it.
+    pub fn physical_sides(&self) -> impl Iterator<Item = (usize, Side)> {
+        let all =
+            (0..self.grids.len()).flat_map(|grid| Side::all::<D>().map(move |side| (grid, side)));
+        all.filter(|&(grid, side)| {
+            !matches!(
+                self.grids[grid].sides[side.index()],
+                SolidSide::Periodic | SolidSide::Overlap
+            )
+        })
+    }
+
+    pub fn sides(&self) -> impl Iterator<Item = &SolidSide<D>> {
+        self.grids.iter().flat_map(|part| &part.sides)
+    }
+
+    /// Whether elements can fill it: it has one grid, or is bounded by closed curves.
+    pub fn takes_elements(&self) -> bool {
+        self.grids.len() == 1
+            || (D == 2 && self.physical_sides().all(|(grid, _)| self.grids[grid].is_ring()))
+    }
+
     /// The grids as their connectivity sees them.
     pub fn members(&self) -> Vec<Member> {
         let role = |side: &SolidSide<D>| match side {
@@ -77,6 +109,11 @@ pub(crate) enum SolidSide<const D: usize> {
     Displacement(Option<VectorData<D>>),
     /// σ n with n outward; free when there are no data.
     Traction(Option<VectorData<D>>),
+    /// A pressure that follows the surface of a nonlinear solid, beside any traction.
+    Follower {
+        pressure: ScalarData<D>,
+        traction: Option<VectorData<D>>,
+    },
     /// No normal motion and no shear.
     Symmetry,
     /// Named by one [`super::InterfaceSpec`].
@@ -87,7 +124,7 @@ pub(crate) enum SolidSide<const D: usize> {
 
 impl<const D: usize> SolidGrid<D> {
     /// Whether a periodic axis returns to its start.
-    fn is_ring(&self) -> bool {
+    pub fn is_ring(&self) -> bool {
         let from_origin = |axis, by| {
             let index = std::array::from_fn(|a| if a == axis { by } else { 0 });
             norm(minus(self.grid.point(index), self.grid.point([0; D])))
@@ -100,7 +137,7 @@ impl<const D: usize> SolidGrid<D> {
 impl<const D: usize> SolidSide<D> {
     /// Whether the side takes a traction, and so is free to move.
     pub fn is_loaded(&self) -> bool {
-        matches!(self, Self::Traction(_) | Self::Interface)
+        matches!(self, Self::Traction(_) | Self::Follower { .. } | Self::Interface)
     }
 }
 
@@ -111,7 +148,33 @@ pub(crate) struct Rayleigh {
     pub beta: f64,
 }
 
-/// A linear elastic material: σ = λ (∇·u) I + μ (∇u + ∇uᵀ).
+/// One of a rigid body's freedoms.
+#[derive(Clone)]
+pub(crate) enum Freedom<const D: usize> {
+    Free {
+        spring: f64,
+        damper: f64,
+    },
+    /// The displacement or the angle, which is zero without data.
+    Given(Option<ScalarData<D>>),
+}
+
+/// How the stress follows from the strain.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Law {
+    /// Hooke's law, for small strains and small rotations.
+    #[default]
+    Linear,
+    /// Hooke's law of Green's strain, for any rotation and moderate strains.
+    StVenantKirchhoff,
+    /// For large strains, as in rubber.
+    NeoHookean,
+    /// No strain at all: the body only moves and turns.
+    Rigid,
+}
+
+/// A material's constants. At small strains, σ = λ (∇·u) I + μ (∇u + ∇uᵀ).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Material {
     pub density: f64,
@@ -123,6 +186,12 @@ impl Material {
     /// The modulus λ + 2μ of a pressure wave.
     pub fn p_modulus(&self) -> f64 {
         self.lambda + 2.0 * self.mu
+    }
+
+    /// ½ σ:C⁻¹:σ = (σ:σ − λ (tr σ)²/(Dλ + 2μ))/4μ.
+    pub fn energy_density<const D: usize>(&self, stress: [[f64; D]; D]) -> f64 {
+        let bulk = self.lambda / (D as f64 * self.lambda + 2.0 * self.mu);
+        (contract(stress, stress) - bulk * trace(stress).powi(2)) / (4.0 * self.mu)
     }
 
     pub fn p_speed(&self) -> f64 {

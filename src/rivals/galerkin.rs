@@ -18,8 +18,8 @@ use crate::diagnosis::Diagnosis;
 use crate::grid::GridSpec;
 use crate::mesh::element::Element;
 use crate::mesh::plane::Point;
-use crate::problem::Problem;
 use crate::problem::Surface;
+use crate::problem::{Law, Problem};
 use crate::snapshot::{Cells, Snapshot};
 use crate::solver::Breakdown;
 use crate::solver::{
@@ -209,6 +209,12 @@ fn check(problem: &Problem<2>, method: Method) -> Result<(), [&'static str; 2]> 
     let has_source = problem.fluid.iter().any(|fluid| fluid.mass_source.is_some());
     Err(match method {
         _ if problem.noise.is_some() => ["it takes no noise in the initial data", "remove [noise]"],
+        _ if problem.solids.iter().any(|solid| solid.law != Law::Linear) => {
+            ["it takes only linear solids", "use \"amp\""]
+        }
+        _ if problem.solids.iter().any(|solid| solid.is_static) => {
+            ["it takes no static solid", "use \"amp\""]
+        }
         Method::Monolithic(_) => return Ok(()),
         _ if problem.solids.is_empty() => {
             ["it couples a fluid to a solid, and the case has no solid", ANOTHER]

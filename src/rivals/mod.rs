@@ -21,6 +21,5 @@ mod step;
 mod step_control;
 mod system;
 mod triangles;
-mod unknowns;
 
 pub(crate) use galerkin::Galerkin;

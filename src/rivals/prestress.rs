@@ -1,9 +1,6 @@
 //! A solid's prestress s = σ₀ − C:∇u₀, which makes its stress σ = s + C:∇u.
 
-use crate::grid::tensor::{dot, trace};
 use crate::linalg::{Sparse, Vector};
-use crate::mesh::plane::Tensor;
-use crate::problem::Material;
 
 /// What the prestress adds to the weak form and to the energy.
 pub(super) struct Prestress {
@@ -22,10 +19,4 @@ impl Prestress {
     pub fn elastic_energy(&self, stiffness: &Sparse, displacement: &Vector) -> f64 {
         self.energy + self.force.dot(displacement) + 0.5 * stiffness.square(displacement)
     }
-}
-
-/// ½ σ:C⁻¹:σ in plane strain.
-pub(super) fn energy_density(Material { lambda, mu, .. }: Material, stress: Tensor) -> f64 {
-    let square = dot(stress[0], stress[0]) + dot(stress[1], stress[1]);
-    (square - 0.5 * lambda / (lambda + mu) * trace(stress).powi(2)) / (4.0 * mu)
 }

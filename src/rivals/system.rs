@@ -7,7 +7,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::unknowns::Unknowns;
+use crate::linalg::Unknowns;
 use crate::linalg::{Factor, Gcr, Goal, LinearSystem, SolveError, Sparse, Vector, precondition};
 use crate::solver::{Breakdown, FailureKind};
 

@@ -41,6 +41,7 @@ impl Case {
                 self.refuse(["cannot be analysed", "use \"amp\", \"tp\" or \"atp\""].into())
             );
         }
+        self.refuse_implicit_solids()?;
         SetupError::check_supported(&problem)
             .map_err(|error| self.cannot_run(error.diagnosis()))?;
         Ok(problem)
@@ -71,6 +72,18 @@ impl Case {
     }
 
     /// Blames the scheme, which is the subject of the cause.
+    pub(crate) fn refuse_implicit_solids(&self) -> Result<(), CaseError> {
+        if self.problem().has_implicit_solid() {
+            let cause =
+                "the spectrum of the step cannot be taken with an implicit solid or a rigid body";
+            return Err(CaseError::new(
+                cause,
+                "use a linear solid without damping, and method = \"explicit\"",
+            ));
+        }
+        Ok(())
+    }
+
     fn refuse(&self, Diagnosis { cause, remedy }: Diagnosis) -> CaseError {
         CaseError::new(format!("the scheme \"{}\" {cause}", self.scheme().name()), remedy)
     }

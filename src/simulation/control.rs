@@ -2,18 +2,19 @@
 //!
 //! The corrected velocity differs from the one that the last two levels predict by Δt² ∂²v/∂t². Over
 //! the size of v, that is (ωΔt)² for a flow of frequency ω, and the scheme's error is a share of it.
-//! So the step is held to ωΔt ≤ π/N, as for the data. In a fluid alone N follows the grid's cell
+//! So the step is held to ωΔt ≤ π/N, as for the data. Without an explicit solid N follows the grid's cell
 //! count, so the error in time falls with that in space.
 //!
 //! A third difference would be mostly noise: each change of the step changes the divergence damping.
 
 use std::f64::consts::PI;
 
+use super::SetupError;
 use super::step_length::Limits;
-use crate::fluid::{Fluid, Weights};
+use crate::fluid::{Fluid, IMPLICIT_VISCOUS_CFL, Weights};
 use crate::problem::Problem;
 use crate::solid::Solid;
-use crate::solver::{LEAST_SWEEP_STEPS, Pace, SHORTEST_PULSE, Stride};
+use crate::solver::{LEAST_SWEEP_STEPS, Numbers, Pace, SHORTEST_PULSE, Stride};
 
 /// νΔt/h² of a step that resolves all that the grid can hold: the shortest wave decays by e in it.
 const RESOLVING_VISCOUS_CFL: f64 = 0.25;
@@ -28,10 +29,51 @@ const ERROR_EXCESS: f64 = 3.0;
 /// Or if the flow ends it this far past the advective limit, as when it starts from rest.
 const ADVECTIVE_EXCESS: f64 = 1.5;
 
+/// An implicit solid takes this many times the steps of a fluid alone. It may ring for many periods,
+/// over which BDF2's damping, π(ωΔt)³/2 a period, and its lag add up. Four make them 0.02% and 0.06%.
+const ELASTIC_REFINEMENT: f64 = 4.0;
+
+pub(super) const ELASTIC_WAVES: &str = "the elastic waves";
+
+/// N where no elastic waves limit the step.
+fn sweep_steps<const D: usize>(problem: &Problem<D>) -> f64 {
+    let fluid = problem.fluid.as_ref();
+    let first =
+        fluid.map_or_else(|| &problem.solids[0].grids[0].grid, |fluid| &fluid.grids[0].grid);
+    let cells = (first.cells.iter().product::<usize>() as f64).powf(1.0 / D as f64);
+    (LEAST_SWEEP_STEPS / problem.time.cfl.min(1.0)).max(cells / problem.time.cfl)
+}
+
+/// The step to expect if a problem's explicit solids were implicit; `None` if they cannot be, or if
+/// their waves do not set the step. The flow may yet ask for a shorter one.
+pub(crate) fn step_with_implicit_solids<const D: usize>(
+    problem: &Problem<D>,
+    numbers: &Numbers,
+) -> Option<f64> {
+    let mut changed = problem.clone();
+    changed.solids.iter_mut().for_each(|solid| solid.is_implicit = true);
+    let is_possible = problem.solids.iter().all(|solid| solid.takes_elements())
+        && SetupError::check_supported(&changed).is_ok();
+    if numbers.limit != ELASTIC_WAVES || !is_possible {
+        return None;
+    }
+    let (time, sweep_steps) = (problem.time, ELASTIC_REFINEMENT * sweep_steps(problem));
+    let diffusivity = problem.fluid.as_ref().map_or(0.0, |fluid| fluid.viscosity / fluid.density);
+    let viscous = numbers
+        .interfaces
+        .iter()
+        .map(|side| time.cfl * IMPLICIT_VISCOUS_CFL * side.normal_spacing.powi(2) / diffusivity);
+    let longest =
+        viscous.chain(time.max_dt).fold(numbers.advective_dt.min(time.end / sweep_steps), f64::min);
+    Some(Pace::new(problem, Stride { sweep_steps, longest, at_jump: longest }).limit(0.0))
+}
+
 pub(super) struct Control {
     pace: Pace,
     stride: Stride,
     cfl: f64,
+    /// N where the advective limit is nearly as short.
+    least_sweep_steps: f64,
     /// The least step that the error may ask for; infinite where it is not estimated.
     least: f64,
     first: f64,
@@ -53,24 +95,47 @@ impl Control {
             (cfl / wave_rate).min(cfl * fluid.map_or(f64::INFINITY, |fluid| fluid.corner_step));
         let mut stride =
             Stride { sweep_steps: LEAST_SWEEP_STEPS / cfl.min(1.0), longest, at_jump: longest };
-        let mut least = f64::INFINITY;
+        // The longest step that resolves all that the grids can hold, where the error is estimated.
+        let resolving_rate =
+            solids.iter().filter_map(|solid| solid.resolving_rate()).reduce(f64::max);
+        // It is the first step too, which is of first order, and so must be a small part of the run.
+        let start = problem.time.end / (ELASTIC_REFINEMENT * sweep_steps(problem));
+        let mut least =
+            resolving_rate.map_or(f64::INFINITY, |rate| longest.min(cfl / rate).min(start));
         if let Some(fluid) = fluid {
             let viscous_time =
                 (fluid.width() / PI).powi(2) * fluid.spec.density / fluid.spec.viscosity;
-            if longest > VISCOUS_SHARE * viscous_time {
-                least = longest.min(cfl * RESOLVING_VISCOUS_CFL / fluid.viscous_cfl(1.0));
-                let halvings = (least / (SHORTEST_PULSE * problem.time.end)).log2().ceil();
-                stride.at_jump = least / halvings.max(0.0).exp2();
-            }
-            if solids.is_empty() {
-                let cells: usize = fluid.spec.grids[0].grid.cells.iter().product();
-                stride.sweep_steps =
-                    stride.sweep_steps.max((cells as f64).powf(1.0 / D as f64) / cfl);
+            if longest > VISCOUS_SHARE * viscous_time || least.is_finite() {
+                least =
+                    least.min(longest).min(cfl * RESOLVING_VISCOUS_CFL / fluid.viscous_cfl(1.0));
             }
         }
-        let first = if problem.initial_history && !solids.is_empty() { longest } else { least };
+        if least.is_finite() {
+            let halvings = (least / (SHORTEST_PULSE * problem.time.end)).log2().ceil();
+            stride.at_jump = least / halvings.max(0.0).exp2();
+        }
+        // Static solids alone have no time scale but the run's.
+        stride.at_jump = if stride.at_jump.is_finite() {
+            stride.at_jump
+        } else {
+            problem.time.end / LEAST_SWEEP_STEPS
+        };
+        let refinement = if resolving_rate.is_some() { ELASTIC_REFINEMENT } else { 1.0 };
+        if wave_rate == 0.0 {
+            stride.sweep_steps = sweep_steps(problem) * refinement;
+        }
+        let first = if problem.initial_history && wave_rate > 0.0 { longest } else { least };
         let (pace, paced) = (Pace::new(problem, stride), longest);
-        Self { pace, stride, cfl, least, first, paced, history: [0.0; 2] }
+        Self {
+            pace,
+            stride,
+            cfl,
+            least_sweep_steps: refinement * LEAST_SWEEP_STEPS / cfl,
+            least,
+            first,
+            paced,
+            history: [0.0; 2],
+        }
     }
 
     /// Reads the data ahead of `time`.
@@ -96,29 +161,36 @@ impl Control {
 
     /// The longest step for a solution of this frequency.
     fn accurate(&self, frequency: f64, advective: f64) -> f64 {
-        let [coarse, fine] = [LEAST_SWEEP_STEPS / self.cfl, self.stride.sweep_steps]
-            .map(|steps| PI / (steps * frequency));
+        let [coarse, fine] =
+            [self.least_sweep_steps, self.stride.sweep_steps].map(|steps| PI / (steps * frequency));
         // The advective limit falls with the spacing too, so it decides where it is nearly enough.
         fine.max(coarse * (coarse / advective).min(1.0)).max(self.least)
     }
 
-    /// Judges the fluid's next level. Fails with the step to take in its place.
+    /// Judges the next level. Fails with the step to take in its place.
     pub fn judge<const D: usize>(
         &mut self,
-        fluid: &mut Fluid<D>,
+        fluid: Option<&mut Fluid<D>>,
+        solids: &[Box<dyn Solid<D>>],
         weights: &Weights,
     ) -> Result<(), f64> {
         if self.least.is_infinite() {
             return Ok(());
         }
-        let (dt, advective) = (weights.dt, self.cfl / fluid.next_advection_rate());
+        let (dt, advective) = (
+            weights.dt,
+            self.cfl / fluid.as_ref().map_or(0.0, |fluid| fluid.next_advection_rate()),
+        );
         if dt > ADVECTIVE_EXCESS * advective {
             // From rest the speed grows with the step, so the Courant number does with its square.
             return Err(0.5 * (dt * advective).sqrt());
         }
         let [mut frequency, mut peak] = [0.0, self.history[1]];
         if dt > 0.5 * self.least && weights.earlier[0] > 0.0 {
-            let [second_derivative, size] = fluid.second_derivative(weights);
+            let own = fluid.map_or([0.0; 2], |fluid| fluid.second_derivative(weights));
+            let norms = solids.iter().map(|solid| solid.second_derivative());
+            let [second_derivative, size] =
+                norms.fold(own, |sum, norms| [0, 1].map(|k| sum[k].hypot(norms[k])));
             peak = peak.max(size);
             frequency = (second_derivative / size.max(PEAK_SHARE * peak)).sqrt().max(0.0);
         }

@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::control::Control;
+use super::control::{Control, ELASTIC_WAVES};
 use super::errors::{StepError, Symptom};
 use super::step_length::{Limits, next_step, settled_step, time_after};
-use crate::coupling::{Interface, Projection};
-use crate::fluid::{Fluid, Unsolved, Weights};
+use crate::coupling::{Interface, Projection, Structures};
+use crate::fluid::{Fluid, ImplicitSolids, Unsolved, Weights};
 use crate::parallel;
-use crate::problem::{Coupling, Stepper, SubIterations};
+use crate::problem::{Coupling, Law, Stepper, SubIterations, TimeSpec};
 use crate::solid::{Level, Solid, SolidFault};
 use crate::solver::{Clock, InterfaceNumbers, Numbers, Stage, Timings};
 
@@ -21,8 +21,12 @@ const LINEARISED_SPEED_LIMIT: f64 = 1e4;
 const LEAST_ADAPTED_SHARE: f64 = 1e-6;
 /// No explicit advection survives a fixed step of fifty times its limit.
 const LEAST_FIXED_SHARE: f64 = 0.02;
-/// Without a solid no step is wanted, but a billion of them would never end.
+/// Without an explicit solid no step is wanted, but a billion of them would never end.
 const LEAST_SHARE_OF_RUN: f64 = 1e-9;
+
+/// A step that an implicit solid cannot take is halved, down to this share of what its limits allow.
+/// What still fails then is no fault of the step.
+const LEAST_RETRIED_SHARE: f64 = 1e-3;
 
 /// Grids drift slowly from those that multigrid was built for, and a check takes a pass over them.
 /// This seldom, the checks cost under 1% of the steps.
@@ -47,7 +51,8 @@ pub(super) struct Coupled<const D: usize> {
 }
 
 pub(super) type Outcome<const D: usize> = Result<(), StepError<D>>;
-type FluidStage<const D: usize> = fn(&mut Fluid<D>, &Weights) -> Result<usize, Unsolved<D>>;
+type FluidStage<const D: usize> =
+    fn(&mut Fluid<D>, &Weights, &mut dyn ImplicitSolids<D>) -> Result<usize, Unsolved<D>>;
 
 impl<const D: usize> Coupled<D> {
     /// Takes one step, or leaves the state as it was and gives the step that failed.
@@ -56,19 +61,33 @@ impl<const D: usize> Coupled<D> {
         self.check_step().map_err(|error| (error, self.dt))?;
         loop {
             let weights = self.weights();
-            if let Err(error) = self.advance(&weights) {
-                self.roll_back();
-                return Err((error, weights.dt));
-            }
-            let adaptive = self.fluid.as_mut().filter(|_| self.clock.spec.dt.is_none());
-            let Some(Err(shorter)) = adaptive.map(|fluid| self.control.judge(fluid, &weights))
-            else {
+            let shorter = match self.advance(&weights) {
+                Ok(()) if self.clock.spec.dt.is_some() => None,
+                Ok(()) => self.control.judge(self.fluid.as_mut(), &self.solids, &weights).err(),
+                Err(error)
+                    if error.symptom.may_pass_with_a_shorter_step()
+                        && self.may_halve(weights.dt) =>
+                {
+                    Some(0.5 * weights.dt)
+                }
+                Err(error) => {
+                    self.roll_back();
+                    return Err((error, weights.dt));
+                }
+            };
+            let Some(shorter) = shorter else {
                 self.commit(&weights);
                 return Ok(());
             };
             self.roll_back();
             self.dt = self.clock.fitted(shorter);
         }
+    }
+
+    fn may_halve(&self, dt: f64) -> bool {
+        let (Limits { steady, flow, first }, spec) = (self.limits(), self.clock.spec);
+        let allowed = [steady, flow, first].into_iter().chain(spec.max_dt).fold(spec.end, f64::min);
+        0.5 * dt > LEAST_RETRIED_SHARE * spec.dt.unwrap_or(allowed)
     }
 
     /// Takes back a step that was not committed.
@@ -132,6 +151,7 @@ impl<const D: usize> Coupled<D> {
         }
         self.place_fluid(self.clock.time + weights.dt)?;
         self.set_robin_coefficients(weights.dt);
+        self.prepare_implicit_solids(weights)?;
         self.correct_fluid_grid();
         self.fluid.iter_mut().try_for_each(Fluid::follow_overlap)?;
         self.timings.record(Stage::Overlap);
@@ -143,6 +163,21 @@ impl<const D: usize> Coupled<D> {
         Ok(())
     }
 
+    /// Readies the implicit solids for the fluid's solves, once its grids have moved.
+    pub fn prepare_implicit_solids(&mut self, weights: &Weights) -> Outcome<D> {
+        let Some(fluid) = self.fluid.as_mut().filter(|fluid| fluid.has_implicit_solids()) else {
+            return Ok(());
+        };
+        self.timings.record(Stage::Grid);
+        let mut solids = Structures { interfaces: &mut self.interfaces, solids: &mut self.solids };
+        solids.prepare(&*self.coupling, fluid, weights)?;
+        solids.guess_traction(fluid, |fluid, grid, boundary| {
+            fluid.expected_traction(grid, boundary, weights)
+        });
+        self.timings.record(Stage::Solid);
+        Ok(())
+    }
+
     pub fn correct_fluid_grid(&mut self) {
         self.fluid.iter_mut().for_each(Fluid::correct_grid_velocity);
         self.timings.record(Stage::Grid);
@@ -150,17 +185,23 @@ impl<const D: usize> Coupled<D> {
 
     pub fn solve_velocity(&mut self, stage: FluidStage<D>, weights: &Weights) -> Outcome<D> {
         self.timings.solves += usize::from(self.fluid.is_some());
+        let solids = &mut Structures { interfaces: &mut self.interfaces, solids: &mut self.solids };
         self.timings.velocity_iterations +=
-            self.fluid.as_mut().map_or(Ok(0), |fluid| stage(fluid, weights))?;
+            self.fluid.as_mut().map_or(Ok(0), |fluid| stage(fluid, weights, solids))?;
         self.timings.record(Stage::Velocity);
         Ok(())
     }
 
     pub fn solve_pressure(&mut self, weights: &Weights) -> Outcome<D> {
         self.timings.solves += usize::from(self.fluid.is_some());
-        self.timings.pressure_iterations +=
-            self.fluid.as_mut().map_or(Ok(0), |fluid| fluid.solve_pressure(weights))?;
+        let Some(fluid) = &mut self.fluid else { return Ok(()) };
+        let mut solids = Structures { interfaces: &mut self.interfaces, solids: &mut self.solids };
+        self.timings.pressure_iterations += fluid.solve_pressure(weights, &mut solids)?;
         self.timings.record(Stage::Pressure);
+        if fluid.has_implicit_solids() {
+            solids.finish_pass(fluid)?;
+            self.timings.record(Stage::Solid);
+        }
         Ok(())
     }
 
@@ -172,8 +213,9 @@ impl<const D: usize> Coupled<D> {
             // An earlier interface may have changed a corner that the two share.
             interface.read_solid(solid, Level::Next);
             interface.send_trace(fluid);
-            let media = interface.media(&*self.coupling, fluid, solid, weights.dt);
-            interface.project(&media, projection, fluid, solid);
+            if let Some(media) = interface.media(&*self.coupling, fluid, solid, weights.dt) {
+                interface.project(&media, projection, fluid, solid);
+            }
         }
         self.read_solids(Level::Next);
         self.send_traces();
@@ -215,12 +257,12 @@ impl<const D: usize> Coupled<D> {
     /// `time`.
     pub fn place_fluid(&mut self, time: f64) -> Outcome<D> {
         let Some(fluid) = &mut self.fluid else { return Ok(()) };
-        for interface in &mut self.interfaces {
-            interface.set_load(&*self.solids[interface.spec.solid], time);
-            interface.send_displacement(fluid);
-        }
+        self.interfaces.iter().for_each(|interface| interface.send_displacement(fluid));
         self.move_fluid(time)?;
-        // After the move, since an area factor depends on the grid.
+        // After the move, since an area factor and a pressure that follows depend on the grid.
+        for (fluid, interface) in self.fluid.iter().cycle().zip(&mut self.interfaces) {
+            interface.set_load(&*self.solids[interface.spec.solid], fluid, time);
+        }
         self.send_traces();
         Ok(())
     }
@@ -246,7 +288,7 @@ impl<const D: usize> Coupled<D> {
         for interface in &self.interfaces {
             let media =
                 interface.media(&*self.coupling, fluid, &*self.solids[interface.spec.solid], dt);
-            interface.set_robin_coefficients(&media, stepper, fluid);
+            media.iter().for_each(|media| interface.set_robin_coefficients(media, stepper, fluid));
         }
     }
 
@@ -268,6 +310,7 @@ impl<const D: usize> Coupled<D> {
 
     pub fn stepper(&self, dt: f64) -> Stepper {
         match &self.fluid {
+            Some(fluid) if fluid.has_implicit_solids() => Stepper::Bdf2,
             Some(fluid) if fluid.spec.stepper != Stepper::Auto => fluid.spec.stepper,
             Some(fluid) if fluid.viscous_cfl(dt) > Stepper::CRANK_NICOLSON_LIMIT => Stepper::Bdf2,
             _ => Stepper::CrankNicolson,
@@ -300,7 +343,7 @@ impl<const D: usize> Coupled<D> {
         let spec = self.clock.spec;
         let least = match spec.dt {
             Some(dt) => LEAST_FIXED_SHARE * dt,
-            None if self.solids.is_empty() => LEAST_SHARE_OF_RUN * spec.end,
+            None if self.wave_rate() == 0.0 => LEAST_SHARE_OF_RUN * spec.end,
             None => LEAST_ADAPTED_SHARE * spec.cfl / self.wave_rate(),
         };
         match &self.fluid {
@@ -318,7 +361,7 @@ impl<const D: usize> Coupled<D> {
         for interface in &self.interfaces {
             let solid = &*self.solids[interface.spec.solid];
             let (speed, place) = interface.fastest(solid);
-            if speed > limit * solid.spec().material.p_speed() {
+            if solid.spec().law != Law::Rigid && speed > limit * solid.spec().material.p_speed() {
                 return Err(StepError { symptom: Symptom::Runaway { speed }, place });
             }
         }
@@ -328,10 +371,13 @@ impl<const D: usize> Coupled<D> {
     pub fn numbers(&self) -> Numbers {
         let limits = self.control.expected_limits(self.advection_rate, self.clock.spec.end);
         let dt = settled_step(&self.clock, limits);
+        let advective_dt = self.clock.spec.cfl / self.advection_rate;
         let mut numbers = Numbers {
             stepper: self.stepper(dt),
             viscous_cfl: 0.0,
             settled_dt: dt,
+            limit: self.binding_limit(limits, advective_dt),
+            advective_dt,
             interfaces: Vec::new(),
         };
         let Some(fluid) = &self.fluid else { return numbers };
@@ -345,7 +391,11 @@ impl<const D: usize> Coupled<D> {
             else {
                 continue;
             };
-            let media = interface.media(&*self.coupling, fluid, &*self.solids[spec.solid], dt);
+            let Some(media) =
+                interface.media(&*self.coupling, fluid, &*self.solids[spec.solid], dt)
+            else {
+                continue;
+            };
             let [normal, shear] = media.impedances(boundary.spacing, 1.0);
             numbers.interfaces.push(InterfaceNumbers {
                 solid: spec.solid,
@@ -357,5 +407,21 @@ impl<const D: usize> Coupled<D> {
             });
         }
         numbers
+    }
+
+    /// The name of the shortest of the limits. Of equal ones the first is named.
+    fn binding_limit(&self, limits: Limits, advective_dt: f64) -> &'static str {
+        let TimeSpec { cfl, dt, max_dt, .. } = self.clock.spec;
+        let viscous = self.fluid.as_ref().map(|fluid| cfl * fluid.corner_step);
+        let named = [
+            ("time.dt", dt.map(|_| 0.0)),
+            ("time.max_dt", max_dt),
+            (ELASTIC_WAVES, Some(cfl / self.wave_rate())),
+            ("the viscosity at an interface", viscous),
+            ("advection", Some(advective_dt)),
+            ("accuracy", Some(limits.steady.min(limits.flow))),
+        ];
+        let given = named.into_iter().filter_map(|(name, step)| Some((name, step?)));
+        given.min_by(|a, b| a.1.total_cmp(&b.1)).map_or("", |limit| limit.0)
     }
 }

@@ -124,6 +124,22 @@ impl<const D: usize> Coupled<D> {
                     "raise coupling.tp-iterated.limit, or set coupling.scheme = \"amp\"",
                 ],
             ),
+            Symptom::Inverted => (
+                Folded,
+                "an element of a solid turns inside out, however short the step".into(),
+                [
+                    "a load that crushes the material there",
+                    "lessen it, stiffen the solid, or use material = \"neo-hookean\"",
+                ],
+            ),
+            Symptom::NewtonFailed => (
+                Unconverged,
+                "Newton's method for a solid does not converge, however short the step".into(),
+                [
+                    "a solid that buckles or collapses, or a static one that nothing holds",
+                    "lessen the load, hold the solid, or let it move by removing `static`",
+                ],
+            ),
             Symptom::TooFastForTheStep { speed } => (
                 BlowUp,
                 format!("the flow blows up (its speed is {speed:.2e})"),

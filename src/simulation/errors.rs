@@ -7,7 +7,7 @@ use crate::digits::point;
 use crate::fluid::Unsolved;
 use crate::grid::overlap::OverlapError;
 use crate::linalg::SolveError;
-use crate::problem::{Problem, Rayleigh};
+use crate::problem::{FluidScales, FluidSide, Law, Problem, Rayleigh, Scheme, Stepper};
 use crate::solid::SolidFault;
 
 /// A fault in the input that shows only once the grids are built.
@@ -21,7 +21,7 @@ pub(crate) enum SetupError {
         grid: String,
         place: Vec<f64>,
     },
-    Unpaired(Diagnosis),
+    Other(Diagnosis),
     NotFinite(Vec<f64>),
     InitialPressure(Vec<f64>),
     Unconnected(OverlapError),
@@ -29,15 +29,69 @@ pub(crate) enum SetupError {
     Unsupported(&'static str),
 }
 
+const UNIT_SCALES: FluidScales =
+    FluidScales { density: 1.0, viscosity: 1.0, spacing: 1.0, dt: 1.0, shear_impedance: 1.0 };
+
+/// Whether the fluid meets only walls, inlets and closed rigid surfaces, which keep its volume.
+fn has_floating_pressure<const D: usize>(problem: &Problem<D>) -> bool {
+    let mut sides =
+        problem.fluid.iter().flat_map(|fluid| &fluid.grids).flat_map(|grid| &grid.sides);
+    let is_closed = sides.all(|side| {
+        matches!(
+            side,
+            FluidSide::Periodic
+                | FluidSide::Velocity(_)
+                | FluidSide::Symmetry
+                | FluidSide::Interface
+                | FluidSide::Overlap
+        )
+    });
+    is_closed
+        && problem.interfaces.iter().all(|side| {
+            let solid = &problem.solids[side.solid];
+            solid.law == Law::Rigid && solid.grids[side.solid_grid].is_ring()
+        })
+}
+
 impl SetupError {
     /// Refuses the parts of a problem that finite differences would ignore.
     pub fn check_supported<const D: usize>(problem: &Problem<D>) -> Result<(), Self> {
         let given = [
             ("mesh", problem.mesh.is_some()),
-            ("damping", problem.solids.iter().any(|solid| solid.damping != Rayleigh::default())),
+            (
+                "damping",
+                problem
+                    .solids
+                    .iter()
+                    .any(|solid| !solid.is_implicit && solid.damping != Rayleigh::default()),
+            ),
             ("mass source", problem.fluid.iter().any(|fluid| fluid.mass_source.is_some())),
         ];
-        given.into_iter().find(|part| part.1).map_or(Ok(()), |part| Err(Self::Unsupported(part.0)))
+        if let Some((part, _)) = given.into_iter().find(|part| part.1) {
+            return Err(Self::Unsupported(part));
+        }
+        let is_wet = problem.interfaces.iter().any(|side| problem.solids[side.solid].is_implicit);
+        let Some(fluid) = problem.fluid.as_ref().filter(|_| is_wet) else { return Ok(()) };
+        let refusal = if problem.coupling.name() != Scheme::Amp.name() {
+            ["only AMP couples an implicit solid to a fluid", "set coupling.scheme = \"amp\""]
+        } else if fluid.stepper == Stepper::CrankNicolson {
+            [
+                "a fluid beside an implicit solid advances by BDF2, as the solid does",
+                "remove fluid.stepper",
+            ]
+        } else if problem.coupling.fluid_impedance(UNIT_SCALES) == 0.0 {
+            ["an implicit solid needs a fluid impedance", "make coupling.c_am positive"]
+        } else if has_floating_pressure(problem) {
+            [
+                "nothing sets the level of the pressure in a closed vessel of rigid bodies",
+                "make one side \"pressure\" or \"outflow\", or make a body elastic",
+            ]
+        } else if D != 2 {
+            ["an implicit solid's interface must be a curve", "use an explicit solid"]
+        } else {
+            return Ok(());
+        };
+        Err(Self::Other(refusal.into()))
     }
 
     pub fn diagnosis(&self) -> Diagnosis {
@@ -50,7 +104,7 @@ impl SetupError {
                 format!("the initial displacement folds grid \"{grid}\" near {}", point(place)),
                 "make it smaller",
             ),
-            Self::Unpaired(diagnosis) => return diagnosis.clone(),
+            Self::Other(diagnosis) => return diagnosis.clone(),
             Self::NotFinite(place) => (
                 format!("the data at the start are not finite at {}", point(place)),
                 "check the initial, boundary and force expressions there",
@@ -74,6 +128,12 @@ impl fmt::Display for SetupError {
 
 impl std::error::Error for SetupError {}
 
+impl From<Diagnosis> for SetupError {
+    fn from(diagnosis: Diagnosis) -> Self {
+        Self::Other(diagnosis)
+    }
+}
+
 impl From<OverlapError> for SetupError {
     fn from(error: OverlapError) -> Self {
         Self::Unconnected(error)
@@ -87,8 +147,16 @@ pub(super) enum Symptom {
     Unbounded { limit: f64 },
     NotFinite { quantity: &'static str },
     Stalled { quantity: &'static str, iterations: usize, reduction: f64 },
+    Inverted,
+    NewtonFailed,
     TooFastForTheStep { speed: f64 },
     Unconverged { iterations: usize, residual: f64 },
+}
+
+impl Symptom {
+    pub fn may_pass_with_a_shorter_step(&self) -> bool {
+        matches!(self, Self::Inverted | Self::NewtonFailed)
+    }
 }
 
 pub(super) struct StepError<const D: usize> {
@@ -123,6 +191,8 @@ impl<const D: usize> From<SolidFault<D>> for StepError<D> {
             SolidFault::NotFinite(place) => {
                 Self { symptom: Symptom::NotFinite { quantity: "solid's velocity" }, place }
             }
+            SolidFault::Inverted(place) => Self { symptom: Symptom::Inverted, place },
+            SolidFault::Unconverged(place) => Self { symptom: Symptom::NewtonFailed, place },
             SolidFault::TooFast { limit, place } => {
                 Self { symptom: Symptom::Unbounded { limit }, place }
             }

@@ -14,5 +14,6 @@ mod storage;
 mod tests;
 mod watched;
 
+pub(crate) use control::step_with_implicit_solids;
 pub(crate) use errors::SetupError;
 pub use public::Simulation;

@@ -3,10 +3,12 @@
 use super::control::Control;
 use super::coupled::Coupled;
 use super::errors::{SetupError, StepError, Symptom};
-use crate::coupling::Interface;
+use crate::coupling::{Interface, Structures};
+use crate::diagnosis::Diagnosis;
 use crate::digits::point;
 use crate::fluid::Fluid;
 use crate::grid::{Geometry, GridSpec};
+use crate::message::brief;
 use crate::problem::{Noise, Problem};
 use crate::solid::{self, Level};
 use crate::solver::{Clock, Timings};
@@ -32,6 +34,21 @@ fn sudden_start_note(change: f64, speed: f64, place: &[f64]) -> Option<String> {
     })
 }
 
+/// Refuses a fixed step that is too long for two passes beside an implicit solid.
+fn check_fixed_step<const D: usize>(
+    problem: &Problem<D>,
+    fluid: &Fluid<D>,
+) -> Result<(), SetupError> {
+    let Some(dt) =
+        problem.time.dt.filter(|&dt| fluid.has_implicit_solids() && dt > fluid.corner_step)
+    else {
+        return Ok(());
+    };
+    let [dt, most] = [dt, fluid.corner_step].map(brief);
+    let cause = format!("time.dt = {dt} is too long for the viscosity beside an implicit solid");
+    Err(SetupError::Other(Diagnosis::new(cause, format!("make it less than {most}, or remove it"))))
+}
+
 fn build_grids<'a, const D: usize>(
     specs: impl Iterator<Item = &'a GridSpec<D>>,
 ) -> Result<Vec<Geometry<D>>, SetupError> {
@@ -49,22 +66,19 @@ impl<const D: usize> Coupled<D> {
         let mut solids = Vec::new();
         for spec in problem.solids.iter().cloned() {
             let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
-            solids.push(solid::build(spec, grids)?);
+            solids.push(solid::build::<D, SetupError>(spec, grids, solver_tolerance)?);
         }
         let (mut fluid, mut interfaces) = (None, Vec::new());
         if let Some(spec) = problem.fluid.clone() {
             let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
             let fluid = fluid.insert(Fluid::new(spec, grids, linearised, solver_tolerance)?);
             for spec in problem.interfaces.iter().cloned() {
-                let (pairing, solid) = (problem.pairing(&spec), &mut *solids[spec.solid]);
-                interfaces.push(Interface::new(
-                    spec,
-                    pairing.map_err(SetupError::Unpaired)?,
-                    fluid,
-                    solid,
-                ));
+                let solid = &mut *solids[spec.solid];
+                interfaces
+                    .push(Interface::new(&problem, spec, fluid, solid).map_err(SetupError::Other)?);
             }
         }
+        fluid.iter().try_for_each(|fluid| check_fixed_step(&problem, fluid))?;
         let control = Control::new(&problem, fluid.as_ref(), &solids);
         let (clock, timings, coupling) =
             (Clock::new(problem.time), Timings::new(), problem.coupling);
@@ -151,7 +165,7 @@ impl<const D: usize> Coupled<D> {
         if speed == 0.0 {
             return Ok(false);
         }
-        for interface in &self.interfaces {
+        for interface in self.interfaces.iter().filter(|interface| !interface.is_implicit) {
             let solid = &*self.solids[interface.spec.solid];
             interface.set_impulse_impedance(solid, weights.backward_span(), fluid);
         }
@@ -172,22 +186,32 @@ impl<const D: usize> Coupled<D> {
         }
         fluid.adopt_projection();
         self.update_derived();
-        self.notes.extend(sudden_start_note(change, speed, &place));
+        let is_held = self.interfaces.iter().any(|interface| interface.is_implicit);
+        let addition =
+            if is_held { ". An implicit solid takes no part of the impulse" } else { "" };
+        self.notes.extend(sudden_start_note(change, speed, &place).map(|note| note + addition));
         Ok(true)
     }
 
     fn solve_initial_pressure(&mut self) -> Result<(), SetupError> {
         let weights = self.weights();
         // A fault in this prediction shows again in the first step, which reports it.
-        self.solids.iter_mut().for_each(|solid| solid.predict(0.0, weights.dt).unwrap_or(()));
+        let faults =
+            self.solids.iter_mut().filter_map(|solid| solid.predict(0.0, weights.dt).err()).count();
         self.set_robin_coefficients(weights.dt);
+        let is_wet = self.interfaces.iter().any(|interface| interface.is_implicit);
+        if is_wet && (faults > 0 || self.prepare_implicit_solids(&weights).is_err()) {
+            return Ok(());
+        }
         let Some(fluid) = &mut self.fluid else { return Ok(()) };
-        for interface in &mut self.interfaces {
+        for interface in self.interfaces.iter_mut().filter(|interface| !interface.is_implicit) {
             interface.send_acceleration(&*self.solids[interface.spec.solid], weights.dt, fluid);
         }
         let is_displaced = !self.linearised && self.interfaces.iter().any(Interface::is_displaced);
         for _ in 0..if is_displaced { TURNED_NORMAL_SOLVES } else { 1 } {
-            if let Err(unsolved) = fluid.solve_initial_pressure(&weights) {
+            let solids =
+                &mut Structures { interfaces: &mut self.interfaces, solids: &mut self.solids };
+            if let Err(unsolved) = fluid.solve_initial_pressure(&weights, solids) {
                 return Err(self.refusal(unsolved.into()));
             }
             for interface in &mut self.interfaces {

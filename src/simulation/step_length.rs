@@ -31,6 +31,8 @@ pub(super) fn next_step(clock: &Clock, limits: Limits) -> f64 {
     let (last, flow) = (clock.earlier[0], limits.flow);
     let steady = limits.steady.min(clock.spec.max_dt.unwrap_or(f64::INFINITY));
     let (greatest, wanted) = match clock.spec.dt {
+        // A step that had to be shortened grows back no faster than BDF2 can bear.
+        Some(dt) if last > 0.0 => (dt, dt.min(2.0 * last)),
         Some(dt) => (dt, dt),
         None if last == 0.0 => (0.0, steady.min(HEADROOM * flow).min(limits.first)),
         None => (steady.min(flow), steady.min(HEADROOM * flow).min(GROWTH * last)),

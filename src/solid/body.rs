@@ -6,7 +6,7 @@
 
 use crate::grid::Side;
 use crate::grid::stored::Stored;
-use crate::problem::{SolidSpec, SurfaceLoad};
+use crate::problem::{CoupledSolve, SolidSpec, SurfaceLoad};
 use crate::snapshot::Block;
 use crate::solver::health::{Budget, Deformation};
 use crate::solver::{Diagnostics, SolidSample};
@@ -25,7 +25,7 @@ pub(crate) struct SurfacePoint<const D: usize> {
     pub normal: [f64; D],
     /// Whether another side gives its motion, so that it cannot yield to the fluid.
     pub is_held: bool,
-    /// The mass per area that an impulse on it moves.
+    /// The mass per area that an impulse on it moves; infinite if a sudden start leaves it alone.
     pub mass: f64,
 }
 
@@ -34,7 +34,7 @@ pub(crate) struct SurfacePoint<const D: usize> {
 pub(crate) struct SurfaceTrace<const D: usize> {
     pub displacement: [f64; D],
     pub velocity: [f64; D],
-    /// σN, with N the point's normal.
+    /// σN, with N the point's normal. An implicit solid takes the fluid's, and leaves this at zero.
     pub traction: [f64; D],
 }
 
@@ -45,7 +45,8 @@ pub(crate) struct SurfaceChange<const D: usize> {
     pub traction: [f64; D],
 }
 
-/// How a surface yields within one step: a change δσ of the traction moves it by δv = δσ/z.
+/// How an explicit solid's surface yields within one step: a change δσ of the traction moves it by
+/// δv = δσ/z, at that point alone.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Response {
     /// z along the normal, and along a tangent.
@@ -55,11 +56,55 @@ pub(crate) struct Response {
     pub wave_speed: f64,
 }
 
+/// What passes between the coupling and an implicit solid, at each point of a surface.
+pub(crate) struct Port<const D: usize> {
+    /// The undeformed area that the point stands for.
+    pub areas: Vec<f64>,
+    /// The dashpots K that stand for the fluid in each of the two solves: a force per velocity.
+    pub dashpots: [Vec<[[f64; D]; D]>; 2],
+    /// The forces q that the solid is to answer, and its answer: the velocity at the step's end.
+    pub forces: Vec<[f64; D]>,
+    pub velocities: Vec<[f64; D]>,
+}
+
+/// How an implicit solid yields within one step: as a whole. Its new velocity w solves
+///
+/// (Z + Wᵀ K W) w = load + Wᵀ q,   Z = M/τ + C + τ ∂F/∂u,
+///
+/// where W gives the velocity at the points of its surfaces.
+pub(crate) trait Admittance<const D: usize> {
+    fn port(&mut self, surface: usize) -> &mut Port<D>;
+
+    /// Factorises the matrix with the ports' dashpots for a solve. Says whether it had changed.
+    fn factorise(&mut self, solve: CoupledSolve) -> Result<bool, SolidFault<D>>;
+
+    /// Sets the ports' velocities from their forces, and from the load if it is wanted.
+    fn respond(&mut self, solve: CoupledSolve, with_load: bool);
+
+    /// Makes the last response with the load the next level, and linearises the material about it.
+    fn adopt_response(&mut self) -> Result<(), SolidFault<D>>;
+}
+
+/// Where the fluid's nodes lie on a side of a solid.
+pub(crate) struct Wetting<'a> {
+    pub grid: usize,
+    pub side: Side,
+    /// For an implicit solid, the side's parameter at each of them, both ends included.
+    pub parameters: &'a [f64],
+}
+
 /// Why a solid's next level is of no use, and the undeformed place of the fault.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum SolidFault<const D: usize> {
     NotFinite([f64; D]),
-    TooFast { limit: f64, place: [f64; D] },
+    TooFast {
+        limit: f64,
+        place: [f64; D],
+    },
+    /// An element has turned inside out.
+    Inverted([f64; D]),
+    /// Newton's method has failed, with its largest correction there.
+    Unconverged([f64; D]),
 }
 
 /// A `surface` is a number that [`Solid::wet`] gave. Lists of values on it follow its points.
@@ -71,6 +116,18 @@ pub(crate) trait Solid<const D: usize>: Send + Sync {
     /// One over the longest stable step; zero if any step is stable.
     fn limiting_rate(&self) -> f64;
 
+    /// One over the step that resolves its shortest waves, if its step follows its error and not
+    /// its stability.
+    fn resolving_rate(&self) -> Option<f64> {
+        None
+    }
+
+    /// For that error: the 2-norms over its nodes of ∂²v/∂t² and of v, at the next level. They are
+    /// zero where the fluid's own estimate, or the stable step, covers it.
+    fn second_derivative(&self) -> [f64; 2] {
+        [0.0; 2]
+    }
+
     /// Sets the current level to the initial data at `time`, with `noise()` on each velocity
     /// component. Fails with a place where the data are not finite.
     fn initialise(&mut self, time: f64, noise: &mut dyn FnMut() -> f64) -> Result<(), [f64; D]>;
@@ -81,24 +138,33 @@ pub(crate) trait Solid<const D: usize>: Send + Sync {
     /// Makes the next level, which is at `time`, the current one.
     fn commit(&mut self, time: f64);
 
-    /// Makes a side of one of its grids a wetted surface.
-    fn wet(&mut self, grid: usize, side: Side) -> usize;
+    /// Makes a side of one of its grids a wetted surface. The points of an explicit solid's surface
+    /// are its own nodes, and those of an implicit solid's are the fluid's.
+    fn wet(&mut self, wetting: Wetting) -> usize;
 
     fn points(&self, surface: usize) -> &[SurfacePoint<D>];
 
     fn trace(&self, surface: usize, level: Level, out: &mut [SurfaceTrace<D>]);
 
-    fn response(&self, surface: usize) -> Response;
+    /// Its response, if that is an operator. It then needs none of the next four methods.
+    fn admittance(&mut self) -> Option<&mut dyn Admittance<D>> {
+        None
+    }
+
+    /// Its response, if that is a number at each point.
+    fn response(&self, _surface: usize) -> Option<Response> {
+        None
+    }
 
     /// Steps 5 and 9: takes what the coupling has changed in the next level's trace.
-    fn accept(&mut self, surface: usize, changes: &[SurfaceChange<D>]);
+    fn accept(&mut self, _surface: usize, _changes: &[SurfaceChange<D>]) {}
 
-    /// Makes the surface's next displacement the integral of its velocity over `dt`. `earlier` is
+    /// Makes the surface's next displacement the integral of its velocity over a step. `earlier` is
     /// the interface's velocity a time `age` before the current level.
-    fn integrate_velocity(&mut self, surface: usize, earlier: &[[f64; D]], age: f64, dt: f64);
+    fn integrate_velocity(&mut self, _surface: usize, _earlier: &[[f64; D]], _age: f64, _dt: f64) {}
 
     /// Changes the current velocity of each point that is not held, as a sudden start does.
-    fn take_impulse(&mut self, surface: usize, changes: &[[f64; D]]);
+    fn take_impulse(&mut self, _surface: usize, _changes: &[[f64; D]]) {}
 
     /// The arrays on which the next step depends, with names that start with `owner`.
     fn stored(&mut self, owner: &str) -> Vec<Stored<'_, D>>;

@@ -1,21 +1,41 @@
 //! The solids, each behind the trait [`Solid`].
 
+mod bdf2;
 mod body;
 mod explicit;
+mod implicit;
+mod rigid;
+mod shape;
+mod surface;
 
 pub(crate) use body::{
-    Level, Response, Solid, SolidFault, SurfaceChange, SurfacePoint, SurfaceTrace,
+    Admittance, Level, Port, Response, Solid, SolidFault, SurfaceChange, SurfacePoint,
+    SurfaceTrace, Wetting,
 };
 
+use crate::diagnosis::Diagnosis;
 use crate::grid::Geometry;
 use crate::grid::overlap::OverlapError;
-use crate::problem::SolidSpec;
+use crate::problem::{Law, SolidSpec};
 use explicit::ExplicitSolid;
+use implicit::ImplicitSolid;
+use rigid::RigidBody;
+use shape::{Shape, ShownGrids};
 
-/// The solid that a spec asks for, at rest, on the geometry of its grids.
-pub(crate) fn build<const D: usize>(
+/// The solid that a spec asks for, at rest, on the geometry of its grids. `tolerance` is that of an
+/// implicit one's Newton's method.
+pub(crate) fn build<const D: usize, E: From<OverlapError> + From<Diagnosis>>(
     spec: SolidSpec<D>,
     grids: Vec<Geometry<D>>,
-) -> Result<Box<dyn Solid<D>>, OverlapError> {
-    Ok(Box::new(ExplicitSolid::new(spec, grids)?))
+    tolerance: Option<f64>,
+) -> Result<Box<dyn Solid<D>>, E> {
+    if !spec.is_implicit {
+        return Ok(Box::new(ExplicitSolid::new(spec, grids)?));
+    }
+    let shape = Shape::new(&spec)?;
+    let shown = ShownGrids::new(&spec, grids, &shape.mesh)?;
+    if spec.law == Law::Rigid {
+        return Ok(Box::new(RigidBody::new(spec, shape, shown)));
+    }
+    Ok(Box::new(ImplicitSolid::new(spec, shape, shown, tolerance)))
 }

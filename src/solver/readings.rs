@@ -57,6 +57,10 @@ pub(crate) struct Numbers {
     pub viscous_cfl: f64,
     /// The step that the run would settle at with the present flow. The first ones may be shorter.
     pub settled_dt: f64,
+    /// What sets that step, in words.
+    pub limit: &'static str,
+    /// The longest step that advection allows.
+    pub advective_dt: f64,
     pub interfaces: Vec<InterfaceNumbers>,
 }
 

@@ -3,7 +3,7 @@
 use crate::grid::{GridSpec, Side};
 use crate::mesh::Region;
 use crate::problem::{
-    Boundary, FluidSide, MeshSpec, Problem, ScalarData, SolidSide, SurfaceLoad, VectorData,
+    Boundary, FluidSide, Freedom, MeshSpec, Problem, ScalarData, SolidSide, SurfaceLoad, VectorData,
 };
 
 /// Multiples of it never repeat, so samples that are offset by them alias no frequency.
@@ -80,9 +80,18 @@ impl<const D: usize> Signals<D> {
         }
     }
 
+    fn freedom(&mut self, freedom: &Freedom<D>) {
+        if let Freedom::Given(data) = freedom {
+            self.scalar(data, &[[0.0; D]]);
+        }
+    }
+
     fn solid_side(&mut self, side: &SolidSide<D>, places: &[[f64; D]]) {
         if let SolidSide::Displacement(data) | SolidSide::Traction(data) = side {
             self.vector(data, places);
+        } else if let SolidSide::Follower { pressure, traction } = side {
+            self.scalar(&Some(pressure.clone()), places);
+            self.vector(traction, places);
         }
     }
 
@@ -131,6 +140,11 @@ pub(super) fn signals<const D: usize>(problem: &Problem<D>, with_forces: bool) -
             signals.solid_side(condition, &places(&part.grid, Some(side)));
         }
     }
+    problem
+        .solids
+        .iter()
+        .flat_map(|solid| &solid.freedoms)
+        .for_each(|freedom| signals.freedom(freedom));
     for interface in problem.interfaces.iter().filter(|_| with_forces) {
         let grid = &problem.solids[interface.solid].grids[interface.solid_grid].grid;
         signals.load(&interface.load, &places(grid, Some(interface.solid_side)));

@@ -7,22 +7,22 @@ use serde_json::Value;
 
 use crate::support::{Sandbox, columns, errors, files_under, number, relative_difference};
 
-fn path(case: &str) -> String {
+pub fn path(case: &str) -> String {
     format!("{}/tests/data/physics/{case}.toml", env!("CARGO_MANIFEST_DIR"))
 }
 
-fn sandbox_with(case: &str) -> Sandbox {
+pub fn sandbox_with(case: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("case.toml", std::fs::read(path(case)).unwrap());
     sandbox
 }
 
-fn run(case: &str, settings: &str) -> Value {
+pub fn run(case: &str, settings: &str) -> Value {
     sandbox_with(case).quietly("run case.toml", settings)
 }
 
 /// The report, and the columns of one of the run's series.
-fn record(case: &str, settings: &str, file: &str) -> (Value, BTreeMap<String, Vec<f64>>) {
+pub fn record(case: &str, settings: &str, file: &str) -> (Value, BTreeMap<String, Vec<f64>>) {
     let sandbox = sandbox_with(case);
     let settings = format!("output.pictures=false output.vtk=false {settings}");
     let report = sandbox.with("run case.toml --out out", &settings);
@@ -30,13 +30,13 @@ fn record(case: &str, settings: &str, file: &str) -> (Value, BTreeMap<String, Ve
 }
 
 /// The least and the greatest value, of which none may be NaN.
-fn range(values: &[f64]) -> [f64; 2] {
+pub fn range(values: &[f64]) -> [f64; 2] {
     assert!(!values.is_empty() && values.iter().all(|value| value.is_finite()));
     [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick).unwrap())
 }
 
 #[track_caller]
-fn assert_near(found: f64, right: f64, share: f64) {
+pub fn assert_near(found: f64, right: f64, share: f64) {
     println!("{found} against {right}");
     assert!((found / right - 1.0).abs() < share, "{found} against {right}");
 }
@@ -46,7 +46,7 @@ fn warns(report: &Value, phrase: &str) -> bool {
 }
 
 /// The greatest change of the fluid's volume from `volume`, after the time `from`.
-fn volume_drift(case: &str, settings: &str, from: f64, volume: Option<f64>) -> f64 {
+pub fn volume_drift(case: &str, settings: &str, from: f64, volume: Option<f64>) -> f64 {
     let history = record(case, settings, "history").1;
     let volumes = &history["fluid_volume"][history["time"].partition_point(|&t| t < from)..];
     let volume = volume.unwrap_or(volumes[0]);

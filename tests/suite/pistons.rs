@@ -2,7 +2,7 @@
 
 use crate::support::{FIELDS, errors, larger, load, orders};
 
-const DELTAS: [f64; 3] = [1e3, 1.0, 1e-3];
+pub const DELTAS: [f64; 3] = [1e3, 1.0, 1e-3];
 
 /// Errors at n = 160 of the same scheme for one Fourier mode, from `tests/reference/pistons.py`.
 /// The transverse piston has no pressure.
@@ -17,7 +17,7 @@ const TRANSVERSE: [[f64; 5]; 3] = [
     [1e-8, 5.7e-5, 4.8e-3, 1.4e-2, 4.3e-5],
 ];
 
-fn assert_orders(case: &str, settings: &str, levels: [usize; 2], fields: &[&str]) {
+pub fn assert_orders(case: &str, settings: &str, levels: [usize; 2], fields: &[&str]) {
     let orders = orders(case, settings, levels);
     println!("{case} {settings}: orders {orders:.2?}");
     for (field, order) in FIELDS.iter().zip(orders).filter(|pair| fields.contains(pair.0)) {

@@ -61,12 +61,16 @@ fn rayleigh_damping_gives_the_decay_of_an_oscillator() {
     let rate = (0.4 + 0.05 * pi * pi) / 2.0;
     let omega = (pi * pi - rate * rate).sqrt();
     let exact = (-rate).exp() * (omega.cos() + rate / omega * omega.sin());
-    for scheme in ["monolithic", "displacement-correction", "robin-robin", "pressure-correction"] {
+    for scheme in
+        ["amp", "monolithic", "displacement-correction", "robin-robin", "pressure-correction"]
+    {
         let report = sandbox.json(&format!("run layer.toml --set coupling.scheme={scheme}"));
         let found = number(&report, "/probes/top/ux");
         assert!((found / exact - 1.0).abs() < 0.01, "{scheme}: {found} for {exact}");
     }
-    sandbox.run("run layer.toml").expect(2, &["\"amp\" cannot run this case", "damping"]);
+    sandbox
+        .run("run layer.toml --set solid.method=explicit")
+        .expect(2, &["solid.damping", "implicit"]);
 }
 
 #[test]

@@ -187,8 +187,8 @@ fn gauss(count: usize) -> impl Iterator<Item = (f64, f64)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::linalg::Unknowns;
     use crate::rivals::system::{Solves, System};
-    use crate::rivals::unknowns::Unknowns;
 
     #[test]
     fn a_helmholtz_problem_is_solved_to_rounding_error() {

@@ -12,7 +12,7 @@ pub(super) use lattice::{Lattice, P};
 use super::options::{Equations, ProjectionOptions};
 use super::prestress::Prestress;
 use super::system::{Solves, System};
-use super::unknowns::Unknowns;
+use crate::linalg::Unknowns;
 use crate::linalg::{Sparse, Vector};
 use crate::mesh::plane::Point;
 use crate::problem::{FluidSpec, Problem, SolidSpec, SurfaceLoad, VectorData};

@@ -8,7 +8,6 @@ use crate::grid::tensor::{add_scaled, dot, scaled, trace};
 use crate::linalg::Vector;
 use crate::mesh::plane::{Tensor, stress};
 use crate::rivals::options::Equations;
-use crate::rivals::prestress::energy_density;
 
 impl Channel {
     pub(super) fn stress(&self, mu: f64, lambda: f64, gradient: Tensor) -> Tensor {
@@ -45,7 +44,7 @@ impl Channel {
             volume.add_work(&mut self.prestress.force, (m, Some(axis)), &component);
         }
         let densities = stresses.map(|&[top, bottom]| match self.equations {
-            Equations::Elastic => energy_density(material, [top, bottom]),
+            Equations::Elastic => material.energy_density([top, bottom]),
             Equations::Laplacian => 0.5 * (dot(top, top) + dot(bottom, bottom)) / material.mu,
         });
         self.prestress.energy = volume.weighted(&densities).sum();

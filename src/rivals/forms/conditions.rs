@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use super::Forms;
 use crate::grid::tensor::{add_scaled, dot, minus, scaled};
+use crate::linalg::Unknowns;
 use crate::linalg::Vector;
 use crate::mesh::Facet;
 use crate::mesh::element::Barycentric;
 use crate::mesh::plane::{Point, turned, unit};
 use crate::mesh::space::{pair, set_pair};
 use crate::problem::{FluidSide, SolidSide, VectorData};
-use crate::rivals::unknowns::Unknowns;
 
 /// Facets that turn by less than this cosine, about 35°, stand for one smooth side. That lies
 /// between the 30° of a circle with twelve edges and the 45° of a chamfered corner.

@@ -12,7 +12,7 @@ use crate::mesh::element::{Barycentric, Cell, Shape};
 use crate::mesh::plane::{Tensor, stress};
 use crate::mesh::space::{pair, set_pair};
 use crate::problem::{Material, SolidSide, SolidSpec};
-use crate::rivals::prestress::{Prestress, energy_density};
+use crate::rivals::prestress::Prestress;
 
 pub(crate) struct SolidMatrices {
     pub cells: Vec<Cell>,
@@ -74,7 +74,7 @@ impl Forms {
         for cell in cells.iter().filter(|cell| self.body(cell).prestressed) {
             for (at, weight) in cell.quadrature() {
                 let stress = self.solid_stress(&undeformed, cell, at);
-                energy += weight * energy_density(self.body(cell).material, stress);
+                energy += weight * self.body(cell).material.energy_density(stress);
                 for (index, shape) in self.velocity.basis(cell, at) {
                     let sum =
                         add_scaled(pair(&force, index), weight, times(stress, shape.gradient));

@@ -10,12 +10,12 @@
 //!
 //! B is the divergence, D is (∇·v, ∇·φ), W is the lumped mass of the pressure, and r is (18).
 
+use crate::linalg::Unknowns;
 use crate::linalg::{Factor, Sparse, Vector, minres};
 use crate::mesh::element::Cell;
 use crate::rivals::forms::{Forms, lame};
 use crate::rivals::options::LinearSolver;
 use crate::rivals::system::Solves;
-use crate::rivals::unknowns::Unknowns;
 use crate::solver::{Breakdown, FailureKind};
 
 const LIMIT: usize = 2000;

@@ -8,7 +8,9 @@ use crate::grid::tensor::{add_scaled, times, vector};
 use crate::grid::{Layout, Node, Side};
 use crate::problem::{SolidSide, SolidSpec, SurfaceLoad};
 use crate::snapshot::Block;
-use crate::solid::{Level, Response, Solid, SolidFault, SurfaceChange, SurfacePoint, SurfaceTrace};
+use crate::solid::{
+    Level, Response, Solid, SolidFault, SurfaceChange, SurfacePoint, SurfaceTrace, Wetting,
+};
 use crate::solver::health::{Budget, Deformation};
 use crate::solver::{Diagnostics, SolidSample};
 
@@ -63,7 +65,7 @@ impl<const D: usize> Solid<D> for ExplicitSolid<D> {
         self.finish_step(time);
     }
 
-    fn wet(&mut self, grid: usize, side: Side) -> usize {
+    fn wet(&mut self, Wetting { grid, side, .. }: Wetting) -> usize {
         let (geometry, conditions) = (&self.grids[grid], &self.spec.grids[grid].sides);
         let layout = geometry.layout;
         let point = |&node: &Node| {
@@ -100,13 +102,13 @@ impl<const D: usize> Solid<D> for ExplicitSolid<D> {
         }
     }
 
-    fn response(&self, _: usize) -> Response {
+    fn response(&self, _: usize) -> Option<Response> {
         let material = self.instantaneous;
-        Response {
+        Some(Response {
             normal: material.p_impedance(),
             shear: material.s_impedance(),
             wave_speed: material.s_speed(),
-        }
+        })
     }
 
     fn accept(&mut self, surface: usize, changes: &[SurfaceChange<D>]) {

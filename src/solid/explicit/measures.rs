@@ -3,7 +3,7 @@
 use super::levels::ExplicitSolid;
 use super::state::State;
 use crate::grid::overlap::{Donor, Status};
-use crate::grid::tensor::{add_scaled, dot, sum, times, trace, vector};
+use crate::grid::tensor::{add_scaled, dot, times, vector};
 use crate::grid::{Node, Side};
 use crate::problem::SurfaceLoad;
 use crate::snapshot::{Block, Components, Gather, Medium};
@@ -49,13 +49,9 @@ impl<const D: usize> ExplicitSolid<D> {
     pub(super) fn energy_densities(&self, grid: usize, node: Node) -> [f64; 2] {
         let (State { velocity, stress }, u) = self.at(grid, node);
         let material = self.spec.material;
-        // σ:ε = (σ:σ − λ (tr σ)²/(Dλ + 2μ)) / 2μ.
-        let bulk = material.lambda / (D as f64 * material.lambda + 2.0 * material.mu);
-        let work = (sum::<f64, D>(|i| dot(stress[i], stress[i])) - bulk * trace(stress).powi(2))
-            / (2.0 * material.mu);
         [
             0.5 * material.density * dot(velocity, velocity),
-            0.5 * (work + self.spec.spring * dot(u, u)),
+            material.energy_density(stress) + 0.5 * (self.spec.spring * dot(u, u)),
         ]
     }
 

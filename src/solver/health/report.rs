@@ -153,7 +153,8 @@ impl Watch {
             format!(
                 "solid \"{}\" strains or turns too far for linear elasticity: the terms that it \
                  neglects are {} of the displacement gradient {}; make the motion at least {} \
-                 times smaller, by a lighter load, a stiffer solid or an earlier end",
+                 times smaller, by a lighter load, a stiffer solid or an earlier end, or \
+                 use AMP with material = \"st-venant-kirchhoff\"",
                 found.name(),
                 found.percent(),
                 found.whereabouts(),

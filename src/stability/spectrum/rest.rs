@@ -57,6 +57,7 @@ fn remove_solid_data(solid: &mut SolidSpec<2>) {
     for side in solid.grids.iter_mut().flat_map(|grid| &mut grid.sides) {
         match side {
             SolidSide::Displacement(data) | SolidSide::Traction(data) => *data = None,
+            SolidSide::Follower { .. } => *side = SolidSide::Traction(None),
             SolidSide::Periodic
             | SolidSide::Symmetry
             | SolidSide::Interface

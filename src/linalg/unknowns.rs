@@ -1,6 +1,6 @@
 //! Which combinations of coefficients a solve may change: x = given + P y.
 
-use crate::linalg::{Sparse, Vector};
+use super::{Sparse, Vector};
 
 /// The matrix P. Its columns are orthonormal, and each row has at most one entry.
 #[derive(Clone)]
@@ -23,8 +23,9 @@ impl Unknowns {
 
     /// Frees the coefficients from `first` on to move along one unit vector.
     pub fn free(&mut self, first: usize, direction: &[f64]) {
-        for (offset, &weight) in direction.iter().enumerate() {
-            self.rows[first + offset] = (weight != 0.0).then_some((self.count, weight));
+        for (row, &weight) in (first..).zip(direction).filter(|term| *term.1 != 0.0) {
+            debug_assert!(self.rows[row].is_none(), "two free directions share a coefficient");
+            self.rows[row] = Some((self.count, weight));
         }
         self.count += 1;
     }

@@ -1,0 +1,272 @@
+//! AMP with an implicit solid, whose response within a step is an operator and not a number.
+//!
+//! The solid takes part in both of the fluid's solves. `docs/method.md` derives the tractions that it
+//! feels in each.
+
+use std::f64::consts::PI;
+
+use super::impedances::capped_viscosity;
+use super::interface::Interface;
+use crate::fluid::{BoundaryNode, Fluid, ImplicitSolids, RobinCoefficients, Weights};
+use crate::grid::tensor::{add_scaled, dot, matrix, scaled, sum};
+use crate::problem::{CoupledSolve, Coupling, FluidScales};
+use crate::solid::{Admittance, Level, Solid, SolidFault};
+
+/// The values of νΔt/h² between which the shear changes from one-sided to centred. The centred shear
+/// lets surface waves grow below 0.02.
+const VISCOUS_CFL_NUMBERS: [f64; 2] = [0.02, 0.04];
+/// Beside a solid much stiffer than the fluid, z is at most this many times the fluid's greatest
+/// impedance. More would hardly speed the solve, and would magnify its error in the solid's stress.
+const GREATEST_IMPEDANCE_RATIO: f64 = 4.0;
+
+/// The solids and their interfaces, of which the implicit ones answer the fluid.
+pub(crate) struct Structures<'a, const D: usize> {
+    pub interfaces: &'a mut [Interface<D>],
+    pub solids: &'a mut [Box<dyn Solid<D>>],
+}
+
+impl<const D: usize> Structures<'_, D> {
+    fn for_each(&mut self, mut visit: impl FnMut(&mut Interface<D>, &mut dyn Admittance<D>)) {
+        for interface in self.interfaces.iter_mut() {
+            if let Some(solid) = self.solids[interface.spec.solid].admittance() {
+                visit(interface, solid);
+            }
+        }
+    }
+
+    /// The implicit solids that the fluid wets, each with its index.
+    fn wetted(&mut self) -> impl Iterator<Item = (usize, &mut dyn Admittance<D>)> {
+        let is_wet = |body| self.interfaces.iter().any(|interface| interface.spec.solid == body);
+        self.solids
+            .iter_mut()
+            .enumerate()
+            .filter(move |(body, _)| is_wet(*body))
+            .filter_map(|(body, solid)| Some((body, solid.admittance()?)))
+    }
+
+    /// Once the fluid's grids have moved: sets its Robin coefficients, and factorises the solids.
+    pub fn prepare(
+        &mut self,
+        coupling: &dyn Coupling,
+        fluid: &mut Fluid<D>,
+        weights: &Weights,
+    ) -> Result<(), SolidFault<D>> {
+        self.for_each(|interface, solid| {
+            interface.set_velocity_impedances(coupling, fluid, weights, solid)
+        });
+        let factorise = |(body, solid): (usize, &mut dyn Admittance<D>)| {
+            Ok((body, solid.factorise(CoupledSolve::Velocity)?))
+        };
+        let changed: Vec<_> = self.wetted().map(factorise).collect::<Result<_, _>>()?;
+        self.for_each(|interface, solid| solid.port(interface.surface).forces.fill([0.0; D]));
+        self.for_each(|interface, solid| {
+            if changed.contains(&(interface.spec.solid, true)) {
+                interface.pressure_impedance = interface.crossing_impedance(fluid, weights, solid);
+                interface.visible_share = interface.visible_share_of_level(fluid, solid);
+            }
+            interface.set_pressure_impedance(fluid, solid);
+        });
+        fluid.visible_share_of_level =
+            self.interfaces.iter().map(|interface| interface.visible_share).fold(1.0, f64::min);
+        self.wetted().try_for_each(|(_, solid)| solid.factorise(CoupledSolve::Pressure).map(drop))
+    }
+
+    /// Sets the guess of the traction that a pass starts from.
+    pub fn guess_traction(
+        &mut self,
+        fluid: &mut Fluid<D>,
+        guess: impl Fn(&Fluid<D>, usize, &BoundaryNode<D>) -> [f64; D],
+    ) {
+        self.for_each(|interface, _| {
+            let nodes = interface.boundary_nodes(fluid).iter();
+            let guesses: Vec<_> =
+                nodes.map(|boundary| guess(fluid, interface.spec.fluid_grid, boundary)).collect();
+            interface
+                .indexed(fluid)
+                .for_each(|(index, boundary)| boundary.data.traction = guesses[index]);
+        });
+    }
+
+    /// Ends a pass: the solids keep their answer to the pressure, and the fluid learns of it.
+    pub fn finish_pass(&mut self, fluid: &mut Fluid<D>) -> Result<(), SolidFault<D>> {
+        self.wetted().try_for_each(|(_, solid)| solid.adopt_response())?;
+        for interface in self.interfaces.iter_mut().filter(|interface| interface.is_implicit) {
+            interface.read_solid(&*self.solids[interface.spec.solid], Level::Next);
+            interface.send_trace(fluid);
+        }
+        self.guess_traction(fluid, Fluid::next_traction);
+        Ok(())
+    }
+}
+
+impl<const D: usize> ImplicitSolids<D> for Structures<'_, D> {
+    fn respond(&mut self, solve: CoupledSolve, with_data: bool, values: &mut [[f64; D]]) {
+        let mut loads = values.iter();
+        self.for_each(|interface, solid| {
+            let port = solid.port(interface.surface);
+            for (((force, &area), node), &load) in
+                port.forces.iter_mut().zip(&port.areas).zip(&interface.nodes).zip(&mut loads)
+            {
+                let other = if with_data {
+                    add_scaled(node.load, node.pressure, node.turn)
+                } else {
+                    [0.0; D]
+                };
+                *force = scaled(add_scaled(other, node.stretch, load), area);
+            }
+        });
+        self.wetted().for_each(|(_, solid)| solid.respond(solve, with_data));
+        let mut answers = values.iter_mut();
+        self.for_each(|interface, solid| {
+            solid
+                .port(interface.surface)
+                .velocities
+                .iter()
+                .zip(&mut answers)
+                .for_each(|(velocity, answer)| *answer = *velocity);
+        });
+    }
+}
+
+/// A Σ z_k e_k e_kᵀ over the directions e_k of a frame.
+fn dashpot<const D: usize>(frame: [[f64; D]; D], z: [f64; D], area: f64) -> [[f64; D]; D] {
+    matrix(|i, j| area * sum::<f64, D>(|k| z[k] * frame[k][i] * frame[k][j]))
+}
+
+impl<const D: usize> Interface<D> {
+    /// Along the normal the fluid pulls with z_f. Along a tangent it pulls with the shear that its
+    /// implicit viscous step gives for a unit velocity of the wall, whose effect falls by r a cell.
+    fn set_velocity_impedances(
+        &mut self,
+        coupling: &dyn Coupling,
+        fluid: &mut Fluid<D>,
+        weights: &Weights,
+        solid: &mut dyn Admittance<D>,
+    ) {
+        let (density, viscosity, dt) = (fluid.spec.density, fluid.spec.viscosity, weights.dt);
+        let obeys: Vec<_> = self
+            .boundary_nodes(fluid)
+            .iter()
+            .map(|boundary| fluid.obeys_interface(self.spec.fluid_grid, boundary))
+            .collect();
+        let (port, normal) = (solid.port(self.surface), self.spec.fluid_side.axis);
+        for (index, boundary) in self.indexed(fluid) {
+            let (node, spacing) = (&mut self.nodes[index], boundary.spacing);
+            let diffusion = viscosity / (density * spacing * spacing);
+            let [one_sided, centred] = VISCOUS_CFL_NUMBERS;
+            let inertia_share =
+                ((diffusion * dt - one_sided) / (centred - one_sided)).clamp(0.0, 1.0);
+            // r + 1/r = 2 + h²/ντ.
+            let half_sum = 1.0 + 0.5 / (diffusion * weights.backward_span());
+            let r = (half_sum + (half_sum * half_sum - 1.0).sqrt()).recip();
+            let slope =
+                inertia_share * (r.recip() - r) + (1.0 - inertia_share) * (3.0 - 4.0 * r + r * r);
+            let shear = 0.5 * viscosity * slope / spacing;
+            let capped = capped_viscosity(viscosity, density, spacing, dt);
+            let z_f = coupling.fluid_impedance(FluidScales {
+                density,
+                viscosity: capped,
+                spacing,
+                dt,
+                shear_impedance: f64::INFINITY,
+            });
+
+            let z = std::array::from_fn(|axis| match obeys[index][axis] && !node.is_held {
+                true if axis == normal => z_f,
+                true => shear,
+                false => 0.0,
+            });
+            boundary.implicit = Some(z);
+            // With z_f on both sides, (3.8) is the plain mean.
+            let (shear, fluid_share) =
+                if node.is_held { (f64::INFINITY, 0.0) } else { (shear, 0.5) };
+            boundary.robin =
+                RobinCoefficients { shear, normal: f64::INFINITY, fluid_share, inertia_share };
+            node.stretch = node.area_factor(boundary);
+            node.turn = add_scaled(node.normal, -node.stretch, boundary.normal());
+            port.dashpots[CoupledSolve::Velocity as usize][index] =
+                dashpot(boundary.frame, z, node.stretch * port.areas[index]);
+        }
+    }
+
+    /// The solid's impedance, with the fluid's dashpots, to a normal load of this shape.
+    fn solid_impedance(
+        &self,
+        fluid: &Fluid<D>,
+        solid: &mut dyn Admittance<D>,
+        load: impl Fn(usize) -> f64,
+    ) -> f64 {
+        let (nodes, port) = (self.boundary_nodes(fluid), solid.port(self.surface));
+        for (k, (force, area)) in port.forces.iter_mut().zip(&port.areas).enumerate() {
+            *force = scaled(nodes[k].normal(), area * load(k));
+        }
+        solid.respond(CoupledSolve::Velocity, false);
+        let port = solid.port(self.surface);
+        let power: f64 =
+            port.forces.iter().zip(&port.velocities).map(|(&force, &w)| dot(force, w)).sum();
+        port.forces.fill([0.0; D]);
+        port.areas.iter().enumerate().map(|(k, area)| area * load(k).powi(2)).sum::<f64>()
+            / power.abs()
+    }
+
+    /// A z that lies between the solid's impedance and the fluid's for every wave along the
+    /// interface. The first rises with the wave number and the second falls, so that is where they
+    /// cross. It sets only the speed of the pressure's solve.
+    fn crossing_impedance(
+        &self,
+        fluid: &Fluid<D>,
+        weights: &Weights,
+        solid: &mut dyn Admittance<D>,
+    ) -> f64 {
+        let is_closed = self.is_closed(fluid);
+        let edges = self.nodes.len() - usize::from(!is_closed);
+        let length: f64 = solid.port(self.surface).areas.iter().sum();
+        let inertia = fluid.spec.density / weights.backward_span();
+        let (mut low, mut high, mut greatest) = (0.0_f64, f64::INFINITY, 0.0_f64);
+        let counts = (usize::from(is_closed)..).map(|power| 1 << power);
+        for half_waves in counts.take_while(|&count| 2 * count <= edges) {
+            let load = |index: usize| (PI * (half_waves * index) as f64 / edges as f64).sin();
+            let (of_solid, k) =
+                (self.solid_impedance(fluid, solid, load), PI * half_waves as f64 / length);
+            let of_fluid = inertia / (k * (k * fluid.width()).tanh());
+            low = low.max(of_solid.min(of_fluid));
+            high = high.min(of_solid.max(of_fluid));
+            greatest = greatest.max(of_fluid);
+        }
+        // A closed side of three nodes holds no wave, and takes the fluid's impedance over its length.
+        if greatest > 0.0 {
+            (low * high).sqrt().min(GREATEST_IMPEDANCE_RATIO * greatest)
+        } else {
+            inertia * length
+        }
+    }
+
+    /// A sealed fluid cannot yield to a uniform load, so the residual of the pressure's solve shows
+    /// only this share of an error in its level: z over the solid's impedance to that load.
+    fn visible_share_of_level(&self, fluid: &Fluid<D>, solid: &mut dyn Admittance<D>) -> f64 {
+        // A closed rigid surface has no part in setting the level.
+        if !fluid.is_sealed(self.spec.fluid_grid) || (self.is_rigid && self.is_closed(fluid)) {
+            return 1.0;
+        }
+        self.pressure_impedance / self.solid_impedance(fluid, solid, |_| 1.0)
+    }
+
+    fn is_closed(&self, fluid: &Fluid<D>) -> bool {
+        fluid.grids[self.spec.fluid_grid].geometry.layout.periodic
+            [(self.spec.fluid_side.axis + 1) % D]
+    }
+
+    fn set_pressure_impedance(&self, fluid: &mut Fluid<D>, solid: &mut dyn Admittance<D>) {
+        let (port, normal) = (solid.port(self.surface), self.spec.fluid_side.axis);
+        for (index, boundary) in self.indexed(fluid) {
+            let mut z = boundary.implicit.unwrap_or([0.0; D]);
+            if z[normal] > 0.0 {
+                (z[normal], boundary.robin.normal) =
+                    (self.pressure_impedance, self.pressure_impedance);
+            }
+            let area = self.nodes[index].stretch * port.areas[index];
+            port.dashpots[CoupledSolve::Pressure as usize][index] =
+                dashpot(boundary.frame, z, area);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! The implicit solid's part in the fluid's linear solves.
+//!
+//! About the next level as it stands, a change δu of the displacement solves
+//!
+//! (∂R/∂u + rate Wᵀ K W) δu = −R + Wᵀ (q − K W w).
+//!
+//! The tangent ∂R/∂u is that of the extrapolated state, and serves the whole step. R is evaluated
+//! again after each pass, so the passes are also the iterations of Newton's method.
+
+use super::body::{ImplicitSolid, Linearisation};
+use crate::grid::tensor::{add_scaled, minus, times};
+use crate::linalg::{Entries, Sparse, Vector, precondition};
+use crate::problem::{CoupledSolve, Law};
+use crate::solid::surface::row_times;
+use crate::solid::{Admittance, Port, SolidFault};
+
+const PREDICTED: &str = "a step predicts the solid before it couples it";
+
+impl<const D: usize> Admittance<D> for ImplicitSolid<D> {
+    fn port(&mut self, surface: usize) -> &mut Port<D> {
+        &mut self.surfaces[surface].port
+    }
+
+    fn factorise(&mut self, solve: CoupledSolve) -> Result<bool, SolidFault<D>> {
+        let Linearisation { backward, tangent, factors, .. } =
+            self.linearisation.as_mut().expect(PREDICTED);
+        let dashpots: Vec<_> = self
+            .surfaces
+            .iter()
+            .flat_map(|surface| &surface.port.dashpots[solve as usize])
+            .copied()
+            .collect();
+        if factors[solve as usize].as_ref().is_some_and(|kept| kept.0 == dashpots) {
+            return Ok(false);
+        }
+        let mut entries = Entries::new();
+        for surface in &self.surfaces {
+            for (point, dashpot) in surface.port.dashpots[solve as usize].iter().enumerate() {
+                let row = surface.means.row(point);
+                for ((a, left), (b, right)) in
+                    row.clone().flat_map(|a| row.clone().map(move |b| (a, b)))
+                {
+                    let components = (0..D).flat_map(|i| (0..D).map(move |j| (i, j)));
+                    entries.extend(
+                        components
+                            .map(|(i, j)| (D * a + i, D * b + j, left * dashpot[i][j] * right)),
+                    );
+                }
+            }
+        }
+        let matrix =
+            Sparse::sum(&[(1.0, tangent), (backward.rate, &Sparse::new(tangent.rows(), &entries))]);
+        let factor = self.form.factorise(&self.newton.constraints.unknowns.reduce(&matrix))?;
+        factors[solve as usize] = Some((dashpots, factor));
+        Ok(true)
+    }
+
+    fn respond(&mut self, solve: CoupledSolve, with_load: bool) {
+        let Linearisation { backward, residual, factors, change, .. } =
+            self.linearisation.as_mut().expect(PREDICTED);
+        let (unknowns, velocity) = (&self.newton.constraints.unknowns, &self.levels[0].velocity);
+        let mut load = if with_load { -&*residual } else { Vector::zeros(residual.len()) };
+        for surface in &mut self.surfaces {
+            let Port { dashpots, forces, velocities, .. } = &mut surface.port;
+            for (point, (&force, standing)) in forces.iter().zip(velocities).enumerate() {
+                *standing =
+                    if with_load { row_times(&surface.means, point, velocity) } else { [0.0; D] };
+                let force = minus(force, times(dashpots[solve as usize][point], *standing));
+                for (node, weight) in surface.means.row(point) {
+                    (0..D).for_each(|k| load[D * node + k] += weight * force[k]);
+                }
+            }
+        }
+        let (_, factor) =
+            factors[solve as usize].as_mut().expect("a step factorises before it solves");
+        *change = unknowns.extend(&precondition(factor, &unknowns.restrict(&load)));
+        for surface in &mut self.surfaces {
+            for (point, velocity) in surface.port.velocities.iter_mut().enumerate() {
+                *velocity =
+                    add_scaled(*velocity, backward.rate, row_times(&surface.means, point, change));
+            }
+        }
+    }
+
+    fn adopt_response(&mut self) -> Result<(), SolidFault<D>> {
+        let Linearisation { backward, time, residual, tangent, change, .. } =
+            self.linearisation.as_mut().expect(PREDICTED);
+        let next = &mut self.levels[0];
+        next.displacement += &*change;
+        next.velocity.scaled_add(backward.rate, change);
+        self.form.check(&next.displacement)?;
+        match self.form.spec.law {
+            Law::Linear => *residual += &(&*tangent * &*change),
+            _ => *residual = self.form.balance(&next.displacement, backward, *time, false).residual,
+        }
+        next.numbers[1] =
+            self.newton.side_power(&self.form, [&next.displacement, &next.velocity], *time, || {
+                residual.clone()
+            });
+        Ok(())
+    }
+}

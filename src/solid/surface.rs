@@ -1,0 +1,117 @@
+//! A side of an implicit or rigid solid that the fluid wets, at the fluid's own nodes.
+//!
+//! A load with the values t_i at those nodes is the function Σ t_i ψ_i along the side, and the
+//! velocity at a node is the mean W_i w = ∫ ψ_i w / ∫ ψ_i. So loads pass by the transpose of W, and
+//! force and work are the same on both sides, however the nodes lie. This is a mortar method.
+//!
+//! On a closed side the ψ_i are hat functions. On a side with ends they are Wohlmuth's dual ones,
+//! 2ψ_a − ψ_b on each edge, whose means are exact for a linear w at the end nodes too.
+
+use super::body::{Port, SurfacePoint, Wetting};
+use super::shape::Shape;
+use crate::grid::Side;
+use crate::grid::tensor::add_scaled;
+use crate::linalg::{Sparse, Vector};
+use crate::mesh::{GAUSS, Shapes};
+use crate::problem::{SolidSide, SolidSpec};
+
+pub(super) struct WetSurface<const D: usize> {
+    pub points: Vec<SurfacePoint<D>>,
+    /// Each has a row for each point, and a column for each node of the solid: the value at the
+    /// point, and W.
+    pub values: Sparse,
+    pub means: Sparse,
+    pub port: Port<D>,
+}
+
+/// One row of such a matrix times a vector field at the solid's nodes.
+pub(super) fn row_times<const D: usize>(matrix: &Sparse, row: usize, field: &Vector) -> [f64; D] {
+    let at = |node: usize| std::array::from_fn(|k| field[D * node + k]);
+    matrix.row(row).fold([0.0; D], |sum, (node, weight)| add_scaled(sum, weight, at(node)))
+}
+
+impl<const D: usize> WetSurface<D> {
+    /// The side must be a curve.
+    pub fn new(
+        spec: &SolidSpec<D>,
+        shape: &Shape<D>,
+        Wetting { grid, side, parameters }: Wetting,
+    ) -> Self {
+        let (part, axis, boundary) =
+            (&spec.grids[grid], (side.axis + 1) % D, shape.boundary(grid, side));
+        let is_closed = part.grid.periodic[axis];
+        let (edges, elements) = (parameters.len() - 1, boundary.faces.len() as f64);
+        let count = edges + usize::from(!is_closed);
+        let at = |s: f64| {
+            let (face, shapes) = shape.on_curve(boundary, s);
+            (&shape.mesh.elements[face.element].nodes, face.side, shapes)
+        };
+        let terms = |nodes: &[usize], shapes: &Shapes<D>, factor: f64| -> Vec<(usize, f64)> {
+            nodes
+                .iter()
+                .zip(&shapes.values)
+                .filter(|term| *term.1 != 0.0)
+                .map(|(&node, value)| (node, factor * value))
+                .collect()
+        };
+
+        let (mut integrals, mut areas) = (vec![Vec::new(); count], vec![0.0; count]);
+        for (edge, ends) in parameters.windows(2).enumerate() {
+            // The integrand is smooth only within an element, so the edge is cut where those meet.
+            let [low, high] = [ends[0].min(ends[1]), ends[0].max(ends[1])];
+            let inner = ((low * elements) as usize + 1..)
+                .map(|k| k as f64 / elements)
+                .take_while(|&s| s < high);
+            let cuts: Vec<_> = [low].into_iter().chain(inner).chain([high]).collect();
+            for (piece, (xi, weight)) in
+                cuts.windows(2).flat_map(|piece| GAUSS.map(|point| (piece, point)))
+            {
+                let s = piece[0] + 0.5 * (xi + 1.0) * (piece[1] - piece[0]);
+                let ((nodes, side, shapes), hat) = (at(s), (s - ends[0]) / (ends[1] - ends[0]));
+                let length = weight * shapes.area(side) * (piece[1] - piece[0]) * elements;
+                for (point, hat) in [(edge, 1.0 - hat), ((edge + 1) % count, hat)] {
+                    let share = length * if is_closed { hat } else { 3.0 * hat - 1.0 };
+                    areas[point] += share;
+                    integrals[point].extend(terms(nodes, &shapes, share));
+                }
+            }
+        }
+
+        let (mut points, mut values, mut means) =
+            (Vec::new(), Sparse::default(), Sparse::default());
+        for ((&s, integral), area) in parameters.iter().zip(integrals).zip(&areas) {
+            let ((nodes, side, shapes), end) = (at(s), Side { axis, high: s == 1.0 });
+            let is_held = (s == 0.0 || s == 1.0)
+                && matches!(part.sides[end.index()], SolidSide::Displacement(_));
+            points.push(SurfacePoint {
+                position: shapes.position,
+                normal: shapes.normal(side),
+                is_held,
+                mass: f64::INFINITY,
+            });
+            terms(nodes, &shapes, 1.0)
+                .into_iter()
+                .for_each(|(node, value)| values.add(node, value));
+            integral.into_iter().for_each(|(node, value)| means.add(node, value / area));
+            values.end_row();
+            means.end_row();
+        }
+        let (zeros, dashpots) = (vec![[0.0; D]; count], vec![[[0.0; D]; D]; count]);
+        let port = Port {
+            areas,
+            dashpots: [dashpots.clone(), dashpots],
+            forces: zeros.clone(),
+            velocities: zeros,
+        };
+        Self { points, values, means, port }
+    }
+
+    /// The velocity that the fluid sees at a point: the mean, unless the point is held.
+    pub fn velocity(&self, point: usize, velocity: &Vector) -> [f64; D] {
+        row_times(
+            if self.points[point].is_held { &self.values } else { &self.means },
+            point,
+            velocity,
+        )
+    }
+}
