@@ -20,6 +20,7 @@ use crate::input::{BYTES_PER_NODE, Checked, Key, Scope, Short, reserve_for_impli
 use crate::message::brief;
 use crate::problem::{InterfaceSpec, Law, Problem, SolidSpec};
 use crate::rivals::options::Method;
+use crate::simulation::with_fallbacks;
 
 /// Everything in a case, evaluated.
 #[derive(Clone)]
@@ -52,7 +53,7 @@ impl CaseFile {
             self.reserve_for_split_cells(&mut scope)?;
         }
         let solids = problem.solids.iter().zip(self.solids()).filter(|_| galerkin.is_none());
-        for (solid, (_, key, _)) in solids.filter(|(solid, _)| solid.is_implicit) {
+        for (solid, (_, key, _)) in solids.filter(|(solid, _)| solid.is_implicit && solid.elements.is_none()) {
             let nodes = solid.grids.iter().map(|part| part.grid.nodes().iter().product::<usize>());
             reserve_for_implicit_solids(nodes.sum::<usize>() as f64, &mut scope, &key)?;
         }
@@ -171,7 +172,7 @@ impl CaseFile {
             noise: self.noise.build(scope, &Key::new("noise"))?,
             solver_tolerance: self.solver.tolerance(scope, &Key::new("solver"))?,
         };
-        Ok((problem, galerkin))
+        Ok((with_fallbacks(problem), galerkin))
     }
 
     fn check_solid_names(&self) -> Checked<()> {

@@ -15,7 +15,7 @@ use super::solid_side::SolidSideTable;
 use crate::exact::ExactSolid;
 use crate::expression::Program;
 use crate::grid_file::GridTable;
-use crate::input::{Checked, Formula, Key, Pair, Scope, Short, each, required};
+use crate::input::{Checked, Formula, Key, Pair, Scope, Short, each, required, reserve_for_implicit_solids};
 use crate::message::brief;
 use crate::problem::{Freedom, Law, Material, Rayleigh, SolidGrid, SolidSide, SolidSpec};
 
@@ -27,6 +27,10 @@ pub(super) struct SolidTable {
     material: Option<Law>,
     /// How the body is discretised and advanced; by default "auto".
     method: Option<SolidMethod>,
+    /// With "explicit", the method of an implicit solid under a scheme that cannot take one.
+    fallback: Option<Fallback>,
+    /// The implicit method's elements along each axis of the `grid`; by default half its cells.
+    elements: Option<Pair>,
     /// Leaves out the inertia of a body without a fluid, which is then at equilibrium at every time.
     #[serde(rename = "static")]
     is_static: Option<bool>,
@@ -96,7 +100,30 @@ enum SolidMethod {
     Implicit,
 }
 
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Fallback {
+    /// Godunov's method, on the solid's grids.
+    Explicit,
+}
+
 impl SolidTable {
+    fn elements(&self, spec: &SolidSpec<2>, scope: &mut Scope, key: &Key) -> Checked<Option<[usize; 2]>> {
+        let (Some(counts), key) = (&self.elements, key.at("elements")) else { return Ok(None) };
+        if spec.grids.len() != 1 || !(spec.is_implicit || self.fallback.is_some()) {
+            return Err(key.fault("is for an implicit solid on one grid", "remove it"));
+        }
+        let counts = each(counts, &key, |count, key| {
+            scope.such_that(count, key, "at least 1", |count| count.round() >= 1.0).map(f64::round)
+        })?;
+        reserve_for_implicit_solids(4.0 * counts[0] * counts[1], scope, &key)?;
+        let grid = &spec.grids[0].grid;
+        if (0..2).any(|axis| grid.periodic[axis] && counts[axis] < 2.0) {
+            return Err(key.fault("must be at least 2 along a periodic axis", "raise it"));
+        }
+        Ok(Some(counts.map(|count| count as usize)))
+    }
+
     /// Whether the solid is implicit. Refuses the keys that its method cannot honour.
     fn is_implicit(&self, spec: &SolidSpec<2>, key: &Key) -> Checked<bool> {
         let takes_elements = !spec.grids.is_empty() && spec.takes_elements();
@@ -283,6 +310,8 @@ impl SolidTable {
         let mut spec = SolidSpec {
             law,
             is_implicit: false,
+            has_fallback: false,
+            elements: None,
             freedoms: Vec::new(),
             is_static: self.is_static == Some(true),
             name: name.into(),
@@ -298,6 +327,11 @@ impl SolidTable {
             prestressed: self.initial_stress.is_some(),
         };
         spec.is_implicit = self.is_implicit(&spec, key)?;
+        spec.has_fallback = self.fallback.is_some()
+            && law == Law::Linear
+            && !spec.is_static
+            && damping == Rayleigh::default();
+        spec.elements = self.elements(&spec, scope, key)?;
         if law == Law::Rigid {
             self.check_rigid(&spec, key)?;
             spec.freedoms =

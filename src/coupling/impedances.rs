@@ -1,7 +1,7 @@
 //! The impedances that meet at an interface node, and the Robin coefficients that follow from them.
 
 use crate::fluid::{RobinCoefficients, pressure_impedance};
-use crate::problem::{Coupling, FluidScales, Impedances, Stepper};
+use crate::problem::{Coupling, FluidScales, FluidSpec, Impedances, Stepper};
 use crate::solid::Response;
 
 /// The values of μ/(ρ c_s h) between which the shear changes from one-sided to centred. Centred
@@ -88,4 +88,16 @@ impl InterfaceMedia<'_> {
         [self.solid.normal, shear_impedance]
             .map(|solid| Impedances { fluid, solid: solid / area_factor })
     }
+}
+
+/// z_f beside an implicit solid, with which the fluid pulls the interface toward its own velocity.
+pub(super) fn pull_of_fluid<const D: usize>(
+    coupling: &dyn Coupling,
+    &FluidSpec { density, viscosity, .. }: &FluidSpec<D>,
+    spacing: f64,
+    dt: f64,
+) -> f64 {
+    let viscosity = capped_viscosity(viscosity, density, spacing, dt);
+    let shear_impedance = f64::INFINITY;
+    coupling.fluid_impedance(FluidScales { density, viscosity, spacing, dt, shear_impedance })
 }

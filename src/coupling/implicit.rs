@@ -5,11 +5,11 @@
 
 use std::f64::consts::PI;
 
-use super::impedances::capped_viscosity;
+use super::impedances::pull_of_fluid;
 use super::interface::Interface;
 use crate::fluid::{BoundaryNode, Fluid, ImplicitSolids, RobinCoefficients, Weights};
 use crate::grid::tensor::{add_scaled, dot, matrix, scaled, sum};
-use crate::problem::{CoupledSolve, Coupling, FluidScales};
+use crate::problem::{CoupledSolve, Coupling};
 use crate::solid::{Admittance, Level, Solid, SolidFault};
 
 /// The values of νΔt/h² between which the shear changes from one-sided to centred. The centred shear
@@ -61,13 +61,13 @@ impl<const D: usize> Structures<'_, D> {
         self.for_each(|interface, solid| solid.port(interface.surface).forces.fill([0.0; D]));
         self.for_each(|interface, solid| {
             if changed.contains(&(interface.spec.solid, true)) {
-                interface.pressure_impedance = interface.crossing_impedance(fluid, weights, solid);
-                interface.visible_share = interface.visible_share_of_level(fluid, solid);
+                interface.pressure_solve[0] = interface.crossing_impedance(fluid, weights, solid);
+                interface.pressure_solve[1] = interface.visible_share_of_level(fluid, solid);
             }
             interface.set_pressure_impedance(fluid, solid);
         });
         fluid.visible_share_of_level =
-            self.interfaces.iter().map(|interface| interface.visible_share).fold(1.0, f64::min);
+            self.interfaces.iter().map(|interface| interface.pressure_solve[1]).fold(1.0, f64::min);
         self.wetted().try_for_each(|(_, solid)| solid.factorise(CoupledSolve::Pressure).map(drop))
     }
 
@@ -149,6 +149,8 @@ impl<const D: usize> Interface<D> {
             .iter()
             .map(|boundary| fluid.obeys_interface(self.spec.fluid_grid, boundary))
             .collect();
+        let pull = |boundary: &BoundaryNode<D>| pull_of_fluid(coupling, &fluid.spec, boundary.spacing, dt);
+        let pulls: Vec<_> = self.boundary_nodes(fluid).iter().map(pull).collect();
         let (port, normal) = (solid.port(self.surface), self.spec.fluid_side.axis);
         for (index, boundary) in self.indexed(fluid) {
             let (node, spacing) = (&mut self.nodes[index], boundary.spacing);
@@ -162,14 +164,7 @@ impl<const D: usize> Interface<D> {
             let slope =
                 inertia_share * (r.recip() - r) + (1.0 - inertia_share) * (3.0 - 4.0 * r + r * r);
             let shear = 0.5 * viscosity * slope / spacing;
-            let capped = capped_viscosity(viscosity, density, spacing, dt);
-            let z_f = coupling.fluid_impedance(FluidScales {
-                density,
-                viscosity: capped,
-                spacing,
-                dt,
-                shear_impedance: f64::INFINITY,
-            });
+            let z_f = pulls[index];
 
             let z = std::array::from_fn(|axis| match obeys[index][axis] && !node.is_held {
                 true if axis == normal => z_f,
@@ -248,7 +243,7 @@ impl<const D: usize> Interface<D> {
         if !fluid.is_sealed(self.spec.fluid_grid) || (self.is_rigid && self.is_closed(fluid)) {
             return 1.0;
         }
-        self.pressure_impedance / self.solid_impedance(fluid, solid, |_| 1.0)
+        self.pressure_solve[0] / self.solid_impedance(fluid, solid, |_| 1.0)
     }
 
     fn is_closed(&self, fluid: &Fluid<D>) -> bool {
@@ -262,7 +257,7 @@ impl<const D: usize> Interface<D> {
             let mut z = boundary.implicit.unwrap_or([0.0; D]);
             if z[normal] > 0.0 {
                 (z[normal], boundary.robin.normal) =
-                    (self.pressure_impedance, self.pressure_impedance);
+                    (self.pressure_solve[0], self.pressure_solve[0]);
             }
             let area = self.nodes[index].stretch * port.areas[index];
             port.dashpots[CoupledSolve::Pressure as usize][index] =

@@ -9,7 +9,7 @@
 //! load −p N. On the turning normal n it would bend a linear solid, which lacks the prestress's
 //! stiffness that cancels it. A nonlinear solid has that stiffness, and takes the true J and P = 0.
 
-use super::impedances::{InterfaceMedia, NodeScales};
+use super::impedances::{InterfaceMedia, NodeScales, pull_of_fluid};
 use super::transfer::Transfer;
 use crate::diagnosis::Diagnosis;
 use crate::fluid::{BoundaryNode, Fluid, Weights};
@@ -27,10 +27,9 @@ pub(crate) struct Interface<const D: usize> {
     pub is_implicit: bool,
     is_nonlinear: bool,
     pub(super) is_rigid: bool,
-    /// Beside an implicit solid, the z in (3.4).
-    pub(super) pressure_impedance: f64,
-    /// And the share of an error in the pressure's level that the residual shows.
-    pub(super) visible_share: f64,
+    /// Beside an implicit solid: the z in (3.4), and the share of an error in the pressure's level
+    /// that the residual shows.
+    pub pressure_solve: [f64; 2],
     transfer: Transfer,
     /// In the order of the fluid's boundary nodes.
     pub(super) nodes: Vec<InterfaceNode<D>>,
@@ -121,8 +120,7 @@ impl<const D: usize> Interface<D> {
             is_implicit,
             is_nonlinear,
             is_rigid: law == Law::Rigid,
-            pressure_impedance: 0.0,
-            visible_share: 1.0,
+            pressure_solve: [0.0, 1.0],
             grid_displacement: vec![zero; nodes.len()],
             traces: vec![
                 SurfaceTrace { displacement: zero, velocity: zero, traction: zero };
@@ -165,6 +163,26 @@ impl<const D: usize> Interface<D> {
             viscosity,
             dt,
         })
+    }
+
+    /// z_f, z_p and z_s where the fluid has this normal spacing. An implicit solid's are its
+    /// material's, and a rigid body's are infinite.
+    pub fn impedances(
+        &self,
+        coupling: &dyn Coupling,
+        fluid: &Fluid<D>,
+        solid: &dyn Solid<D>,
+        spacing: f64,
+        dt: f64,
+    ) -> [f64; 3] {
+        if let Some(media) = self.media(coupling, fluid, solid, dt) {
+            let [normal, shear] = media.impedances(spacing, 1.0);
+            return [normal.fluid, normal.solid, shear.solid];
+        }
+        let material = solid.spec().material;
+        let own = [material.p_impedance(), material.s_impedance()];
+        let [z_p, z_s] = if self.is_rigid { [f64::INFINITY; 2] } else { own };
+        [pull_of_fluid(coupling, &fluid.spec, spacing, dt), z_p, z_s]
     }
 
     /// Reads one level of the solid's surface, which the `send` methods then give to the fluid.

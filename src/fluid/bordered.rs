@@ -13,8 +13,9 @@ use super::boundary::BoundaryNode;
 use super::component::ComponentGrid;
 use super::momentum::Momentum;
 use super::preconditioner::{Preconditioners, StepCoefficients};
-use super::pressure::Poisson;
+use super::pressure::{Gauge, Poisson};
 use crate::grid::overlap::Overlap;
+use crate::grid::stored::Stored;
 use crate::grid::tensor::{dot, minus, scaled, times, transposed, vector};
 use crate::grid::{Field, Side};
 use crate::linalg::vectors::zeros;
@@ -42,6 +43,10 @@ type Unknowns<const D: usize> = (Vec<Field<D>>, Vector);
 pub(super) struct Border<const D: usize> {
     pub sides: Vec<(usize, Side)>,
     solvers: [Option<Gcr<Unknowns<D>>>; 2],
+    /// The extra unknowns of the last step's first pass, which are the guess for this one's.
+    guesses: [Vec<f64>; 2],
+    /// Whether the solves to come are a step's first.
+    pub is_first_pass: bool,
 }
 
 /// All that the rows of one solve need.
@@ -54,6 +59,7 @@ pub(super) struct Bordered<'a, const D: usize> {
     /// For the pressure's solve, the velocity that came before it.
     pub velocity: &'a [Field<D>],
     pub coefficients: StepCoefficients,
+    pub gauge: Option<Gauge>,
     pub preconditioner: &'a mut Preconditioners<D>,
     pub solids: &'a mut dyn ImplicitSolids<D>,
 }
@@ -64,6 +70,18 @@ struct System<'a, 'b, const D: usize> {
 }
 
 impl<const D: usize> Border<D> {
+    pub fn add_side(&mut self, side: (usize, Side), nodes: usize) {
+        self.sides.push(side);
+        self.guesses.iter_mut().for_each(|guess| guess.resize(guess.len() + D * nodes, 0.0));
+    }
+
+    pub fn stored(&mut self) -> impl Iterator<Item = Stored<'_, D>> {
+        let guesses = self.guesses.iter_mut().zip(["velocity", "pressure"]);
+        guesses.filter(|(guess, _)| !guess.is_empty()).map(|(guess, solve)| {
+            Stored::solver_list(format!("fluid/{solve}-interface-guess"), guess)
+        })
+    }
+
     /// Improves the guess in `fields`. The solids' last response is then that to the solution.
     pub fn solve(
         &mut self,
@@ -78,8 +96,13 @@ impl<const D: usize> Border<D> {
             Gcr::new((zeros(&layouts, fields[0].components()), extra.clone()), DIRECTIONS)
                 .reorthogonalised()
         });
-        let mut x = (std::mem::take(fields), extra.clone());
+        let guess = Some(&mut self.guesses[system.parts.solve as usize]).filter(|_| self.is_first_pass);
+        let start = guess.as_ref().map_or_else(|| extra.clone(), |guess| guess.to_vec().into());
+        let mut x = (std::mem::take(fields), start);
         let solved = solver.solve(&mut system, &mut x, goal);
+        if let (Some(guess), Ok(_)) = (guess, solved) {
+            *guess = x.1.to_vec();
+        }
         system.set_changes(&x.1);
         system.interface_rows(&x.0, &x.1, true);
         system.set_changes(&extra);
@@ -145,9 +168,11 @@ impl<const D: usize> System<'_, '_, D> {
             ];
         }
         let v = &self.parts.velocity[grid];
-        let viscous =
-            scaled(boundary.strain(boundary.gradient(v.view())), self.parts.coefficients.viscosity);
-        let (mut velocity, mut traction) = (data(v.vector(boundary.node)), data(viscous));
+        let (mut velocity, mut traction) = (data(v.vector(boundary.node)), [0.0; D]);
+        if with_data {
+            let strain = boundary.strain(boundary.gradient(v.view()));
+            traction = data(scaled(strain, self.parts.coefficients.viscosity));
+        }
         traction[normal] -= field.get(boundary.node, 0);
         if z[normal] > 0.0 {
             z[normal] = boundary.robin.normal;
@@ -196,7 +221,7 @@ impl<const D: usize> System<'_, '_, D> {
         out: &mut Unknowns<D>,
     ) {
         self.set_changes(extra);
-        let Bordered { solve, grids, overlap, rhs, coefficients, preconditioner, .. } =
+        let Bordered { solve, grids, overlap, rhs, coefficients, gauge, preconditioner, .. } =
             &mut self.parts;
         let StepCoefficients { viscosity, diffusion, .. } = *coefficients;
         match solve {
@@ -205,7 +230,7 @@ impl<const D: usize> System<'_, '_, D> {
                     .evaluate(fields, with_data, &mut out.0)
             }
             CoupledSolve::Pressure => {
-                Poisson { grids, overlap, source: rhs, gauge: None, preconditioner }
+                Poisson { grids, overlap, source: rhs, gauge: *gauge, preconditioner }
                     .evaluate(fields, with_data, &mut out.0)
             }
         }

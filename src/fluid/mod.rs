@@ -37,7 +37,6 @@ mod weights;
 pub(crate) use bordered::ImplicitSolids;
 pub(crate) use boundary::{BoundaryNode, RobinCoefficients};
 pub(crate) use component::ComponentGrid;
-pub(crate) use implicit_sides::IMPLICIT_VISCOUS_CFL;
 pub(crate) use pressure_condition::pressure_impedance;
 pub(crate) use stages::Unsolved;
 pub(crate) use weights::Weights;
@@ -70,9 +69,10 @@ pub(crate) struct Fluid<const D: usize> {
     pub spec: FluidSpec<D>,
     pub grids: Vec<ComponentGrid<D>>,
     pub overlap: Overlap<D>,
-    /// The longest step that is stable where an interface ends or touches an implicit solid; infinite
-    /// if none does.
+    /// The longest step that is stable where an explicit solid's interface ends; infinite if none does.
     pub corner_step: f64,
+    /// Whether its implicit solids are closed and rigid, and nothing else sets the pressure's level.
+    pub floats: bool,
     /// Beside an implicit solid, the share of an error in the pressure's level that its residual shows.
     pub visible_share_of_level: f64,
     /// The connectivity at the start of the step.
@@ -144,13 +144,11 @@ impl<const D: usize> Fluid<D> {
         let mut grids: Vec<_> = geometries.into_iter().zip(0..).map(component).collect();
         let overlap = connectivity::connect(&spec, &mut grids)?;
         let viscosity = spec.viscosity / spec.density;
-        let with_ends = grids.iter().flat_map(|grid| {
-            grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()])
-        });
-        let corner_step = boundary::viscous_step(with_ends, viscosity);
+        let corner_step = corner_step(&grids, viscosity);
         let keeps_jumps = corner_step.is_finite();
         Ok(Self {
             corner_step,
+            floats: false,
             visible_share_of_level: 1.0,
             linearised,
             tolerance,
@@ -265,15 +263,12 @@ impl<const D: usize> Fluid<D> {
     }
 
     pub fn stored(&mut self) -> Vec<Stored<'_, D>> {
-        let mut stored = self
-            .velocity
-            .stored("velocity", [StateRole::NodesAndGhosts, StateRole::Nodes, StateRole::Solver]);
-        stored.extend(
-            self.pressure.stored(
-                "pressure",
-                [StateRole::NodesAndGhosts, StateRole::Solver, StateRole::Solver],
-            ),
-        );
+        use StateRole::{Nodes, NodesAndGhosts, Sides, Solver};
+        // An implicit solid's first traction is extrapolated from the earlier levels.
+        let [velocity, pressure] =
+            if self.has_implicit_solids() { [NodesAndGhosts, Sides] } else { [Nodes, Solver] };
+        let mut stored = self.velocity.stored("velocity", [NodesAndGhosts, velocity, Solver]);
+        stored.extend(self.pressure.stored("pressure", [NodesAndGhosts, pressure, pressure]));
         stored.extend(Stored::fields(
             ["fluid", "explicit-terms"],
             StateRole::Nodes,
@@ -286,9 +281,17 @@ impl<const D: usize> Fluid<D> {
         });
         let jumps =
             Stored::fields(["fluid", "stress-jump"], StateRole::Sides, &mut self.stress_jumps);
-        stored.extend(chambers.chain(jumps).map(Stored::optional));
+        stored.extend(chambers.chain(jumps).chain(self.border.stored()).map(Stored::optional));
         stored
     }
+}
+
+/// The `viscosity` is kinematic.
+fn corner_step<const D: usize>(grids: &[ComponentGrid<D>], viscosity: f64) -> f64 {
+    let with_ends = grids.iter().flat_map(|grid| {
+        grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()])
+    });
+    boundary::viscous_step(with_ends.filter(|boundary| boundary.implicit.is_none()), viscosity)
 }
 
 fn extent<const D: usize>(grids: &[Geometry<D>]) -> [f64; D] {

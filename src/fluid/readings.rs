@@ -40,7 +40,11 @@ impl<const D: usize> Fluid<D> {
         boundary: &BoundaryNode<D>,
         weights: &Weights,
     ) -> f64 {
-        let [now, before] = [0, 1].map(|age| self.pressure.past[age][grid].get(boundary.node, 0));
+        self.expected_pressure_at(grid, boundary.node, weights)
+    }
+
+    pub(super) fn expected_pressure_at(&self, grid: usize, node: Node, weights: &Weights) -> f64 {
+        let [now, before] = [0, 1].map(|age| self.pressure.past[age][grid].get(node, 0));
         if weights.earlier[0] > 0.0 {
             now + weights.dt / weights.earlier[0] * (now - before)
         } else {
@@ -76,6 +80,11 @@ impl<const D: usize> Fluid<D> {
         let geometry = &self.grids[grid].geometry;
         let ends = geometry.layout.ends(geometry.layout.index(node));
         geometry.metric(node).vector_gradient_within(self.velocity()[grid].view(), node, ends)
+    }
+
+    /// Whether the case gives the tolerance of the linear solves.
+    pub fn has_own_tolerance(&self) -> bool {
+        self.tolerance.is_some()
     }
 
     pub fn least_spacing(&self) -> f64 {

@@ -22,9 +22,9 @@ const LEAST_SPREAD: f64 = 1e-4;
 /// The quadratic guess is as far off as the step's own truncation error, O(Δt³), so a solve that
 /// leaves this share of its error adds nothing that shows.
 const SHARE_OF_GUESS_ERROR: f64 = 5e-3;
-/// An implicit solid's guess is only linear in time. At the share above, what is left of its error
-/// beside a heavy solid is ten times the step's own.
-const BORDERED_SHARE: f64 = 1e-5;
+/// An implicit solid's guess is only linear in time. At the share above, what the first pass leaves
+/// of its error adds 3% to a heavy piston's error in stress.
+const FIRST_PASS_SHARE: f64 = 1e-3;
 /// Rounding keeps a residual from falling much below this share.
 const LEAST_SHARE: f64 = 1e-12;
 
@@ -158,7 +158,7 @@ impl<const D: usize> Fluid<D> {
     /// Whether no side yields to the pressure, so that none fixes its level.
     pub fn is_closed(&self) -> bool {
         let mut boundary_nodes = self.grids.iter().flat_map(ComponentGrid::boundary_nodes);
-        boundary_nodes.all(|boundary| boundary.robin.normal.is_infinite())
+        self.floats || boundary_nodes.all(|boundary| boundary.robin.normal.is_infinite())
     }
 
     pub(super) fn coefficients(&self, weights: &Weights) -> StepCoefficients {
@@ -181,6 +181,7 @@ impl<const D: usize> Fluid<D> {
         solids: &mut dyn ImplicitSolids<D>,
     ) -> Result<usize, Unsolved<D>> {
         self.recall_stress_jumps();
+        self.border.is_first_pass = true;
         let [now, before] = weights.predictor();
         combine(
             &mut self.rhs,
@@ -199,6 +200,7 @@ impl<const D: usize> Fluid<D> {
         solids: &mut dyn ImplicitSolids<D>,
     ) -> Result<usize, Unsolved<D>> {
         self.measure_stress_jumps();
+        self.border.is_first_pass = false;
         let mut rhs = std::mem::take(&mut self.rhs);
         self.explicit_terms(&self.velocity.next, &self.pressure.next, weights.dt, &mut rhs);
         let [predicted, now] = weights.corrector();
@@ -218,6 +220,16 @@ impl<const D: usize> Fluid<D> {
         }
     }
 
+    pub fn pressure_goal(&self, weights: &Weights) -> Goal {
+        // The pressure that changes the velocity by its own size across one cell in one step.
+        let impulsive =
+            self.spec.density * max_norm(&self.velocity.next) * self.least_spacing() / weights.dt;
+        // Only differences of pressure move the fluid, however high its level.
+        let [low, high] = extremes(&self.pressure.next);
+        let spread = (high - low).max(LEAST_SPREAD * high.max(-low));
+        self.goal(weights, spread.max(impulsive))
+    }
+
     fn solve_velocity(
         &mut self,
         weights: &Weights,
@@ -226,7 +238,7 @@ impl<const D: usize> Fluid<D> {
         let StepCoefficients { viscosity, diffusion, .. } = self.coefficients(weights);
         let goal = self.goal(weights, max_norm(&self.velocity.next));
         if self.has_implicit_solids() {
-            return self.solve_bordered(CoupledSolve::Velocity, weights, goal, solids);
+            return self.solve_bordered(CoupledSolve::Velocity, weights, goal, None, solids);
         }
         let preconditioner = &mut self.preconditioner;
         let mut system = Momentum {
@@ -321,31 +333,18 @@ impl<const D: usize> Fluid<D> {
             stiffness,
             count: self.overlap.used(),
         });
-        // The pressure that changes the velocity by its own size across one cell in one step.
-        let impulsive =
-            self.spec.density * max_norm(&self.velocity.next) * self.least_spacing() / weights.dt;
-        // Only differences of pressure move the fluid, however high its level.
-        let [low, high] = extremes(&self.pressure.next);
-        let spread = (high - low).max(LEAST_SPREAD * high.max(-low));
-        let goal = self.goal(weights, spread.max(impulsive));
-        if let Some(solids) = solids.filter(|_| self.has_implicit_solids()) {
+        let goal = self.pressure_goal(weights);
+        let iterations = if let Some(solids) = solids.filter(|_| self.has_implicit_solids()) {
             let share = (SHARE_OF_GUESS_ERROR * self.visible_share_of_level).max(LEAST_SHARE);
-            let error = goal.error * (share / BORDERED_SHARE).min(1.0);
+            let error = goal.error * (share / FIRST_PASS_SHARE).min(1.0);
             let goal = Goal { error, share: goal.share.min(share), ..goal };
-            return self.solve_bordered(CoupledSolve::Pressure, weights, goal, solids);
-        }
-
-        let preconditioner = &mut self.preconditioner;
-        let mut system = Poisson {
-            grids: &self.grids,
-            overlap: &self.overlap,
-            source: &self.pressure_source,
-            gauge,
-            preconditioner,
+            self.solve_bordered(CoupledSolve::Pressure, weights, goal, gauge, solids)?
+        } else {
+            let Self { grids, overlap, pressure_source: source, preconditioner, .. } = self;
+            let mut system = Poisson { grids, overlap, source, gauge, preconditioner };
+            let solved = self.pressure_solver.solve(&mut system, &mut self.pressure.next, goal);
+            solved.map_err(|error| self.unsolved("pressure", error, self.pressure_solver.residual()))?
         };
-        let solved = self.pressure_solver.solve(&mut system, &mut self.pressure.next, goal);
-        let iterations = solved
-            .map_err(|error| self.unsolved("pressure", error, self.pressure_solver.residual()))?;
         if let Some(gauge) = gauge {
             let level = mean(&self.pressure.next, gauge.count);
             self.gauge_source[1] += stiffness * level;
@@ -359,6 +358,7 @@ impl<const D: usize> Fluid<D> {
         solve: CoupledSolve,
         weights: &Weights,
         goal: Goal,
+        gauge: Option<Gauge>,
         solids: &mut dyn ImplicitSolids<D>,
     ) -> Result<usize, Unsolved<D>> {
         let coefficients = self.coefficients(weights);
@@ -373,8 +373,9 @@ impl<const D: usize> Fluid<D> {
             ),
         };
         let parts =
-            Bordered { solve, grids, overlap, rhs, velocity, coefficients, preconditioner, solids };
-        let goal = Goal { share: goal.share.min(BORDERED_SHARE), ..goal };
+            Bordered { solve, grids, overlap, rhs, velocity, coefficients, gauge, preconditioner, solids };
+        let share = if self.border.is_first_pass { FIRST_PASS_SHARE } else { SHARE_OF_GUESS_ERROR };
+        let goal = Goal { share: goal.share.min(share), ..goal };
         let solved = self.border.solve(parts, fields, goal);
         solved.map_err(|error| self.unsolved(quantity, error, self.border.residual(solve)))
     }

@@ -22,7 +22,13 @@ pub(crate) struct Weights {
 }
 
 impl Weights {
-    fn ratio(&self) -> f64 {
+    /// BDF2 after a step of `last`, or backward Euler if that is zero.
+    pub fn backward(dt: f64, last: f64) -> Self {
+        Self { dt, bdf2: true, earlier: [last, 0.0] }
+    }
+
+    /// This step over the last; zero if there was none.
+    pub fn ratio(&self) -> f64 {
         if self.earlier[0] > 0.0 { self.dt / self.earlier[0] } else { 0.0 }
     }
 

@@ -118,7 +118,7 @@ impl<const D: usize> Field<D> {
     }
 
     #[inline(always)]
-    fn offset(&self, node: Node, component: usize) -> usize {
+    pub fn offset(&self, node: Node, component: usize) -> usize {
         self.debug_assert_in_row(node, component, 1);
         node.row * self.row_length() + component * self.layout.width() + node.column
     }

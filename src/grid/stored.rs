@@ -13,6 +13,11 @@ pub(crate) enum StateRole {
     Sides,
     /// A solid's velocity and stress, followed by its `D` components of displacement.
     Solid,
+    /// A vector at each node of some elements. If those fill a periodic grid, node k lies on the line
+    /// (k / stride) mod count across the periodic axis, and `lines` is [stride, count].
+    Vectors { lines: Option<[usize; 2]> },
+    /// A number for each freedom of a rigid body.
+    Freedoms,
     /// It is no part of a mode: it serves the linear solvers, or a control of the whole fluid.
     Solver,
 }

@@ -20,17 +20,40 @@ pub(crate) struct Factor {
 }
 
 enum Factors {
-    Ldlt(Box<SymbolicCholesky<usize>>, Vec<f64>),
+    Ldlt(Box<Ordering>, Vec<f64>),
     Lu(Box<Lu<usize, f64>>),
+}
+
+/// A matrix's pattern, with the ordering and the pattern of its factors.
+struct Ordering {
+    of: SymbolicSparseColMat<usize>,
+    pattern: SymbolicCholesky<usize>,
 }
 
 impl Factor {
     /// L D Lᵀ without pivoting, of a definite or quasi-definite symmetric matrix.
     pub fn symmetric(matrix: &Sparse) -> Result<Self, Singular> {
+        Self::symmetric_after(matrix, None)
+    }
+
+    /// The same factors, found sooner if the `last` matrix had the same pattern.
+    pub fn symmetric_after(matrix: &Sparse, last: Option<Self>) -> Result<Self, Singular> {
         let matrix = by_columns(matrix);
-        let (ordering, tuning) = Default::default();
-        let pattern = factorize_symbolic_cholesky(matrix.symbolic(), Side::Upper, ordering, tuning)
-            .map_err(failed)?;
+        let own = matrix.symbolic();
+        let ordering = match last.map(|last| last.factors) {
+            Some(Factors::Ldlt(last, _))
+                if last.of.col_ptr() == own.col_ptr() && last.of.row_idx() == own.row_idx() =>
+            {
+                last
+            }
+            _ => {
+                let (method, tuning) = Default::default();
+                let pattern = factorize_symbolic_cholesky(own, Side::Upper, method, tuning);
+                let of = own.to_owned().map_err(failed)?;
+                Box::new(Ordering { of, pattern: pattern.map_err(failed)? })
+            }
+        };
+        let pattern = &ordering.pattern;
         let mut values = vec![0.0; pattern.len_val()];
         let scratch = pattern.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
         pattern
@@ -45,7 +68,7 @@ impl Factor {
             )
             .map_err(failed)?;
         Ok(Self {
-            factors: Factors::Ldlt(Box::new(pattern), values),
+            factors: Factors::Ldlt(ordering, values),
             values: vec![0.0; matrix.nrows()],
         })
     }
@@ -66,7 +89,8 @@ impl Preconditioner<f64> for Factor {
         let size = self.values.len();
         let column = MatMut::from_column_major_slice_mut(&mut self.values, size, 1);
         match &self.factors {
-            Factors::Ldlt(pattern, values) => {
+            Factors::Ldlt(ordering, values) => {
+                let pattern = &ordering.pattern;
                 let mut scratch =
                     MemBuffer::new(pattern.solve_in_place_scratch::<f64>(1, Par::Seq));
                 let stack = MemStack::new(&mut scratch);
@@ -88,7 +112,8 @@ impl Preconditioner<f64> for Factor {
 
 fn by_columns(matrix: &Sparse) -> SparseColMat<usize, f64> {
     // Transposing visits the rows in order, which sorts each column.
-    let (columns, size) = (matrix.transposed(), matrix.rows());
+    let (mut columns, size) = (Sparse::default(), matrix.rows());
+    columns.transpose_of(matrix, size);
     let mut starts = vec![0];
     (0..size).for_each(|j| starts.push(starts[j] + columns.row(j).len()));
     let (rows, values) = columns.entries().map(|(_, i, value)| (i, value)).unzip();

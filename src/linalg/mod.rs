@@ -4,6 +4,7 @@
 //! inverse: [`Separable`] by transforms, [`Multigrid`] on any grid, and [`Factor`] by a direct solve.
 
 mod algebra;
+mod anderson;
 #[cfg(test)]
 pub(crate) mod direct;
 mod factor;
@@ -20,6 +21,7 @@ mod unknowns;
 pub(crate) mod vectors;
 
 pub(crate) use algebra::Entries;
+pub(crate) use anderson::Anderson;
 pub(crate) use factor::{Factor, Singular};
 pub(crate) use gcr::{Gcr, Goal, LinearSystem, SolveError};
 pub(crate) use hartley::End;

@@ -76,10 +76,6 @@ impl<const D: usize> Problem<D> {
         parameters_along(wet, dry)
             .map_err(|_| self.mismatch(interface, "they", "give both the same curve"))
     }
-
-    pub fn has_implicit_solid(&self) -> bool {
-        self.solids.iter().any(|solid| solid.is_implicit)
-    }
 }
 
 /// A part of the fluid's boundary.

@@ -16,6 +16,10 @@ pub(crate) struct SolidSpec<const D: usize> {
     pub law: Law,
     /// Whether it is made of quadratic elements and advanced implicitly, and not by Godunov's method.
     pub is_implicit: bool,
+    /// Whether it becomes explicit under a coupling that cannot take an implicit solid.
+    pub has_fallback: bool,
+    /// The elements along each axis of its one grid, if they are not half its cells.
+    pub elements: Option<[usize; D]>,
     /// Whether it has no inertia, and so is at equilibrium with its loads at every time.
     pub is_static: bool,
     /// For a rigid body, its freedoms along x, along y and in rotation.

@@ -212,6 +212,9 @@ fn check(problem: &Problem<2>, method: Method) -> Result<(), [&'static str; 2]> 
         _ if problem.solids.iter().any(|solid| solid.law != Law::Linear) => {
             ["it takes only linear solids", "use \"amp\""]
         }
+        _ if problem.solids.iter().any(|solid| solid.elements.is_some() && !solid.has_fallback) => {
+            ["it cuts the solid's cells into triangles", "remove the solid's `elements`"]
+        }
         _ if problem.solids.iter().any(|solid| solid.is_static) => {
             ["it takes no static solid", "use \"amp\""]
         }

@@ -10,7 +10,7 @@ use crate::geometry::Sketch;
 use crate::input::CaseError;
 use crate::problem::{Coupling, Problem};
 use crate::rivals::Galerkin;
-use crate::simulation::{SetupError, Simulation};
+use crate::simulation::{SetupError, Simulation, with_fallbacks};
 use crate::solver::Solver;
 
 impl Case {
@@ -41,7 +41,6 @@ impl Case {
                 self.refuse(["cannot be analysed", "use \"amp\", \"tp\" or \"atp\""].into())
             );
         }
-        self.refuse_implicit_solids()?;
         SetupError::check_supported(&problem)
             .map_err(|error| self.cannot_run(error.diagnosis()))?;
         Ok(problem)
@@ -72,18 +71,6 @@ impl Case {
     }
 
     /// Blames the scheme, which is the subject of the cause.
-    pub(crate) fn refuse_implicit_solids(&self) -> Result<(), CaseError> {
-        if self.problem().has_implicit_solid() {
-            let cause =
-                "the spectrum of the step cannot be taken with an implicit solid or a rigid body";
-            return Err(CaseError::new(
-                cause,
-                "use a linear solid without damping, and method = \"explicit\"",
-            ));
-        }
-        Ok(())
-    }
-
     fn refuse(&self, Diagnosis { cause, remedy }: Diagnosis) -> CaseError {
         CaseError::new(format!("the scheme \"{}\" {cause}", self.scheme().name()), remedy)
     }
@@ -97,7 +84,8 @@ impl Case {
         &self,
         coupling: impl Coupling + 'static,
     ) -> Result<Simulation, CaseError> {
-        self.start(Problem { coupling: Arc::new(coupling), sub_iterations: None, ..self.problem() })
+        let coupling = Arc::new(coupling);
+        self.start(with_fallbacks(Problem { coupling, sub_iterations: None, ..self.problem() }))
     }
 
     /// The case's probes in the order of their names. Call it before the first step.

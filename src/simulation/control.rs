@@ -11,7 +11,7 @@ use std::f64::consts::PI;
 
 use super::SetupError;
 use super::step_length::Limits;
-use crate::fluid::{Fluid, IMPLICIT_VISCOUS_CFL, Weights};
+use crate::fluid::{Fluid, Weights};
 use crate::problem::Problem;
 use crate::solid::Solid;
 use crate::solver::{LEAST_SWEEP_STEPS, Numbers, Pace, SHORTEST_PULSE, Stride};
@@ -32,6 +32,11 @@ const ADVECTIVE_EXCESS: f64 = 1.5;
 /// An implicit solid takes this many times the steps of a fluid alone. It may ring for many periods,
 /// over which BDF2's damping, π(ωΔt)³/2 a period, and its lag add up. Four make them 0.02% and 0.06%.
 const ELASTIC_REFINEMENT: f64 = 4.0;
+
+/// A flow that grows from rest as t^p shows the frequency √(p(p − 1))/t, though nothing rings. It is
+/// told from a ringing, which grows as t at most, by an exponent above the first of these. The second
+/// bounds ωt, and so the exponent of a smooth ramp's response.
+const START_UP: [f64; 2] = [1.5, 6.0];
 
 pub(super) const ELASTIC_WAVES: &str = "the elastic waves";
 
@@ -58,13 +63,7 @@ pub(crate) fn step_with_implicit_solids<const D: usize>(
         return None;
     }
     let (time, sweep_steps) = (problem.time, ELASTIC_REFINEMENT * sweep_steps(problem));
-    let diffusivity = problem.fluid.as_ref().map_or(0.0, |fluid| fluid.viscosity / fluid.density);
-    let viscous = numbers
-        .interfaces
-        .iter()
-        .map(|side| time.cfl * IMPLICIT_VISCOUS_CFL * side.normal_spacing.powi(2) / diffusivity);
-    let longest =
-        viscous.chain(time.max_dt).fold(numbers.advective_dt.min(time.end / sweep_steps), f64::min);
+    let longest = numbers.advective_dt.min(time.end / sweep_steps).min(time.max_dt.unwrap_or(time.end));
     Some(Pace::new(problem, Stride { sweep_steps, longest, at_jump: longest }).limit(0.0))
 }
 
@@ -76,6 +75,8 @@ pub(super) struct Control {
     least_sweep_steps: f64,
     /// The least step that the error may ask for; infinite where it is not estimated.
     least: f64,
+    /// The same while the flow grows from rest, when the solid's stiffness has no say.
+    least_at_start: f64,
     first: f64,
     /// The limit from the data at the current time.
     paced: f64,
@@ -102,12 +103,14 @@ impl Control {
         let start = problem.time.end / (ELASTIC_REFINEMENT * sweep_steps(problem));
         let mut least =
             resolving_rate.map_or(f64::INFINITY, |rate| longest.min(cfl / rate).min(start));
+        let mut least_at_start = 0.0;
         if let Some(fluid) = fluid {
             let viscous_time =
                 (fluid.width() / PI).powi(2) * fluid.spec.density / fluid.spec.viscosity;
             if longest > VISCOUS_SHARE * viscous_time || least.is_finite() {
-                least =
-                    least.min(longest).min(cfl * RESOLVING_VISCOUS_CFL / fluid.viscous_cfl(1.0));
+                let resolving = longest.min(cfl * RESOLVING_VISCOUS_CFL / fluid.viscous_cfl(1.0));
+                least = least.min(resolving);
+                least_at_start = resolving_rate.map_or(0.0, |_| resolving.min(start));
             }
         }
         if least.is_finite() {
@@ -132,6 +135,7 @@ impl Control {
             cfl,
             least_sweep_steps: refinement * LEAST_SWEEP_STEPS / cfl,
             least,
+            least_at_start,
             first,
             paced,
             history: [0.0; 2],
@@ -172,6 +176,7 @@ impl Control {
         &mut self,
         fluid: Option<&mut Fluid<D>>,
         solids: &[Box<dyn Solid<D>>],
+        time: f64,
         weights: &Weights,
     ) -> Result<(), f64> {
         if self.least.is_infinite() {
@@ -193,6 +198,11 @@ impl Control {
                 norms.fold(own, |sum, norms| [0, 1].map(|k| sum[k].hypot(norms[k])));
             peak = peak.max(size);
             frequency = (second_derivative / size.max(PEAK_SHARE * peak)).sqrt().max(0.0);
+            let is_starting = size > self.history[1] * (1.0 + dt / time).powf(START_UP[0])
+                && frequency * time < START_UP[1];
+            if is_starting {
+                frequency = frequency.min(PI / (self.stride.sweep_steps * self.least_at_start));
+            }
         }
         let accurate = self.accurate(frequency, advective);
         if dt > ERROR_EXCESS * accurate {

@@ -63,7 +63,9 @@ impl<const D: usize> Coupled<D> {
             let weights = self.weights();
             let shorter = match self.advance(&weights) {
                 Ok(()) if self.clock.spec.dt.is_some() => None,
-                Ok(()) => self.control.judge(self.fluid.as_mut(), &self.solids, &weights).err(),
+                Ok(()) => {
+ let (fluid, time) = (self.fluid.as_mut(), self.clock.time);
+ self.control.judge(fluid, &self.solids, time, &weights).err() }
                 Err(error)
                     if error.symptom.may_pass_with_a_shorter_step()
                         && self.may_halve(weights.dt) =>
@@ -110,8 +112,7 @@ impl<const D: usize> Coupled<D> {
         self.solve_pressure(weights)?; // 4
         self.project(&|coupling, z, fluid, solid| coupling.project(z, fluid, solid), weights); // 5
         self.correct_fluid_grid(); // 6
-        self.solve_velocity(Fluid::correct_velocity, weights)?; // 7
-        self.solve_pressure(weights)?; // 8
+        self.correct(weights)?; // 7 and 8
         self.project(&|coupling, z, fluid, solid| coupling.finish(z, fluid, solid), weights); // 9
         self.check_interface_speeds()
     }
@@ -391,17 +392,13 @@ impl<const D: usize> Coupled<D> {
             else {
                 continue;
             };
-            let Some(media) =
-                interface.media(&*self.coupling, fluid, &*self.solids[spec.solid], dt)
-            else {
-                continue;
-            };
-            let [normal, shear] = media.impedances(boundary.spacing, 1.0);
+            let solid = &*self.solids[spec.solid];
+            let [z_f, z_p, z_s] = interface.impedances(&*self.coupling, fluid, solid, boundary.spacing, dt);
             numbers.interfaces.push(InterfaceNumbers {
                 solid: spec.solid,
-                z_f: normal.fluid,
-                z_p: normal.solid,
-                z_s: shear.solid,
+                z_f,
+                z_p,
+                z_s,
                 normal_spacing: boundary.spacing,
                 tangential_spacing: boundary.area(),
             });

@@ -80,6 +80,11 @@ impl<const D: usize> Coupled<D> {
                 let cause = "the interface has moved too far for the fluid's grid";
                 (Folded, format!("grid \"{name}\" folds"), [cause, Breakdown::LESSEN_MOTION])
             }
+            Symptom::Unsettled { passes } => (
+                Unconverged,
+                format!("the pressure has not settled after {passes} passes, however short the step"),
+                ["a tolerance below rounding error", "raise solver.tolerance, or remove it"],
+            ),
             Symptom::Runaway { speed } => (
                 BlowUp,
                 format!("the solution blows up (the interface's speed is {speed:.2e})"),

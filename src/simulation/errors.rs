@@ -33,7 +33,7 @@ const UNIT_SCALES: FluidScales =
     FluidScales { density: 1.0, viscosity: 1.0, spacing: 1.0, dt: 1.0, shear_impedance: 1.0 };
 
 /// Whether the fluid meets only walls, inlets and closed rigid surfaces, which keep its volume.
-fn has_floating_pressure<const D: usize>(problem: &Problem<D>) -> bool {
+pub(super) fn has_floating_pressure<const D: usize>(problem: &Problem<D>) -> bool {
     let mut sides =
         problem.fluid.iter().flat_map(|fluid| &fluid.grids).flat_map(|grid| &grid.sides);
     let is_closed = sides.all(|side| {
@@ -51,6 +51,14 @@ fn has_floating_pressure<const D: usize>(problem: &Problem<D>) -> bool {
             let solid = &problem.solids[side.solid];
             solid.law == Law::Rigid && solid.grids[side.solid_grid].is_ring()
         })
+}
+
+/// The problem, with the solids that allow it made explicit if the coupling cannot take them as they are.
+pub(crate) fn with_fallbacks<const D: usize>(mut problem: Problem<D>) -> Problem<D> {
+    if SetupError::check_supported(&problem).is_err() {
+        problem.solids.iter_mut().for_each(|solid| solid.is_implicit &= !solid.has_fallback);
+    }
+    problem
 }
 
 impl SetupError {
@@ -81,11 +89,6 @@ impl SetupError {
             ]
         } else if problem.coupling.fluid_impedance(UNIT_SCALES) == 0.0 {
             ["an implicit solid needs a fluid impedance", "make coupling.c_am positive"]
-        } else if has_floating_pressure(problem) {
-            [
-                "nothing sets the level of the pressure in a closed vessel of rigid bodies",
-                "make one side \"pressure\" or \"outflow\", or make a body elastic",
-            ]
         } else if D != 2 {
             ["an implicit solid's interface must be a curve", "use an explicit solid"]
         } else {
@@ -147,6 +150,7 @@ pub(super) enum Symptom {
     Unbounded { limit: f64 },
     NotFinite { quantity: &'static str },
     Stalled { quantity: &'static str, iterations: usize, reduction: f64 },
+    Unsettled { passes: usize },
     Inverted,
     NewtonFailed,
     TooFastForTheStep { speed: f64 },
@@ -155,7 +159,7 @@ pub(super) enum Symptom {
 
 impl Symptom {
     pub fn may_pass_with_a_shorter_step(&self) -> bool {
-        matches!(self, Self::Inverted | Self::NewtonFailed)
+        matches!(self, Self::Inverted | Self::NewtonFailed | Self::Unsettled { .. })
     }
 }
 

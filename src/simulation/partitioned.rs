@@ -87,7 +87,9 @@ impl<const D: usize> Solver for Partitioned<D> {
         let mean = |count: usize| count as f64 / self.work.steps.max(1) as f64;
         let iterated =
             self.coupled.sub_iterations.map(|_| ("sub_iterations", mean(self.work.sub_iterations)));
-        [("solves_per_step", mean(self.work.solves))].into_iter().chain(iterated).collect()
+        let is_implicit = self.coupled.interfaces.iter().any(|interface| interface.is_implicit);
+        let passes = is_implicit.then(|| ("passes_per_step", 0.5 * mean(self.work.solves)));
+        [("solves_per_step", mean(self.work.solves))].into_iter().chain(iterated).chain(passes).collect()
     }
 
     fn notes(&self) -> Vec<String> {

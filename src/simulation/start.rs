@@ -2,13 +2,11 @@
 
 use super::control::Control;
 use super::coupled::Coupled;
-use super::errors::{SetupError, StepError, Symptom};
+use super::errors::{SetupError, StepError, Symptom, has_floating_pressure};
 use crate::coupling::{Interface, Structures};
-use crate::diagnosis::Diagnosis;
 use crate::digits::point;
 use crate::fluid::Fluid;
 use crate::grid::{Geometry, GridSpec};
-use crate::message::brief;
 use crate::problem::{Noise, Problem};
 use crate::solid::{self, Level};
 use crate::solver::{Clock, Timings};
@@ -32,21 +30,6 @@ fn sudden_start_note(change: f64, speed: f64, place: &[f64]) -> Option<String> {
             point(place)
         )
     })
-}
-
-/// Refuses a fixed step that is too long for two passes beside an implicit solid.
-fn check_fixed_step<const D: usize>(
-    problem: &Problem<D>,
-    fluid: &Fluid<D>,
-) -> Result<(), SetupError> {
-    let Some(dt) =
-        problem.time.dt.filter(|&dt| fluid.has_implicit_solids() && dt > fluid.corner_step)
-    else {
-        return Ok(());
-    };
-    let [dt, most] = [dt, fluid.corner_step].map(brief);
-    let cause = format!("time.dt = {dt} is too long for the viscosity beside an implicit solid");
-    Err(SetupError::Other(Diagnosis::new(cause, format!("make it less than {most}, or remove it"))))
 }
 
 fn build_grids<'a, const D: usize>(
@@ -77,8 +60,8 @@ impl<const D: usize> Coupled<D> {
                 interfaces
                     .push(Interface::new(&problem, spec, fluid, solid).map_err(SetupError::Other)?);
             }
+            fluid.floats = fluid.has_implicit_solids() && has_floating_pressure(&problem);
         }
-        fluid.iter().try_for_each(|fluid| check_fixed_step(&problem, fluid))?;
         let control = Control::new(&problem, fluid.as_ref(), &solids);
         let (clock, timings, coupling) =
             (Clock::new(problem.time), Timings::new(), problem.coupling);

@@ -35,11 +35,11 @@ impl<const D: usize> Coupled<D> {
     fn stored(&mut self) -> Vec<Stored<'_, D>> {
         let solids = self.solids.iter_mut().enumerate();
         let solids = solids.flat_map(|(body, solid)| solid.stored(&format!("solid-{body}")));
-        let interfaces = self.interfaces.iter_mut().zip(0..).map(|(interface, k)| {
-            Stored::solver_list(
-                format!("interface-{k}/displacement"),
-                interface.grid_displacement.as_flattened_mut(),
-            )
+        let interfaces = self.interfaces.iter_mut().zip(0..).flat_map(|(interface, k)| {
+            let list = |name, list| Stored::solver_list(format!("interface-{k}/{name}"), list);
+            let solve = list("pressure-solve", &mut interface.pressure_solve[..]).optional();
+            let displacement = list("displacement", interface.grid_displacement.as_flattened_mut());
+            [displacement].into_iter().chain(interface.is_implicit.then_some(solve))
         });
         let control = Stored::solver_list("step-control", &mut self.control.history).optional();
         self.fluid

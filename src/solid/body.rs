@@ -5,7 +5,7 @@
 //! or is too long can be taken again.
 
 use crate::grid::Side;
-use crate::grid::stored::Stored;
+use crate::grid::stored::{StateRole, Stored};
 use crate::problem::{CoupledSolve, SolidSpec, SurfaceLoad};
 use crate::snapshot::Block;
 use crate::solver::health::{Budget, Deformation};
@@ -105,6 +105,23 @@ pub(crate) enum SolidFault<const D: usize> {
     Inverted([f64; D]),
     /// Newton's method has failed, with its largest correction there.
     Unconverged([f64; D]),
+}
+
+/// The stored arrays of an implicit or rigid solid's levels, latest first. Each level has its
+/// displacement, its velocity, and its step with its power.
+pub(super) fn stored_levels<'a, const D: usize>(
+    owner: &str,
+    role: StateRole,
+    levels: impl Iterator<Item = [&'a mut [f64]; 3]>,
+) -> Vec<Stored<'a, D>> {
+    let kinds = [("displacement", role), ("velocity", role), ("step-and-power", StateRole::Solver)];
+    let of_level = |(age, lists): (usize, [_; 3])| {
+        lists.into_iter().zip(kinds).map(move |(list, (name, role))| Stored {
+            role,
+            ..Stored::solver_list(format!("{owner}/{name}-{age}"), list)
+        })
+    };
+    levels.enumerate().flat_map(of_level).collect()
 }
 
 /// A `surface` is a number that [`Solid::wet`] gave. Lists of values on it follow its points.

@@ -1,6 +1,5 @@
 //! The solids, each behind the trait [`Solid`].
 
-mod bdf2;
 mod body;
 mod explicit;
 mod implicit;
@@ -33,7 +32,7 @@ pub(crate) fn build<const D: usize, E: From<OverlapError> + From<Diagnosis>>(
         return Ok(Box::new(ExplicitSolid::new(spec, grids)?));
     }
     let shape = Shape::new(&spec)?;
-    let shown = ShownGrids::new(&spec, grids, &shape.mesh)?;
+    let shown = ShownGrids::new(&spec, grids, &shape)?;
     if spec.law == Law::Rigid {
         return Ok(Box::new(RigidBody::new(spec, shape, shown)));
     }

@@ -36,16 +36,20 @@ impl Boundary {
 pub(super) struct Shape<const D: usize> {
     pub mesh: TensorCells<D>,
     pub boundaries: Vec<Boundary>,
+    /// The grid whose nodes are those of the elements, if there is one.
+    grid: Option<GridSpec<D>>,
 }
 
 impl<const D: usize> Shape<D> {
     pub fn new(spec: &SolidSpec<D>) -> Result<Self, Diagnosis> {
         if let [part] = &spec.grids[..] {
-            let boundary =
-                |(grid, side)| Boundary { grid, side, faces: TensorCells::along(&part.grid, side) };
+            let counts = spec.elements.unwrap_or(part.grid.cells.map(|cells| cells.div_ceil(2)));
+            let own = GridSpec { cells: counts.map(|count| 2 * count), ..part.grid.clone() };
+            let boundary = |(grid, side)| Boundary { grid, side, faces: TensorCells::along(&own, side) };
             return Ok(Self {
-                mesh: TensorCells::new(&part.grid),
+                mesh: TensorCells::new(&own),
                 boundaries: spec.physical_sides().map(boundary).collect(),
+                grid: Some(own),
             });
         }
         (0..=MOST_REFINEMENTS).find_map(|level| Self::within_outlines(spec, 1 << level)).ok_or_else(
@@ -109,7 +113,14 @@ impl<const D: usize> Shape<D> {
             .map(|(&(grid, side), faces)| Boundary { grid, side, faces })
             .collect();
         (is_whole && mesh.elements.iter().all(TensorCell::is_unfolded))
-            .then_some(Self { mesh, boundaries })
+            .then_some(Self { mesh, boundaries, grid: None })
+    }
+
+    /// The stride and the count of the lines of nodes across a periodic axis.
+    pub fn periodic_lines(&self) -> Option<[usize; 2]> {
+        let grid = self.grid.as_ref()?;
+        let axis = grid.periodic.iter().position(|&is_periodic| is_periodic)?;
+        Some([grid.nodes()[..axis].iter().product(), grid.nodes()[axis]])
     }
 
     pub fn boundary(&self, grid: usize, side: Side) -> &Boundary {
@@ -144,7 +155,7 @@ impl<const D: usize> ShownGrids<D> {
     pub fn new(
         spec: &SolidSpec<D>,
         grids: Vec<Geometry<D>>,
-        mesh: &TensorCells<D>,
+        shape: &Shape<D>,
     ) -> Result<Self, OverlapError> {
         let overlap = Overlap::new(&grids, spec.members(), Fringe::Double)?;
         let specs = spec.grids.iter().map(|part| part.grid.clone()).collect();
@@ -153,7 +164,7 @@ impl<const D: usize> ShownGrids<D> {
             let place = |node: Node| {
                 let is_used = shown.overlap.status(grid, node) != Status::Hole;
                 let index = geometry.layout.index(node).map(|k| k as f64);
-                is_used.then(|| shown.place(mesh, index, geometry.x.vector(node)))?
+                is_used.then(|| shown.place(shape, index, geometry.x.vector(node)))?
             };
             geometry.layout.all().map(place).collect()
         };
@@ -162,9 +173,9 @@ impl<const D: usize> ShownGrids<D> {
     }
 
     /// The place of the point `x`, which has this fractional index in its grid.
-    fn place(&self, mesh: &TensorCells<D>, index: [f64; D], x: [f64; D]) -> Option<Place<D>> {
-        let [grid] = &self.specs[..] else { return mesh.locate(x) };
-        let r = |axis: usize| index[axis] / grid.cells[axis] as f64;
+    fn place(&self, shape: &Shape<D>, index: [f64; D], x: [f64; D]) -> Option<Place<D>> {
+        let Some(grid) = &shape.grid else { return shape.mesh.locate(x) };
+        let r = |axis: usize| index[axis] / self.specs[0].cells[axis] as f64;
         Some(TensorCells::find(
             grid,
             vector(|axis| if grid.periodic[axis] { r(axis).rem_euclid(1.0) } else { r(axis) }),
@@ -172,8 +183,8 @@ impl<const D: usize> ShownGrids<D> {
     }
 
     /// `None` outside the undeformed body.
-    pub fn locate(&self, mesh: &TensorCells<D>, x: [f64; D]) -> Option<Place<D>> {
-        self.place(mesh, self.overlap.locate(&self.grids, x)?.stencil.position(), x)
+    pub fn locate(&self, shape: &Shape<D>, x: [f64; D]) -> Option<Place<D>> {
+        self.place(shape, self.overlap.locate(&self.grids, x)?.stencil.position(), x)
     }
 
     /// The solid's part of a snapshot, from its solution at a place.

@@ -4,16 +4,18 @@
 //! velocity at a node is the mean W_i w = ∫ ψ_i w / ∫ ψ_i. So loads pass by the transpose of W, and
 //! force and work are the same on both sides, however the nodes lie. This is a mortar method.
 //!
-//! On a closed side the ψ_i are hat functions. On a side with ends they are Wohlmuth's dual ones,
-//! 2ψ_a − ψ_b on each edge, whose means are exact for a linear w at the end nodes too.
+//! On a side that is closed, or held at both ends, the ψ_i are hat functions. Other sides take
+//! Wohlmuth's dual ones, 2ψ_a − ψ_b on each edge. Their means are exact for a linear w at the end nodes
+//! too, but they give waves along the side a greater error in their speed.
 
 use super::body::{Port, SurfacePoint, Wetting};
 use super::shape::Shape;
 use crate::grid::Side;
-use crate::grid::tensor::add_scaled;
+use crate::grid::tensor::{add_scaled, dot};
 use crate::linalg::{Sparse, Vector};
 use crate::mesh::{GAUSS, Shapes};
-use crate::problem::{SolidSide, SolidSpec};
+use crate::problem::{SolidSide, SolidSpec, SurfaceLoad};
+use crate::solver::health::Budget;
 
 pub(super) struct WetSurface<const D: usize> {
     pub points: Vec<SurfacePoint<D>>,
@@ -55,6 +57,12 @@ impl<const D: usize> WetSurface<D> {
                 .collect()
         };
 
+        let is_held = |s: f64| {
+            let end = Side { axis, high: s == 1.0 };
+            (s == 0.0 || s == 1.0) && matches!(part.sides[end.index()], SolidSide::Displacement(_))
+        };
+        let takes_hats = is_closed || (is_held(0.0) && is_held(1.0));
+
         let (mut integrals, mut areas) = (vec![Vec::new(); count], vec![0.0; count]);
         for (edge, ends) in parameters.windows(2).enumerate() {
             // The integrand is smooth only within an element, so the edge is cut where those meet.
@@ -70,7 +78,7 @@ impl<const D: usize> WetSurface<D> {
                 let ((nodes, side, shapes), hat) = (at(s), (s - ends[0]) / (ends[1] - ends[0]));
                 let length = weight * shapes.area(side) * (piece[1] - piece[0]) * elements;
                 for (point, hat) in [(edge, 1.0 - hat), ((edge + 1) % count, hat)] {
-                    let share = length * if is_closed { hat } else { 3.0 * hat - 1.0 };
+                    let share = length * if takes_hats { hat } else { 3.0 * hat - 1.0 };
                     areas[point] += share;
                     integrals[point].extend(terms(nodes, &shapes, share));
                 }
@@ -80,13 +88,11 @@ impl<const D: usize> WetSurface<D> {
         let (mut points, mut values, mut means) =
             (Vec::new(), Sparse::default(), Sparse::default());
         for ((&s, integral), area) in parameters.iter().zip(integrals).zip(&areas) {
-            let ((nodes, side, shapes), end) = (at(s), Side { axis, high: s == 1.0 });
-            let is_held = (s == 0.0 || s == 1.0)
-                && matches!(part.sides[end.index()], SolidSide::Displacement(_));
+            let (nodes, side, shapes) = at(s);
             points.push(SurfacePoint {
                 position: shapes.position,
                 normal: shapes.normal(side),
-                is_held,
+                is_held: is_held(s),
                 mass: f64::INFINITY,
             });
             terms(nodes, &shapes, 1.0)
@@ -104,6 +110,18 @@ impl<const D: usize> WetSurface<D> {
             velocities: zeros,
         };
         Self { points, values, means, port }
+    }
+
+    /// Adds the power of a load, where each point has this `velocity`.
+    pub fn add_power(
+        &self,
+        budget: &mut Budget,
+        (load, time): (&SurfaceLoad<D>, f64),
+        velocity: impl Fn(usize) -> [f64; D],
+    ) {
+        for (index, (point, area)) in self.points.iter().zip(&self.port.areas).enumerate() {
+            budget.add_power(area * dot(load(point.position, point.normal, time), velocity(index)));
+        }
     }
 
     /// The velocity that the fluid sees at a point: the mean, unless the point is held.

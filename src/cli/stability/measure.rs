@@ -56,8 +56,16 @@ impl Measurement {
                 return Ok(found);
             }
         }
-        let verdict = Verdict::of(&problem, &simulation.numbers())?
-            .ok_or(SpectrumError::Unsuitable("the local method needs a solid"))?;
+        let verdict = match (Verdict::of(&problem, &simulation.numbers())?, request) {
+            (Some(verdict), _) => verdict,
+            (None, Request::Automatic) => {
+                return whole(Options { max_steps: steps.max(LEAST_STEPS as usize), ..Options::DEFAULT });
+            }
+            (None, _) => {
+                let cause = "the local method needs a solid that is explicit, or elastic and wetted";
+                return Err(SpectrumError::Unsuitable(cause).into());
+            }
+        };
         Ok(Self { spectrum: verdict.spectrum(progress)?, local: Some(verdict) })
     }
 

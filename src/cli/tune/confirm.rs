@@ -25,7 +25,6 @@ pub(super) fn tune_case(
     context: &Context,
 ) -> Result<Value, Error> {
     let problem = case.problem();
-    case.refuse_implicit_solids()?;
     let numbers = case.simulation()?.numbers();
     let sweep = model_box(&problem, &numbers).ok_or_else(|| {
         Error::input(format!(

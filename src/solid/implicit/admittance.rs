@@ -9,7 +9,7 @@
 
 use super::body::{ImplicitSolid, Linearisation};
 use crate::grid::tensor::{add_scaled, minus, times};
-use crate::linalg::{Entries, Sparse, Vector, precondition};
+use crate::linalg::{Vector, precondition};
 use crate::problem::{CoupledSolve, Law};
 use crate::solid::surface::row_times;
 use crate::solid::{Admittance, Port, SolidFault};
@@ -22,41 +22,18 @@ impl<const D: usize> Admittance<D> for ImplicitSolid<D> {
     }
 
     fn factorise(&mut self, solve: CoupledSolve) -> Result<bool, SolidFault<D>> {
-        let Linearisation { backward, tangent, factors, .. } =
-            self.linearisation.as_mut().expect(PREDICTED);
-        let dashpots: Vec<_> = self
-            .surfaces
-            .iter()
-            .flat_map(|surface| &surface.port.dashpots[solve as usize])
-            .copied()
-            .collect();
-        if factors[solve as usize].as_ref().is_some_and(|kept| kept.0 == dashpots) {
-            return Ok(false);
+        let Linearisation { backward, tangent, .. } = self.linearisation.as_ref().expect(PREDICTED);
+        let (matrix, stands) = (&mut self.matrices[solve as usize], self.form.spec.law == Law::Linear);
+        let has_changed = matrix.renew((&self.surfaces, solve), backward.rate, stands);
+        if let Some(whole) = matrix.unfactorised(tangent, &self.surfaces) {
+            let reduced = self.newton.constraints.unknowns.reduce(&whole);
+            matrix.factor = Some(self.form.factorise(&reduced, matrix.factor.take())?);
         }
-        let mut entries = Entries::new();
-        for surface in &self.surfaces {
-            for (point, dashpot) in surface.port.dashpots[solve as usize].iter().enumerate() {
-                let row = surface.means.row(point);
-                for ((a, left), (b, right)) in
-                    row.clone().flat_map(|a| row.clone().map(move |b| (a, b)))
-                {
-                    let components = (0..D).flat_map(|i| (0..D).map(move |j| (i, j)));
-                    entries.extend(
-                        components
-                            .map(|(i, j)| (D * a + i, D * b + j, left * dashpot[i][j] * right)),
-                    );
-                }
-            }
-        }
-        let matrix =
-            Sparse::sum(&[(1.0, tangent), (backward.rate, &Sparse::new(tangent.rows(), &entries))]);
-        let factor = self.form.factorise(&self.newton.constraints.unknowns.reduce(&matrix))?;
-        factors[solve as usize] = Some((dashpots, factor));
-        Ok(true)
+        Ok(has_changed)
     }
 
     fn respond(&mut self, solve: CoupledSolve, with_load: bool) {
-        let Linearisation { backward, residual, factors, change, .. } =
+        let Linearisation { backward, residual, change, .. } =
             self.linearisation.as_mut().expect(PREDICTED);
         let (unknowns, velocity) = (&self.newton.constraints.unknowns, &self.levels[0].velocity);
         let mut load = if with_load { -&*residual } else { Vector::zeros(residual.len()) };
@@ -71,8 +48,8 @@ impl<const D: usize> Admittance<D> for ImplicitSolid<D> {
                 }
             }
         }
-        let (_, factor) =
-            factors[solve as usize].as_mut().expect("a step factorises before it solves");
+        let factor = self.matrices[solve as usize].factor.as_mut();
+        let factor = factor.expect("a step factorises before it solves");
         *change = unknowns.extend(&precondition(factor, &unknowns.restrict(&load)));
         for surface in &mut self.surfaces {
             for (point, velocity) in surface.port.velocities.iter_mut().enumerate() {

@@ -1,11 +1,12 @@
 //! The implicit solid's time levels, and its step.
 
+use super::coupled_matrix::CoupledMatrix;
 use super::newton::Newton;
 use super::weak_form::{Backward, Balance, WeakForm};
-use crate::linalg::{Factor, Sparse, Vector};
+use crate::fluid::Weights;
+use crate::linalg::{Sparse, Vector};
 use crate::problem::{Law, SolidSpec};
 use crate::solid::SolidFault;
-use crate::solid::bdf2::Bdf2;
 use crate::solid::shape::{Shape, ShownGrids};
 use crate::solid::surface::WetSurface;
 
@@ -19,25 +20,23 @@ pub(super) struct TimeLevel {
 }
 
 /// A wetted solid's equations about its next level.
-pub(super) struct Linearisation<const D: usize> {
+pub(super) struct Linearisation {
     pub backward: Backward,
     pub time: f64,
     pub residual: Vector,
     pub tangent: Sparse,
-    pub factors: [Option<FactorWith<D>>; 2],
     /// δu of the last response.
     pub change: Vector,
 }
-
-/// The dashpots of one of the fluid's solves, and the factors of the tangent with them.
-type FactorWith<const D: usize> = (Vec<[[f64; D]; D]>, Factor);
 
 pub(crate) struct ImplicitSolid<const D: usize> {
     pub(super) form: WeakForm<D>,
     pub(super) shown: ShownGrids<D>,
     pub(super) newton: Newton<D>,
     pub(super) surfaces: Vec<WetSurface<D>>,
-    pub(super) linearisation: Option<Linearisation<D>>,
+    pub(super) linearisation: Option<Linearisation>,
+    /// The matrix of each of the fluid's two solves.
+    pub(super) matrices: [CoupledMatrix<D>; 2],
     /// The time of the initial data that were last loaded.
     loaded_at: f64,
     /// The next level, the current one, and the one before.
@@ -61,6 +60,7 @@ impl<const D: usize> ImplicitSolid<D> {
             shown,
             surfaces: Vec::new(),
             linearisation: None,
+            matrices: Default::default(),
             loaded_at: 0.0,
             levels: [level.clone(), level.clone(), level],
         }
@@ -95,8 +95,9 @@ impl<const D: usize> ImplicitSolid<D> {
             next.displacement = self.newton.equilibrium(&self.form, &now.displacement, time)?;
             return Ok(());
         }
-        let Bdf2 { rate, history: weight, ratio } = Bdf2::new(dt, now.numbers[0]);
-        let history = |now: &Vector, before: &Vector| (now - before) * weight + now;
+        let weights = Weights::backward(dt, now.numbers[0]);
+        let (rate, ratio) = (weights.backward_span().recip(), weights.ratio());
+        let history = |now: &Vector, before: &Vector| (before - now) * weights.history()[1] + now;
         let backward = Backward {
             rate,
             displacement: history(&now.displacement, &before.displacement),
@@ -135,12 +136,10 @@ impl<const D: usize> ImplicitSolid<D> {
         let Balance { residual, tangent } =
             self.form.balance(displacement, &backward, time, kept.is_none());
         self.form.check_finite(&residual)?;
-        let (tangent, factors) = kept.map_or((tangent.unwrap_or_default(), [None, None]), |kept| {
-            (kept.tangent, kept.factors)
-        });
+        let tangent = kept.map_or(tangent.unwrap_or_default(), |kept| kept.tangent);
         let change = Vector::zeros(residual.len());
         self.linearisation =
-            Some(Linearisation { backward, time, residual, tangent, factors, change });
+            Some(Linearisation { backward, time, residual, tangent, change });
         Ok(())
     }
 

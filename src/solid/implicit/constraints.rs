@@ -16,7 +16,7 @@ pub(super) struct Constraints<const D: usize> {
 }
 
 impl<const D: usize> Constraints<D> {
-    pub fn new(Shape { mesh, boundaries }: &Shape<D>, spec: &SolidSpec<D>) -> Self {
+    pub fn new(Shape { mesh, boundaries, .. }: &Shape<D>, spec: &SolidSpec<D>) -> Self {
         let count = mesh.points.len();
         let (mut data, mut normals) = (vec![None; count], vec![[[0.0; D]; D]; count]);
         for boundary in boundaries {

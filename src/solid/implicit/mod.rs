@@ -4,6 +4,7 @@
 mod admittance;
 mod body;
 mod constraints;
+mod coupled_matrix;
 mod element;
 mod kinematics;
 mod measures;

@@ -144,18 +144,17 @@ impl<const D: usize> Newton<D> {
         u: &Vector,
     ) -> Result<Vector, SolidFault<D>> {
         let (unknowns, rate) = (&self.constraints.unknowns, equations.backward.rate);
-        let kept =
-            self.tangent.take().filter(|kept| form.spec.law == Law::Linear && kept.0 == rate);
-        let balance = form.balance(u, equations.backward, equations.time, kept.is_none());
+        let stands = form.spec.law == Law::Linear
+            && self.tangent.as_ref().is_some_and(|kept| kept.0 == rate);
+        let balance = form.balance(u, equations.backward, equations.time, !stands);
         let held = unknowns.blend(u, &equations.given) - u;
         form.check_finite(&(&balance.residual + &held))?;
-        let (_, tangent, factor) =
-            self.tangent.insert(match (kept, balance.tangent.unwrap_or_default()) {
-                (Some(kept), _) => kept,
-                (None, tangent) => {
-                    (rate, tangent.clone(), form.factorise(&unknowns.reduce(&tangent))?)
-                }
-            });
+        if let Some(tangent) = balance.tangent {
+            let last = self.tangent.take().map(|last| last.2);
+            let factor = form.factorise(&unknowns.reduce(&tangent), last)?;
+            self.tangent = Some((rate, tangent, factor));
+        }
+        let (_, tangent, factor) = self.tangent.as_mut().expect("it was kept or has just been made");
         let load = &equations.offset - balance.residual - &*tangent * &held;
         Ok(unknowns.extend(&precondition(factor, &unknowns.restrict(&load))) + held)
     }

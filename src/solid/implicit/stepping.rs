@@ -2,10 +2,11 @@
 
 use super::body::{ImplicitSolid, TimeLevel};
 use super::measures::Densities;
-use crate::grid::stored::Stored;
+use crate::grid::stored::{StateRole, Stored};
 use crate::grid::tensor::dot;
 use crate::problem::{SolidSpec, SurfaceLoad};
 use crate::snapshot::Block;
+use crate::solid::body::stored_levels;
 use crate::solid::surface::{WetSurface, row_times};
 use crate::solid::{Admittance, Level, Solid, SolidFault, SurfacePoint, SurfaceTrace, Wetting};
 use crate::solver::health::{Budget, Deformation};
@@ -53,7 +54,9 @@ impl<const D: usize> Solid<D> for ImplicitSolid<D> {
     }
 
     fn wet(&mut self, wetting: Wetting) -> usize {
-        self.surfaces.push(WetSurface::new(&self.form.spec, &self.form.shape, wetting));
+        let surface = WetSurface::new(&self.form.spec, &self.form.shape, wetting);
+        self.matrices.iter_mut().for_each(|matrix| matrix.add_points(surface.points.len()));
+        self.surfaces.push(surface);
         self.surfaces.len() - 1
     }
 
@@ -78,29 +81,22 @@ impl<const D: usize> Solid<D> for ImplicitSolid<D> {
     }
 
     fn stored(&mut self, owner: &str) -> Vec<Stored<'_, D>> {
-        let mut stored = Vec::new();
-        for (age, TimeLevel { displacement, velocity, numbers }) in
-            self.levels[1..].iter_mut().enumerate()
-        {
+        let role = StateRole::Vectors { lines: self.form.shape.periodic_lines() };
+        let levels = self.levels[1..].iter_mut().map(|level| {
+            let TimeLevel { displacement, velocity, numbers } = level;
             let [displacement, velocity] = [displacement, velocity]
                 .map(|field| field.as_slice_mut().expect("vectors are contiguous"));
-            let lists = [
-                ("displacement", displacement),
-                ("velocity", velocity),
-                ("step-and-power", numbers),
-            ];
-            stored
-                .extend(lists.map(|(name, list)| {
-                    Stored::solver_list(format!("{owner}/{name}-{age}"), list)
-                }));
-        }
-        stored
+            [displacement, velocity, numbers]
+        });
+        let matrices = self.matrices.iter_mut().zip(["velocity", "pressure"]);
+        let matrices = matrices.flat_map(|(matrix, solve)| matrix.stored(&format!("{owner}/{solve}")));
+        stored_levels(owner, role, levels).into_iter().chain(matrices).collect()
     }
 
     fn complete_level(&mut self) {}
 
     fn sample(&self, x: [f64; D]) -> Option<SolidSample> {
-        self.shown.locate(&self.form.shape.mesh, x).map(|place| self.at(place))
+        self.shown.locate(&self.form.shape, x).map(|place| self.at(place))
     }
 
     fn blocks(&self, body: usize) -> Vec<Block> {
@@ -142,14 +138,7 @@ impl<const D: usize> Solid<D> for ImplicitSolid<D> {
         time: f64,
     ) {
         let (surface, now) = (&self.surfaces[surface], &self.levels[1]);
-        for (index, (point, area)) in surface.points.iter().zip(&surface.port.areas).enumerate() {
-            budget.add_power(
-                area * dot(
-                    load(point.position, point.normal, time),
-                    surface.velocity(index, &now.velocity),
-                ),
-            );
-        }
+        surface.add_power(budget, (load, time), |index| surface.velocity(index, &now.velocity));
     }
 
     fn deformation(&self) -> Deformation {

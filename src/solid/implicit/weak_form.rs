@@ -99,10 +99,11 @@ impl<const D: usize> WeakForm<D> {
             .collect()
     }
 
-    /// Factorises a tangent. A pressure that follows the surface makes it unsymmetric.
-    pub fn factorise(&self, matrix: &Sparse) -> Result<Factor, SolidFault<D>> {
+    /// Factorises a tangent, with the ordering of the `last` one. A pressure that follows the surface
+    /// makes it unsymmetric.
+    pub fn factorise(&self, matrix: &Sparse, last: Option<Factor>) -> Result<Factor, SolidFault<D>> {
         let follows = self.spec.sides().any(|side| matches!(side, SolidSide::Follower { .. }));
-        let factor = if follows { Factor::general(matrix) } else { Factor::symmetric(matrix) };
+        let factor = if follows { Factor::general(matrix) } else { Factor::symmetric_after(matrix, last) };
         factor.map_err(|_| SolidFault::Unconverged(self.shape.mesh.points[0]))
     }
 

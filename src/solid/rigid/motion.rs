@@ -1,8 +1,8 @@
 //! The equations of motion of a rigid body.
 
+use crate::fluid::Weights;
 use crate::grid::tensor::{add_scaled, dot, inverse, matrix, minus, scaled, times, vector};
 use crate::problem::{CoupledSolve, Freedom, SolidSpec};
-use crate::solid::bdf2::Bdf2;
 use crate::solid::shape::{Shape, ShownGrids};
 use crate::solid::surface::WetSurface;
 use crate::solid::{Admittance, Port, SolidFault, SurfaceTrace};
@@ -174,10 +174,10 @@ impl<const D: usize> RigidBody<D> {
     /// Extrapolates the next level, which is at `time` + `dt`, and sets up its equations.
     pub(super) fn advance(&mut self, time: f64, dt: f64) -> Result<(), SolidFault<D>> {
         let ([_, now, before], time) = (self.levels, time + dt);
-        let bdf = Bdf2::new(dt, now.numbers[0]);
-        let past = |now: Triple, before: Triple| add_scaled(now, bdf.history, minus(now, before));
-        let (rate, history) = (bdf.rate, past(now.position, before.position));
-        let guess = add_scaled(now.velocity, bdf.ratio, minus(now.velocity, before.velocity));
+        let weights = Weights::backward(dt, now.numbers[0]);
+        let past = |now: Triple, before: Triple| add_scaled(now, weights.history()[1], minus(before, now));
+        let (rate, history) = (weights.backward_span().recip(), past(now.position, before.position));
+        let guess = add_scaled(now.velocity, weights.ratio(), minus(now.velocity, before.velocity));
         let velocity =
             vector(|k| self.given(k, time).map_or(guess[k], |given| rate * (given - history[k])));
         let position = add_scaled(history, rate.recip(), velocity);

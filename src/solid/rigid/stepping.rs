@@ -1,11 +1,12 @@
 //! The rigid body as the time step sees it.
 
 use super::motion::{RigidBody, TimeLevel};
-use crate::grid::stored::Stored;
+use crate::grid::stored::{StateRole, Stored};
 use crate::grid::tensor::{dot, sum};
 use crate::mesh::Place;
 use crate::problem::{SolidSpec, SurfaceLoad};
 use crate::snapshot::{Block, Components};
+use crate::solid::body::stored_levels;
 use crate::solid::surface::WetSurface;
 use crate::solid::{Admittance, Level, Solid, SolidFault, SurfacePoint, SurfaceTrace, Wetting};
 use crate::solver::health::{Budget, Deformation};
@@ -87,27 +88,16 @@ impl<const D: usize> Solid<D> for RigidBody<D> {
     }
 
     fn stored(&mut self, owner: &str) -> Vec<Stored<'_, D>> {
-        let mut stored = Vec::new();
-        for (age, TimeLevel { position, velocity, numbers }) in
-            self.levels[1..].iter_mut().enumerate()
-        {
-            let lists = [
-                ("displacement", &mut position[..]),
-                ("velocity", velocity),
-                ("step-and-power", numbers),
-            ];
-            stored
-                .extend(lists.map(|(name, list)| {
-                    Stored::solver_list(format!("{owner}/{name}-{age}"), list)
-                }));
-        }
-        stored
+        let levels = self.levels[1..].iter_mut().map(|TimeLevel { position, velocity, numbers }| {
+            [&mut position[..], velocity, numbers]
+        });
+        stored_levels(owner, StateRole::Freedoms, levels)
     }
 
     fn complete_level(&mut self) {}
 
     fn sample(&self, x: [f64; D]) -> Option<SolidSample> {
-        self.shown.locate(&self.shape.mesh, x).map(|place| self.at(place))
+        self.shown.locate(&self.shape, x).map(|place| self.at(place))
     }
 
     fn blocks(&self, body: usize) -> Vec<Block> {
@@ -137,11 +127,9 @@ impl<const D: usize> Solid<D> for RigidBody<D> {
         load: &SurfaceLoad<D>,
         time: f64,
     ) {
-        let WetSurface { points, port, .. } = &self.surfaces[surface];
-        for (point, area) in points.iter().zip(&port.areas) {
-            let velocity = self.point(&self.levels[1], point.position).velocity;
-            budget.add_power(area * dot(load(point.position, point.normal, time), velocity));
-        }
+        let surface = &self.surfaces[surface];
+        let velocity = |index: usize| self.point(&self.levels[1], surface.points[index].position).velocity;
+        surface.add_power(budget, (load, time), velocity);
     }
 
     fn deformation(&self) -> Deformation {

@@ -13,9 +13,9 @@ const DENSE_COST: f64 = 4e-3;
 /// A beam that is shortened stays at least this many times as long as thick, in cells.
 const LEAST_SLENDERNESS: usize = 2;
 
-/// Whether a solid has corners and no interface.
+/// Whether a solid is explicit, and has corners and no interface.
 pub(super) fn is_dry_body(whole: &Problem<2>, solid: usize) -> bool {
-    whole.interfaces.iter().all(|interface| interface.solid != solid)
+    !whole.solids[solid].is_implicit && whole.interfaces.iter().all(|interface| interface.solid != solid)
         && whole.solids[solid].grids.iter().any(|part| part.grid.periodic == [false; 2])
 }
 

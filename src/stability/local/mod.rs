@@ -53,7 +53,7 @@ impl Verdict {
     /// For a problem with the step and the stepper of `numbers`. It is `None` without a solid, and
     /// with sub-iterations, which make the step nonlinear.
     pub fn of(problem: &Problem<2>, numbers: &Numbers) -> Result<Option<Self>, SpectrumError> {
-        if problem.sub_iterations.is_some() || problem.has_implicit_solid() {
+        if problem.sub_iterations.is_some() {
             return Ok(None);
         }
         let survey = Survey::new(problem, numbers);
@@ -69,7 +69,6 @@ impl Verdict {
         nodes: usize,
     ) -> Result<Option<Self>, SpectrumError> {
         if problem.solids.is_empty()
-            || problem.has_implicit_solid()
             || problem.sub_iterations.is_some()
         {
             return Ok(None);

@@ -2,7 +2,7 @@
 
 use super::column::{Boundary, Column};
 use crate::grid::tensor::norm;
-use crate::problem::{FluidSide, Problem, SolidSide};
+use crate::problem::{FluidSide, Law, Problem, SolidSide};
 
 /// At most this many nodes of a boundary are looked at.
 const SAMPLES: usize = 64;
@@ -17,6 +17,7 @@ const LEAST_LENGTH: usize = 8;
 #[derive(Clone)]
 pub(super) struct Section {
     pub solid: usize,
+    pub is_implicit: bool,
     pub solid_grid: usize,
     /// The axis of that grid which runs along the normal.
     pub solid_axis: usize,
@@ -38,13 +39,13 @@ pub(super) fn sections(problem: &Problem<2>, dt: f64) -> Vec<Section> {
         !matches!(side, FluidSide::Periodic | FluidSide::Overlap)
     });
     let mut chosen = Vec::new();
-    for (solid, spec) in problem.solids.iter().enumerate() {
+    for (solid, spec) in problem.solids.iter().enumerate().filter(|pair| pair.1.law != Law::Rigid) {
         let grids = spec.grids.iter().map(|part| (&part.grid, &part.sides[..]));
         let sides =
             Boundary::all(grids, |side| !matches!(side, SolidSide::Periodic | SolidSide::Overlap));
         let mut dry = Vec::new();
         for side in &sides {
-            let mut row = dry_sections(solid, side, &sides);
+            let mut row = dry_sections((solid, spec.is_implicit), side, &sides);
             let wetted = problem.interfaces.iter().enumerate().find_map(|(index, at)| {
                 let is_own =
                     (at.solid, at.solid_grid, at.solid_side) == (solid, side.grid, side.side);
@@ -53,7 +54,8 @@ pub(super) fn sections(problem: &Problem<2>, dt: f64) -> Vec<Section> {
                 Some((index, fluid_sides.iter().find(is_partner).filter(|_| is_own)?))
             });
             let Some((interface, shore)) = wetted else {
-                dry.extend(row);
+                // No step is too long for an implicit solid alone.
+                dry.extend(row.into_iter().filter(|_| !spec.is_implicit));
                 continue;
             };
             for section in &mut row {
@@ -78,13 +80,14 @@ pub(super) fn sections(problem: &Problem<2>, dt: f64) -> Vec<Section> {
 
 /// Evenly spread along a boundary, and without the fluid.
 fn dry_sections(
-    solid: usize,
+    (solid, is_implicit): (usize, bool),
     side: &Boundary<SolidSide<2>>,
     sides: &[Boundary<SolidSide<2>>],
 ) -> Vec<Section> {
     let (inner, count) = (side.cells() - 1, SAMPLES.min(side.cells() - 1));
     let section = |node| Section {
         solid,
+        is_implicit,
         solid_grid: side.grid,
         solid_axis: side.side.axis,
         place: side.points[node],

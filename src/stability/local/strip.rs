@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::section::Section;
+use crate::geometry::between;
 use crate::grid::{GridSpec, Side};
 use crate::problem::{
     FluidGrid, FluidSide, FluidSpec, InterfaceSpec, Problem, SolidGrid, SolidSide, SolidSpec,
@@ -26,19 +27,23 @@ pub(super) struct Strip {
     pub waves: Vec<usize>,
     solid_cells: usize,
     fluid_cells: usize,
+    /// The lines after which it repeats: two where the solid has quadratic elements.
+    period: usize,
 }
 
 impl Strip {
     /// The whole section if the `budget` allows. Otherwise a short, deep strip for the short waves,
     /// and a long, shallow one for a geometric series of long waves.
     pub fn plan(section: &Section, budget: f64) -> Vec<Self> {
+        let period = 1 + usize::from(section.is_implicit);
         let strip = |lines: usize, waves: Vec<usize>, [solid, fluid]: [usize; 2]| Self {
-            lines,
+            period,
+            lines: lines.next_multiple_of(period),
             waves,
             solid_cells: solid.min(section.thickness()),
             fluid_cells: fluid.min(section.depth()),
         };
-        let with_all_waves = |lines: usize, depths| strip(lines, (0..=lines / 2).collect(), depths);
+        let with_all_waves = |lines: usize, depths| strip(lines, (0..=lines / (2 * period)).collect(), depths);
         let length = section.length;
         let wholes = DEPTHS[..=LEAST_FOR_LONG_WAVES].iter().map(|&d| with_all_waves(length, d));
         let mut wholes = wholes.take_while(|strip| strip.solid_cells == section.thickness());
@@ -65,8 +70,9 @@ impl Strip {
     /// exact solves, its fixed cost, and some fifteen products of matrices for each mode.
     pub fn cost(&self) -> f64 {
         let nodes = (self.solid_cells + self.fluid_cells + 2) as f64;
-        let (unknowns, per_node) = (7.0 * nodes, if self.fluid_cells > 0 { 2.5 } else { 0.5 });
-        let steps = 4.0 * nodes + 15.0;
+        let period = self.period as f64;
+        let per_node = period.powi(2) * if self.fluid_cells > 0 { 2.5 } else { 0.5 };
+        let (unknowns, steps) = (7.0 * nodes * period, 4.0 * nodes * period + 15.0);
         steps * (per_node * nodes * self.lines as f64 + 100.0)
             + 4e-3 * unknowns.powi(3) * self.waves.len() as f64
     }
@@ -87,7 +93,13 @@ impl Strip {
             GridSpec {
                 name: name.into(),
                 mapping: Arc::new(move |[s, r]| {
-                    [s * width, heights[(r * cells as f64).round() as usize]]
+                    // Elements on an odd number of cells have nodes between the grid's.
+                    let line = (r * cells as f64).round();
+                    let (below, share) = match (r * cells as f64 - line).abs() < 1e-9 {
+                        true => (line as usize, 0.0),
+                        false => ((r * cells as f64) as usize, (r * cells as f64).fract()),
+                    };
+                    [s * width, between([heights[below], heights[cells.min(below + 1)]], share)]
                 }),
                 cells: [self.lines, cells],
                 periodic: [true, false],
@@ -100,7 +112,7 @@ impl Strip {
             grid: grid(&spec.name, &section.inside.spacings[..self.solid_cells], -1.0),
             sides: vec![SolidSide::Periodic, SolidSide::Periodic, near, far],
         };
-        let solids = vec![SolidSpec { grids: vec![part], ..spec.clone() }];
+        let solids = vec![SolidSpec { grids: vec![part], elements: None, ..spec.clone() }];
         let mut problem = Problem { fluid: None, solids, interfaces: Vec::new(), ..whole.clone() };
         if let (Some((interface, column)), Some(spec)) = (&section.outside, &whole.fluid) {
             let far = column.far.clone().filter(|far| !matches!(far, FluidSide::Interface));

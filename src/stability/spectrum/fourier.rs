@@ -2,7 +2,8 @@
 //!
 //! With vectors and stresses in a frame that turns with the lines, T is then block circulant:
 //! (T x)_l = Σ R_{l−l′} x_{l′}. Impulses on one line give every R_l, and the mode with k waves over
-//! the N lines has the eigenvalues of Σ R_l e^{−2πikl/N}.
+//! the N lines has the eigenvalues of Σ R_l e^{−2πikl/N}. Where elements span several grid lines, a
+//! "line" is the least group of them that repeats.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -27,7 +28,7 @@ const MAX_REVERSALS: usize = 4;
 /// A grouping of the state by grid line. A local vector holds one line after another.
 pub(super) struct Symmetry {
     /// For each line, the ranges of the state that hold its scalars, vectors and stresses.
-    lines: Vec<Vec<Range<usize>>>,
+    lines: Vec<Vec<Item>>,
     /// The angle from each line to the next.
     turn: f64,
     /// The unknowns on one line.
@@ -39,11 +40,11 @@ impl Symmetry {
     /// one that the step is seen to respect.
     pub fn find(step: &mut LinearStep) -> Result<Option<Self>, SpectrumError> {
         let mut solids: Vec<_> =
-            step.quantities.iter().filter(|q| q.kind.is_solid()).map(|q| q.array).collect();
+            step.quantities.iter().filter_map(|quantity| quantity.solid.clone()).collect();
         solids.dedup();
         for reversals in 0..1usize << solids.len().min(MAX_REVERSALS) {
             let is_reversed = |quantity: &Quantity| {
-                let solid = solids.iter().position(|&array| array == quantity.array);
+                let solid = solids.iter().position(|name| Some(name) == quantity.solid.as_ref());
                 solid.is_some_and(|solid| reversals >> solid.min(MAX_REVERSALS - 1) & 1 == 1)
             };
             let Some(lines) = lines(&step.quantities, is_reversed) else { return Ok(None) };
@@ -96,7 +97,7 @@ impl Symmetry {
     fn ranges(&self) -> impl Iterator<Item = (Range<usize>, f64)> {
         let lines = self.lines.iter().enumerate();
         lines.flat_map(move |(l, line)| {
-            line.iter().map(move |range| (range.clone(), l as f64 * self.turn))
+            line.iter().map(move |item| (item.range.clone(), l as f64 * self.turn))
         })
     }
 
@@ -170,26 +171,31 @@ impl Symmetry {
     }
 }
 
-/// The state by grid line, if every grid has a periodic axis with the same number of lines.
+/// A scalar, a vector or a stress at one node.
+#[derive(Clone)]
+pub(super) struct Item {
+    /// Its place in the state.
+    pub range: Range<usize>,
+    /// How far its node lies toward the next line, from 0 to below 1.
+    pub offset: f64,
+}
+
+/// The state by line, if every grid has a periodic axis and some group of lines repeats on all.
 pub(super) fn lines(
     quantities: &[Quantity],
     is_reversed: impl Fn(&Quantity) -> bool,
-) -> Option<Vec<Vec<Range<usize>>>> {
-    let (mut lines, mut start) = (Vec::new(), 0);
-    for quantity in quantities {
-        let axis = quantity.layout.periodic.iter().position(|&periodic| periodic)?;
-        let count = quantity.layout.nodes[axis];
-        if !lines.is_empty() && lines.len() != count {
-            return None;
-        }
-        lines.resize(count, Vec::new());
-        for &node in &quantity.nodes {
-            let (l, end) = (
-                quantity.layout.index(node)[axis] as usize,
-                start + quantity.kind.components().len(),
-            );
-            lines[if is_reversed(quantity) { count - 1 - l } else { l }].push(start..end);
-            start = end;
+) -> Option<Vec<Vec<Item>>> {
+    let all: Vec<_> = quantities.iter().map(|q| q.lines.as_ref()).collect::<Option<_>>()?;
+    let divides = |&groups: &usize| all.iter().all(|own| own.count.is_multiple_of(groups * own.period));
+    let groups = (2..=all.first()?.count).rev().find(divides)?;
+    let (mut lines, mut start) = (vec![Vec::new(); groups], 0);
+    for (quantity, own) in quantities.iter().zip(all) {
+        let size = own.count / groups;
+        for &line in &own.of_nodes {
+            let (l, range) = (line / size, start..start + quantity.components);
+            start = range.end;
+            let item = Item { range, offset: (line % size) as f64 / size as f64 };
+            lines[if is_reversed(quantity) { groups - 1 - l } else { l }].push(item);
         }
     }
     Some(lines)

@@ -11,9 +11,11 @@ use faer::{Mat, Scale};
 
 use super::dense::{NOISE, finite};
 use super::error::SpectrumError;
+use super::fourier::Item;
 use super::step::LinearStep;
 use super::{fourier, rest, with_tightest_solves};
 use crate::problem::Problem;
+use crate::stability::Complex;
 
 /// 2²⁶ steps bring out a growth of 10⁻⁶ a step by a factor e⁶⁷, far above any transient.
 const MAX_SQUARINGS: i32 = 26;
@@ -51,30 +53,39 @@ impl Mode {
         let lines = fourier::lines(&step.quantities, |_| false)
             .ok_or(SpectrumError::Unsuitable("the strip is not periodic"))?;
         let parities = |count| [&[false][..], &[true, false], &[false, false, true]][count - 1];
-        let is_odd: Vec<bool> =
-            lines[0].iter().flat_map(|at| parities(at.len())).copied().collect();
+        let of_item = |item: &Item| {
+            let offset = item.offset;
+            parities(item.range.len()).iter().map(move |&is_odd| (is_odd, offset))
+        };
+        let (is_odd, offsets): (Vec<bool>, Vec<f64>) = lines[0].iter().flat_map(of_item).unzip();
         let indices: Vec<Vec<usize>> =
-            lines.into_iter().map(|line| line.into_iter().flatten().collect()).collect();
+            lines.into_iter().map(|line| line.into_iter().flat_map(|item| item.range).collect()).collect();
         let (width, count) = (is_odd.len(), indices.len());
-        let [even, odd] =
-            [false, true].map(|parity| Vec::from_iter((0..width).filter(|&i| is_odd[i] == parity)));
+        // An impulse on the middle of an element is even or odd about that middle.
+        let pairs = [0.0, 0.5].into_iter().flat_map(|offset| {
+            let [even, odd] = [false, true].map(|parity| {
+                Vec::from_iter((0..width).filter(|&i| (is_odd[i], offsets[i]) == (parity, offset)))
+            });
+            (0..even.len().max(odd.len())).map(move |k| (offset, [even.get(k).copied(), odd.get(k).copied()]))
+        });
         let harmonics = Mat::from_fn(count, 2 * waves.len(), |l, k| {
             let angle = TAU * (waves[k / 2] * l % count) as f64 / count as f64;
             if k % 2 == 0 { angle.cos() } else { angle.sin() }
         });
         let mut matrices = vec![Mat::<f64>::zeros(width, width); waves.len()];
-        for pair in 0..even.len().max(odd.len()) {
-            let columns = [even.get(pair), odd.get(pair)];
+        for (offset, columns) in pairs {
             let mut state = vec![0.0; step.len()];
-            columns.iter().flatten().for_each(|&&j| state[indices[0][j]] = 1.0);
+            columns.iter().flatten().for_each(|&j| state[indices[0][j]] = 1.0);
             let response = step.apply(&state)?;
             let sums = Mat::from_fn(width, count, |i, l| response[indices[l][i]]) * &harmonics;
             for (k, matrix) in matrices.iter_mut().enumerate() {
                 for i in 0..width {
-                    let (cosine, sine) = (sums[(i, 2 * k)], sums[(i, 2 * k + 1)]);
+                    let shift = TAU * waves[k] as f64 * (offsets[i] - offset) / count as f64;
+                    let Complex { re: cosine, im: sine } =
+                        Complex::cis(shift) * Complex::new(sums[(i, 2 * k)], sums[(i, 2 * k + 1)]);
                     let entries = if is_odd[i] { [-sine, cosine] } else { [cosine, sine] };
                     for (column, entry) in columns.into_iter().zip(entries) {
-                        column.into_iter().for_each(|&j| matrix[(i, j)] = entry);
+                        column.into_iter().for_each(|j| matrix[(i, j)] = entry);
                     }
                 }
             }

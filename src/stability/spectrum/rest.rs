@@ -1,7 +1,7 @@
 //! A problem linearised about rest.
 
 use super::error::SpectrumError;
-use crate::problem::{FluidSide, FluidSpec, Problem, SolidSide, SolidSpec, TimeSpec};
+use crate::problem::{FluidSide, FluidSpec, Freedom, Law, Problem, SolidSide, SolidSpec, TimeSpec};
 use crate::simulation::Simulation;
 use crate::solver::Numbers;
 
@@ -54,6 +54,13 @@ fn remove_fluid_data(fluid: &mut FluidSpec<2>) {
 fn remove_solid_data(solid: &mut SolidSpec<2>) {
     (solid.force, solid.initial_stress, solid.prestressed) = (None, None, false);
     (solid.initial_displacement, solid.initial_velocity) = (None, None);
+    // All elastic materials agree at small strains.
+    solid.law = if solid.law == Law::Rigid { Law::Rigid } else { Law::Linear };
+    for freedom in &mut solid.freedoms {
+        if let Freedom::Given(data) = freedom {
+            *data = None;
+        }
+    }
     for side in solid.grids.iter_mut().flat_map(|grid| &mut grid.sides) {
         match side {
             SolidSide::Displacement(data) | SolidSide::Traction(data) => *data = None,

@@ -5,89 +5,92 @@ use std::ops::Range;
 use crate::grid::stored::{StateRole, Stored, Values};
 use crate::grid::{Layout, Node, Side};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum QuantityKind {
-    FluidScalar,
-    FluidVector,
-    SolidVelocity,
-    /// xx, yy, xy.
-    Stress,
-    Displacement,
-}
+/// An explicit solid's velocity, stress (xx, yy, xy) and displacement, among its components.
+const SOLID_PARTS: [Range<usize>; 3] = [0..2, 2..5, 5..7];
 
-impl QuantityKind {
-    /// Where it lies among the components of its array.
-    pub fn components(self) -> Range<usize> {
-        match self {
-            Self::FluidScalar => 0..1,
-            Self::FluidVector | Self::SolidVelocity => 0..2,
-            Self::Stress => 2..5,
-            Self::Displacement => 5..7,
-        }
-    }
-
-    pub fn is_solid(self) -> bool {
-        !matches!(self, Self::FluidScalar | Self::FluidVector)
-    }
-}
-
-/// One quantity on one grid. In a state vector, its components follow each other node by node.
+/// One quantity on one grid or mesh. In a state vector, its components follow each other node by node.
 pub(super) struct Quantity {
     /// Its index among the solver's stored arrays.
-    pub array: usize,
-    pub kind: QuantityKind,
-    pub layout: Layout<2>,
-    pub nodes: Vec<Node>,
+    array: usize,
+    /// For a solid's quantity, the name of its grid or its mesh.
+    pub solid: Option<String>,
+    pub components: usize,
+    /// Where its values lie in that array.
+    entries: Vec<usize>,
+    pub lines: Option<Lines>,
     /// The value that 1 in a state vector stands for.
     pub unit: f64,
+}
+
+/// The lines of nodes across a periodic axis.
+#[derive(Clone)]
+pub(super) struct Lines {
+    pub count: usize,
+    /// The discretisation repeats after this many: one for differences, and two for quadratic elements.
+    pub period: usize,
+    pub of_nodes: Vec<usize>,
 }
 
 impl Quantity {
     pub fn all(arrays: &[Stored<2>]) -> Vec<Self> {
         let mut quantities = Vec::new();
-        for (array, stored) in arrays.iter().enumerate() {
-            let Values::Field(field) = &stored.values else { continue };
-            let kinds: &[QuantityKind] = match stored.role {
-                StateRole::Solver => &[],
-                StateRole::Solid => {
-                    &[QuantityKind::SolidVelocity, QuantityKind::Stress, QuantityKind::Displacement]
+        for (array, stored) in arrays.iter().enumerate().filter(|pair| pair.1.role != StateRole::Solver) {
+            let is_solid = !stored.name.starts_with("fluid");
+            let solid = stored.name.rsplit_once('/').filter(|_| is_solid).map(|name| name.0.to_owned());
+            let mut add = |components, entries, lines| {
+                quantities.push(Self { array, solid: solid.clone(), components, entries, lines, unit: 1.0 })
+            };
+            match (&stored.values, stored.role) {
+                (Values::List(list), StateRole::Vectors { lines }) => {
+                    let lines = lines.map(|[stride, count]| Lines {
+                        count,
+                        period: 2,
+                        of_nodes: (0..list.len() / 2).map(|node| node / stride % count).collect(),
+                    });
+                    add(2, (0..list.len()).collect(), lines);
                 }
-                _ if field.components() == 1 => &[QuantityKind::FluidScalar],
-                _ => &[QuantityKind::FluidVector],
-            };
-            let layout = field.layout;
-            let ghosts = ghosts(layout).filter(|_| stored.role == StateRole::NodesAndGhosts);
-            let counts = |&node: &Node| {
-                stored.role != StateRole::Sides || layout.ends(layout.index(node)) != [0; 2]
-            };
-            let nodes: Vec<_> = layout.all().filter(counts).chain(ghosts).collect();
-            let quantity = |&kind| Self { array, kind, layout, nodes: nodes.clone(), unit: 1.0 };
-            quantities.extend(kinds.iter().map(quantity));
+                (Values::List(list), _) => add(1, (0..list.len()).collect(), None),
+                (Values::Field(field), role) => {
+                    let (layout, nodes) = (field.layout, nodes_of(field.layout, role));
+                    let lines = layout.periodic.iter().position(|&periodic| periodic).map(|axis| Lines {
+                        count: layout.nodes[axis],
+                        period: 1,
+                        of_nodes: nodes.iter().map(|&node| layout.index(node)[axis] as usize).collect(),
+                    });
+                    let whole = 0..field.components();
+                    let parts = if role == StateRole::Solid { &SOLID_PARTS[..] } else { std::slice::from_ref(&whole) };
+                    for part in parts {
+                        let of_node = |&node: &Node| part.clone().map(move |k| field.offset(node, k));
+                        add(part.len(), nodes.iter().flat_map(of_node).collect(), lines.clone());
+                    }
+                }
+            }
         }
         quantities
     }
 
     pub fn len(&self) -> usize {
-        self.nodes.len() * self.kind.components().len()
-    }
-
-    fn entries(&self) -> impl Iterator<Item = (Node, usize)> {
-        self.nodes.iter().flat_map(|&node| self.kind.components().map(move |c| (node, c)))
+        self.entries.len()
     }
 
     /// Takes its values from `state`.
     pub fn write(&self, arrays: &mut [Stored<2>], state: &mut impl Iterator<Item = f64>) {
-        if let Values::Field(field) = &mut arrays[self.array].values {
-            self.entries().zip(state).for_each(|((node, c), x)| field.set(node, c, x * self.unit));
-        }
+        let data = arrays[self.array].data();
+        self.entries.iter().zip(state).for_each(|(&entry, x)| data[entry] = x * self.unit);
     }
 
     /// Appends its values to `state`.
-    pub fn read(&self, arrays: &[Stored<2>], state: &mut Vec<f64>) {
-        if let Values::Field(field) = &arrays[self.array].values {
-            state.extend(self.entries().map(|(node, c)| field.get(node, c) / self.unit));
-        }
+    pub fn read(&self, arrays: &mut [Stored<2>], state: &mut Vec<f64>) {
+        let data = arrays[self.array].data();
+        state.extend(self.entries.iter().map(|&entry| data[entry] / self.unit));
     }
+}
+
+/// The nodes at which the step reads a field.
+fn nodes_of(layout: Layout<2>, role: StateRole) -> Vec<Node> {
+    let ghosts = ghosts(layout).filter(|_| role == StateRole::NodesAndGhosts);
+    let counts = |&node: &Node| role != StateRole::Sides || layout.ends(layout.index(node)) != [0; 2];
+    layout.all().filter(counts).chain(ghosts).collect()
 }
 
 /// The first ghost beyond each node on a side.
