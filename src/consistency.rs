@@ -60,16 +60,16 @@ pub(crate) fn skipped_data(problem: &Problem<2>, dt: f64) -> Option<String> {
 fn boundary_flow(fluid: &FluidSpec<2>, t: f64) -> [f64; 2] {
     const H: f64 = 1.0 / 512.0;
     let [mut net, mut gross] = [0.0; 2];
-    for part in &fluid.grids {
-        for side in Side::all::<2>() {
-            let FluidSide::Velocity(Some(velocity)) = &part.sides[side.index()] else { continue };
-            let edge = Edge { grid: &part.grid, side };
-            for s in (0..512).map(|k| (f64::from(k) + 0.5) * H) {
-                let length = distance(edge.at(s - 0.5 * H), edge.at(s + 0.5 * H));
-                let (v, normal) = (velocity(edge.at(s), t), edge.normal(s));
-                net -= length * (v[0] * normal[0] + v[1] * normal[1]);
-                gross += length * v[0].hypot(v[1]);
-            }
+    for (stretch, condition) in fluid.surfaces() {
+        let FluidSide::Velocity(Some(velocity)) = condition else { continue };
+        let edge = Edge { grid: &fluid.grids[stretch.grid].grid, side: stretch.side };
+        let nodes = stretch.nodes(edge.cells() + 1);
+        let is_own = |s: &f64| nodes.contains(&((s * edge.cells() as f64).round() as usize));
+        for s in (0..512).map(|k| (f64::from(k) + 0.5) * H).filter(is_own) {
+            let length = distance(edge.at(s - 0.5 * H), edge.at(s + 0.5 * H));
+            let (v, normal) = (velocity(edge.at(s), t), edge.normal(s));
+            net -= length * (v[0] * normal[0] + v[1] * normal[1]);
+            gross += length * v[0].hypot(v[1]);
         }
     }
     [net, gross]

@@ -13,12 +13,13 @@ use super::methods::Galerkin;
 use super::probes::ProbeRequest;
 use super::settings::{CheckpointSettings, OutputSettings};
 use super::solid::SolidTable;
+use super::stepping::Stop;
 use crate::consistency;
 use crate::exact::{Elastic, Exact};
 use crate::geometry::Edge;
 use crate::input::{BYTES_PER_NODE, Checked, Key, Scope, Short, reserve_for_implicit_solids};
 use crate::message::brief;
-use crate::problem::{InterfaceSpec, Law, Problem, SolidSpec};
+use crate::problem::{FluidSpec, InterfaceSpec, Law, Problem, SolidSpec};
 use crate::rivals::options::Method;
 use crate::simulation::with_fallbacks;
 
@@ -31,6 +32,7 @@ pub(super) struct Built {
     pub exact: Option<Exact>,
     pub probes: Vec<ProbeRequest>,
     pub forces: Vec<Force>,
+    pub stop: Option<Stop>,
     pub output: OutputSettings,
     pub checkpoint: CheckpointSettings,
     pub parameters: BTreeMap<String, f64>,
@@ -47,17 +49,31 @@ impl CaseFile {
         let mesh = self.mesh(&mut scope)?;
         let mut exact = self.exact(&mut scope)?;
         self.check_solid_names()?;
-        let domain = self.lay_out(mesh.as_ref(), &mut scope)?;
+        let joined = self.lay_out_joined(mesh.as_ref(), &mut scope)?;
+        let mesh = mesh.filter(|_| joined.is_none());
+        let mut domain = joined.map_or_else(|| self.lay_out(mesh.as_ref(), &mut scope), Ok)?;
+        if self.fluid.iter().any(|fluid| fluid.has_interface_piece()) {
+            domain.solids.iter_mut().for_each(|solid| solid.is_joined = true);
+        }
         let (mut problem, galerkin) = self.problem(&domain, exact.as_ref(), &mut scope)?;
-        if galerkin.is_some() && mesh.is_none() {
+        if galerkin.is_some() && mesh.is_none() && problem.mesh.is_none() {
             self.reserve_for_split_cells(&mut scope)?;
         }
         let solids = problem.solids.iter().zip(self.solids()).filter(|_| galerkin.is_none());
-        for (solid, (_, key, _)) in solids.filter(|(solid, _)| solid.is_implicit && solid.elements.is_none()) {
+        for (solid, (_, key, _)) in
+            solids.filter(|(solid, _)| solid.is_implicit && solid.elements.is_none())
+        {
             let nodes = solid.grids.iter().map(|part| part.grid.nodes().iter().product::<usize>());
-            reserve_for_implicit_solids(nodes.sum::<usize>() as f64, &mut scope, &key)?;
+            let on_mesh = solid.mesh.iter().map(|mesh| 12 * mesh.triangles.len());
+            reserve_for_implicit_solids(
+                nodes.chain(on_mesh).sum::<usize>() as f64,
+                &mut scope,
+                &key,
+            )?;
         }
-        problem.mesh = mesh.map(|mesh| self.mesh_spec(mesh, &mut scope)).transpose()?;
+        problem.mesh =
+            mesh.map(|mesh| self.mesh_spec(mesh, &mut scope)).transpose()?.or(problem.mesh);
+        self.add_gravity(&mut problem, &mut scope)?;
         let mesh = problem.mesh.as_ref().map(|spec| &spec.mesh);
         if let Some(exact) = &mut exact {
             exact.floating_pressure =
@@ -78,8 +94,12 @@ impl CaseFile {
         if galerkin.is_some() {
             self.warn_of_unused_keys(fluid, &mut scope);
         }
+        let probes = named(&self.probes, "probes", |name, p, key| p.build(name, &mut scope, key))?;
+        let has_signals =
+            !self.forces.is_empty() || probes.iter().any(|probe| probe.points.len() == 1);
         Ok(Built {
-            probes: named(&self.probes, "probes", |name, p, key| p.build(name, &mut scope, key))?,
+            probes,
+            stop: self.time.stop(has_signals, &mut scope, &Key::new("time"))?,
             forces: named(&self.forces, "forces", |name, f, key| {
                 f.build(name, &problem, mesh, &mut scope, key)
             })?,
@@ -142,6 +162,12 @@ impl CaseFile {
                 Key::new("fluid").fault("and solid are both missing", "add [fluid] or [solid]")
             );
         }
+        let can_repel =
+            !self.coupling.scheme.is_galerkin() && solids.iter().any(|solid| solid.is_implicit);
+        if fluid.iter().any(|fluid| fluid.repulsion_range > Some(0.0) && !can_repel) {
+            let predicate = "needs AMP, and a solid that is implicit or rigid";
+            return Err(Key::new("fluid").at("repulsion_range").fault(predicate, "remove it"));
+        }
         if self.linearised && solids.iter().any(|solid| solid.law != Law::Linear) {
             return Err(Key::new("linearised").fault(
                 "does not go with a rigid body or a nonlinear material",
@@ -153,9 +179,10 @@ impl CaseFile {
         let time = self.time.build(scope, &Key::new("time"))?;
         let ChosenScheme { coupling, sub_iterations, galerkin } =
             self.coupling.build(time.end, scope, &Key::new("coupling"))?;
-        let problem = Problem {
+        let mut problem = Problem {
             interfaces: loaded_interfaces(
                 domain,
+                fluid.as_ref(),
                 &solids,
                 self.coupling.area_factor,
                 exact,
@@ -172,6 +199,7 @@ impl CaseFile {
             noise: self.noise.build(scope, &Key::new("noise"))?,
             solver_tolerance: self.solver.tolerance(scope, &Key::new("solver"))?,
         };
+        domain.joined.attach(&mut problem, self.coupling.area_factor, scope)?;
         Ok((with_fallbacks(problem), galerkin))
     }
 
@@ -219,6 +247,7 @@ impl CaseFile {
 /// The interfaces, with what acts on them besides the fluid.
 fn loaded_interfaces(
     domain: &CaseGrids,
+    fluid: Option<&FluidSpec<2>>,
     solids: &[SolidSpec<2>],
     area_factor: bool,
     exact: Option<&Exact>,
@@ -230,7 +259,7 @@ fn loaded_interfaces(
             .at("area_factor")
             .fault(predicate, "remove one of the two"));
     }
-    let mut interfaces = interfaces::pair(domain, solids, area_factor)?;
+    let mut interfaces = interfaces::pair(domain, fluid, solids, area_factor)?;
     for InterfaceSpec { solid, solid_grid, solid_side, load, .. } in &mut interfaces {
         let part = &domain.solids[*solid].parts[*solid_grid];
         let Some((table, key)) = &part.sides[solid_side.index()] else { continue };

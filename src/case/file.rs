@@ -19,7 +19,7 @@ use super::series::SeriesTable;
 use super::settings::{CheckpointTable, OutputSettings};
 use super::solid::SolidTable;
 use super::stepping::{NoiseTable, SolverTable, TimeTable};
-use crate::input::{CaseError, Declarations, Document, Formula, Key, Short};
+use crate::input::{CaseError, Declarations, Document, Formula, Key, Pair, Short};
 
 /// A problem for ampfsi. Any number may be a formula in the parameters; initial, boundary and
 /// force data may also use x, y and t.
@@ -35,6 +35,8 @@ pub(super) struct CaseFile {
     /// Stokes flow on the undeformed domain: no advection and no motion of the grid.
     #[serde(default)]
     pub linearised: bool,
+    /// The acceleration of gravity, which acts on the fluid and on every solid.
+    pub gravity: Option<Pair>,
     /// Named numbers, which --set can change.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub parameters: Declarations,

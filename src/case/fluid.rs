@@ -9,11 +9,14 @@ use super::domain::{
     ComponentTable, FileTables, HoleTable, MediumGrids, OutlineKeys, OutlineTable, ShapeKeys,
     StripTable,
 };
-use super::sides::SideTable;
+use super::fluid_side::{FluidSideTable, SidePieceTable};
+use super::sides::{ComponentGrid, SideTable};
 use crate::exact::{ExactFluid, Newtonian};
+use crate::geometry::Edge;
+use crate::grid::Side;
 use crate::grid_file::GridTable;
-use crate::input::{Abbreviated, Checked, Formula, Key, Pair, Scope, Short, only_keys, required};
-use crate::problem::{FluidGrid, FluidSide, FluidSpec, Stepper};
+use crate::input::{Checked, Formula, Key, Pair, Scope, Short};
+use crate::problem::{FluidGrid, FluidSide, FluidSpec, Outlet, Piece, Stepper, Stretch};
 
 /// An incompressible Newtonian fluid.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -33,12 +36,18 @@ pub(super) struct FluidTable {
     bottom: Option<Short<FluidSideTable>>,
     /// The condition on the grid's top side.
     top: Option<Short<FluidSideTable>>,
+    /// Parts of those sides that have other conditions.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pieces: Vec<SidePieceTable>,
+    /// Boxes in which a `grid` without `cells` is fine, as it is near the bodies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub refine: Vec<BoxTable>,
     /// Further grids, in rising priority.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     grids: Vec<ComponentTable<FluidSideTable>>,
     /// A closed curve that holds the fluid, in place of `grid`; or the name of a file of points.
     outline: Option<Short<OutlineTable>>,
-    /// The size of the cells within the outline.
+    /// The size of the cells within the outline, or near the bodies if the `grid` has no `cells`.
     spacing: Option<Formula>,
     /// The condition on the outline; by default "wall".
     surface: Option<Short<FluidSideTable>>,
@@ -50,6 +59,9 @@ pub(super) struct FluidTable {
     /// With a mesh, the condition on each of its boundaries, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub boundaries: BTreeMap<String, Short<FluidSideTable>>,
+    /// The gap below which an implicit or rigid solid is pushed off a wall or another body; by default
+    /// seven cells. Zero turns that off.
+    repulsion_range: Option<Formula>,
     /// How the viscous term advances.
     #[serde(default)]
     stepper: StepperName,
@@ -63,6 +75,18 @@ pub(super) struct FluidTable {
     initial_velocity: Option<Pair>,
     /// By default it is solved for.
     initial_pressure: Option<Formula>,
+}
+
+/// A box in which the background grid is fine.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct BoxTable {
+    /// Its extent in x.
+    pub x: Pair,
+    /// Its extent in y.
+    pub y: Pair,
+    /// The size of its cells; by default that near the bodies.
+    pub spacing: Option<Formula>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -85,6 +109,81 @@ impl FluidTable {
         })
     }
 
+    /// For a grid that has its own cells.
+    pub fn refuse_boxes(&self) -> Checked<()> {
+        let refusal = || {
+            Key::new("fluid").at("refine").fault(
+                "needs a `grid` with only `x` and `y`",
+                "remove it, or the grid's other keys",
+            )
+        };
+        self.refine.is_empty().then_some(()).ok_or_else(refusal)
+    }
+
+    pub fn has_interface_piece(&self) -> bool {
+        self.pieces.iter().any(|piece| piece.condition.0.is_interface())
+    }
+
+    /// The conditions on the sides of one of its grids. Their circuits are added to the `outlets`.
+    fn conditions(
+        &self,
+        (grid, part): (usize, &ComponentGrid<FluidSideTable>),
+        exact: Option<&ExactFluid>,
+        outlets: &mut Vec<Outlet>,
+        scope: &mut Scope,
+    ) -> Checked<Vec<FluidSide<2>>> {
+        let mut pieces = Vec::new();
+        for (k, piece) in self.pieces.iter().enumerate().filter(|_| grid == 0) {
+            let key = Key::new("fluid").at("pieces").at(k);
+            let (side, nodes) = piece.place(&part.grid, scope, &key)?;
+            let name = piece.name.as_deref().unwrap_or(side.name());
+            pieces.push((side, nodes, name, &piece.condition.0, key.at("condition")));
+        }
+        pieces.sort_by_key(|piece| piece.1.start);
+        part.conditions(FluidSide::Periodic, |table, edge @ Edge { side, .. }, key| {
+            let count = edge.cells() + 1;
+            let mut build = |table: &FluidSideTable, stretch: Stretch, key: &Key| {
+                let nodes = stretch.nodes(count);
+                let slips = [(false, nodes.start == 0), (true, nodes.end == count)].map(
+                    |(high, is_corner)| {
+                        let next = &part.sides[Side { axis: 1 - side.axis, high }.index()];
+                        is_corner && next.as_ref().is_none_or(|next| next.0.slips())
+                    },
+                );
+                let (condition, outlet) = table.along((edge, stretch), slips, exact, scope, key)?;
+                outlets.extend(outlet);
+                Ok(condition)
+            };
+            let own: Vec<_> = pieces.iter().filter(|piece| piece.0 == side).collect();
+            if own.is_empty() {
+                return build(table, Stretch::whole(grid, side), key);
+            } else if table.is_interface() || table.is_overlap() {
+                let remedy = "make the side a \"wall\", and the rest a piece of it";
+                return Err(key.fault("has pieces, so it cannot be of this type", remedy));
+            }
+            let (mut parts, mut done) = (Vec::new(), 0);
+            for (_, nodes, name, own_table, own_key) in own {
+                if nodes.start + 1 < done {
+                    return Err(own_key.fault("lies on another piece", "shorten one of the two"));
+                }
+                parts.push((done..nodes.start, side.name(), table, key));
+                parts.push((done.max(nodes.start)..nodes.end, name, own_table, own_key));
+                done = nodes.end;
+            }
+            parts.push((done..count, side.name(), table, key));
+            let piece = |(nodes, name, table, key): (std::ops::Range<usize>, &str, _, _)| {
+                let condition = build(table, Stretch::new(grid, side, nodes.clone()), key)?;
+                Ok(Piece { name: name.into(), nodes, condition })
+            };
+            parts
+                .into_iter()
+                .filter(|part| !part.0.is_empty())
+                .map(piece)
+                .collect::<Checked<_>>()
+                .map(FluidSide::Pieces)
+        })
+    }
+
     pub fn has_initial_data(&self) -> bool {
         self.initial_velocity.is_some() || self.initial_pressure.is_some()
     }
@@ -98,13 +197,14 @@ impl FluidTable {
     ) -> Checked<FluidSpec<2>> {
         let Newtonian { density, viscosity } = self.constants(scope, key)?;
         let points = &medium.samples;
-        let grids = medium.parts.iter().map(|part| {
-            let sides = part.conditions(FluidSide::Periodic, |side, edge, key| {
-                side.build(&edge.nodes(), exact, scope, key)
-            })?;
-            Ok(FluidGrid { grid: part.grid.clone(), sides })
-        });
-        let grids = grids.collect::<Checked<_>>()?;
+        if self.grid.is_none() && !self.pieces.is_empty() {
+            return Err(key.at("pieces").fault("needs a `grid`", "remove it"));
+        }
+        let (mut grids, mut outlets) = (Vec::new(), Vec::new());
+        for (grid, part) in medium.parts.iter().enumerate() {
+            let sides = self.conditions((grid, part), exact, &mut outlets, scope)?;
+            grids.push(FluidGrid { grid: part.grid.clone(), sides });
+        }
         let mut vector = |given, name, exact| scope.vector(given, &key.at(name), points, exact);
         let force = vector(&self.force, "force", exact.and_then(|exact| exact.force.as_ref()))?;
         let (velocity, pressure) = exact.map(|exact| (&exact.velocity, &exact.pressure)).unzip();
@@ -116,6 +216,12 @@ impl FluidTable {
             density,
             viscosity,
             grids,
+            outlets,
+            repulsion_range: self
+                .repulsion_range
+                .as_ref()
+                .map(|range| scope.not_negative(range, &key.at("repulsion_range")))
+                .transpose()?,
             stepper: match self.stepper {
                 StepperName::Auto => Stepper::Auto,
                 StepperName::CrankNicolson => Stepper::CrankNicolson,
@@ -150,106 +256,5 @@ impl FluidTable {
         let holes =
             self.obstacles.iter_mut().map(|(name, hole)| (key.at("obstacles").at(name), hole));
         tables.add(&key, (&mut self.grid, &mut self.outline), &mut self.grids, holes);
-    }
-}
-
-/// The condition on one side of the fluid.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct FluidSideTable {
-    /// The kind of condition.
-    #[serde(rename = "type")]
-    kind: FluidSideKind,
-    /// The velocity of a wall or an inflow; on a "pressure" side, only its tangential part counts.
-    velocity: Option<Pair>,
-    /// The pressure on a "pressure" or an "outflow" side.
-    pressure: Option<Formula>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum FluidSideKind {
-    /// No slip; at rest unless it has a `velocity`.
-    Wall,
-    /// The `velocity` is given.
-    Inflow,
-    /// The `pressure` and the tangential `velocity` are given; both are zero by default.
-    Pressure,
-    /// The `pressure` is given, zero by default, and the tangential velocity is left free.
-    Outflow,
-    /// No flow through the side and no shear on it.
-    Symmetry,
-    /// Joined to the opposite side.
-    Periodic,
-    /// Coupled to the side of a solid that lies along it.
-    Interface,
-    /// Takes its values from another grid, or lies outside the domain.
-    Overlap,
-}
-
-impl Abbreviated for FluidSideTable {
-    const KEY: &str = "type";
-    type Word = FluidSideKind;
-}
-
-impl SideTable for FluidSideTable {
-    const TYPES: &str = "wall, inflow, pressure, outflow, symmetry, periodic, interface, overlap";
-    const FIXED: &str = "wall";
-    /// A convention: thinner cells resolve the boundary layer better, and need more layers.
-    const CLUSTER: f64 = 2.0;
-    const HOLES_IN_OWN_FRAME: bool = false;
-
-    fn is_interface(&self) -> bool {
-        self.kind == FluidSideKind::Interface
-    }
-
-    fn is_periodic(&self) -> bool {
-        self.kind == FluidSideKind::Periodic
-    }
-
-    fn is_overlap(&self) -> bool {
-        self.kind == FluidSideKind::Overlap
-    }
-}
-
-impl FluidSideTable {
-    /// `nodes` are the points at which the data must be finite.
-    pub fn build(
-        &self,
-        nodes: &[[f64; 2]],
-        exact: Option<&ExactFluid>,
-        scope: &mut Scope,
-        key: &Key,
-    ) -> Checked<FluidSide<2>> {
-        let allowed: &[&str] = match self.kind {
-            FluidSideKind::Wall | FluidSideKind::Inflow => &["velocity"],
-            FluidSideKind::Pressure => &["pressure", "velocity"],
-            FluidSideKind::Outflow => &["pressure"],
-            FluidSideKind::Symmetry
-            | FluidSideKind::Periodic
-            | FluidSideKind::Interface
-            | FluidSideKind::Overlap => &[],
-        };
-        only_keys(self, key, "type", allowed)?;
-        if self.kind == FluidSideKind::Inflow && exact.is_none() {
-            required(
-                &self.velocity,
-                &key.at("velocity"),
-                "{ type = \"inflow\", velocity = [1, 0] }",
-            )?;
-        }
-        let exact = exact.filter(|_| self.kind != FluidSideKind::Wall);
-        let (velocity, pressure) = exact.map(|exact| (&exact.velocity, &exact.pressure)).unzip();
-        let velocity = scope.vector(&self.velocity, &key.at("velocity"), nodes, velocity)?;
-        let pressure = scope.scalar(&self.pressure, &key.at("pressure"), nodes, pressure)?;
-        Ok(match self.kind {
-            FluidSideKind::Wall | FluidSideKind::Inflow => FluidSide::Velocity(velocity),
-            FluidSideKind::Pressure => FluidSide::Pressure { pressure, velocity },
-            FluidSideKind::Outflow => FluidSide::Outflow { pressure },
-            FluidSideKind::Symmetry => FluidSide::Symmetry,
-            FluidSideKind::Periodic => FluidSide::Periodic,
-            FluidSideKind::Interface => FluidSide::Interface,
-            FluidSideKind::Overlap => FluidSide::Overlap,
-        })
     }
 }

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 use super::mesh::find_boundary;
 use crate::diagnosis::suggest;
 use crate::grid::Side;
-use crate::input::{Checked, Formula, Key, Scope};
+use crate::input::{Checked, Formula, Key, Pair, Scope};
 use crate::mesh::NamedMesh;
 use crate::message::shortened;
-use crate::problem::{FluidSide, FluidSpec, Problem, Surface};
+use crate::problem::{FluidSide, FluidSpec, Problem, Stretch, Surface};
 
 /// The force of the fluid on some of its sides, recorded through the run.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -20,6 +20,8 @@ pub(super) struct ForceTable {
     sides: Vec<String>,
     /// Multiplies the force, to give a coefficient; by default 1.
     scale: Option<Formula>,
+    /// The point about which the torque is taken; by default the present centre of the sides.
+    about: Option<Pair>,
 }
 
 #[derive(Clone, Debug)]
@@ -27,6 +29,7 @@ pub(crate) struct Force {
     pub name: String,
     pub sides: Vec<Surface>,
     pub scale: f64,
+    pub about: Option<[f64; 2]>,
 }
 
 impl ForceTable {
@@ -48,7 +51,7 @@ impl ForceTable {
             let key = key.at("sides").at(k);
             let found = match (mesh, body_sides(name, fluid, problem)) {
                 (Some(mesh), _) => vec![Surface::Named(find_boundary(mesh, name, &key)?)],
-                (None, body) if body.is_empty() => vec![find_side(name, fluid, problem, &key)?],
+                (None, body) if body.is_empty() => find_side(name, fluid, problem, &key)?,
                 (None, body) => body,
             };
             if found.iter().any(|side| sides.contains(side)) {
@@ -57,7 +60,9 @@ impl ForceTable {
             sides.extend(found);
         }
         let scale = scope.number_or(&self.scale, &key.at("scale"), 1.0)?;
-        Ok(Force { name: name.into(), sides, scale })
+        let about =
+            self.about.as_ref().map(|point| scope.numbers(point, &key.at("about"))).transpose()?;
+        Ok(Force { name: name.into(), sides, scale, about })
     }
 }
 
@@ -65,15 +70,33 @@ impl ForceTable {
 fn body_sides(name: &str, fluid: &FluidSpec<2>, problem: &Problem<2>) -> Vec<Surface> {
     let wetted = problem.interfaces.iter().filter(|side| problem.solids[side.solid].name == name);
     let wall = obstacles(fluid).filter(|obstacle| obstacle.1 == name);
-    let wall = wall.map(|(grid, _)| Surface::Side(grid, Side { axis: 1, high: false }));
-    wetted.map(|side| Surface::Side(side.fluid_grid, side.fluid_side)).chain(wall).collect()
+    let wall =
+        wall.map(|(grid, _)| Surface::Side(Stretch::whole(grid, Side { axis: 1, high: false })));
+    let is_side = Side::all::<2>().any(|side| side.name() == name);
+    let others = pieces(fluid).filter(|piece| piece.1 == name && !is_side).map(|piece| piece.0);
+    wetted.map(|side| Surface::Side(side.fluid)).chain(wall).chain(others).collect()
+}
+
+/// Each piece of a side that is no interface of a joined body, with its name.
+fn pieces(fluid: &FluidSpec<2>) -> impl Iterator<Item = (Surface, &str)> {
+    fluid.grids.iter().enumerate().flat_map(|(grid, part)| {
+        Side::all::<2>().zip(&part.sides).flat_map(move |(side, condition)| {
+            let pieces = if let FluidSide::Pieces(pieces) = condition { &pieces[..] } else { &[] };
+            let named = pieces
+                .iter()
+                .filter(move |piece| grid == 0 || !matches!(piece.condition, FluidSide::Interface));
+            named.map(move |piece| {
+                (Surface::Side(Stretch::new(grid, side, piece.nodes.clone())), piece.name.as_str())
+            })
+        })
+    })
 }
 
 /// The index and the name of each closed strip with a rigid wall at its bottom.
 fn obstacles(fluid: &FluidSpec<2>) -> impl Iterator<Item = (usize, &str)> {
-    use FluidSide::{Interface, Overlap, Periodic};
+    use FluidSide::{Interface, Overlap, Periodic, Pieces};
     fluid.grids.iter().enumerate().filter_map(|(grid, part)| match &part.sides[..] {
-        [_, _, Interface | Overlap, _] => None,
+        [_, _, Interface | Overlap | Pieces(_), _] => None,
         [Periodic, _, _, Overlap] => Some((grid, part.grid.name.as_str())),
         _ => None,
     })
@@ -85,13 +108,16 @@ fn find_side(
     fluid: &FluidSpec<2>,
     problem: &Problem<2>,
     key: &Key,
-) -> Checked<Surface> {
+) -> Checked<Vec<Surface>> {
     let (grid, side_name) = name.rsplit_once('.').unwrap_or((&fluid.grids[0].grid.name, name));
     let grid = fluid.grids.iter().position(|part| part.grid.name == grid);
     let Some((grid, side)) = grid.zip(Side::all::<2>().find(|side| side.name() == side_name))
     else {
         let solids = problem.interfaces.iter().map(|side| problem.solids[side.solid].name.as_str());
-        let bodies = obstacles(fluid).map(|(_, name)| name).chain(solids);
+        let bodies = obstacles(fluid)
+            .map(|(_, name)| name)
+            .chain(solids)
+            .chain(pieces(fluid).map(|piece| piece.1));
         let remedy = suggest(side_name, Side::all::<2>().map(|side| side.name()).chain(bodies));
         return Err(key.fault(format!("cannot be \"{}\"", shortened(name)), remedy));
     };
@@ -101,5 +127,13 @@ fn find_side(
     if matches!(fluid.grids[grid].sides[side.index()], FluidSide::Overlap) {
         return Err(key.fault("is an overlap, on which nothing pushes", "name another side"));
     }
-    Ok(Surface::Side(grid, side))
+    // A strip may have taken over a part of the first grid's side.
+    let is_whole = !matches!(fluid.grids[grid].sides[side.index()], FluidSide::Pieces(_));
+    let own =
+        pieces(fluid).filter(|piece| grid == 0 && piece.1 == side.name()).map(|piece| piece.0);
+    Ok(is_whole
+        .then_some(Surface::Side(Stretch::whole(grid, side)))
+        .into_iter()
+        .chain(own)
+        .collect())
 }

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::Case;
-use super::domain::or_join;
 use crate::formats::is_plot3d;
 use crate::geometry::{GeometryError, HoleError, cut_holes};
 use crate::grid::BlankedGrid;
@@ -33,8 +32,8 @@ impl Case {
         Ok(cuts)
     }
 
-    fn unconnected(&self, HoleError { grid, is_contact, error }: HoleError) -> CaseError {
-        let GeometryError { diagnosis, sketch } = if is_contact { or_join(error) } else { error };
+    fn unconnected(&self, HoleError { grid, error }: HoleError) -> CaseError {
+        let GeometryError { diagnosis, sketch } = error;
         self.blame_grid(&grid, &diagnosis.cause, &diagnosis.remedy, sketch)
     }
 }

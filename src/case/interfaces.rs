@@ -3,11 +3,11 @@
 use super::domain::MediumGrids;
 use super::layout::CaseGrids;
 use super::sides::SideTable;
-use crate::geometry::{Edge, distance};
+use crate::geometry::{Edge, Point, distance};
 use crate::grid::{Mismatch, Pairing, parameters_along};
 use crate::input::{Checked, Key};
 use crate::message::show_point;
-use crate::problem::{InterfaceSpec, SolidSpec};
+use crate::problem::{FluidSide, FluidSpec, InterfaceSpec, SolidSpec, Stretch};
 
 /// An "interface" side that has no partner yet.
 struct UnpairedSide<'a> {
@@ -20,12 +20,23 @@ struct UnpairedSide<'a> {
 /// The interfaces, without loads.
 pub(super) fn pair(
     domain: &CaseGrids,
+    fluid: Option<&FluidSpec<2>>,
     solids: &[SolidSpec<2>],
     area_factor: bool,
 ) -> Checked<Vec<InterfaceSpec<2>>> {
-    let mut solid_sides: Vec<_> =
-        domain.solids.iter().enumerate().flat_map(unpaired_sides).collect();
+    let apart = domain.solids.iter().enumerate().filter(|(body, _)| !domain.joined.immerses(*body));
+    let mut solid_sides: Vec<_> = apart.flat_map(unpaired_sides).collect();
     let mut interfaces = Vec::new();
+    let pieces =
+        fluid.iter().flat_map(|fluid| fluid.surfaces().map(move |surface| (fluid, surface)));
+    for (fluid, (stretch, condition)) in pieces {
+        if matches!(condition, FluidSide::Interface) && !stretch.is_whole() {
+            let edge = Edge { grid: &fluid.grids[stretch.grid].grid, side: stretch.side };
+            let partner =
+                along_piece(&edge.nodes()[stretch.nodes(edge.cells() + 1)], &mut solid_sides)?;
+            interfaces.push(partner.interface(stretch, area_factor));
+        }
+    }
     for fluid_side in domain.fluid.iter().enumerate().flat_map(unpaired_sides) {
         let gap = |k: &usize| separation(fluid_side.edge, solid_sides[*k].edge);
         let nearest =
@@ -36,19 +47,43 @@ pub(super) fn pair(
             })?;
         let partner = solid_sides.remove(nearest);
         check_match(&fluid_side, &partner, solids[partner.body].is_implicit)?;
-        interfaces.push(InterfaceSpec {
-            fluid_grid: fluid_side.grid,
-            fluid_side: fluid_side.edge.side,
-            solid: partner.body,
-            solid_grid: partner.grid,
-            solid_side: partner.edge.side,
-            load: None,
-            area_factor,
-        });
+        interfaces.push(
+            partner.interface(Stretch::whole(fluid_side.grid, fluid_side.edge.side), area_factor),
+        );
     }
     let Some(single) = solid_sides.first() else { return Ok(interfaces) };
     let remedy = "make the fluid's side along it an \"interface\" too, or this one \"free\"";
     Err(single.key.fault("is an interface with no fluid to meet", remedy))
+}
+
+impl UnpairedSide<'_> {
+    /// The interface between this side of a solid and the fluid.
+    fn interface(&self, fluid: Stretch, area_factor: bool) -> InterfaceSpec<2> {
+        let (solid, solid_grid, solid_side) = (self.body, self.grid, self.edge.side);
+        InterfaceSpec { fluid, solid, solid_grid, solid_side, load: None, area_factor }
+    }
+}
+
+/// Takes the side of a solid that runs from the first of these nodes to the last.
+fn along_piece<'a>(
+    nodes: &[Point],
+    sides: &mut Vec<UnpairedSide<'a>>,
+) -> Checked<UnpairedSide<'a>> {
+    /// In cells of the fluid: how far the solid's ends may lie from the piece's.
+    const NEAR: f64 = 0.51;
+    let ends = [[0, 1], [nodes.len() - 1, nodes.len() - 2]].map(|pair| pair.map(|k| nodes[k]));
+    let fits = |side: &UnpairedSide| {
+        ends.iter().all(|&[end, next]| {
+            [0.0, 1.0].iter().any(|&s| distance(side.edge.at(s), end) < NEAR * distance(end, next))
+        })
+    };
+    sides.iter().position(fits).map(|k| sides.remove(k)).ok_or_else(|| {
+        let [from, to] = ends.map(|pair| show_point(pair[0]));
+        let predicate = format!("has an interface from {from} to {to}, with no solid to meet");
+        Key::new("fluid")
+            .at("pieces")
+            .fault(predicate, "give a solid's `grid` an \"interface\" side with those ends")
+    })
 }
 
 fn unpaired_sides<T: SideTable>((body, medium): (usize, &MediumGrids<T>)) -> Vec<UnpairedSide<'_>> {

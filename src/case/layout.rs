@@ -2,7 +2,8 @@
 
 use super::domain::{MediumGrids, MediumLayout};
 use super::file::CaseFile;
-use super::fluid::FluidSideTable;
+use super::fluid_side::FluidSideTable;
+use super::joined::Joined;
 use super::solid_side::SolidSideTable;
 use crate::geometry::{MOVING_OVERLAP, STILL_OVERLAP};
 use crate::input::{Checked, Fault, Key, Scope};
@@ -12,10 +13,13 @@ use crate::mesh::NamedMesh;
 pub(super) struct CaseGrids {
     pub fluid: Option<MediumGrids<FluidSideTable>>,
     pub solids: Vec<MediumGrids<SolidSideTable>>,
+    /// What the fluid has besides, where bodies are joined.
+    pub joined: Joined,
 }
 
 impl CaseFile {
     pub fn lay_out(&self, mesh: Option<&NamedMesh>, scope: &mut Scope) -> Checked<CaseGrids> {
+        self.fluid.iter().try_for_each(|fluid| fluid.refuse_boxes())?;
         let mut fluid = self
             .fluid
             .as_ref()
@@ -25,6 +29,7 @@ impl CaseFile {
         for (name, key, table) in self.solids() {
             let solid =
                 MediumLayout::new(table.shape_keys(name, &key, fluid.is_some()), mesh, scope)?;
+            table.refuse_cut(&key)?;
             let wet = solid.outer_boundary().filter(|outer| outer.curve.is_interface);
             let strip_key = key.at("fluid_strip");
             match (wet, &mut fluid) {
@@ -52,7 +57,7 @@ impl CaseFile {
         let solids = solids.map_err(root_cause)?;
         let fluid = fluid.as_ref().map(|fluid| fluid.grids(overlap, scope).map_err(root_cause));
         let fluid = fluid.transpose()?;
-        let domain = CaseGrids { fluid, solids };
+        let domain = CaseGrids { fluid, solids, joined: Joined::default() };
         domain.check_names().map(|()| domain)
     }
 }
@@ -63,10 +68,15 @@ impl CaseGrids {
         fn keys<T>(medium: &MediumGrids<T>) -> impl Iterator<Item = (String, Key)> {
             medium.parts.iter().map(|part| (part.grid.name.clone(), part.key.clone()))
         }
-        self.fluid.iter().flat_map(keys).chain(self.solids.iter().flat_map(keys)).collect()
+        self.fluid
+            .iter()
+            .flat_map(keys)
+            .chain(self.joined.grid_keys())
+            .chain(self.solids.iter().flat_map(keys))
+            .collect()
     }
 
-    fn check_names(&self) -> Checked<()> {
+    pub fn check_names(&self) -> Checked<()> {
         let grids = self.grid_keys();
         for (k, (name, key)) in grids.iter().enumerate() {
             if name.is_empty() || grids[..k].iter().any(|(other, _)| other == name) {

@@ -10,10 +10,13 @@ mod domain;
 mod exact;
 mod file;
 mod fluid;
+mod fluid_side;
 mod forces;
 mod galerkin;
+mod gravity;
 mod grids;
 mod interfaces;
+mod joined;
 mod layout;
 mod mesh;
 mod methods;
@@ -38,6 +41,7 @@ pub(crate) use forces::Force;
 pub(crate) use grids::load_grids;
 pub(crate) use probes::{ProbeMedium, ProbeRequest, Quantity};
 pub(crate) use settings::{CheckpointSettings, FluidField, OutputSettings, SolidField};
+pub(crate) use stepping::{Settled, Stop};
 
 use crate::input::{CaseError, Fault};
 
@@ -200,6 +204,10 @@ impl Case {
 
     pub(crate) fn exact(&self) -> Option<&Exact> {
         self.built.exact.as_ref()
+    }
+
+    pub(crate) fn stop(&self) -> Option<Stop> {
+        self.built.stop
     }
 
     pub(crate) fn forces(&self) -> &[Force] {

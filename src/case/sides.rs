@@ -75,7 +75,16 @@ pub(super) fn bounded_grid<T: SideTable>(
     scope: &mut Scope,
     key: &Key,
 ) -> Checked<ComponentGrid<T>> {
-    let mut grid = table.build(name, scope, &key.at("grid"))?;
+    with_sides(table.build(name, scope, &key.at("grid"))?, table, sides, key)
+}
+
+/// The same for a `grid` that was made from the table in another way.
+pub(super) fn with_sides<T: SideTable>(
+    mut grid: GridSpec<2>,
+    table: &GridTable,
+    sides: SideTables<T>,
+    key: &Key,
+) -> Checked<ComponentGrid<T>> {
     let stated = sides.map(|side| side.as_ref().map(|Short(side)| side.is_periodic()));
     for axis in 0..2 {
         let pair = &stated[2 * axis..][..2];

@@ -15,7 +15,9 @@ use super::solid_side::SolidSideTable;
 use crate::exact::ExactSolid;
 use crate::expression::Program;
 use crate::grid_file::GridTable;
-use crate::input::{Checked, Formula, Key, Pair, Scope, Short, each, required, reserve_for_implicit_solids};
+use crate::input::{
+    Checked, Formula, Key, Pair, Scope, Short, each, required, reserve_for_implicit_solids,
+};
 use crate::message::brief;
 use crate::problem::{Freedom, Law, Material, Rayleigh, SolidGrid, SolidSide, SolidSpec};
 
@@ -69,6 +71,8 @@ pub(super) struct SolidTable {
     spacing: Option<Formula>,
     /// What holds the outline; by default "interface", or "free" without a fluid.
     surface: Option<Short<SolidSideTable>>,
+    /// What holds the outline where a wall or an obstacle cuts it; by default "clamped".
+    pub cut: Option<Short<SolidSideTable>>,
     /// The solid's strip of grid along the outline.
     strip: Option<StripTable>,
     /// The fluid's strip of grid along the outline.
@@ -108,7 +112,12 @@ enum Fallback {
 }
 
 impl SolidTable {
-    fn elements(&self, spec: &SolidSpec<2>, scope: &mut Scope, key: &Key) -> Checked<Option<[usize; 2]>> {
+    fn elements(
+        &self,
+        spec: &SolidSpec<2>,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<Option<[usize; 2]>> {
         let (Some(counts), key) = (&self.elements, key.at("elements")) else { return Ok(None) };
         if spec.grids.len() != 1 || !(spec.is_implicit || self.fallback.is_some()) {
             return Err(key.fault("is for an implicit solid on one grid", "remove it"));
@@ -125,13 +134,20 @@ impl SolidTable {
     }
 
     /// Whether the solid is implicit. Refuses the keys that its method cannot honour.
-    fn is_implicit(&self, spec: &SolidSpec<2>, key: &Key) -> Checked<bool> {
-        let takes_elements = !spec.grids.is_empty() && spec.takes_elements();
+    fn is_implicit(&self, spec: &SolidSpec<2>, is_joined: bool, key: &Key) -> Checked<bool> {
+        if spec.grids.is_empty() && spec.mesh.is_none() {
+            // It is part of the mesh of a finite-element scheme.
+            return Ok(false);
+        } else if is_joined && self.method == Some(SolidMethod::Explicit) {
+            let predicate = "cannot be \"explicit\" on a mesh, at a sharp corner, or where bodies or sides are joined";
+            return Err(key.at("method").fault(predicate, "remove it"));
+        }
+        let takes_elements = spec.takes_elements();
         let is_nonlinear = self.law() != Law::Linear;
         let needs = [
             ("material", is_nonlinear),
             ("static", self.is_static == Some(true)),
-            ("method", self.method == Some(SolidMethod::Implicit)),
+            ("method", self.method == Some(SolidMethod::Implicit) || is_joined),
             ("damping", spec.damping != Rayleigh::default() && takes_elements),
         ];
         let Some((name, _)) = needs.into_iter().find(|need| need.1) else { return Ok(false) };
@@ -142,7 +158,7 @@ impl SolidTable {
         } else if !takes_elements {
             let remedy = "describe the solid by one `grid` or by an `outline`, or remove this key";
             return Err(key.at(name).fault(
-                "needs an implicit solid, which takes no mesh, nor listed grids with open sides",
+                "needs an implicit solid, which takes no listed grids with open sides",
                 remedy,
             ));
         }
@@ -209,6 +225,14 @@ impl SolidTable {
             return Ok(());
         };
         Err(key.at("static").fault(predicate, remedy))
+    }
+
+    /// For a solid that nothing cuts.
+    pub fn refuse_cut(&self, key: &Key) -> Checked<()> {
+        let refusal = || {
+            key.at("cut").fault("needs an `outline` that meets a wall or an obstacle", "remove it")
+        };
+        self.cut.is_none().then_some(()).ok_or_else(refusal)
     }
 
     pub fn law(&self) -> Law {
@@ -318,6 +342,7 @@ impl SolidTable {
             material,
             stiffening: SolidSpec::plate_stiffening(&grids),
             grids,
+            mesh: medium.mesh.clone(),
             spring,
             damping,
             force: vector(&self.force, "force", exact.and_then(|exact| exact.force.as_ref()))?,
@@ -326,10 +351,11 @@ impl SolidTable {
             initial_stress,
             prestressed: self.initial_stress.is_some(),
         };
-        spec.is_implicit = self.is_implicit(&spec, key)?;
+        spec.is_implicit = self.is_implicit(&spec, medium.is_joined, key)?;
         spec.has_fallback = self.fallback.is_some()
             && law == Law::Linear
             && !spec.is_static
+            && !medium.is_joined
             && damping == Rayleigh::default();
         spec.elements = self.elements(&spec, scope, key)?;
         if law == Law::Rigid {

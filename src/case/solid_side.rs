@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::sides::SideTable;
 use crate::exact::{ExactSolid, traction};
-use crate::geometry::Edge;
+use crate::geometry::{Edge, Point, distance};
 use crate::input::{Abbreviated, Checked, Formula, Key, Pair, Scope, only_keys, required};
 use crate::problem::{Law, SolidSide, SurfaceLoad, VectorData};
 
@@ -98,6 +98,51 @@ impl SolidSideTable {
         }
         // An exact stress is Cauchy's, which gives the traction only on a linear solid.
         self.force(edge, exact.filter(|_| law == Law::Linear), scope, key).map(SolidSide::Traction)
+    }
+
+    /// The condition on a boundary of a solid's own triangles, whose `edges` have it on their left. A
+    /// load on an interface becomes that of a side, since the fluid's comes on top of any.
+    pub fn on_edges(
+        &self,
+        edges: Vec<[Point; 2]>,
+        law: Law,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<SolidSide<2>> {
+        if self.is_periodic() || self.is_overlap() {
+            return Err(
+                key.fault("must be a boundary, since the solid ends there", "choose another type")
+            );
+        }
+        let nodes = edges.as_flattened();
+        let (_, Some(load)) = self.on_mesh(nodes, scope, key)? else {
+            return self.unloaded(nodes, None, scope, key);
+        };
+        if law != Law::Linear
+            && let Some(pressure) =
+                scope.scalar(&self.pressure, &key.at("pressure"), nodes, None)?
+        {
+            let traction = scope.vector(&self.traction, &key.at("traction"), nodes, None)?;
+            return Ok(SolidSide::Follower { pressure, traction });
+        }
+        let normal = move |x: Point| {
+            // The sum of the distances to its ends exceeds an edge's length least at a point on it.
+            let detour = |&&[a, b]: &&[Point; 2]| distance(a, x) + distance(x, b) - distance(a, b);
+            let nearest = edges.iter().min_by(|a, b| detour(a).total_cmp(&detour(b)));
+            nearest.map_or([0.0; 2], |&[a, b]| {
+                [b[1] - a[1], a[0] - b[0]].map(|part| part / distance(a, b))
+            })
+        };
+        Ok(SolidSide::Traction(Some(Arc::new(move |x, t| load(x, normal(x), t)))))
+    }
+
+    pub fn has_load(&self) -> bool {
+        self.traction.is_some() || self.pressure.is_some()
+    }
+
+    /// Whether it gives the whole displacement.
+    pub fn is_held(&self) -> bool {
+        matches!(self.kind, SolidSideKind::Clamped | SolidSideKind::Displacement)
     }
 
     /// The condition on a boundary of a mesh with these nodes, and the load on it.

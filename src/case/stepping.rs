@@ -22,13 +22,52 @@ pub(super) struct TimeTable {
     dt: Option<Formula>,
     /// A cap on the step that the limits give.
     max_dt: Option<Formula>,
+    /// Ends the run early, once its point probes and forces are "steady" or "periodic".
+    stop: Option<Settled>,
+    /// The share of their size by which they may then still change; by default 0.002.
+    stop_tolerance: Option<Formula>,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Settled {
+    /// They have stood still for the last fifth of the time so far.
+    Steady,
+    /// Their last three periods agree.
+    Periodic,
+}
+
+/// When a run may end early.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stop {
+    pub when: Settled,
+    pub tolerance: f64,
+}
+
+/// A slow approach leaves several times the last change, which is then still within a per cent.
+const STOP_TOLERANCE: f64 = 0.002;
 
 fn default_cfl() -> Formula {
     0.9.into()
 }
 
 impl TimeTable {
+    /// `has_signals` says whether the case has a point probe or a force.
+    pub fn stop(&self, has_signals: bool, scope: &mut Scope, key: &Key) -> Checked<Option<Stop>> {
+        let tolerance = scope.optional_positive(&self.stop_tolerance, &key.at("stop_tolerance"))?;
+        match self.stop {
+            None if tolerance.is_some() => Err(key
+                .at("stop_tolerance")
+                .fault("needs `stop`", "add stop = \"steady\", or remove it")),
+            Some(_) if !has_signals => Err(key
+                .at("stop")
+                .fault("has nothing to watch", "add a probe at a point, or a force")),
+            when => {
+                Ok(when.map(|when| Stop { when, tolerance: tolerance.unwrap_or(STOP_TOLERANCE) }))
+            }
+        }
+    }
+
     pub fn build(&self, scope: &mut Scope, key: &Key) -> Checked<TimeSpec> {
         let end = scope.positive(&self.end, &key.at("end"))?;
         let cfl = scope.positive(&self.cfl, &key.at("cfl"))?;

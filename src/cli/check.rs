@@ -8,14 +8,15 @@ use super::grid::GridReport;
 use super::options::CaseArgs;
 use super::table;
 use crate::case::Case;
+use crate::digits::rounded;
 use crate::formats::brief;
-use crate::run::Run;
+use crate::run::{Run, expected_seconds};
 use crate::simulation::step_with_implicit_solids;
 use crate::solver::{InterfaceNumbers, Numbers, Solver};
 use crate::stability::local::{BLIND_SPOTS, Verdict};
 use crate::stability::spectrum::SpectrumError;
 
-/// Validate a case, and show its grids, time step, impedances, memory, stability and warnings
+/// Validate a case, and show its grids, time step, run time, impedances, memory, stability and warnings
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
@@ -29,10 +30,15 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let (numbers, survey) = (simulation.numbers(), GridReport::of(&grids));
     let interfaces = numbers.as_ref().map_or(&[][..], |numbers| &numbers.interfaces);
     let dt = numbers.as_ref().map_or(simulation.dt(), |numbers| numbers.settled_dt);
+    let seconds = expected_seconds(&case, dt, numbers.as_ref());
     let geometry = case.mesh().map_or_else(|| survey.table(), super::mesh::table);
 
     context.say(format_args!("{}: {}", case.name(), case.description()));
-    context.say(format_args!("\n{}\n\n{}", geometry, overview(&case, &run, dt, numbers.as_ref())));
+    context.say(format_args!(
+        "\n{}\n\n{}",
+        geometry,
+        overview(&case, &run, (dt, seconds), numbers.as_ref())
+    ));
     if !interfaces.is_empty() {
         context.say(format_args!("\n{}", impedances(&case, interfaces)));
     }
@@ -62,6 +68,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         "memory": case.memory(),
         "dt": dt,
         "steps": steps(simulation, dt),
+        "expected_seconds": seconds,
         "limit": numbers.as_ref().map(|numbers| numbers.limit),
         "advice": advice,
         "stepper": case.problem().fluid.and(numbers.as_ref()).map(|numbers| numbers.stepper.name()),
@@ -140,7 +147,12 @@ fn steps(simulation: &dyn Solver, dt: f64) -> u64 {
     (simulation.end_time() / dt).round() as u64
 }
 
-fn overview(case: &Case, run: &Run, dt: f64, numbers: Option<&Numbers>) -> String {
+fn overview(
+    case: &Case,
+    run: &Run,
+    (dt, seconds): (f64, Option<f64>),
+    numbers: Option<&Numbers>,
+) -> String {
     let (simulation, problem) = (run.simulation(), case.problem());
     let parameters =
         case.parameters().iter().map(|(name, &value)| format!("{name} = {}", brief(value)));
@@ -158,6 +170,7 @@ fn overview(case: &Case, run: &Run, dt: f64, numbers: Option<&Numbers>) -> Strin
         ("parameters", parameters.collect::<Vec<_>>().join(", ")),
         ("time step", format!("dt = {dt}, about {steps} steps to t = {end}")),
         ("limited by", numbers.map_or("", |numbers| numbers.limit).to_owned()),
+        ("run time", seconds.map(duration).unwrap_or_default()),
         ("viscous term", problem.fluid.and(numbers).map(viscous).unwrap_or_default()),
         ("coupling", if is_plain { String::new() } else { case.scheme().name().into() }),
         ("memory", format!("{megabytes} MB for {} nodes", simulation.nodes())),
@@ -165,6 +178,14 @@ fn overview(case: &Case, run: &Run, dt: f64, numbers: Option<&Numbers>) -> Strin
     ];
     let rows = rows.into_iter().filter(|(_, text)| !text.is_empty());
     table::align(&rows.map(|(label, text)| vec![label.to_owned(), text]).collect::<Vec<_>>())
+}
+
+/// To one digit, since it comes from the first steps alone.
+fn duration(seconds: f64) -> String {
+    let units = [("days", 86_400.0), ("hours", 3600.0), ("minutes", 60.0)];
+    let (unit, size) =
+        units.into_iter().find(|unit| seconds >= 2.0 * unit.1).unwrap_or(("seconds", 1.0));
+    format!("roughly {} {unit} on this machine, without output", brief(rounded(seconds / size, 1)))
 }
 
 fn impedances(case: &Case, interfaces: &[InterfaceNumbers]) -> String {

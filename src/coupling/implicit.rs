@@ -80,7 +80,7 @@ impl<const D: usize> Structures<'_, D> {
         self.for_each(|interface, _| {
             let nodes = interface.boundary_nodes(fluid).iter();
             let guesses: Vec<_> =
-                nodes.map(|boundary| guess(fluid, interface.spec.fluid_grid, boundary)).collect();
+                nodes.map(|boundary| guess(fluid, interface.spec.fluid.grid, boundary)).collect();
             interface
                 .indexed(fluid)
                 .for_each(|(index, boundary)| boundary.data.traction = guesses[index]);
@@ -147,11 +147,12 @@ impl<const D: usize> Interface<D> {
         let obeys: Vec<_> = self
             .boundary_nodes(fluid)
             .iter()
-            .map(|boundary| fluid.obeys_interface(self.spec.fluid_grid, boundary))
+            .map(|boundary| fluid.obeys_interface(self.spec.fluid.grid, boundary))
             .collect();
-        let pull = |boundary: &BoundaryNode<D>| pull_of_fluid(coupling, &fluid.spec, boundary.spacing, dt);
+        let pull =
+            |boundary: &BoundaryNode<D>| pull_of_fluid(coupling, &fluid.spec, boundary.spacing, dt);
         let pulls: Vec<_> = self.boundary_nodes(fluid).iter().map(pull).collect();
-        let (port, normal) = (solid.port(self.surface), self.spec.fluid_side.axis);
+        let (port, normal) = (solid.port(self.surface), self.spec.fluid.side.axis);
         for (index, boundary) in self.indexed(fluid) {
             let (node, spacing) = (&mut self.nodes[index], boundary.spacing);
             let diffusion = viscosity / (density * spacing * spacing);
@@ -240,19 +241,20 @@ impl<const D: usize> Interface<D> {
     /// only this share of an error in its level: z over the solid's impedance to that load.
     fn visible_share_of_level(&self, fluid: &Fluid<D>, solid: &mut dyn Admittance<D>) -> f64 {
         // A closed rigid surface has no part in setting the level.
-        if !fluid.is_sealed(self.spec.fluid_grid) || (self.is_rigid && self.is_closed(fluid)) {
+        if !fluid.is_sealed(self.spec.fluid.grid) || (self.is_rigid && self.is_closed(fluid)) {
             return 1.0;
         }
         self.pressure_solve[0] / self.solid_impedance(fluid, solid, |_| 1.0)
     }
 
     fn is_closed(&self, fluid: &Fluid<D>) -> bool {
-        fluid.grids[self.spec.fluid_grid].geometry.layout.periodic
-            [(self.spec.fluid_side.axis + 1) % D]
+        let (grid, side) = (&fluid.grids[self.spec.fluid.grid], self.spec.fluid.side);
+        grid.geometry.layout.periodic[(side.axis + 1) % D]
+            && self.nodes.len() == grid.sides[side.index()].len()
     }
 
     fn set_pressure_impedance(&self, fluid: &mut Fluid<D>, solid: &mut dyn Admittance<D>) {
-        let (port, normal) = (solid.port(self.surface), self.spec.fluid_side.axis);
+        let (port, normal) = (solid.port(self.surface), self.spec.fluid.side.axis);
         for (index, boundary) in self.indexed(fluid) {
             let mut z = boundary.implicit.unwrap_or([0.0; D]);
             if z[normal] > 0.0 {

@@ -18,7 +18,7 @@ use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
 use crate::problem::{
     Coupling, Impedances, InterfaceSpec, Law, Problem, SolidSpec, Stepper, Trace, ambient_pressure,
 };
-use crate::solid::{Level, Solid, SurfaceChange, SurfaceTrace, Wetting};
+use crate::solid::{Level, Solid, SurfaceChange, SurfaceTrace, WetPoint, Wetting};
 
 pub(crate) struct Interface<const D: usize> {
     pub spec: InterfaceSpec<D>,
@@ -83,27 +83,40 @@ impl<const D: usize> Interface<D> {
         solid: &mut dyn Solid<D>,
     ) -> Result<Self, Diagnosis> {
         let (layout, &SolidSpec { is_implicit, law, ref grids, .. }) =
-            (fluid.grids[spec.fluid_grid].geometry.layout, solid.spec());
-        let (transfer, parameters) = if is_implicit {
-            fluid.solve_with_solid(spec.fluid_grid, spec.fluid_side);
+            (fluid.grids[spec.fluid.grid].geometry.layout, solid.spec());
+        let (grid, count) = (&fluid.grids[spec.fluid.grid], layout.side(spec.fluid.side).count());
+        let (solid_grid, solid_side) = (spec.solid_grid, spec.solid_side);
+        let (transfer, wetting) = if !spec.fluid.is_whole() {
+            let nodes = grid.along(spec.fluid);
+            let point = |boundary: &BoundaryNode<D>| WetPoint {
+                position: grid.geometry.x.vector(boundary.node),
+                normal: scaled(boundary.normal(), -1.0),
+                area: grid.geometry.area_weight(boundary.node, spec.fluid.side),
+            };
+            let is_closed = nodes.len() == count && layout.periodic.contains(&true);
             (
-                Transfer::identity(layout.side(spec.fluid_side).count()),
-                problem.parameters_along(&spec)?,
+                Transfer::identity(nodes.len()),
+                Wetting::Points(nodes.iter().map(point).collect(), is_closed),
+            )
+        } else if is_implicit {
+            let parameters = problem.parameters_along(&spec)?;
+            (
+                Transfer::identity(count),
+                Wetting::Side { grid: solid_grid, side: solid_side, parameters },
             )
         } else {
-            let grid = &grids[spec.solid_grid].grid;
-            let solid_side = (Layout::new(grid.nodes(), grid.periodic), spec.solid_side);
+            let own = &grids[solid_grid].grid;
+            let dry = (Layout::new(own.nodes(), own.periodic), solid_side);
             (
-                Transfer::matching(problem.pairing(&spec)?, (layout, spec.fluid_side), solid_side),
-                Vec::new(),
+                Transfer::matching(problem.pairing(&spec)?, (layout, spec.fluid.side), dry),
+                Wetting::Side { grid: solid_grid, side: solid_side, parameters: Vec::new() },
             )
         };
-        let surface = solid.wet(Wetting {
-            grid: spec.solid_grid,
-            side: spec.solid_side,
-            parameters: &parameters,
-        });
-        let (fluid_grid, is_nonlinear) = (&fluid.grids[spec.fluid_grid], law != Law::Linear);
+        if is_implicit {
+            fluid.solve_with_solid(spec.fluid);
+        }
+        let surface = solid.wet(wetting);
+        let (fluid_grid, is_nonlinear) = (&fluid.grids[spec.fluid.grid], law != Law::Linear);
         let (points, zero) = (solid.points(surface), [0.0; D]);
         let node = |(index, boundary): (usize, &BoundaryNode<D>)| InterfaceNode {
             is_held: transfer.shares(index).all(|(point, _)| points[point].is_held),
@@ -114,8 +127,7 @@ impl<const D: usize> Interface<D> {
             stretch: 1.0,
             turn: zero,
         };
-        let nodes: Vec<_> =
-            fluid_grid.sides[spec.fluid_side.index()].iter().enumerate().map(node).collect();
+        let nodes: Vec<_> = fluid_grid.along(spec.fluid).iter().enumerate().map(node).collect();
         Ok(Self {
             is_implicit,
             is_nonlinear,
@@ -136,7 +148,7 @@ impl<const D: usize> Interface<D> {
     }
 
     pub fn boundary_nodes<'a>(&self, fluid: &'a Fluid<D>) -> &'a [BoundaryNode<D>] {
-        &fluid.grids[self.spec.fluid_grid].sides[self.spec.fluid_side.index()]
+        fluid.grids[self.spec.fluid.grid].along(self.spec.fluid)
     }
 
     /// The fluid's boundary nodes, each with its index along the interface.
@@ -144,7 +156,7 @@ impl<const D: usize> Interface<D> {
         &self,
         fluid: &'a mut Fluid<D>,
     ) -> impl Iterator<Item = (usize, &'a mut BoundaryNode<D>)> + use<'a, D> {
-        fluid.grids[self.spec.fluid_grid].sides[self.spec.fluid_side.index()].iter_mut().enumerate()
+        fluid.grids[self.spec.fluid.grid].along_mut(self.spec.fluid).iter_mut().enumerate()
     }
 
     /// `None` beside an implicit solid, which has no impedance of its own.
@@ -248,8 +260,10 @@ impl<const D: usize> Interface<D> {
 
     /// A pressure in the load follows the surface of a nonlinear solid.
     pub fn set_load(&mut self, solid: &dyn Solid<D>, fluid: &Fluid<D>, time: f64) {
-        let (Some(load), points) = (&self.spec.load, solid.points(self.surface)) else { return };
-        let boundary_nodes = &fluid.grids[self.spec.fluid_grid].sides[self.spec.fluid_side.index()];
+        let (Some(load), points) = (&self.spec.load, solid.points(self.surface)) else {
+            return self.nodes.iter_mut().for_each(|node| node.load = [0.0; D]);
+        };
+        let boundary_nodes = self.boundary_nodes(fluid);
         for (index, (node, boundary)) in self.nodes.iter_mut().zip(boundary_nodes).enumerate() {
             let present =
                 self.is_nonlinear.then(|| scaled(boundary.normal(), -node.area_factor(boundary)));
@@ -270,7 +284,7 @@ impl<const D: usize> Interface<D> {
         }
         let (boundary_nodes, mut force, mut area) = (self.boundary_nodes(fluid), 0.0, 0.0);
         for (node, boundary) in self.nodes.iter_mut().zip(boundary_nodes) {
-            node.pressure = pressure(self.spec.fluid_grid, boundary);
+            node.pressure = pressure(self.spec.fluid.grid, boundary);
             force += node.pressure * node.area.unwrap_or(0.0);
             area += node.area.unwrap_or(0.0);
         }
@@ -289,7 +303,7 @@ impl<const D: usize> Interface<D> {
         fluid: &mut Fluid<D>,
     ) {
         let keeps_stress_jump =
-            fluid.grids[self.spec.fluid_grid].keeps_stress_jump(self.spec.fluid_side);
+            fluid.grids[self.spec.fluid.grid].keeps_stress_jump(self.spec.fluid.side);
         for ((_, boundary), node) in self.indexed(fluid).zip(&self.nodes) {
             let scales = NodeScales {
                 spacing: boundary.spacing,
@@ -331,8 +345,8 @@ impl<const D: usize> Interface<D> {
         fluid: &Fluid<D>,
         (index, boundary): (usize, &BoundaryNode<D>),
     ) -> SurfaceChange<D> {
-        let velocity = fluid.next_velocity(self.spec.fluid_grid, boundary);
-        let traction = fluid.next_traction(self.spec.fluid_grid, boundary);
+        let velocity = fluid.next_velocity(self.spec.fluid.grid, boundary);
+        let traction = fluid.next_traction(self.spec.fluid.grid, boundary);
         let node = &self.nodes[index];
         let area_factor = node.area_factor(boundary);
         let [normal, shear] = media.impedances(boundary.spacing, area_factor);
@@ -343,7 +357,7 @@ impl<const D: usize> Interface<D> {
                 traction: dot(direction, traction),
             };
             let before = trace(boundary.data.velocity, boundary.data.traction);
-            let z = if axis == self.spec.fluid_side.axis { normal } else { shear };
+            let z = if axis == self.spec.fluid.side.axis { normal } else { shear };
             // A held node cannot yield, but it bears the fluid's traction like its neighbours.
             let after = match node.is_held {
                 true => Trace { traction: dot(direction, traction), ..before },
@@ -381,7 +395,7 @@ impl<const D: usize> Interface<D> {
         fluid: &Fluid<D>,
         solid: &mut dyn Solid<D>,
     ) {
-        let earlier = &fluid.earlier_velocity(weights)[self.spec.fluid_grid];
+        let earlier = &fluid.earlier_velocity(weights)[self.spec.fluid.grid];
         self.gather_for_solid(fluid, |_, _, boundary| earlier.vector(boundary.node));
         solid.integrate_velocity(self.surface, &self.vectors, weights.earlier[0], weights.dt);
     }
@@ -399,7 +413,7 @@ impl<const D: usize> Interface<D> {
     /// Gives the solid the normal velocity of the fluid's next level. Along the interface, the two
     /// share their momentum.
     pub fn share_impulse(&mut self, fluid: &Fluid<D>, solid: &mut dyn Solid<D>) {
-        let (grid, points) = (self.spec.fluid_grid, solid.points(self.surface));
+        let (grid, points) = (self.spec.fluid.grid, solid.points(self.surface));
         self.gather_for_solid(fluid, |transfer, index, boundary| {
             let slip = minus(fluid.next_velocity(grid, boundary), boundary.data.velocity);
             let half_cell =

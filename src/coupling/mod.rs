@@ -3,6 +3,7 @@
 //! A [`Coupling`] makes every choice in which the partitioned schemes differ. It works on one
 //! node and one direction (the normal or a tangent) at a time, so it holds in any dimension.
 
+mod contact;
 mod exact_impedance;
 mod impedances;
 mod implicit;
@@ -17,3 +18,4 @@ pub(crate) use interface::{Interface, Projection};
 pub use schemes::{Amp, AntiTraditional, Traditional};
 
 pub use crate::problem::{Coupling, FluidScales, Impedances, Trace};
+pub(crate) use contact::Repulsion;

@@ -14,18 +14,18 @@ use super::component::ComponentGrid;
 use super::momentum::Momentum;
 use super::preconditioner::{Preconditioners, StepCoefficients};
 use super::pressure::{Gauge, Poisson};
+use crate::grid::Field;
 use crate::grid::overlap::Overlap;
 use crate::grid::stored::Stored;
 use crate::grid::tensor::{dot, minus, scaled, times, transposed, vector};
-use crate::grid::{Field, Side};
 use crate::linalg::vectors::zeros;
 use crate::linalg::{Gcr, Goal, LinearSystem, SolveError, Vector};
-use crate::problem::CoupledSolve;
+use crate::problem::{CoupledSolve, Stretch};
 
 /// The directions that GCR keeps. A sealed chamber's pressure, or a thin body's slowest bending, is a
 /// mode or two apart from the rest, which a restart would have to find again. A solve takes 5 to 15.
 /// A direction is stored only once it is needed.
-const DIRECTIONS: usize = 40;
+pub(super) const DIRECTIONS: usize = 40;
 
 /// The solids whose answer is part of the fluid's solves.
 pub(crate) trait ImplicitSolids<const D: usize> {
@@ -41,7 +41,7 @@ type Unknowns<const D: usize> = (Vec<Field<D>>, Vector);
 /// The sides that touch implicit solids, and the solvers of the two bordered systems.
 #[derive(Default)]
 pub(super) struct Border<const D: usize> {
-    pub sides: Vec<(usize, Side)>,
+    pub sides: Vec<Stretch>,
     solvers: [Option<Gcr<Unknowns<D>>>; 2],
     /// The extra unknowns of the last step's first pass, which are the guess for this one's.
     guesses: [Vec<f64>; 2],
@@ -66,11 +66,11 @@ pub(super) struct Bordered<'a, const D: usize> {
 
 struct System<'a, 'b, const D: usize> {
     parts: Bordered<'a, D>,
-    sides: &'b [(usize, Side)],
+    sides: &'b [Stretch],
 }
 
 impl<const D: usize> Border<D> {
-    pub fn add_side(&mut self, side: (usize, Side), nodes: usize) {
+    pub fn add_side(&mut self, side: Stretch, nodes: usize) {
         self.sides.push(side);
         self.guesses.iter_mut().for_each(|guess| guess.resize(guess.len() + D * nodes, 0.0));
     }
@@ -96,7 +96,8 @@ impl<const D: usize> Border<D> {
             Gcr::new((zeros(&layouts, fields[0].components()), extra.clone()), DIRECTIONS)
                 .reorthogonalised()
         });
-        let guess = Some(&mut self.guesses[system.parts.solve as usize]).filter(|_| self.is_first_pass);
+        let guess =
+            Some(&mut self.guesses[system.parts.solve as usize]).filter(|_| self.is_first_pass);
         let start = guess.as_ref().map_or_else(|| extra.clone(), |guess| guess.to_vec().into());
         let mut x = (std::mem::take(fields), start);
         let solved = solver.solve(&mut system, &mut x, goal);
@@ -118,15 +119,18 @@ impl<const D: usize> Border<D> {
 
 impl<const D: usize> System<'_, '_, D> {
     fn nodes(&self) -> impl Iterator<Item = (usize, &BoundaryNode<D>)> {
-        self.sides.iter().flat_map(|&(grid, side)| {
-            self.parts.grids[grid].sides[side.index()].iter().map(move |boundary| (grid, boundary))
+        self.sides.iter().flat_map(|&side| {
+            self.parts.grids[side.grid]
+                .along(side)
+                .iter()
+                .map(move |boundary| (side.grid, boundary))
         })
     }
 
     fn set_changes(&mut self, extra: &Vector) {
         let mut first = 0;
-        for &(grid, side) in self.sides {
-            for boundary in &mut self.parts.grids[grid].sides[side.index()] {
+        for &side in self.sides {
+            for boundary in self.parts.grids[side.grid].along_mut(side) {
                 let change = vector(|k| extra[first + k]);
                 first += D;
                 match self.parts.solve {
@@ -137,7 +141,7 @@ impl<const D: usize> System<'_, '_, D> {
                     CoupledSolve::Pressure => {
                         let per_change = boundary.pressure.b
                             / (self.parts.coefficients.span_over_density * boundary.robin.normal);
-                        boundary.pressure_change = -per_change * change[side.axis];
+                        boundary.pressure_change = -per_change * change[boundary.side.axis];
                     }
                 }
             }

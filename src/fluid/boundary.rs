@@ -27,6 +27,10 @@ impl SideKind {
             FluidSide::Outflow { .. } => Some(Self::Outflow),
             FluidSide::Symmetry => Some(Self::Symmetry),
             FluidSide::Interface => Some(Self::Interface),
+            // What counts at the corners.
+            FluidSide::Pieces(pieces) => {
+                Self::of(&pieces.first()?.condition).max(Self::of(&pieces.last()?.condition))
+            }
         }
     }
 
@@ -107,6 +111,8 @@ pub(crate) struct BoundaryNode<const D: usize> {
     /// What a solve with such a solid adds to the data's velocity, and to the pressure's data.
     pub(super) velocity_change: [f64; D],
     pub(super) pressure_change: f64,
+    /// Indexes the outlets of its grid.
+    pub(super) outlet: Option<usize>,
     /// The spacing along the normal.
     pub spacing: f64,
     pub(super) side: Side,
@@ -143,6 +149,7 @@ impl<const D: usize> BoundaryNode<D> {
             implicit: None,
             velocity_change: zero,
             pressure_change: 0.0,
+            outlet: None,
             spacing: 0.0,
             side,
             kind,

@@ -101,13 +101,12 @@ impl<const D: usize> Chamber<D> {
         for (grid, side) in members.iter().flat_map(|&g| Side::all::<D>().map(move |s| (g, s))) {
             let (boundary_nodes, layout) =
                 (&grids[grid].sides[side.index()], grids[grid].geometry.layout);
-            if !boundary_nodes.first().is_some_and(|boundary| {
-                matches!(boundary.kind, SideKind::Wall | SideKind::Interface)
-            }) {
+            if boundary_nodes.iter().all(|boundary| boundary.kind == SideKind::Symmetry) {
                 continue;
             }
-            let is_whole =
-                boundary_nodes.iter().all(|f| overlap.status(grid, f.node) == Status::Interior);
+            let is_whole = boundary_nodes.iter().all(|f| {
+                overlap.status(grid, f.node) == Status::Interior && f.kind == SideKind::Wall
+            });
             let correction = |boundary: &BoundaryNode<D>| {
                 let is_long = |end: &Side| layout.nodes[end.axis] >= 2 * END_CORRECTIONS.len();
                 let ends = Side::all::<D>()

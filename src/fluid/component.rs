@@ -2,9 +2,10 @@
 
 use super::boundary::{BoundaryNode, SideKind};
 use super::motion::GridMotion;
+use super::windkessel::Windkessel;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
 use crate::grid::{Field, Geometry, Side};
-use crate::problem::FluidSide;
+use crate::problem::{FluidSide, Stretch};
 
 /// Two walls whose normals have a sine below this, about 6°, count as one smooth wall.
 const LEAST_CORNER_SINE: f64 = 0.1;
@@ -23,6 +24,7 @@ pub(crate) struct ComponentGrid<const D: usize> {
     pressure_order: Vec<Side>,
     /// The greatest jump of the walls' velocity at a corner, over their greatest speed; at most 1.
     pub(super) corner_jump: f64,
+    pub(super) outlets: Vec<Windkessel>,
 }
 
 impl<const D: usize> ComponentGrid<D> {
@@ -35,8 +37,8 @@ impl<const D: usize> ComponentGrid<D> {
         pressure_order.sort_by_key(|&side| kind(side).map(SideKind::pressure_claim));
 
         let boundary_nodes = |side: Side| {
-            let Some(own_kind) = kind(side) else { return Vec::new() };
-            let boundary = |node| {
+            let boundary = |(ordinal, node)| {
+                let own_kind = SideKind::of(conditions[side.index()].at(ordinal))?;
                 let mut boundary = BoundaryNode::new(&geometry, side, own_kind, node);
                 let owner = |order: &[Side]| {
                     order
@@ -46,13 +48,35 @@ impl<const D: usize> ComponentGrid<D> {
                 };
                 boundary.velocity_owner = owner(&velocity_order).unwrap_or(side);
                 boundary.owns_pressure = owner(&pressure_order) == Some(side);
-                boundary
+                Some(boundary)
             };
-            geometry.layout.side(side).map(boundary).collect()
+            geometry.layout.side(side).enumerate().filter_map(boundary).collect()
         };
         let sides = Side::all::<D>().map(boundary_nodes).collect();
         let motion = if moves { GridMotion::new(&geometry, conditions) } else { None };
-        Self { geometry, motion, sides, velocity_order, pressure_order, corner_jump: 0.0 }
+        Self {
+            geometry,
+            motion,
+            sides,
+            velocity_order,
+            pressure_order,
+            corner_jump: 0.0,
+            outlets: Vec::new(),
+        }
+    }
+
+    /// The boundary nodes of a stretch that lies on this grid.
+    #[inline]
+    pub fn along(&self, stretch: Stretch) -> &[BoundaryNode<D>] {
+        let nodes = &self.sides[stretch.side.index()];
+        &nodes[stretch.nodes(nodes.len())]
+    }
+
+    #[inline]
+    pub fn along_mut(&mut self, stretch: Stretch) -> &mut [BoundaryNode<D>] {
+        let nodes = &mut self.sides[stretch.side.index()];
+        let range = stretch.nodes(nodes.len());
+        &mut nodes[range]
     }
 
     fn active_boundary_nodes<'a>(
@@ -124,31 +148,27 @@ impl<const D: usize> ComponentGrid<D> {
 
     /// The walls' accelerations at t = 0, by a forward difference of their data.
     pub(super) fn set_wall_accelerations(&mut self, conditions: &[FluidSide<D>], dt: f64) {
-        for (boundary_nodes, condition) in self.sides.iter_mut().zip(conditions) {
+        for (boundary, condition) in with_conditions(&mut self.sides, conditions) {
             let FluidSide::Velocity(Some(velocity)) = condition else { continue };
-            for boundary in boundary_nodes {
-                let later = velocity(self.geometry.x.vector(boundary.node), dt);
-                boundary.data.acceleration = scaled(minus(later, boundary.data.velocity), 1.0 / dt);
-            }
+            let later = velocity(self.geometry.x.vector(boundary.node), dt);
+            boundary.data.acceleration = scaled(minus(later, boundary.data.velocity), 1.0 / dt);
         }
     }
 
     /// Evaluates the data of every side but the interfaces.
     pub(super) fn set_side_data(&mut self, conditions: &[FluidSide<D>], time: f64) {
-        for (boundary_nodes, condition) in self.sides.iter_mut().zip(conditions) {
+        for (boundary, condition) in with_conditions(&mut self.sides, conditions) {
             let (velocity, pressure) = match condition {
                 FluidSide::Velocity(velocity) => (velocity, &None),
                 FluidSide::Pressure { pressure, velocity } => (velocity, pressure),
                 FluidSide::Outflow { pressure } => (&None, pressure),
                 _ => continue,
             };
-            for boundary in boundary_nodes {
-                let x = self.geometry.x.vector(boundary.node);
-                boundary.data.velocity =
-                    velocity.as_ref().map_or([0.0; D], |velocity| velocity(x, time));
-                if let Some(pressure) = pressure {
-                    boundary.data.traction = scaled(boundary.normal(), -pressure(x, time));
-                }
+            let x = self.geometry.x.vector(boundary.node);
+            boundary.data.velocity =
+                velocity.as_ref().map_or([0.0; D], |velocity| velocity(x, time));
+            if let Some(pressure) = pressure {
+                boundary.data.traction = scaled(boundary.normal(), -pressure(x, time));
             }
         }
         self.reconcile_wall_corners();
@@ -183,4 +203,13 @@ impl<const D: usize> ComponentGrid<D> {
         let share = if jump > 0.0 { jump / speed() } else { 0.0 };
         self.corner_jump = if share > ROUNDING { share } else { 0.0 };
     }
+}
+
+fn with_conditions<'a, const D: usize>(
+    sides: &'a mut [Vec<BoundaryNode<D>>],
+    conditions: &'a [FluidSide<D>],
+) -> impl Iterator<Item = (&'a mut BoundaryNode<D>, &'a FluidSide<D>)> {
+    sides.iter_mut().zip(conditions).flat_map(|(nodes, condition)| {
+        nodes.iter_mut().enumerate().map(|(ordinal, boundary)| (boundary, condition.at(ordinal)))
+    })
 }

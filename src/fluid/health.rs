@@ -5,16 +5,16 @@ use std::mem::discriminant;
 use super::{BoundaryNode, Fluid};
 use crate::grid::Side;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled, trace, vector};
-use crate::problem::FluidSide;
+use crate::problem::{FluidSide, Stretch};
 use crate::solver::health::{ALL_NODES, Budget, Flows, Swept, WallPoint, WallSums, for_each_node};
 
 /// The shear at the end of a wall may be singular, which no grid resolves. If it falls as 1/r, five
 /// sixths of its weight lie on this many nodes after the corner.
 const CORNER_NODES: usize = 3;
 
-/// A piece of the fluid's boundary: in the plane an edge, and in space the area around one node.
-struct Piece<'a, const D: usize> {
-    /// The indices of its ends along the side, and the nodes there. In space the two are the same.
+/// A facet of the fluid's boundary: in the plane an edge, and in space the area around one node.
+struct Facet<'a, const D: usize> {
+    /// The indices of its ends along the stretch, and the nodes there. In space the two are the same.
     indices: [usize; 2],
     ends: [&'a BoundaryNode<D>; 2],
     /// Points out of the fluid, and leaves out what a later grid covers.
@@ -25,31 +25,42 @@ struct Piece<'a, const D: usize> {
 
 impl<const D: usize> Fluid<D> {
     #[inline]
-    fn for_each_piece<'a>(&'a self, grid: usize, side: Side, mut visit: impl FnMut(Piece<'a, D>)) {
+    fn for_each_facet<'a>(&'a self, stretch: Stretch, mut visit: impl FnMut(Facet<'a, D>)) {
+        let Stretch { grid, side, .. } = stretch;
         let nodes = &self.grids[grid].sides[side.index()];
+        let range = stretch.nodes(nodes.len());
         if const { D == 3 } {
             for (index, boundary) in nodes.iter().enumerate().filter(|pair| pair.1.is_active) {
                 let area = scaled(
                     boundary.normal(),
                     self.grids[grid].geometry.area_weight(boundary.node, side),
                 );
-                visit(Piece { indices: [index; 2], ends: [boundary; 2], area, turn: 0.0 });
+                visit(Facet { indices: [index; 2], ends: [boundary; 2], area, turn: 0.0 });
             }
             return;
         }
-        let kind =
-            |grid: usize, side: Side| discriminant(&self.spec.grids[grid].sides[side.index()]);
-        let is_alike = |other, other_side| kind(other, other_side) == kind(grid, side);
+        let own = discriminant(self.spec.grids[grid].sides[side.index()].at(range.start));
+        let is_alike = |other: usize, side: Side| {
+            self.spec.grids[other].sides[side.index()]
+                .pieces()
+                .any(|piece| discriminant(piece.1) == own)
+        };
         self.overlap.for_each_edge(
             &self.grids,
             (grid, side),
             is_alike,
             |index, [dx, dy], share| {
                 let indices = [index, if index + 1 == nodes.len() { 0 } else { index + 1 }];
+                // An edge between two pieces gives each the half beside its node.
+                let (indices, share) = match indices.map(|k| range.contains(&k)) {
+                    [true, true] => (indices, share),
+                    [false, false] => return,
+                    [_, is_second] => ([indices[usize::from(is_second)]; 2], 0.5 * share),
+                };
                 let turned = vector(|k| [dy, -dx][k]);
                 let turn = share.copysign(dot(turned, nodes[index].normal()));
-                visit(Piece {
-                    indices,
+                visit(Facet {
+                    indices: indices.map(|k| k - range.start),
                     ends: indices.map(|k| &nodes[k]),
                     area: scaled(turned, turn),
                     turn,
@@ -58,48 +69,42 @@ impl<const D: usize> Fluid<D> {
         );
     }
 
-    /// The grid and the side of each part of the boundary that fluid may cross, or that moves as given.
-    fn driven_sides(&self) -> impl Iterator<Item = (usize, Side)> {
+    /// Each part of the boundary that fluid may cross, or that moves as given.
+    fn driven_sides(&self) -> impl Iterator<Item = Stretch> {
         use FluidSide::{Outflow, Pressure, Velocity};
-        let sides = (0..self.grids.len()).flat_map(|grid| Side::all::<D>().map(move |s| (grid, s)));
-        sides.filter(|&(grid, side)| {
-            let condition = &self.spec.grids[grid].sides[side.index()];
+        self.spec.surfaces().filter_map(|(stretch, condition)| {
             matches!(condition, Velocity(Some(_)) | Pressure { .. } | Outflow { .. })
+                .then_some(stretch)
         })
     }
 
-    fn mean_velocity(&self, grid: usize, piece: &Piece<D>) -> [f64; D] {
-        let [a, b] = piece.ends.map(|boundary| self.velocity()[grid].vector(boundary.node));
+    fn mean_velocity(&self, grid: usize, facet: &Facet<D>) -> [f64; D] {
+        let [a, b] = facet.ends.map(|boundary| self.velocity()[grid].vector(boundary.node));
         scaled(add_scaled(a, 1.0, b), 0.5)
     }
 
     /// Adds the flow through the sides that are no interfaces, and the power of the pressure there.
     pub fn add_inflows(&self, flows: &mut Flows) {
-        for (grid, side) in self.driven_sides() {
-            self.for_each_piece(grid, side, |piece| {
-                let inflow = -dot(self.mean_velocity(grid, &piece), piece.area);
-                let [a, b] = piece.ends.map(|boundary| self.pressure()[grid].get(boundary.node, 0));
+        for stretch @ Stretch { grid, .. } in self.driven_sides() {
+            self.for_each_facet(stretch, |facet| {
+                let inflow = -dot(self.mean_velocity(grid, &facet), facet.area);
+                let [a, b] = facet.ends.map(|boundary| self.pressure()[grid].get(boundary.node, 0));
                 flows.add_inflow(inflow);
                 flows.power += 0.5 * (a + b) * inflow;
             });
         }
     }
 
-    pub fn add_interface_flow(&self, flows: &mut Flows, grid: usize, side: Side) {
-        self.for_each_piece(grid, side, |piece| {
-            flows.add_interface(self.mean_velocity(grid, &piece), piece.area)
+    pub fn add_interface_flow(&self, flows: &mut Flows, stretch: Stretch) {
+        self.for_each_facet(stretch, |facet| {
+            flows.add_interface(self.mean_velocity(stretch.grid, &facet), facet.area)
         });
     }
 
     /// Adds the volume that an interface has swept, whose nodes have this `displacement`. In space it
     /// takes the present area, and so is right to first order in the strain.
-    pub fn add_swept(
-        &self,
-        swept: &mut Swept,
-        (grid, side): (usize, Side),
-        displacement: &[[f64; D]],
-    ) {
-        self.for_each_piece(grid, side, |Piece { indices, area, turn, .. }| {
+    pub fn add_swept(&self, swept: &mut Swept, stretch: Stretch, displacement: &[[f64; D]]) {
+        self.for_each_facet(stretch, |Facet { indices, area, turn, .. }| {
             let (ends, plane) =
                 (indices.map(|index| displacement[index]), |a: [f64; D]| [a[0], a[1]]);
             match D {
@@ -155,9 +160,9 @@ impl<const D: usize> Fluid<D> {
         }
         budget.speed = greatest_square.sqrt();
         let carried = if self.linearised { 0.0 } else { half_density };
-        for (grid, side) in self.driven_sides() {
+        for stretch @ Stretch { grid, .. } in self.driven_sides() {
             let (v, p) = (&self.velocity()[grid], &self.pressure()[grid]);
-            self.for_each_piece(grid, side, |Piece { ends, area, .. }| {
+            self.for_each_facet(stretch, |Facet { ends, area, .. }| {
                 for boundary in ends {
                     let velocity = v.vector(boundary.node);
                     let head = p.get(boundary.node, 0) + carried * dot(velocity, velocity);
@@ -170,17 +175,18 @@ impl<const D: usize> Fluid<D> {
 
     /// Empty unless the fluid sticks to the side. In space each node is judged along the grid line
     /// that bears the greater shear.
-    pub fn wall_sums(&self, grid: usize, side: Side) -> WallSums {
+    pub fn wall_sums(&self, stretch: Stretch) -> WallSums {
+        let Stretch { grid, side, .. } = stretch;
         let mut sums = WallSums::default();
         if !matches!(
-            self.spec.grids[grid].sides[side.index()],
+            self.spec.grids[grid].sides[side.index()].at(stretch.nodes(usize::MAX).start),
             FluidSide::Velocity(_) | FluidSide::Interface
         ) {
             return sums;
         }
         let (x, v) = (&self.grids[grid].geometry.x, &self.velocity()[grid]);
         let layout = v.layout;
-        self.for_each_piece(grid, side, |Piece { ends: [boundary, _], area, .. }| {
+        self.for_each_facet(stretch, |Facet { ends: [boundary, _], area, .. }| {
             let is_near_end = |axis: usize| {
                 let index = layout.index(boundary.node)[axis] as usize;
                 !layout.periodic[axis]

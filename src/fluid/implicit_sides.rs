@@ -3,9 +3,10 @@
 use super::boundary::SideKind;
 use super::{BoundaryNode, Fluid, Weights, corner_step};
 use crate::grid::overlap::Status;
-use crate::grid::{Field, Node, Side};
 use crate::grid::tensor::{add_scaled, dot, minus};
+use crate::grid::{Field, Node, Side};
 use crate::linalg::Vector;
+use crate::problem::Stretch;
 
 /// Two passes are stable for any implicit solid up to this νΔt/h².
 const TWO_PASS_LIMIT: f64 = 5.0;
@@ -13,17 +14,17 @@ const TWO_PASS_LIMIT: f64 = 5.0;
 impl<const D: usize> Fluid<D> {
     /// Makes the solid beyond an interface part of the linear solves. Their interface nodes are
     /// listed side by side, in the order of these calls.
-    pub fn solve_with_solid(&mut self, grid: usize, side: Side) {
-        let nodes = &mut self.grids[grid].sides[side.index()];
+    pub fn solve_with_solid(&mut self, side: Stretch) {
+        let nodes = self.grids[side.grid].along_mut(side);
         nodes.iter_mut().for_each(|boundary| boundary.implicit = Some([0.0; D]));
-        self.border.add_side((grid, side), nodes.len());
+        self.border.add_side(side, nodes.len());
         self.corner_step = corner_step(&self.grids, self.spec.viscosity / self.spec.density);
     }
 
     fn implicit_nodes(&self) -> impl Iterator<Item = (usize, &BoundaryNode<D>)> {
-        let nodes = |&(grid, side): &(usize, Side)| {
-            let active = self.grids[grid].sides[side.index()].iter().filter(|node| node.is_active);
-            active.map(move |boundary| (grid, boundary))
+        let nodes = |&side: &Stretch| {
+            let active = self.grids[side.grid].along(side).iter().filter(|node| node.is_active);
+            active.map(move |boundary| (side.grid, boundary))
         };
         self.border.sides.iter().flat_map(nodes)
     }
@@ -35,7 +36,13 @@ impl<const D: usize> Fluid<D> {
 
     /// All that one pass hands to the next: the next level's velocity and pressure, in one list.
     pub fn next_level(&self) -> Vector {
-        self.velocity.next.iter().chain(&self.pressure.next).flat_map(Field::data).copied().collect()
+        self.velocity
+            .next
+            .iter()
+            .chain(&self.pressure.next)
+            .flat_map(Field::data)
+            .copied()
+            .collect()
     }
 
     pub fn set_next_level(&mut self, values: &Vector) {
@@ -69,8 +76,12 @@ impl<const D: usize> Fluid<D> {
             let all = grid.geometry.layout.all().zip(self.overlap.statuses(index));
             all.filter(|node| *node.1 == Status::Interior).map(move |node| (index, node.0))
         });
-        let normal = |(grid, boundary)| dot(traction(grid, boundary), BoundaryNode::normal(boundary));
-        nodes.map(|(grid, node)| pressure(grid, node)).chain(self.implicit_nodes().map(normal)).collect()
+        let normal =
+            |(grid, boundary)| dot(traction(grid, boundary), BoundaryNode::normal(boundary));
+        nodes
+            .map(|(grid, node)| pressure(grid, node))
+            .chain(self.implicit_nodes().map(normal))
+            .collect()
     }
 
     pub fn has_implicit_solids(&self) -> bool {

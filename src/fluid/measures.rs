@@ -2,11 +2,12 @@
 
 use super::Fluid;
 use super::boundary::SideKind;
+use crate::grid::Field;
 use crate::grid::overlap::{Donor, Status};
-use crate::grid::tensor::{add_scaled, dot, trace};
-use crate::grid::{Field, Side};
+use crate::grid::tensor::{add_scaled, dot, scaled, trace};
+use crate::problem::Stretch;
 use crate::snapshot::{Block, Components, Gather, Medium};
-use crate::solver::{Diagnostics, FluidSample, SideIntegrals};
+use crate::solver::{Diagnostics, FluidSample, Moments, SideIntegrals};
 
 /// The vorticity's components: one in the plane, and three in space.
 const fn vorticity_components(dimension: usize) -> usize {
@@ -23,22 +24,26 @@ impl<const D: usize> Fluid<D> {
         })
     }
 
-    pub fn side_integrals(&self, grid: usize, side: Side) -> SideIntegrals {
+    pub fn side_integrals(&self, stretch: Stretch) -> SideIntegrals {
+        let (Stretch { grid, side, .. }, x) = (stretch, &self.grids[stretch.grid].geometry.x);
         let (v, p) = (&self.velocity()[grid], &self.pressure()[grid]);
-        let boundary_nodes = &self.grids[grid].sides[side.index()];
-        let areas = if boundary_nodes.is_empty() {
-            Vec::new()
-        } else {
-            self.overlap.side_weights(&self.grids, grid, side)
-        };
         let (mut pressure_force, mut viscous_force, mut outflow) = ([0.0; D], [0.0; D], 0.0);
-        for (boundary, area) in boundary_nodes.iter().zip(areas).filter(|pair| pair.1 != 0.0) {
-            pressure_force =
-                add_scaled(pressure_force, area * p.get(boundary.node, 0), boundary.normal());
-            viscous_force = add_scaled(viscous_force, -area, self.viscous_traction(v, boundary));
-            outflow += area * dot(v.vector(boundary.node), boundary.normal());
+        let mut moments = Moments::default();
+        let areas = self.overlap.side_weights(&self.grids, grid, side);
+        let nodes = self.grids[grid].along(stretch).iter().zip(&areas[stretch.nodes(areas.len())]);
+        for (boundary, &area) in nodes.filter(|pair| *pair.1 != 0.0) {
+            let (normal, pressure) = (boundary.normal(), area * p.get(boundary.node, 0));
+            let viscous = self.viscous_traction(v, boundary);
+            pressure_force = add_scaled(pressure_force, pressure, normal);
+            viscous_force = add_scaled(viscous_force, -area, viscous);
+            outflow += area * dot(v.vector(boundary.node), normal);
+            moments.add_area(x.vector(boundary.node), normal, area);
+            moments.add_force(
+                x.vector(boundary.node),
+                add_scaled(scaled(normal, pressure), -area, viscous),
+            );
         }
-        SideIntegrals::new(pressure_force, viscous_force, outflow)
+        SideIntegrals { moments, ..SideIntegrals::new(pressure_force, viscous_force, outflow) }
     }
 
     /// Adds the fluid's share of the diagnostics.
@@ -58,12 +63,11 @@ impl<const D: usize> Fluid<D> {
                     total.max_divergence = total.max_divergence.max(divergence.abs());
                 }
             }
-            let conditions = &self.spec.grids[index].sides;
-            let open = Side::all::<D>().filter(|side| {
-                SideKind::of(&conditions[side.index()]) != Some(SideKind::Interface)
+            let open = self.spec.surfaces().filter(|(stretch, condition)| {
+                stretch.grid == index
+                    && SideKind::of(condition).is_some_and(|kind| kind != SideKind::Interface)
             });
-            total.net_inflow -=
-                open.map(|side| self.side_integrals(index, side).outflow).sum::<f64>();
+            total.net_inflow -= open.map(|side| self.side_integrals(side.0).outflow).sum::<f64>();
         }
     }
 

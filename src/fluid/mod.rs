@@ -24,6 +24,7 @@ mod pressure_condition;
 mod pressure_data;
 mod projection;
 mod readings;
+mod remarch;
 mod scalar_preconditioner;
 mod stages;
 mod stress_jump;
@@ -33,6 +34,7 @@ mod tests;
 mod upkeep;
 mod upwinding;
 mod weights;
+mod windkessel;
 
 pub(crate) use bordered::ImplicitSolids;
 pub(crate) use boundary::{BoundaryNode, RobinCoefficients};
@@ -50,8 +52,10 @@ use crate::linalg::vectors::zeros;
 use crate::problem::FluidSpec;
 use bordered::Border;
 use chambers::Chamber;
+use motion::GridMotion;
 use preconditioner::Preconditioners;
 use upwinding::Upwinding;
+use windkessel::Windkessel;
 
 /// The directions that GCR keeps. Each costs two fields, and a solve seldom takes more iterations.
 const DIRECTIONS: usize = 6;
@@ -143,6 +147,14 @@ impl<const D: usize> Fluid<D> {
         };
         let mut grids: Vec<_> = geometries.into_iter().zip(0..).map(component).collect();
         let overlap = connectivity::connect(&spec, &mut grids)?;
+        for &outlet in &spec.outlets {
+            let grid = &mut grids[outlet.stretch.grid];
+            let index = Some(grid.outlets.len());
+            grid.along_mut(outlet.stretch).iter_mut().for_each(|boundary| boundary.outlet = index);
+            grid.outlets.push(Windkessel::new(outlet, grid));
+        }
+        // Each outlet sets one mode apart from the rest, which a restart would have to find again.
+        let directions = if spec.outlets.is_empty() { DIRECTIONS } else { bordered::DIRECTIONS };
         let viscosity = spec.viscosity / spec.density;
         let corner_step = corner_step(&grids, viscosity);
         let keeps_jumps = corner_step.is_finite();
@@ -165,7 +177,7 @@ impl<const D: usize> Fluid<D> {
             gauge_source: [0.0; 2],
             extent,
             velocity_solver: Gcr::new(zeros(&layouts, D), DIRECTIONS).preallocated(),
-            pressure_solver: Gcr::new(zeros(&layouts, 1), DIRECTIONS).preallocated(),
+            pressure_solver: Gcr::new(zeros(&layouts, 1), directions).preallocated(),
             preconditioner: Preconditioners::new(&grids, &overlap),
             border: Border::default(),
             overlap_before: overlap.clone(),
@@ -180,7 +192,7 @@ impl<const D: usize> Fluid<D> {
     pub fn move_to(&mut self, time: f64) -> Result<(), (usize, [f64; D])> {
         for (index, grid) in self.grids.iter_mut().enumerate() {
             if let Some(motion) = &mut grid.motion {
-                motion.move_nodes(&grid.sides, &mut grid.geometry.x);
+                motion.move_nodes(&grid.sides, &mut grid.geometry.x, time);
                 grid.update_geometry().map_err(|place| (index, place))?;
             }
             grid.set_side_data(&self.spec.grids[index].sides, time);
@@ -227,8 +239,19 @@ impl<const D: usize> Fluid<D> {
             self.chambers.iter_mut().for_each(|chamber| chamber.commit(&self.grids, weights.dt));
         }
         self.store_stress_jumps();
+        for (grid, p) in self.grids.iter_mut().zip(&self.pressure.next) {
+            for k in 0..grid.outlets.len() {
+                let next = grid.outlets[k].stored_pressure(grid, p);
+                grid.outlets[k].stored = [next, grid.outlets[k].stored[0]];
+            }
+        }
         self.shift_levels();
         self.complete_level();
+        for ComponentGrid { geometry, motion, .. } in &mut self.grids {
+            if let Some(GridMotion { reference, strip: Some(strip), .. }) = motion {
+                strip.keep_in_shape(&geometry.x, reference, weights.dt);
+            }
+        }
     }
 
     fn shift_levels(&mut self) {
@@ -279,6 +302,23 @@ impl<const D: usize> Fluid<D> {
         let chambers = self.chambers.iter_mut().zip(0..).map(|(chamber, k)| {
             Stored::solver_list(format!("fluid/chamber-{k}"), &mut chamber.state)
         });
+        for (index, ComponentGrid { outlets, motion, .. }) in self.grids.iter_mut().enumerate() {
+            let list =
+                |name: &str, list| Stored::solver_list(format!("fluid/{index}/{name}"), list);
+            let outlets = outlets.iter_mut().zip(0..);
+            stored.extend(
+                outlets.map(|(outlet, k)| list(&format!("outlet-{k}"), &mut outlet.stored[..])),
+            );
+            if let Some(GridMotion { strip: Some(strip), .. }) = motion {
+                let ([from, to], numbers) = (&mut strip.glide.shifts, &mut strip.glide.numbers[..]);
+                let lists = [
+                    ("glide-from", from.data_mut()),
+                    ("glide-to", to.data_mut()),
+                    ("glide", numbers),
+                ];
+                stored.extend(lists.map(|(name, values)| list(name, values).optional()));
+            }
+        }
         let jumps =
             Stored::fields(["fluid", "stress-jump"], StateRole::Sides, &mut self.stress_jumps);
         stored.extend(chambers.chain(jumps).chain(self.border.stored()).map(Stored::optional));
@@ -288,9 +328,9 @@ impl<const D: usize> Fluid<D> {
 
 /// The `viscosity` is kinematic.
 fn corner_step<const D: usize>(grids: &[ComponentGrid<D>], viscosity: f64) -> f64 {
-    let with_ends = grids.iter().flat_map(|grid| {
-        grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()])
-    });
+    let with_ends = grids
+        .iter()
+        .flat_map(|grid| grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()]));
     boundary::viscous_step(with_ends.filter(|boundary| boundary.implicit.is_none()), viscosity)
 }
 

@@ -5,8 +5,8 @@
 //! velocity is the same blend of the interface's velocity. A strip whose far side is an overlap has
 //! nothing to hold it there, and is carried along whole.
 
-use super::boundary::BoundaryNode;
-use super::strip_motion::StripMotion;
+use super::boundary::{BoundaryNode, SideKind};
+use super::strip_motion::{Motion, StripMotion};
 use crate::grid::tensor::{add_scaled, minus, norm};
 use crate::grid::{Field, Geometry, Side, update_rows};
 use crate::problem::FluidSide;
@@ -15,7 +15,7 @@ pub(super) struct GridMotion<const D: usize> {
     pub reference: Field<D>,
     pub velocity: Field<D>,
     blends: Vec<Blend<D>>,
-    strip: Option<StripMotion>,
+    pub strip: Option<StripMotion<D>>,
 }
 
 struct Blend<const D: usize> {
@@ -29,7 +29,9 @@ struct Blend<const D: usize> {
 impl<const D: usize> GridMotion<D> {
     /// `None` for a grid with no interface.
     pub fn new(geometry: &Geometry<D>, conditions: &[FluidSide<D>]) -> Option<Self> {
-        let is_interface = |side: &Side| matches!(conditions[side.index()], FluidSide::Interface);
+        let is_interface = |side: &Side| {
+            conditions[side.index()].pieces().any(|piece| matches!(piece.1, FluidSide::Interface))
+        };
         let is_free = |side: &Side| {
             matches!(conditions[Side { high: !side.high, ..*side }.index()], FluidSide::Overlap)
         };
@@ -43,18 +45,21 @@ impl<const D: usize> GridMotion<D> {
                 .filter(|&side| Some(side) != carried)
                 .map(|side| Blend::new(geometry, side))
                 .collect(),
-            strip: carried.map(|side| StripMotion::new(geometry, side)),
+            strip: carried.map(|side| StripMotion::new(geometry, side, conditions)),
         })
     }
 
     /// Sets `x` from the displacements in the boundary nodes' data.
-    pub fn move_nodes(&mut self, sides: &[Vec<BoundaryNode<D>>], x: &mut Field<D>) {
+    pub fn move_nodes(&mut self, sides: &[Vec<BoundaryNode<D>>], x: &mut Field<D>, time: f64) {
         let reference = &self.reference;
         update_rows(x, &|start, k, row| row.copy_from_slice(reference.row(start, k)));
         if let Some(strip) = &mut self.strip {
-            strip.spread(&sides[strip.side.index()], reference, x, |boundary| {
-                boundary.data.displacement
-            });
+            strip.spread(
+                &sides[strip.side.index()],
+                reference,
+                (x, Motion::Displacement(time)),
+                |boundary| boundary.data.displacement,
+            );
         }
         for blend in &mut self.blends {
             blend.spread(sides, x, |boundary| {
@@ -68,17 +73,21 @@ impl<const D: usize> GridMotion<D> {
         sides: &[Vec<BoundaryNode<D>>],
         velocity: impl Fn(&BoundaryNode<D>) -> [f64; D],
     ) {
+        // The other pieces of a side stand still, whatever flows through them or along them.
+        let velocity = |boundary: &BoundaryNode<D>| {
+            if boundary.kind == SideKind::Interface { velocity(boundary) } else { [0.0; D] }
+        };
         update_rows(&mut self.velocity, &|_, _, row| row.fill(0.0));
         if let Some(strip) = &mut self.strip {
             strip.spread(
                 &sides[strip.side.index()],
                 &self.reference,
-                &mut self.velocity,
-                &velocity,
+                (&mut self.velocity, Motion::Velocity),
+                velocity,
             );
         }
         for blend in &mut self.blends {
-            blend.spread(sides, &mut self.velocity, &velocity);
+            blend.spread(sides, &mut self.velocity, velocity);
         }
     }
 }

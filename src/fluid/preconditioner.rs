@@ -224,9 +224,13 @@ impl<const D: usize> Preconditioners<D> {
     }
 
     fn set_frames(&mut self, grids: &[ComponentGrid<D>]) {
-        let frames = grids
-            .iter()
-            .flat_map(|grid| grid.geometry.layout.all().map(|node| blended_frame(grid, node)));
+        let frames = grids.iter().flat_map(|grid| {
+            let kinds: [_; 6] = std::array::from_fn(|side| {
+                let kinds = grid.sides.get(side)?.iter().map(|boundary| boundary.kind);
+                kinds.filter(|&kind| kind != SideKind::Wall).max()
+            });
+            grid.geometry.layout.all().map(move |node| blended_frame(grid, &kinds, node))
+        });
         for (ordinal, frame) in frames.enumerate() {
             for (d, k) in (0..D).flat_map(|d| (0..D).map(move |k| (d, k))) {
                 self.frames[d][k][ordinal] = frame[d][k] as f32;
@@ -302,11 +306,15 @@ impl<const D: usize> BuiltFrom<D> {
 }
 
 /// Orthonormal directions that become a side's own as the node nears that side. A wall needs no
-/// frame, since it treats all directions alike.
+/// frame, since it treats all directions alike, and has none among the `kinds` of the sides.
 ///
 /// Each side's frame is weighted by the inverse square of its distance, as in Shepard's interpolation.
 /// The constants only shape the preconditioner, and do not change the solution.
-fn blended_frame<const D: usize>(grid: &ComponentGrid<D>, node: Node) -> [[f64; D]; D] {
+fn blended_frame<const D: usize>(
+    grid: &ComponentGrid<D>,
+    kinds: &[Option<SideKind>],
+    node: Node,
+) -> [[f64; D]; D] {
     /// The weight of the grid's own frame, which counts only if every side is a wall.
     const FALLBACK: f64 = 1e-12;
     /// In grid lines. It keeps the weight finite on a side, where it is 100 times that a line away.
@@ -318,16 +326,12 @@ fn blended_frame<const D: usize>(grid: &ComponentGrid<D>, node: Node) -> [[f64; 
         layout.index(node),
         metric.frame(Side { axis: D - 1, high: true }).map(|d| scaled(d, FALLBACK)),
     );
-    for side in Side::all::<D>().filter(|side| {
-        grid.sides[side.index()].first().is_some_and(|boundary| boundary.kind != SideKind::Wall)
-    }) {
+    for (side, kind) in
+        Side::all::<D>().zip(kinds).filter_map(|(side, kind)| Some((side, (*kind)?)))
+    {
         let lines = layout.lines_from(side, index);
         let nearness = (lines as f64 + LEAST_DISTANCE).powi(-2)
-            * if grid.sides[side.index()][0].kind == SideKind::Interface {
-                INTERFACE_WEIGHT
-            } else {
-                1.0
-            };
+            * if kind == SideKind::Interface { INTERFACE_WEIGHT } else { 1.0 };
         let own = metric.frame(Side { high: true, ..side });
         frame = std::array::from_fn(|d| add_scaled(frame[d], nearness, own[d]));
     }

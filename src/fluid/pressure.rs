@@ -74,9 +74,14 @@ impl<const D: usize> Poisson<'_, D> {
                 0,
             );
 
+            let mut circuit = (None, 0.0);
             for boundary in grid.boundary_nodes_in_pressure_order() {
                 boundary.extrapolate(p);
-                let given = data(boundary.pressure.data) + boundary.pressure_change;
+                if boundary.outlet != circuit.0 {
+                    let added = |k: usize| grid.outlets[k].pressure(grid, p, with_data);
+                    circuit = (boundary.outlet, boundary.outlet.map_or(0.0, added));
+                }
+                let given = data(boundary.pressure.data) + boundary.pressure_change + circuit.1;
                 let condition = pressure_condition::row(boundary, p, given);
                 let change = if boundary.owns_pressure {
                     let (row, change) = eliminate(
@@ -89,9 +94,7 @@ impl<const D: usize> Poisson<'_, D> {
                     -condition.residual / condition.per_ghost
                 } else if boundary.kind.gives_pressure() {
                     // The given pressure lies midway between the ghost and its mirror image.
-                    2.0 * data(boundary.pressure.data)
-                        - p.get(boundary.inside(p), 0)
-                        - p.get(boundary.ghost(p), 0)
+                    2.0 * given - p.get(boundary.inside(p), 0) - p.get(boundary.ghost(p), 0)
                 } else {
                     p.get(boundary.inside(p), 0) - p.get(boundary.ghost(p), 0)
                 };

@@ -6,9 +6,34 @@ use super::pressure_condition::RightSide;
 use super::upwinding::CELL_REYNOLDS_LIMIT;
 use super::{ComponentGrid, Fluid, Weights};
 use crate::grid::sweep;
-use crate::grid::tensor::{norm, scaled, times};
+use crate::grid::tensor::{dot, norm, scaled, times};
 
 impl<const D: usize> Fluid<D> {
+    /// Readies the circuits beyond one grid's outlets for a solve.
+    pub(super) fn prepare_outlets(&mut self, index: usize, weights: &Weights) {
+        let (grid, density) = (&self.grids[index], self.spec.density);
+        let (v, force) =
+            (&self.velocity.next[index], self.force.as_ref().map(|force| &force[index]));
+        let unforced = |boundary: &BoundaryNode<D>| {
+            let past = [0, 1].map(|age| {
+                dot(boundary.normal(), self.velocity.past[age][index].vector(boundary.node))
+            });
+            let carried =
+                times(boundary.gradient(v.view()), grid.flow(v).relative_velocity(boundary.node));
+            let body =
+                force.map_or(0.0, |force| dot(boundary.normal(), force.vector(boundary.node)));
+            let acceleration = (body - self.spec.viscosity * boundary.normal_curl_curl(v.view()))
+                / density
+                - f64::from(!self.linearised) * dot(boundary.normal(), carried);
+            dot(weights.history(), past) + weights.backward_span() * acceleration
+        };
+        let flows: Vec<_> =
+            grid.outlets.iter().map(|outlet| outlet.integrate(grid, unforced)).collect();
+        for (outlet, flow) in self.grids[index].outlets.iter_mut().zip(flows) {
+            outlet.prepare(flow, weights, density);
+        }
+    }
+
     /// Sets both on one grid, from the next velocity.
     pub(super) fn set_pressure_data(&mut self, index: usize, weights: &Weights, damping: f64) {
         let (density, viscosity) = (self.spec.density, self.spec.viscosity);

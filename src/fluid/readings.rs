@@ -1,9 +1,11 @@
 //! What can be read off the fluid without changing it.
 
+use super::boundary::SideKind;
 use super::{BoundaryNode, ComponentGrid, Fluid, Levels, Weights};
 use crate::grid::tensor::{add_scaled, dot, norm, scaled, sum};
-use crate::grid::{Field, Measure, Node, largest};
-use crate::linalg::vectors::{combine, max_norm, node_norm};
+use crate::grid::{Field, Measure, Node, Side, largest};
+use crate::linalg::vectors::{combine, extremes, max_norm, node_norm};
+use crate::problem::Stretch;
 
 impl<const D: usize> Fluid<D> {
     pub fn velocity(&self) -> &[Field<D>] {
@@ -82,6 +84,29 @@ impl<const D: usize> Fluid<D> {
         geometry.metric(node).vector_gradient_within(self.velocity()[grid].view(), node, ends)
     }
 
+    /// The greatest pressure less the least.
+    pub fn pressure_range(&self) -> f64 {
+        let [low, high] = extremes(self.pressure());
+        high - low
+    }
+
+    /// The walls, the inflows, the lines of symmetry and the interfaces.
+    pub fn impermeable(&self) -> impl Iterator<Item = Stretch> {
+        let is_closed = |kind: SideKind| !kind.gives_pressure();
+        self.spec
+            .surfaces()
+            .filter(move |side| SideKind::of(side.1).is_some_and(is_closed))
+            .map(|side| side.0)
+    }
+
+    /// The mean thickness of the cells at the far end of the grid lines that leave a stretch.
+    pub fn outer_spacing(&self, stretch: Stretch) -> f64 {
+        let (grid, Side { axis, high }) = (&self.grids[stretch.grid], stretch.side);
+        let far = grid.geometry.layout.side(Side { axis, high: !high });
+        let spacings: Vec<_> = far.map(|node| grid.geometry.metric(node).spacing(axis)).collect();
+        spacings.iter().sum::<f64>() / spacings.len() as f64
+    }
+
     /// Whether the case gives the tolerance of the linear solves.
     pub fn has_own_tolerance(&self) -> bool {
         self.tolerance.is_some()
@@ -115,9 +140,7 @@ impl<const D: usize> Fluid<D> {
             return 0.0;
         }
         let on_grid = |(grid, v): (&ComponentGrid<D>, &Field<D>)| {
-            let given = grid
-                .boundary_nodes()
-                .filter(|boundary| boundary.kind == super::boundary::SideKind::Wall);
+            let given = grid.boundary_nodes().filter(|boundary| boundary.kind == SideKind::Wall);
             let rate = |boundary: &BoundaryNode<D>| {
                 sum::<f64, D>(|a| dot(boundary.metric.grad_r[a], boundary.data.velocity).abs())
             };

@@ -35,6 +35,7 @@ pub(super) fn separates<const D: usize>(grids: &[ComponentGrid<D>]) -> bool {
     D == 2
         && !layout.periodic[1]
         && grid.sides[..2].iter().flatten().all(|boundary| boundary.kind != SideKind::Interface)
+        && grid.sides.iter().all(|nodes| nodes.windows(2).all(|pair| pair[0].kind == pair[1].kind))
         && layout.row_starts().all(is_even)
 }
 

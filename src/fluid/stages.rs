@@ -316,6 +316,7 @@ impl<const D: usize> Fluid<D> {
         self.upwinding.set_transport(&self.grids, &self.overlap, &self.velocity.next);
         for index in 0..self.grids.len() {
             self.set_pressure_data(index, weights, damping);
+            self.prepare_outlets(index, weights);
         }
         self.solve_poisson(weights, Some(solids))
     }
@@ -333,7 +334,10 @@ impl<const D: usize> Fluid<D> {
             stiffness,
             count: self.overlap.used(),
         });
-        let goal = self.pressure_goal(weights);
+        let mut goal = self.pressure_goal(weights);
+        let outlets = self.grids.iter().flat_map(|grid| &grid.outlets);
+        let gain = outlets.map(|outlet| outlet.gain(self.least_spacing())).fold(1.0, f64::max);
+        goal.share = (goal.share / gain).max(LEAST_SHARE.min(goal.share));
         let iterations = if let Some(solids) = solids.filter(|_| self.has_implicit_solids()) {
             let share = (SHARE_OF_GUESS_ERROR * self.visible_share_of_level).max(LEAST_SHARE);
             let error = goal.error * (share / FIRST_PASS_SHARE).min(1.0);
@@ -343,7 +347,9 @@ impl<const D: usize> Fluid<D> {
             let Self { grids, overlap, pressure_source: source, preconditioner, .. } = self;
             let mut system = Poisson { grids, overlap, source, gauge, preconditioner };
             let solved = self.pressure_solver.solve(&mut system, &mut self.pressure.next, goal);
-            solved.map_err(|error| self.unsolved("pressure", error, self.pressure_solver.residual()))?
+            solved.map_err(|error| {
+                self.unsolved("pressure", error, self.pressure_solver.residual())
+            })?
         };
         if let Some(gauge) = gauge {
             let level = mean(&self.pressure.next, gauge.count);
@@ -372,8 +378,17 @@ impl<const D: usize> Fluid<D> {
                 &self.velocity.next[..],
             ),
         };
-        let parts =
-            Bordered { solve, grids, overlap, rhs, velocity, coefficients, gauge, preconditioner, solids };
+        let parts = Bordered {
+            solve,
+            grids,
+            overlap,
+            rhs,
+            velocity,
+            coefficients,
+            gauge,
+            preconditioner,
+            solids,
+        };
         let share = if self.border.is_first_pass { FIRST_PASS_SHARE } else { SHARE_OF_GUESS_ERROR };
         let goal = Goal { share: goal.share.min(share), ..goal };
         let solved = self.border.solve(parts, fields, goal);

@@ -8,35 +8,55 @@
 use num_complex::Complex64;
 
 use super::boundary::BoundaryNode;
+use super::remarch::{Glide, line};
 use crate::grid::{Field, Geometry, Node, Side};
+use crate::problem::FluidSide;
 
-pub(super) struct StripMotion {
+pub(super) struct StripMotion<const D: usize> {
     pub side: Side,
-    /// The edges from each node of the side to the next. None on a side with ends, whose lines must
-    /// not turn off the sides that they lie on.
+    /// The edges from each node of the side to the next. None if the side ends on other sides, since
+    /// the lines there must not turn off those.
     edges: Vec<Complex64>,
     /// The fit reaches this many edges each way: about the strip's thickness, so that its outer lines
     /// stay smooth, but at most a quarter of the loop, so that opposite parts of a body turn freely.
     reach: usize,
     /// The motion of each node of the side.
     side_motion: Vec<Complex64>,
+    /// The time at which the strip stands, and c for each of its lines then.
+    time: f64,
+    turns: Vec<Complex64>,
+    pub glide: Glide<D>,
+}
+
+/// What is spread over the strip: the displacement at a time, or the velocity where it stands.
+#[derive(Clone, Copy)]
+pub(super) enum Motion {
+    Displacement(f64),
+    Velocity,
 }
 
 fn complex<const D: usize>(a: [f64; D]) -> Complex64 {
     Complex64::new(a[0], a[1])
 }
 
-impl StripMotion {
-    pub fn new<const D: usize>(geometry: &Geometry<D>, side: Side) -> Self {
+impl<const D: usize> StripMotion<D> {
+    pub fn new(geometry: &Geometry<D>, side: Side, conditions: &[FluidSide<D>]) -> Self {
         assert_eq!(D, 2, "strips are two-dimensional");
         let (layout, along) = (geometry.layout, 1 - side.axis);
         let span = |node: Node, axis, by| {
             complex(geometry.x.vector(layout.shift(node, axis, by)))
                 - complex(geometry.x.vector(node))
         };
+        let is_free = conditions[2 * along..][..2]
+            .iter()
+            .all(|end| matches!(end, FluidSide::Periodic | FluidSide::Overlap));
         let edges: Vec<_> = layout
             .side(side)
-            .filter(|_| layout.periodic[along])
+            .take(if is_free {
+                layout.nodes[along] - usize::from(!layout.periodic[along])
+            } else {
+                0
+            })
             .map(|node| span(node, along, 1))
             .collect();
         let across = -side.outward() * (layout.nodes[side.axis] as isize - 1);
@@ -44,29 +64,59 @@ impl StripMotion {
             layout.side(side).map(|node| span(node, side.axis, across).norm()).sum();
         let length: f64 = edges.iter().map(|edge| edge.norm()).sum();
         let reach = ((thickness / length).ceil() as usize).min(edges.len() / 4);
-        Self { side, edges, reach, side_motion: vec![Complex64::ZERO; layout.nodes[along]] }
+        let zeros = vec![Complex64::ZERO; layout.nodes[along]];
+        Self {
+            side,
+            edges,
+            reach,
+            side_motion: zeros.clone(),
+            time: 0.0,
+            turns: zeros,
+            glide: Glide::new(layout),
+        }
+    }
+
+    /// After a step of `dt`. A strip whose ends lie on other sides cannot be marched.
+    pub fn keep_in_shape(&mut self, x: &Field<D>, reference: &Field<D>, dt: f64) {
+        if !self.edges.is_empty() {
+            self.glide.consider(self.side, [x, reference], &self.turns, [self.time, dt]);
+        }
     }
 
     /// Adds to `field` the motion of every node for the interface's `motion`.
-    pub fn spread<const D: usize>(
+    pub fn spread(
         &mut self,
         boundary_nodes: &[BoundaryNode<D>],
         reference: &Field<D>,
-        field: &mut Field<D>,
+        (field, kind): (&mut Field<D>, Motion),
         motion: impl Fn(&BoundaryNode<D>) -> [f64; D],
     ) {
         self.side_motion
             .iter_mut()
             .zip(boundary_nodes)
             .for_each(|(moved, boundary)| *moved = complex(motion(boundary)));
-        let (layout, Side { axis, .. }) = (field.layout, self.side);
+        if let Motion::Displacement(time) = kind {
+            self.time = time;
+        }
+        let glide = self.glide.weights(self.time);
         for (ordinal, boundary) in boundary_nodes.iter().enumerate() {
             let (turn, origin) = (self.turn(ordinal), complex(reference.vector(boundary.node)));
-            for node in (0..layout.nodes[axis] as isize)
-                .map(|k| layout.shift(boundary.node, axis, -k * self.side.outward()))
-            {
-                let change =
+            if let Motion::Displacement(_) = kind {
+                self.turns[ordinal] = turn;
+            }
+            for node in line(field.layout, self.side, boundary.node) {
+                let mut change =
                     self.side_motion[ordinal] + turn * (complex(reference.vector(node)) - origin);
+                if let Some([now, rate]) = glide {
+                    let shift = self.glide.shift(node, now);
+                    change += match kind {
+                        Motion::Displacement(_) => (1.0 + turn) * shift,
+                        Motion::Velocity => {
+                            turn * shift
+                                + (1.0 + self.turns[ordinal]) * self.glide.shift(node, rate)
+                        }
+                    };
+                }
                 field.set(node, 0, field.get(node, 0) + change.re);
                 field.set(node, 1, field.get(node, 1) + change.im);
             }
@@ -74,12 +124,15 @@ impl StripMotion {
     }
 
     fn turn(&self, ordinal: usize) -> Complex64 {
-        let count = self.edges.len();
+        let (count, is_closed) =
+            (self.side_motion.len(), self.edges.len() == self.side_motion.len());
         let wrapped = |index: usize| if index >= count { index - count } else { index };
         let (mut fit, mut size) = (Complex64::ZERO, f64::MIN_POSITIVE);
         for distance in 0..self.reach {
             let weight = (self.reach - distance) as f64;
-            for edge in [wrapped(ordinal + distance), wrapped(ordinal + count - 1 - distance)] {
+            let edges = [ordinal + distance, ordinal + count - 1 - distance];
+            let exist = [edges[0] + 1 < count, distance < ordinal];
+            for edge in (0..2).filter(|&k| is_closed || exist[k]).map(|k| wrapped(edges[k])) {
                 fit += weight
                     * self.edges[edge].conj()
                     * (self.side_motion[wrapped(edge + 1)] - self.side_motion[edge]);

@@ -35,6 +35,8 @@ pub(crate) struct Log {
     path: PathBuf,
     /// The columns that follow the time.
     width: usize,
+    /// Those of them that the file has. One that an earlier release began may lack the last.
+    kept: usize,
     written: Mark,
     waiting: Vec<u8>,
 }
@@ -45,10 +47,14 @@ impl Log {
     /// Starts the file with its header, or else keeps it as far as the `mark`.
     pub fn open(path: PathBuf, columns: &[&str], mark: Option<Mark>) -> Result<Self, WriteError> {
         let written = mark.unwrap_or_default();
-        let mut log = Self { path, width: columns.len(), written, waiting: Vec::new() };
+        let mut log =
+            Self { path, width: columns.len(), kept: columns.len(), written, waiting: Vec::new() };
         if mark.is_some() {
             let cut = log.file().and_then(|file| file.set_len(written.bytes));
             cut.map_err(WriteError::at(&log.path))?;
+            let header =
+                csv::Reader::from_path(&log.path).and_then(|mut file| Ok(file.headers()?.len()));
+            log.kept = header.map_or(log.kept, |count| count.saturating_sub(1).min(log.kept));
         } else {
             let header = csv_lines([["time"].iter().chain(columns).map(|&c| c.into()).collect()]);
             write_atomic(&log.path, &header)?;
@@ -81,7 +87,8 @@ impl Log {
     /// Adds whole rows that share one time.
     pub fn add_rows(&mut self, time: f64, values: &[f64]) -> Result<(), WriteError> {
         for row in values.chunks(self.width) {
-            let cells: Vec<_> = [time].iter().chain(row).map(|&value| number(value)).collect();
+            let cells: Vec<_> =
+                [time].iter().chain(&row[..self.kept]).map(|&value| number(value)).collect();
             self.waiting.extend(cells.join(",").bytes().chain([b'\n']));
         }
         if self.waiting.len() > Self::MOST_WAITING { self.flush() } else { Ok(()) }

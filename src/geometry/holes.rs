@@ -3,15 +3,13 @@
 use super::error::GeometryError;
 use super::sketch::Sketch;
 use crate::diagnosis::Diagnosis;
-use crate::grid::overlap::{Fringe, Member, Overlap, OverlapError, OverlapFault, Status};
+use crate::grid::overlap::{Fringe, Member, Overlap, OverlapError, Status};
 use crate::grid::{BlankedGrid, Geometry, GridSpec};
 
 /// Why the grids of a medium do not connect.
 pub(crate) struct HoleError {
     /// The name of the grid at fault.
     pub grid: String,
-    /// Whether two walls touch or nearly touch.
-    pub is_contact: bool,
     pub error: GeometryError,
 }
 
@@ -47,10 +45,6 @@ fn unconnected(error: &OverlapError, specs: &[&GridSpec<2>]) -> HoleError {
     let sketch = Sketch::at([error.place[0], error.place[1]]).grids(cuts.collect());
     HoleError {
         grid: error.grid.clone(),
-        is_contact: matches!(
-            error.fault,
-            OverlapFault::Contact { .. } | OverlapFault::NarrowGap { .. }
-        ),
         error: GeometryError { diagnosis: Diagnosis::new(error.cause(), error.remedy()), sketch },
     }
 }

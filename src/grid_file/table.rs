@@ -103,6 +103,16 @@ impl GridTable {
         Ok(grid)
     }
 
+    /// The extent along each axis, if the table gives nothing else and so leaves the cells open.
+    pub fn bare_extent(&self, scope: &mut Scope, key: &Key) -> Checked<Option<[[f64; 2]; 2]>> {
+        let (Some(x), Some(y), Ok(())) =
+            (&self.x, &self.y, only_keys(self, key, "shape", &["x", "y"]))
+        else {
+            return Ok(None);
+        };
+        Ok(Some([scope.interval(x, &key.at("x"))?, scope.interval(y, &key.at("y"))?]))
+    }
+
     /// Refuses an axis of `grid` that is periodic but does not join smoothly.
     pub fn check_periodic(&self, grid: &GridSpec<2>, key: &Key) -> Checked<()> {
         for axis in (0..2).filter(|&axis| grid.periodic[axis]) {

@@ -67,10 +67,7 @@ impl Factor {
                 Default::default(),
             )
             .map_err(failed)?;
-        Ok(Self {
-            factors: Factors::Ldlt(ordering, values),
-            values: vec![0.0; matrix.nrows()],
-        })
+        Ok(Self { factors: Factors::Ldlt(ordering, values), values: vec![0.0; matrix.nrows()] })
     }
 
     /// L U with partial pivoting.

@@ -1,5 +1,6 @@
 //! Which combinations of coefficients a solve may change: x = given + P y.
 
+use super::sparse::ABSENT;
 use super::{Sparse, Vector};
 
 /// The matrix P. Its columns are orthonormal, and each row has at most one entry.
@@ -54,9 +55,23 @@ impl Unknowns {
 
     /// Pᵀ A P.
     pub fn reduce(&self, matrix: &Sparse) -> Sparse {
-        matrix.map(self.count, |i, j, value| {
-            let ((i, left), (j, right)) = (self.rows[i]?, self.rows[j]?);
-            Some((i, j, left * value * right))
-        })
+        let mut sources: Vec<_> = self
+            .rows
+            .iter()
+            .enumerate()
+            .filter_map(|(row, entry)| entry.map(|own| (own, row)))
+            .collect();
+        sources.sort_by_key(|((unknown, _), _)| *unknown);
+        let (mut reduced, mut slots) =
+            (Sparse::with_capacity(self.count, matrix.nonzeros()), vec![ABSENT; self.count]);
+        for rows in sources.chunk_by(|a, b| a.0.0 == b.0.0) {
+            let terms = rows.iter().flat_map(|&((_, left), row)| {
+                matrix.row(row).filter_map(move |(j, value)| {
+                    self.rows[j].map(|(j, right)| (j, left * value * right))
+                })
+            });
+            reduced.push_row(&mut slots, terms);
+        }
+        reduced
     }
 }

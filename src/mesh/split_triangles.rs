@@ -10,9 +10,9 @@ use crate::grid::Side;
 use crate::grid::tensor::{add_scaled, minus, vector};
 
 /// A boundary: its point at each parameter from 0 to 1, and the edges that divide it into equal
-/// spans of that parameter, in order.
+/// spans of that parameter, in order. Without a curve they are straight, and in any order.
 pub(crate) struct CurvedEdges<'a> {
-    pub curve: &'a dyn Fn(f64) -> Point,
+    pub curve: Option<&'a dyn Fn(f64) -> Point>,
     pub edges: &'a [[usize; 2]],
 }
 
@@ -48,6 +48,7 @@ pub(crate) fn split_triangles<const D: usize>(
                 on_curve.get(&[corners[a], corners[b]]).filter(|_| share > 0.0)
             {
                 let (CurvedEdges { curve, edges }, t) = (&boundaries[index], shares[b] / share);
+                let Some(curve) = curve else { continue };
                 let [from, to] = [a, b].map(|end| vertices[corners[end]]);
                 let bend = minus(
                     curve((k as f64 + t) / edges.len() as f64),

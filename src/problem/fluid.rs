@@ -1,8 +1,10 @@
 //! The fluid's part of a problem.
 
+use std::ops::Range;
+
 use super::{ScalarData, VectorData};
-use crate::grid::GridSpec;
 use crate::grid::overlap::{Member, SideRole};
+use crate::grid::{GridSpec, Side};
 
 /// Absent data are zero, except the initial pressure, which is then solved for.
 #[derive(Clone)]
@@ -12,6 +14,9 @@ pub(crate) struct FluidSpec<const D: usize> {
     pub viscosity: f64,
     /// In rising priority where they overlap.
     pub grids: Vec<FluidGrid<D>>,
+    pub outlets: Vec<Outlet>,
+    /// The gap below which an implicit or rigid solid is kept off other walls; by default some cells.
+    pub repulsion_range: Option<f64>,
     pub stepper: Stepper,
     /// C in the added kinematic viscosity C h² |∇v|.
     pub artificial_viscosity: f64,
@@ -24,10 +29,24 @@ pub(crate) struct FluidSpec<const D: usize> {
 }
 
 impl<const D: usize> FluidSpec<D> {
+    /// Each side that has one condition, and each piece of the others.
+    pub fn surfaces(&self) -> impl Iterator<Item = (Stretch, &FluidSide<D>)> {
+        self.grids.iter().enumerate().flat_map(|(grid, part)| {
+            Side::all::<D>().zip(&part.sides).flat_map(move |(side, condition)| {
+                let stretch =
+                    move |(nodes, condition)| (Stretch::new(grid, side, nodes), condition);
+                condition.pieces().map(stretch)
+            })
+        })
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = &FluidSide<D>> {
+        self.surfaces().map(|surface| surface.1)
+    }
+
     /// Whether no side fixes the level of the pressure.
     pub fn is_enclosed(&self) -> bool {
-        let mut sides = self.grids.iter().flat_map(|grid| &grid.sides);
-        sides.all(|side| {
+        self.conditions().all(|side| {
             matches!(side, FluidSide::Periodic | FluidSide::Velocity(_) | FluidSide::Symmetry)
         })
     }
@@ -77,6 +96,72 @@ pub(crate) enum FluidSide<const D: usize> {
     Interface,
     /// Takes its values from another grid, or lies outside the domain.
     Overlap,
+    /// Consecutive ranges of its nodes, none of them periodic or an overlap.
+    Pieces(Vec<Piece<D>>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Piece<const D: usize> {
+    /// The side or the body that it belongs to, as forces name it.
+    pub name: String,
+    pub nodes: Range<usize>,
+    pub condition: FluidSide<D>,
+}
+
+impl<const D: usize> FluidSide<D> {
+    /// Each range of nodes that has one condition. That of a whole side has no end.
+    pub fn pieces(&self) -> impl Iterator<Item = (Range<usize>, &Self)> {
+        let pieces = if let Self::Pieces(pieces) = self { &pieces[..] } else { &[] };
+        let whole = pieces.is_empty().then_some((Stretch::WHOLE, self));
+        pieces.iter().map(|piece| (piece.nodes.clone(), &piece.condition)).chain(whole)
+    }
+
+    /// The condition at the node with this ordinal along the side.
+    pub fn at(&self, ordinal: usize) -> &Self {
+        self.pieces().find(|piece| piece.0.contains(&ordinal)).map_or(self, |piece| piece.1)
+    }
+}
+
+/// A side of one of the fluid's grids, or a range of the nodes along it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stretch {
+    pub grid: usize,
+    pub side: Side,
+    ends: [usize; 2],
+}
+
+impl Stretch {
+    const WHOLE: Range<usize> = 0..usize::MAX;
+
+    pub fn new(grid: usize, side: Side, nodes: Range<usize>) -> Self {
+        Self { grid, side, ends: [nodes.start, nodes.end] }
+    }
+
+    pub fn whole(grid: usize, side: Side) -> Self {
+        Self::new(grid, side, Self::WHOLE)
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.ends[1] == Self::WHOLE.end
+    }
+
+    /// The ordinals of its nodes, along a side that has `count`.
+    #[inline]
+    pub fn nodes(&self, count: usize) -> Range<usize> {
+        self.ends[0]..self.ends[1].min(count)
+    }
+}
+
+/// A three-element Windkessel beyond an open side, which adds p_c + R₁Q to the side's pressure:
+/// C dp_c/dt = Q − p_c/R₂, with Q the flow out. A plain resistance has no C and no R₂.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outlet {
+    pub stretch: Stretch,
+    pub proximal: f64,
+    pub distal: f64,
+    pub compliance: f64,
+    /// p_c at the start.
+    pub initial: f64,
 }
 
 /// How the viscous term advances.

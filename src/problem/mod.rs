@@ -14,10 +14,12 @@ use std::sync::Arc;
 pub(crate) use coupling::{CoupledSolve, ambient_pressure};
 pub use coupling::{Coupling, FluidScales, Impedances, Trace};
 pub(crate) use data::{Data, ScalarData, SurfaceLoad, TensorData, VectorData};
-pub(crate) use fluid::{FluidGrid, FluidSide, FluidSpec, Stepper};
+pub(crate) use fluid::{FluidGrid, FluidSide, FluidSpec, Outlet, Piece, Stepper, Stretch};
 pub(crate) use mesh::{Boundary, MeshSpec};
 pub(crate) use scheme::{C_AD, C_AM, Scheme};
-pub(crate) use solid::{Freedom, Law, Material, Rayleigh, SolidGrid, SolidSide, SolidSpec};
+pub(crate) use solid::{
+    Freedom, Law, Material, MeshBoundary, Rayleigh, SolidGrid, SolidMesh, SolidSide, SolidSpec,
+};
 
 use crate::diagnosis::Diagnosis;
 use crate::grid::{GridSpec, Pairing, Side, parameters_along};
@@ -49,7 +51,7 @@ impl<const D: usize> Problem<D> {
     fn sides(&self, interface: &InterfaceSpec<D>) -> [(&GridSpec<D>, Side); 2] {
         let fluid = self.fluid.as_ref().expect("an interface has a fluid");
         [
-            (&fluid.grids[interface.fluid_grid].grid, interface.fluid_side),
+            (&fluid.grids[interface.fluid.grid].grid, interface.fluid.side),
             (&self.solids[interface.solid].grids[interface.solid_grid].grid, interface.solid_side),
         ]
     }
@@ -81,17 +83,17 @@ impl<const D: usize> Problem<D> {
 /// A part of the fluid's boundary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Surface {
-    /// A side of the fluid grid with this index.
-    Side(usize, Side),
+    Side(Stretch),
     /// The boundary of a mesh with this index.
     Named(usize),
 }
 
-/// A fluid side and a solid side whose nodes coincide, in the same or the opposite order.
+/// Where the fluid meets a solid. A whole side of the fluid runs along one side of the solid, in the
+/// same or the opposite order. A piece of a side meets an implicit solid wherever its nodes lie, and
+/// then `solid_grid` and `solid_side` only say whose `load` it bears.
 #[derive(Clone)]
 pub(crate) struct InterfaceSpec<const D: usize> {
-    pub fluid_grid: usize,
-    pub fluid_side: Side,
+    pub fluid: Stretch,
     pub solid: usize,
     pub solid_grid: usize,
     pub solid_side: Side,

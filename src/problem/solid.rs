@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{ScalarData, TensorData, VectorData};
+use crate::geometry::joined::SmoothPart;
 use crate::grid::overlap::{Member, SideRole};
 use crate::grid::tensor::{contract, minus, norm, trace};
 use crate::grid::{GridSpec, Side};
@@ -26,6 +27,8 @@ pub(crate) struct SolidSpec<const D: usize> {
     pub freedoms: Vec<Freedom<D>>,
     /// In rising priority where they overlap.
     pub grids: Vec<SolidGrid<D>>,
+    /// Takes the place of the grids.
+    pub mesh: Option<SolidMesh<D>>,
     /// From [`SolidSpec::plate_stiffening`]. Only the finite-difference solid uses it.
     pub stiffening: f64,
     /// c₀ in the restoring force per volume −c₀ u.
@@ -72,10 +75,11 @@ impl<const D: usize> SolidSpec<D> {
     }
 
     pub fn sides(&self) -> impl Iterator<Item = &SolidSide<D>> {
-        self.grids.iter().flat_map(|part| &part.sides)
+        let boundaries = self.mesh.iter().flat_map(|mesh| &mesh.boundaries);
+        self.grids.iter().flat_map(|part| &part.sides).chain(boundaries.map(|part| &part.condition))
     }
 
-    /// Whether elements can fill it: it has one grid, or is bounded by closed curves.
+    /// Whether elements can fill it: it has one grid or a mesh, or is bounded by closed curves.
     pub fn takes_elements(&self) -> bool {
         self.grids.len() == 1
             || (D == 2 && self.physical_sides().all(|(grid, _)| self.grids[grid].is_ring()))
@@ -103,6 +107,22 @@ pub(crate) struct SolidGrid<const D: usize> {
     pub grid: GridSpec<D>,
     /// Indexed by [`crate::grid::Side::index`].
     pub sides: Vec<SolidSide<D>>,
+}
+
+/// Triangles that fill a solid in the plane.
+#[derive(Clone)]
+pub(crate) struct SolidMesh<const D: usize> {
+    pub points: Vec<[f64; 2]>,
+    pub triangles: Vec<[usize; 3]>,
+    pub boundaries: Vec<MeshBoundary<D>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct MeshBoundary<const D: usize> {
+    pub edges: Vec<[usize; 2]>,
+    /// What the edges follow, in their order; they are straight without it.
+    pub curve: Option<SmoothPart>,
+    pub condition: SolidSide<D>,
 }
 
 /// What holds on one side of a solid grid.

@@ -6,8 +6,8 @@ use super::advice::advice;
 use super::channel::Channel;
 use super::forms::Forms;
 use super::model::{Model, label};
-use super::options::{Equations, Method, RobinOptions};
-use super::picture::{Node, fluid_block, solid_block};
+use super::options::{Equations, LinearSolver, Method, MonolithicOptions, RobinOptions};
+use super::picture::fluid_block;
 use super::schemes::{DisplacementCorrection, Monolithic, PressureCorrection, RobinRobin, Scheme};
 use super::solution::Solution;
 use super::start;
@@ -19,13 +19,14 @@ use crate::grid::GridSpec;
 use crate::mesh::element::Element;
 use crate::mesh::plane::Point;
 use crate::problem::Surface;
-use crate::problem::{Law, Problem};
+use crate::problem::{FluidSide, Law, Problem};
 use crate::snapshot::{Cells, Snapshot};
 use crate::solver::Breakdown;
 use crate::solver::{
     Advice, Diagnostics, Failure, FluidSample, SideIntegrals, SolidSample, Solver, Watch,
 };
 use crate::solver::{Clock, Misfit, Moment, Pace, State};
+use crate::solver::{Node, solid_block};
 
 pub(crate) struct Galerkin {
     solution: Box<dyn Solution>,
@@ -207,10 +208,29 @@ fn check(problem: &Problem<2>, method: Method) -> Result<(), [&'static str; 2]> 
     const ANOTHER: &str = "choose another scheme";
     let moving = !problem.linearised;
     let has_source = problem.fluid.iter().any(|fluid| fluid.mass_source.is_some());
+    let nonlinear = || problem.solids.iter().filter(|solid| solid.law != Law::Linear);
+    let is_nonlinear = nonlinear().next().is_some();
+    let is_direct = matches!(
+        method,
+        Method::Monolithic(MonolithicOptions { solver: LinearSolver::Direct, .. })
+    );
+    let sides = || problem.fluid.iter().flat_map(|fluid| &fluid.grids).flat_map(|part| &part.sides);
     Err(match method {
         _ if problem.noise.is_some() => ["it takes no noise in the initial data", "remove [noise]"],
-        _ if problem.solids.iter().any(|solid| solid.law != Law::Linear) => {
-            ["it takes only linear solids", "use \"amp\""]
+        _ if problem.solids.iter().any(|solid| solid.law == Law::Rigid) => {
+            ["it takes no rigid body", "use \"amp\""]
+        }
+        _ if is_nonlinear && !is_direct => {
+            ["it takes only linear solids", "use \"amp\", or \"monolithic\" with its direct solver"]
+        }
+        _ if nonlinear().any(|solid| solid.prestressed || solid.damping.beta > 0.0) => {
+            ["it takes no prestress, and no β in the damping, in a nonlinear solid", "use \"amp\""]
+        }
+        _ if problem.fluid.iter().any(|fluid| !fluid.outlets.is_empty()) => {
+            ["it takes no resistance and no Windkessel", "use \"amp\""]
+        }
+        _ if sides().any(|side| matches!(side, FluidSide::Pieces(_))) => {
+            ["it takes no side in pieces", "use \"amp\", or describe the geometry in [mesh]"]
         }
         _ if problem.solids.iter().any(|solid| solid.elements.is_some() && !solid.has_fallback) => {
             ["it cuts the solid's cells into triangles", "remove the solid's `elements`"]

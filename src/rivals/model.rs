@@ -76,7 +76,7 @@ impl Model {
 /// The index of a surface among the model's boundaries, which come from one fluid grid or a mesh.
 pub(super) fn label(surface: Surface) -> usize {
     match surface {
-        Surface::Side(_, side) => side.index(),
+        Surface::Side(stretch) => stretch.side.index(),
         Surface::Named(label) => label,
     }
 }

@@ -84,8 +84,8 @@ impl Builder {
     ) {
         let side = &self.sides[4 * (1 + interface.solid) + interface.solid_side.index()];
         let partner = |index| side[pairing.partner(index)[1 - interface.solid_side.axis]];
-        let solid: Vec<_> = side_indices(fluid.cells, interface.fluid_side).map(partner).collect();
-        self.join(&self.sides[interface.fluid_side.index()].clone(), &solid);
+        let solid: Vec<_> = side_indices(fluid.cells, interface.fluid.side).map(partner).collect();
+        self.join(&self.sides[interface.fluid.side.index()].clone(), &solid);
     }
 
     fn root(&self, point: usize) -> usize {

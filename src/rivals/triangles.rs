@@ -8,7 +8,7 @@ use ndarray::{Array2, s};
 use serde_json::Value;
 
 use super::forms::Forms;
-use super::picture::{Node, fluid_block, solid_block};
+use super::picture::fluid_block;
 use super::schemes::{Monolithic, Scheme, State};
 use super::solution::FluidPoint;
 use super::solution::Solution;
@@ -24,8 +24,9 @@ use crate::mesh::space::pair;
 use crate::mesh::{Facet, Locator};
 use crate::snapshot::{Block, Cells, Components};
 use crate::solver::Breakdown;
-use crate::solver::{Diagnostics, SideIntegrals, SolidSample};
+use crate::solver::{Diagnostics, Moments, SideIntegrals, SolidSample};
 use crate::solver::{Misfit, State as Stored};
+use crate::solver::{Node, solid_block};
 
 /// A solid that has moved by this many widths of the domain has blown up. A linearised case may be
 /// given any amplitude, so the bound is far beyond any true motion.
@@ -158,25 +159,28 @@ impl Triangles {
         })
     }
 
-    /// ∫ σn over a boundary. The stress on it is of low order, so it is corrected by the residual
+    /// ∫ g σn over a boundary, for a linear `weight` g. The stress on it is of low order, so it is corrected by the residual
     /// of the momentum equation, tested with a ψ that is 1 there and ½ where two boundaries meet.
-    fn total_traction(&self, label: usize) -> Point {
+    fn total_traction(&self, label: usize, weight: impl Fn(Point) -> f64) -> Point {
         let (mesh, space) = (&self.forms.model.mesh, &self.forms.velocity);
         let (mut test, mut count) = (self.forms.zeros(), self.forms.zeros());
         for facet in mesh.fluid_facets() {
-            for (index, _) in space.facet_nodes(facet) {
-                test[index] += f64::from(u8::from(facet.label == Some(label)));
+            let cell = self.forms.moved_cell(facet.triangle, &self.now.shift);
+            for (index, at) in space.facet_nodes(facet) {
+                test[index] += f64::from(facet.label == Some(label)) * weight(cell.point(at));
                 count[index] += 1.0;
             }
         }
         test.zip_mut_with(&count, |test, count| *test /= count.max(1.0));
         let near =
-            |triangle: &usize| space.indices(*triangle).iter().any(|&index| test[index] > 0.0);
+            |triangle: &usize| space.indices(*triangle).iter().any(|&index| test[index] != 0.0);
         let reactions =
             mesh.fluid_triangles().filter(near).map(|triangle| self.reaction(triangle, &test));
         let direct = mesh.fluid_facets().filter(|facet| near(&facet.triangle)).map(|facet| {
             let own = f64::from(u8::from(facet.label == Some(label)));
-            self.traction(facet, &|cell, at| own - space.scalar_at(&test, cell, at))
+            self.traction(facet, &|cell, at| {
+                own * weight(cell.point(at)) - space.scalar_at(&test, cell, at)
+            })
         });
         reactions.chain(direct).fold([0.0; 2], |sum, part| add_scaled(sum, 1.0, part))
     }
@@ -256,11 +260,26 @@ impl Solution for Triangles {
     fn boundary_integrals(&self, label: usize) -> SideIntegrals {
         let facets =
             self.forms.model.mesh.fluid_facets().filter(|facet| facet.label == Some(label));
-        let parts = facets.map(|facet| self.pressure_and_outflow(facet));
+        let facets: Vec<_> = facets.collect();
+        let parts = facets.iter().map(|facet| self.pressure_and_outflow(facet));
         let (pressure_force, outflow) = parts
             .fold(([0.0; 2], 0.0), |sum, part| (add_scaled(sum.0, 1.0, part.0), sum.1 + part.1));
-        let viscous_force = minus(scaled(self.total_traction(label), -1.0), pressure_force);
-        SideIntegrals::new(pressure_force, viscous_force, outflow)
+        let force = scaled(self.total_traction(label, |_| 1.0), -1.0);
+        let mut moments = Moments::default();
+        for facet in facets {
+            let cell = self.forms.moved_cell(facet.triangle, &self.now.shift);
+            for (at, weight) in cell.side_quadrature(facet.side) {
+                moments.add_area(cell.point(at), cell.normal(facet.side), weight);
+            }
+        }
+        let centre: Point = moments.centre();
+        let arm = |axis: usize| self.total_traction(label, |x| x[axis] - centre[axis]);
+        moments.add_force(centre, force);
+        moments.add_couple(arm(1)[0] - arm(0)[1]);
+        SideIntegrals {
+            moments,
+            ..SideIntegrals::new(pressure_force, minus(force, pressure_force), outflow)
+        }
     }
 
     fn diagnostics(&self) -> Diagnostics {
@@ -281,7 +300,8 @@ impl Solution for Triangles {
         Diagnostics {
             fluid_kinetic: 0.5 * forms.model.fluid.density * square,
             solid_kinetic: 0.5 * solid.mass.square(&now.velocity),
-            solid_elastic: solid.prestress.elastic_energy(&solid.stiffness, &now.displacement),
+            solid_elastic: solid.prestress.elastic_energy(&solid.stiffness, &now.displacement)
+                + forms.nonlinear_energy(&solid.cells, &now.displacement),
             max_divergence,
             fluid_volume,
             net_inflow: 0.0

@@ -6,6 +6,7 @@ pub(crate) mod comparison;
 mod destination;
 mod ending;
 mod error;
+mod forecast;
 mod instability;
 mod probes;
 mod recorder;
@@ -14,8 +15,10 @@ mod resume;
 mod rewind;
 mod sampler;
 mod series;
+mod settling;
 mod start;
 pub(crate) mod study;
+mod swing;
 mod tracks;
 
 use std::path::PathBuf;
@@ -27,6 +30,7 @@ pub(crate) use claim::claim;
 pub(crate) use destination::{Destination, LATER_FRAMES, Resume};
 pub(crate) use ending::Ending;
 pub(crate) use error::RunError;
+pub(crate) use forecast::expected_seconds;
 pub use probes::Probe;
 
 use crate::case::Case;
@@ -35,12 +39,14 @@ use crate::input::CaseError;
 use crate::solver::{Failure, Solver};
 use recorder::Recorder;
 use rewind::EarlierStates;
+use settling::Settling;
 
 pub(crate) struct Run {
     case: Case,
     simulation: Box<dyn Solver>,
     probes: Vec<Probe>,
     recorder: Option<Recorder>,
+    settling: Settling,
     earlier: EarlierStates,
     /// After an instability, the state from before it.
     last_good: Option<Box<dyn Solver>>,
@@ -55,6 +61,7 @@ impl Run {
         let probes = case.place_probes(&*simulation)?;
         let (case, earlier) = (case.clone(), EarlierStates::default());
         Ok(Self {
+            settling: Settling::new(tracks::of(&case, &probes), &*simulation),
             case,
             simulation,
             probes,
@@ -77,8 +84,10 @@ impl Run {
     pub fn record(&mut self, destination: &Destination) -> Result<(), RunError> {
         let (folder, earlier) = resume::open(&self.case, &mut *self.simulation, destination)?;
         let tracks = tracks::of(&self.case, &self.probes);
-        self.recorder =
-            Some(Recorder::open(&self.case, &*self.simulation, folder, tracks, earlier)?);
+        self.settling = Settling::new(tracks.clone(), &*self.simulation);
+        let recorder = Recorder::open(&self.case, &*self.simulation, folder, tracks, earlier)?;
+        self.settling.recall(|track| recorder.rows(track));
+        self.recorder = Some(recorder);
         Ok(())
     }
 
@@ -88,7 +97,7 @@ impl Run {
         stop: &AtomicBool,
         mut watch: impl FnMut(&dyn Solver),
     ) -> Result<Ending, WriteError> {
-        while !self.simulation.finished() {
+        while !self.simulation.finished() && !self.has_settled() {
             if stop.load(Ordering::Relaxed) {
                 return Ok(Ending::Interrupted);
             }
@@ -98,6 +107,7 @@ impl Run {
             if let Err(failure) = self.simulation.step() {
                 return Ok(Ending::Failed(self.go_back(failure, stop)));
             }
+            self.settling.after_step(&*self.simulation);
             self.earlier.after_step(&mut *self.simulation);
             if let Some(recorder) = &mut self.recorder {
                 recorder.after_step(&mut *self.simulation)?;
@@ -105,6 +115,10 @@ impl Run {
             watch(&*self.simulation);
         }
         Ok(Ending::Finished)
+    }
+
+    fn has_settled(&self) -> bool {
+        self.case.stop().is_some_and(|stop| self.settling.is_reached(stop, self.simulation.steps()))
     }
 
     /// Finds the cause of a failure, and the last good state.
@@ -127,6 +141,12 @@ impl Run {
         let mut report = report::build(&self.case, self.result(), &self.probes, ending);
         report["steps"] = json!(self.simulation.steps());
         report["figures"] = self.simulation.figures().into_iter().collect();
+        if let (Some(swings), Ending::Finished) = (self.settling.report(), ending) {
+            report["periodic"] = swings;
+        }
+        if let Some(stop) = self.case.stop().filter(|_| self.has_settled()) {
+            report["stopped"] = json!(stop.when);
+        }
         report["health"] =
             json!(instability::health(&self.case, self.result(), self.remedy.as_deref()));
         report

@@ -72,6 +72,12 @@ impl Recorder {
         })
     }
 
+    /// The rows that a track's file holds.
+    pub fn rows(&self, track: &Track) -> Vec<Vec<f64>> {
+        let series = self.series.iter().find(|series| series.track.file() == track.file());
+        series.and_then(|series| series.log.read().ok()).unwrap_or_default()
+    }
+
     pub fn before_step(&mut self, simulation: &dyn Solver) {
         self.frame_sampler.before_step(Clock::of(simulation), || simulation.snapshot());
         for TimeSeries { track, sampler, .. } in &mut self.series {

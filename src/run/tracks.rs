@@ -4,7 +4,7 @@ use super::Probe;
 use super::sampler::Cadence;
 use crate::case::{Case, Force};
 use crate::formats::file_name;
-use crate::solver::Solver;
+use crate::solver::{Moments, Solver};
 
 /// What one CSV file records.
 #[derive(Clone)]
@@ -26,7 +26,7 @@ const HISTORY: [&str; 7] = [
     "fluid_volume",
     "net_inflow",
 ];
-const FORCE: [&str; 6] = ["x", "y", "pressure_x", "pressure_y", "viscous_x", "viscous_y"];
+const FORCE: [&str; 7] = ["x", "y", "pressure_x", "pressure_y", "viscous_x", "viscous_y", "torque"];
 
 pub(super) fn of(case: &Case, probes: &[Probe]) -> Vec<Track> {
     let history = case.output().history.then_some(Track::History);
@@ -42,6 +42,15 @@ impl Track {
             Self::History => "history.csv".to_owned(),
             Self::Probe(probe) => format!("probes/{}.csv", file_name(&probe.name)),
             Self::Force(force) => format!("forces/{}.csv", file_name(&force.name)),
+        }
+    }
+
+    /// The name of a point probe or a force, which have one value of each quantity at a time.
+    pub fn signal_name(&self) -> Option<&str> {
+        match self {
+            Self::Probe(probe) if !probe.is_line => Some(&probe.name),
+            Self::Force(force) => Some(&force.name),
+            _ => None,
         }
     }
 
@@ -98,14 +107,16 @@ fn history(simulation: &dyn Solver) -> [f64; HISTORY.len()] {
 }
 
 fn force_parts(force: &Force, simulation: &dyn Solver) -> [f64; FORCE.len()] {
-    let (mut pressure, mut viscous) = ([0.0; 2], [0.0; 2]);
+    let (mut pressure, mut viscous, mut moments) = ([0.0; 2], [0.0; 2], Moments::default());
     for &surface in &force.sides {
         let integrals = simulation.integrals(surface);
+        moments.add(&integrals.moments);
         for axis in 0..2 {
             pressure[axis] += force.scale * integrals.pressure_force[axis];
             viscous[axis] += force.scale * integrals.viscous_force[axis];
         }
     }
     let ([px, py], [vx, vy]) = (pressure, viscous);
-    [px + vx, py + vy, px, py, vx, vy]
+    let torque = moments.torque(force.about.unwrap_or_else(|| moments.centre()))[2];
+    [px + vx, py + vy, px, py, vx, vy, force.scale * torque]
 }

@@ -42,10 +42,13 @@ pub(super) const ELASTIC_WAVES: &str = "the elastic waves";
 
 /// N where no elastic waves limit the step.
 fn sweep_steps<const D: usize>(problem: &Problem<D>) -> f64 {
-    let fluid = problem.fluid.as_ref();
-    let first =
-        fluid.map_or_else(|| &problem.solids[0].grids[0].grid, |fluid| &fluid.grids[0].grid);
-    let cells = (first.cells.iter().product::<usize>() as f64).powf(1.0 / D as f64);
+    let fluid = problem.fluid.iter().flat_map(|fluid| &fluid.grids).map(|part| &part.grid);
+    let solids = problem.solids.iter().flat_map(|solid| &solid.grids).map(|part| &part.grid);
+    let on_grid = fluid.chain(solids).map(|grid| grid.cells.iter().product::<usize>());
+    // A triangle holds three elements of four cells each.
+    let meshes = problem.solids.iter().flat_map(|solid| &solid.mesh);
+    let count = on_grid.chain(meshes.map(|mesh| 12 * mesh.triangles.len())).next().unwrap_or(1);
+    let cells = (count as f64).powf(1.0 / D as f64);
     (LEAST_SWEEP_STEPS / problem.time.cfl.min(1.0)).max(cells / problem.time.cfl)
 }
 
@@ -63,7 +66,8 @@ pub(crate) fn step_with_implicit_solids<const D: usize>(
         return None;
     }
     let (time, sweep_steps) = (problem.time, ELASTIC_REFINEMENT * sweep_steps(problem));
-    let longest = numbers.advective_dt.min(time.end / sweep_steps).min(time.max_dt.unwrap_or(time.end));
+    let longest =
+        numbers.advective_dt.min(time.end / sweep_steps).min(time.max_dt.unwrap_or(time.end));
     Some(Pace::new(problem, Stride { sweep_steps, longest, at_jump: longest }).limit(0.0))
 }
 

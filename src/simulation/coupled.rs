@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::control::{Control, ELASTIC_WAVES};
 use super::errors::{StepError, Symptom};
 use super::step_length::{Limits, next_step, settled_step, time_after};
-use crate::coupling::{Interface, Projection, Structures};
+use crate::coupling::{Interface, Projection, Repulsion, Structures};
 use crate::fluid::{Fluid, ImplicitSolids, Unsolved, Weights};
 use crate::parallel;
 use crate::problem::{Coupling, Law, Stepper, SubIterations, TimeSpec};
@@ -36,6 +36,7 @@ pub(super) struct Coupled<const D: usize> {
     pub fluid: Option<Fluid<D>>,
     pub solids: Vec<Box<dyn Solid<D>>>,
     pub interfaces: Vec<Interface<D>>,
+    pub repulsion: Option<Repulsion>,
     pub coupling: Arc<dyn Coupling>,
     pub sub_iterations: Option<SubIterations>,
     pub linearised: bool,
@@ -64,8 +65,9 @@ impl<const D: usize> Coupled<D> {
             let shorter = match self.advance(&weights) {
                 Ok(()) if self.clock.spec.dt.is_some() => None,
                 Ok(()) => {
- let (fluid, time) = (self.fluid.as_mut(), self.clock.time);
- self.control.judge(fluid, &self.solids, time, &weights).err() }
+                    let (fluid, time) = (self.fluid.as_mut(), self.clock.time);
+                    self.control.judge(fluid, &self.solids, time, &weights).err()
+                }
                 Err(error)
                     if error.symptom.may_pass_with_a_shorter_step()
                         && self.may_halve(weights.dt) =>
@@ -151,6 +153,9 @@ impl<const D: usize> Coupled<D> {
                 .for_each(|interface| interface.set_pressure(fluid, expected));
         }
         self.place_fluid(self.clock.time + weights.dt)?;
+        if let (Some(repulsion), Some(fluid)) = (&mut self.repulsion, &self.fluid) {
+            repulsion.push(fluid, &mut self.interfaces);
+        }
         self.set_robin_coefficients(weights.dt);
         self.prepare_implicit_solids(weights)?;
         self.correct_fluid_grid();
@@ -236,6 +241,9 @@ impl<const D: usize> Coupled<D> {
         }
         parallel::each(&mut self.solids, &|_, solid| solid.commit(self.clock.time + weights.dt));
         self.fluid.iter_mut().for_each(|fluid| fluid.commit(weights));
+        if let (Some(repulsion), Some(fluid)) = (&mut self.repulsion, &self.fluid) {
+            repulsion.commit(fluid.pressure_range());
+        }
         self.clock.advance(time_after(&self.clock, self.dt), self.dt);
         self.plan_step();
         self.timings.steps += 1;
@@ -393,7 +401,8 @@ impl<const D: usize> Coupled<D> {
                 continue;
             };
             let solid = &*self.solids[spec.solid];
-            let [z_f, z_p, z_s] = interface.impedances(&*self.coupling, fluid, solid, boundary.spacing, dt);
+            let [z_f, z_p, z_s] =
+                interface.impedances(&*self.coupling, fluid, solid, boundary.spacing, dt);
             numbers.interfaces.push(InterfaceNumbers {
                 solid: spec.solid,
                 z_f,

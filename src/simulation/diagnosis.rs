@@ -82,7 +82,9 @@ impl<const D: usize> Coupled<D> {
             }
             Symptom::Unsettled { passes } => (
                 Unconverged,
-                format!("the pressure has not settled after {passes} passes, however short the step"),
+                format!(
+                    "the pressure has not settled after {passes} passes, however short the step"
+                ),
                 ["a tolerance below rounding error", "raise solver.tolerance, or remove it"],
             ),
             Symptom::Runaway { speed } => (

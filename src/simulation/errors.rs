@@ -34,8 +34,7 @@ const UNIT_SCALES: FluidScales =
 
 /// Whether the fluid meets only walls, inlets and closed rigid surfaces, which keep its volume.
 pub(super) fn has_floating_pressure<const D: usize>(problem: &Problem<D>) -> bool {
-    let mut sides =
-        problem.fluid.iter().flat_map(|fluid| &fluid.grids).flat_map(|grid| &grid.sides);
+    let mut sides = problem.fluid.iter().flat_map(|fluid| fluid.conditions());
     let is_closed = sides.all(|side| {
         matches!(
             side,
@@ -49,7 +48,11 @@ pub(super) fn has_floating_pressure<const D: usize>(problem: &Problem<D>) -> boo
     is_closed
         && problem.interfaces.iter().all(|side| {
             let solid = &problem.solids[side.solid];
-            solid.law == Law::Rigid && solid.grids[side.solid_grid].is_ring()
+            solid.law == Law::Rigid
+                && solid
+                    .grids
+                    .get(side.solid_grid)
+                    .is_none_or(|part| part.is_ring() || !side.fluid.is_whole())
         })
 }
 

@@ -17,5 +17,5 @@ mod watched;
 
 pub(crate) use control::step_with_implicit_solids;
 pub(crate) use errors::SetupError;
-pub use public::Simulation;
 pub(crate) use errors::with_fallbacks;
+pub use public::Simulation;

@@ -71,7 +71,7 @@ impl<const D: usize> Solver for Partitioned<D> {
 
     fn integrals(&self, surface: Surface) -> SideIntegrals {
         match (&self.coupled.fluid, surface) {
-            (Some(fluid), Surface::Side(grid, side)) => fluid.side_integrals(grid, side),
+            (Some(fluid), Surface::Side(stretch)) => fluid.side_integrals(stretch),
             _ => unreachable!("a surface needs a fluid, and finite differences refuse a mesh"),
         }
     }
@@ -89,7 +89,12 @@ impl<const D: usize> Solver for Partitioned<D> {
             self.coupled.sub_iterations.map(|_| ("sub_iterations", mean(self.work.sub_iterations)));
         let is_implicit = self.coupled.interfaces.iter().any(|interface| interface.is_implicit);
         let passes = is_implicit.then(|| ("passes_per_step", 0.5 * mean(self.work.solves)));
-        [("solves_per_step", mean(self.work.solves))].into_iter().chain(iterated).chain(passes).collect()
+        [("solves_per_step", mean(self.work.solves))]
+            .into_iter()
+            .chain(iterated)
+            .chain(passes)
+            .chain(self.coupled.repulsion.iter().flat_map(|own| own.figures()))
+            .collect()
     }
 
     fn notes(&self) -> Vec<String> {

@@ -3,7 +3,7 @@
 use super::control::Control;
 use super::coupled::Coupled;
 use super::errors::{SetupError, StepError, Symptom, has_floating_pressure};
-use crate::coupling::{Interface, Structures};
+use crate::coupling::{Interface, Repulsion, Structures};
 use crate::digits::point;
 use crate::fluid::Fluid;
 use crate::grid::{Geometry, GridSpec};
@@ -63,9 +63,13 @@ impl<const D: usize> Coupled<D> {
             fluid.floats = fluid.has_implicit_solids() && has_floating_pressure(&problem);
         }
         let control = Control::new(&problem, fluid.as_ref(), &solids);
+        let repulsion = fluid
+            .as_ref()
+            .and_then(|fluid| Repulsion::new(fluid.spec.repulsion_range, fluid, &interfaces));
         let (clock, timings, coupling) =
             (Clock::new(problem.time), Timings::new(), problem.coupling);
         let mut coupled = Self {
+            repulsion,
             fluid,
             solids,
             interfaces,

@@ -48,6 +48,11 @@ impl<const D: usize> Coupled<D> {
             .chain(solids)
             .chain(interfaces)
             .chain([control])
+            .chain(
+                self.repulsion
+                    .iter_mut()
+                    .map(|own| Stored::solver_list("repulsion", &mut own.state).optional()),
+            )
             .collect()
     }
 

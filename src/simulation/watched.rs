@@ -1,7 +1,6 @@
 //! What the finite-difference solver measures for the watch. None of it allocates.
 
 use super::coupled::Coupled;
-use crate::grid::Side;
 use crate::problem::{FluidSide, Surface};
 use crate::snapshot::Components;
 use crate::solver::health::{Budget, Deformation, Flows, Swept, WallSums, Watched};
@@ -14,7 +13,7 @@ impl<const D: usize> Watched for Coupled<D> {
         let Some(fluid) = &self.fluid else { return flows };
         fluid.add_inflows(&mut flows);
         for spec in self.interfaces.iter().map(|interface| &interface.spec) {
-            fluid.add_interface_flow(&mut flows, spec.fluid_grid, spec.fluid_side);
+            fluid.add_interface_flow(&mut flows, spec.fluid);
         }
         flows.speeds[1] = self.advection_rate;
         flows
@@ -24,8 +23,7 @@ impl<const D: usize> Watched for Coupled<D> {
         let mut swept = Swept::default();
         let Some(fluid) = &self.fluid else { return swept };
         for interface in &self.interfaces {
-            let side = (interface.spec.fluid_grid, interface.spec.fluid_side);
-            fluid.add_swept(&mut swept, side, &interface.grid_displacement);
+            fluid.add_swept(&mut swept, interface.spec.fluid, &interface.grid_displacement);
         }
         swept
     }
@@ -60,7 +58,7 @@ impl<const D: usize> Watched for Coupled<D> {
 
     fn wall(&self, surface: Surface) -> WallSums {
         match (&self.fluid, surface) {
-            (Some(fluid), Surface::Side(grid, side)) => fluid.wall_sums(grid, side),
+            (Some(fluid), Surface::Side(stretch)) => fluid.wall_sums(stretch),
             _ => WallSums::default(),
         }
     }
@@ -71,18 +69,15 @@ impl<const D: usize> Coupled<D> {
     pub(super) fn closed_walls(&self) -> Vec<(&str, Surface)> {
         let mut walls = Vec::new();
         let Some(fluid) = &self.fluid else { return walls };
-        for (index, (grid, part)) in fluid.grids.iter().zip(&fluid.spec.grids).enumerate() {
-            let closed = Side::all::<D>().filter(|side| {
-                (0..D).any(|axis| axis != side.axis && grid.geometry.closed_axes()[axis])
-            });
-            for side in closed {
-                let mut specs = self.interfaces.iter().map(|interface| &interface.spec);
-                let wetted = specs.find(|spec| (spec.fluid_grid, spec.fluid_side) == (index, side));
-                let name =
-                    wetted.map_or(&part.grid.name, |spec| &self.solids[spec.solid].spec().name);
-                if wetted.is_some() || matches!(part.sides[side.index()], FluidSide::Velocity(_)) {
-                    walls.push((name.as_str(), Surface::Side(index, side)));
-                }
+        for (stretch, condition) in fluid.spec.surfaces() {
+            let (part, closed) =
+                (&fluid.spec.grids[stretch.grid], fluid.grids[stretch.grid].geometry.closed_axes());
+            let mut specs = self.interfaces.iter().map(|interface| &interface.spec);
+            let wetted = specs.find(|spec| spec.fluid == stretch);
+            let name = wetted.map_or(&part.grid.name, |spec| &self.solids[spec.solid].spec().name);
+            let is_closed = (0..D).any(|axis| axis != stretch.side.axis && closed[axis]);
+            if is_closed && (wetted.is_some() || matches!(condition, FluidSide::Velocity(_))) {
+                walls.push((name.as_str(), Surface::Side(stretch)));
             }
         }
         walls

@@ -67,6 +67,18 @@ pub(crate) struct Port<const D: usize> {
     pub velocities: Vec<[f64; D]>,
 }
 
+impl<const D: usize> Port<D> {
+    pub(super) fn new(areas: Vec<f64>) -> Self {
+        let (zeros, dashpots) = (vec![[0.0; D]; areas.len()], vec![[[0.0; D]; D]; areas.len()]);
+        Self {
+            areas,
+            dashpots: [dashpots.clone(), dashpots],
+            forces: zeros.clone(),
+            velocities: zeros,
+        }
+    }
+}
+
 /// How an implicit solid yields within one step: as a whole. Its new velocity w solves
 ///
 /// (Z + Wᵀ K W) w = load + Wᵀ q,   Z = M/τ + C + τ ∂F/∂u,
@@ -85,12 +97,20 @@ pub(crate) trait Admittance<const D: usize> {
     fn adopt_response(&mut self) -> Result<(), SolidFault<D>>;
 }
 
-/// Where the fluid's nodes lie on a side of a solid.
-pub(crate) struct Wetting<'a> {
-    pub grid: usize,
-    pub side: Side,
-    /// For an implicit solid, the side's parameter at each of them, both ends included.
-    pub parameters: &'a [f64],
+/// Where the fluid's nodes lie on a solid.
+pub(crate) enum Wetting<const D: usize> {
+    /// Along a side of one of its grids. An implicit solid is told the side's parameter at each of
+    /// them, both ends included.
+    Side { grid: usize, side: Side, parameters: Vec<f64> },
+    /// On an implicit solid's boundary, or within a cell of it; and whether they close a loop.
+    Points(Vec<WetPoint<D>>, bool),
+}
+
+pub(crate) struct WetPoint<const D: usize> {
+    pub position: [f64; D],
+    /// Out of the solid.
+    pub normal: [f64; D],
+    pub area: f64,
 }
 
 /// Why a solid's next level is of no use, and the undeformed place of the fault.
@@ -157,7 +177,7 @@ pub(crate) trait Solid<const D: usize>: Send + Sync {
 
     /// Makes a side of one of its grids a wetted surface. The points of an explicit solid's surface
     /// are its own nodes, and those of an implicit solid's are the fluid's.
-    fn wet(&mut self, wetting: Wetting) -> usize;
+    fn wet(&mut self, wetting: Wetting<D>) -> usize;
 
     fn points(&self, surface: usize) -> &[SurfacePoint<D>];
 

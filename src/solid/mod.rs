@@ -2,15 +2,20 @@
 
 mod body;
 mod explicit;
+mod extension;
 mod implicit;
+mod kinematics;
 mod rigid;
 mod shape;
+mod shown;
 mod surface;
 
 pub(crate) use body::{
     Admittance, Level, Port, Response, Solid, SolidFault, SurfaceChange, SurfacePoint,
-    SurfaceTrace, Wetting,
+    SurfaceTrace, WetPoint, Wetting,
 };
+
+pub(crate) use kinematics::Kinematics;
 
 use crate::diagnosis::Diagnosis;
 use crate::grid::Geometry;
@@ -19,7 +24,8 @@ use crate::problem::{Law, SolidSpec};
 use explicit::ExplicitSolid;
 use implicit::ImplicitSolid;
 use rigid::RigidBody;
-use shape::{Shape, ShownGrids};
+use shape::Shape;
+use shown::ShownGrids;
 
 /// The solid that a spec asks for, at rest, on the geometry of its grids. `tolerance` is that of an
 /// implicit one's Newton's method.

@@ -1,17 +1,14 @@
-//! The elements that fill a solid, and where its grids lie in them.
+//! The elements that fill a solid.
 //!
-//! A solid on one grid takes that grid's nodes. One within closed outlines is meshed anew, with
-//! about the spacing of its grids, which then only say where its results are shown.
+//! A solid on one grid takes that grid's nodes, and one with a mesh splits its triangles. One on
+//! overlapping grids is meshed anew within their outlines, with about their spacing.
 
 use crate::diagnosis::Diagnosis;
 use crate::geometry::{Point, Polyline, distance, triangulate};
-use crate::grid::overlap::{Fringe, Overlap, OverlapError, Status};
 use crate::grid::tensor::{add_scaled, dot, minus, vector};
-use crate::grid::{Geometry, GridSpec, Node, Side};
+use crate::grid::{GridSpec, Side};
 use crate::mesh::{CurvedEdges, Face, Place, Shapes, TensorCell, TensorCells, split_triangles};
-use crate::problem::{SolidSide, SolidSpec};
-use crate::snapshot::{Block, Gather, Medium};
-use crate::solver::SolidSample;
+use crate::problem::{SolidMesh, SolidSide, SolidSpec};
 
 /// A triangle's edge holds two quadratic faces, and so four intervals between nodes.
 const CELLS_PER_EDGE: usize = 4;
@@ -20,46 +17,63 @@ const LEAST_EDGES: usize = 8;
 /// A mesh that folds at a sharp bend is made twice as fine, up to this many times.
 const MOST_REFINEMENTS: u32 = 3;
 
-/// The faces on one side of one of the solid's grids, in the order of that side's parameter.
-pub(super) struct Boundary {
-    pub grid: usize,
-    pub side: Side,
+/// A point counts as within an element up to this coordinate, since a curved side misses its outline a
+/// little.
+const WITHIN: f64 = 1.02;
+
+pub(super) struct Boundary<const D: usize> {
+    /// The side of one of the solid's grids that it is, if any. The faces then follow its parameter.
+    side: Option<(usize, Side)>,
+    pub condition: SolidSide<D>,
     pub faces: Vec<Face>,
 }
 
-impl Boundary {
-    pub fn condition<'a, const D: usize>(&self, spec: &'a SolidSpec<D>) -> &'a SolidSide<D> {
-        &spec.grids[self.grid].sides[self.side.index()]
+impl<const D: usize> Boundary<D> {
+    fn of_side(spec: &SolidSpec<D>, (grid, side): (usize, Side), faces: Vec<Face>) -> Self {
+        Self {
+            side: Some((grid, side)),
+            condition: spec.grids[grid].sides[side.index()].clone(),
+            faces,
+        }
     }
 }
 
 pub(super) struct Shape<const D: usize> {
     pub mesh: TensorCells<D>,
-    pub boundaries: Vec<Boundary>,
+    pub boundaries: Vec<Boundary<D>>,
     /// The grid whose nodes are those of the elements, if there is one.
-    grid: Option<GridSpec<D>>,
+    pub grid: Option<GridSpec<D>>,
 }
 
 impl<const D: usize> Shape<D> {
     pub fn new(spec: &SolidSpec<D>) -> Result<Self, Diagnosis> {
+        let unfilled = || {
+            Diagnosis::new(
+                format!("the solid \"{}\" cannot be filled with elements", spec.name),
+                "use a finer `spacing`, or round its sharpest bends",
+            )
+        };
+        if let Some(mesh) = &spec.mesh {
+            // An element at a sharp point may fold when its side is bent.
+            return Self::on_mesh(mesh, true)
+                .or_else(|| Self::on_mesh(mesh, false))
+                .ok_or_else(unfilled);
+        }
         if let [part] = &spec.grids[..] {
             let counts = spec.elements.unwrap_or(part.grid.cells.map(|cells| cells.div_ceil(2)));
             let own = GridSpec { cells: counts.map(|count| 2 * count), ..part.grid.clone() };
-            let boundary = |(grid, side)| Boundary { grid, side, faces: TensorCells::along(&own, side) };
+            let boundary = |(grid, side)| {
+                Boundary::of_side(spec, (grid, side), TensorCells::along(&own, side))
+            };
             return Ok(Self {
                 mesh: TensorCells::new(&own),
                 boundaries: spec.physical_sides().map(boundary).collect(),
                 grid: Some(own),
             });
         }
-        (0..=MOST_REFINEMENTS).find_map(|level| Self::within_outlines(spec, 1 << level)).ok_or_else(
-            || {
-                Diagnosis::new(
-                    format!("the solid \"{}\" cannot be filled with elements", spec.name),
-                    "use a finer `spacing`, or round its sharpest bends",
-                )
-            },
-        )
+        (0..=MOST_REFINEMENTS)
+            .find_map(|level| Self::within_outlines(spec, 1 << level))
+            .ok_or_else(unfilled)
     }
 
     /// `None` if the mesh is too coarse for the outlines.
@@ -100,7 +114,7 @@ impl<const D: usize> Shape<D> {
         let edges: Vec<_> = curves
             .iter()
             .zip(&triangles.boundaries)
-            .map(|(curve, (_, edges))| CurvedEdges { curve, edges })
+            .map(|(curve, (_, edges))| CurvedEdges { curve: Some(curve), edges })
             .collect();
         let (mesh, faces) = split_triangles(&triangles.points, &triangles.regions[0].1, &edges);
         let is_whole = faces
@@ -110,10 +124,40 @@ impl<const D: usize> Shape<D> {
         let boundaries = sides
             .iter()
             .zip(faces)
-            .map(|(&(grid, side), faces)| Boundary { grid, side, faces })
+            .map(|(&side, faces)| Boundary::of_side(spec, side, faces))
             .collect();
-        (is_whole && mesh.elements.iter().all(TensorCell::is_unfolded))
-            .then_some(Self { mesh, boundaries, grid: None })
+        (is_whole && mesh.elements.iter().all(TensorCell::is_unfolded)).then_some(Self {
+            mesh,
+            boundaries,
+            grid: None,
+        })
+    }
+
+    /// `None` if an element is folded.
+    fn on_mesh(given: &SolidMesh<D>, is_curved: bool) -> Option<Self> {
+        let curves: Vec<_> = (given.boundaries.iter())
+            .map(|part| part.curve.as_ref().filter(|_| is_curved).map(|curve| |s| curve.at(s)))
+            .collect();
+        let edges: Vec<_> = (curves.iter().zip(&given.boundaries))
+            .map(|(curve, part)| CurvedEdges {
+                curve: curve.as_ref().map(|curve| curve as _),
+                edges: &part.edges,
+            })
+            .collect();
+        let (mesh, faces) = split_triangles(&given.points, &given.triangles, &edges);
+        let boundaries = (given.boundaries.iter().zip(faces))
+            .map(|(part, faces)| Boundary { side: None, condition: part.condition.clone(), faces })
+            .collect();
+        mesh.elements.iter().all(TensorCell::is_unfolded).then_some(Self {
+            mesh,
+            boundaries,
+            grid: None,
+        })
+    }
+
+    /// The place of a point of the body.
+    pub fn within(&self, x: [f64; D]) -> Option<Place<D>> {
+        self.mesh.locate(x).filter(|(_, xi)| xi.iter().all(|s| s.abs() <= WITHIN))
     }
 
     /// The stride and the count of the lines of nodes across a periodic axis.
@@ -123,15 +167,13 @@ impl<const D: usize> Shape<D> {
         Some([grid.nodes()[..axis].iter().product(), grid.nodes()[axis]])
     }
 
-    pub fn boundary(&self, grid: usize, side: Side) -> &Boundary {
+    pub fn boundary(&self, grid: usize, side: Side) -> &Boundary<D> {
         let mut boundaries = self.boundaries.iter();
-        boundaries
-            .find(|boundary| (boundary.grid, boundary.side) == (grid, side))
-            .expect("a physical side")
+        boundaries.find(|boundary| boundary.side == Some((grid, side))).expect("a physical side")
     }
 
     /// The face at the parameter `s` of a boundary that is a curve, and the shape functions there.
-    pub fn on_curve(&self, boundary: &Boundary, s: f64) -> (Face, Shapes<D>) {
+    pub fn on_curve(&self, boundary: &Boundary<D>, s: f64) -> (Face, Shapes<D>) {
         let scaled = s * boundary.faces.len() as f64;
         let index = (scaled as usize).min(boundary.faces.len() - 1);
         let (face, along) = (boundary.faces[index], 2.0 * (scaled - index as f64) - 1.0);
@@ -139,78 +181,5 @@ impl<const D: usize> Shape<D> {
         let xi =
             vector(|axis| if axis == face.side.axis { face.side.outward() as f64 } else { along });
         (face, self.mesh.elements[face.element].shapes(xi))
-    }
-}
-
-/// A solid's grids, on whose nodes its results are shown.
-pub(super) struct ShownGrids<const D: usize> {
-    pub grids: Vec<Geometry<D>>,
-    overlap: Overlap<D>,
-    specs: Vec<GridSpec<D>>,
-    /// The place of each node that is no hole.
-    places: Vec<Vec<Option<Place<D>>>>,
-}
-
-impl<const D: usize> ShownGrids<D> {
-    pub fn new(
-        spec: &SolidSpec<D>,
-        grids: Vec<Geometry<D>>,
-        shape: &Shape<D>,
-    ) -> Result<Self, OverlapError> {
-        let overlap = Overlap::new(&grids, spec.members(), Fringe::Double)?;
-        let specs = spec.grids.iter().map(|part| part.grid.clone()).collect();
-        let mut shown = Self { grids, overlap, specs, places: Vec::new() };
-        let on_grid = |(grid, geometry): (usize, &Geometry<D>)| {
-            let place = |node: Node| {
-                let is_used = shown.overlap.status(grid, node) != Status::Hole;
-                let index = geometry.layout.index(node).map(|k| k as f64);
-                is_used.then(|| shown.place(shape, index, geometry.x.vector(node)))?
-            };
-            geometry.layout.all().map(place).collect()
-        };
-        shown.places = shown.grids.iter().enumerate().map(on_grid).collect();
-        Ok(shown)
-    }
-
-    /// The place of the point `x`, which has this fractional index in its grid.
-    fn place(&self, shape: &Shape<D>, index: [f64; D], x: [f64; D]) -> Option<Place<D>> {
-        let Some(grid) = &shape.grid else { return shape.mesh.locate(x) };
-        let r = |axis: usize| index[axis] / self.specs[0].cells[axis] as f64;
-        Some(TensorCells::find(
-            grid,
-            vector(|axis| if grid.periodic[axis] { r(axis).rem_euclid(1.0) } else { r(axis) }),
-        ))
-    }
-
-    /// `None` outside the undeformed body.
-    pub fn locate(&self, shape: &Shape<D>, x: [f64; D]) -> Option<Place<D>> {
-        self.place(shape, self.overlap.locate(&self.grids, x)?.stencil.position(), x)
-    }
-
-    /// The solid's part of a snapshot, from its solution at a place.
-    pub fn blocks(&self, body: usize, sample: impl Fn(Place<D>) -> SolidSample) -> Vec<Block> {
-        let block = |(grid, Geometry { x, .. }): (usize, &Geometry<D>)| {
-            let samples: Vec<_> =
-                self.places[grid].iter().map(|place| place.map(&sample)).collect();
-            let at = |node| samples[x.layout.ordinal(x.layout.index(node))].as_ref();
-            let gather = Gather::new(x.layout, self.overlap.statuses(grid));
-            let displacement = |node| at(node).map_or([0.0; D], |at| at.displacement.array());
-            let stress = |node| at(node).map_or(vec![0.0; D * D], |at| at.stress.to_vec());
-            Block {
-                name: self.specs[grid].name.clone(),
-                reference: gather.points(|node| x.vector(node)),
-                position: gather.points(|node| add_scaled(x.vector(node), 1.0, displacement(node))),
-                used: gather.used(),
-                velocity: gather
-                    .values(D, |node| at(node).map_or([0.0; D], |at| at.velocity.array())),
-                medium: Medium::Solid {
-                    body,
-                    displacement: gather.values(D, displacement),
-                    stress: gather.values(D * (D + 1) / 2, stress),
-                },
-                cells: gather.cells,
-            }
-        };
-        self.grids.iter().enumerate().map(block).collect()
     }
 }

@@ -8,10 +8,11 @@
 //! Wohlmuth's dual ones, 2ψ_a − ψ_b on each edge. Their means are exact for a linear w at the end nodes
 //! too, but they give waves along the side a greater error in their speed.
 
-use super::body::{Port, SurfacePoint, Wetting};
+use super::body::{Port, SurfacePoint, WetPoint, Wetting};
+use super::extension::Extension;
 use super::shape::Shape;
 use crate::grid::Side;
-use crate::grid::tensor::{add_scaled, dot};
+use crate::grid::tensor::{add_scaled, dot, minus, norm};
 use crate::linalg::{Sparse, Vector};
 use crate::mesh::{GAUSS, Shapes};
 use crate::problem::{SolidSide, SolidSpec, SurfaceLoad};
@@ -33,11 +34,63 @@ pub(super) fn row_times<const D: usize>(matrix: &Sparse, row: usize, field: &Vec
 }
 
 impl<const D: usize> WetSurface<D> {
-    /// The side must be a curve.
-    pub fn new(
+    /// The surface must be a curve.
+    pub fn new(spec: &SolidSpec<D>, shape: &Shape<D>, wetting: Wetting<D>) -> Self {
+        match wetting {
+            Wetting::Side { grid, side, parameters } => {
+                Self::along(spec, shape, (grid, side), &parameters)
+            }
+            Wetting::Points(points, is_closed) => Self::through(shape, &points, is_closed),
+        }
+    }
+
+    /// The fluid's own edges carry the means, by Simpson's rule, and its own areas the loads.
+    fn through(shape: &Shape<D>, wet: &[WetPoint<D>], is_closed: bool) -> Self {
+        let (extension, count) = (Extension::new(shape), wet.len());
+        let at_nodes: Vec<_> = wet.iter().map(|point| extension.weights(point.position)).collect();
+        let edge = |k: usize| {
+            let [a, b] = [k, (k + 1) % count].map(|k| wet[k].position);
+            (norm(minus(b, a)), extension.weights(add_scaled(a, 0.5, minus(b, a))))
+        };
+        let edges: Vec<_> = (0..count - usize::from(!is_closed)).map(edge).collect();
+        let (mut values, mut means, mut points) =
+            (Sparse::default(), Sparse::default(), Vec::new());
+        for (k, (own, &WetPoint { position, normal, .. })) in at_nodes.iter().zip(wet).enumerate() {
+            let beside: Vec<_> =
+                [(k + count - 1) % count, k].iter().filter_map(|&k| edges.get(k)).collect();
+            let total: f64 = beside.iter().map(|edge| edge.0).sum();
+            // An end has no mean about it.
+            let own_share = if beside.len() == 2 { 1.0 / 3.0 } else { 1.0 };
+            for &(node, weight) in own {
+                values.add(node, weight);
+                means.add(node, own_share * weight);
+            }
+            for (length, middle) in beside {
+                let share = (1.0 - own_share) * length / total;
+                middle.iter().for_each(|&(node, weight)| means.add(node, share * weight));
+            }
+            values.end_row();
+            means.end_row();
+            points.push(SurfacePoint {
+                position,
+                normal,
+                is_held: extension.is_held(own),
+                mass: f64::INFINITY,
+            });
+        }
+        Self {
+            points,
+            values,
+            means,
+            port: Port::new(wet.iter().map(|point| point.area).collect()),
+        }
+    }
+
+    fn along(
         spec: &SolidSpec<D>,
         shape: &Shape<D>,
-        Wetting { grid, side, parameters }: Wetting,
+        (grid, side): (usize, Side),
+        parameters: &[f64],
     ) -> Self {
         let (part, axis, boundary) =
             (&spec.grids[grid], (side.axis + 1) % D, shape.boundary(grid, side));
@@ -102,14 +155,7 @@ impl<const D: usize> WetSurface<D> {
             values.end_row();
             means.end_row();
         }
-        let (zeros, dashpots) = (vec![[0.0; D]; count], vec![[[0.0; D]; D]; count]);
-        let port = Port {
-            areas,
-            dashpots: [dashpots.clone(), dashpots],
-            forces: zeros.clone(),
-            velocities: zeros,
-        };
-        Self { points, values, means, port }
+        Self { points, values, means, port: Port::new(areas) }
     }
 
     /// Adds the power of a load, where each point has this `velocity`.

@@ -1,5 +1,6 @@
 //! Values at points, integrals, and the numbers that describe a discretisation.
 
+use super::Moments;
 use crate::problem::Stepper;
 use crate::snapshot::Components;
 
@@ -23,6 +24,7 @@ pub(crate) struct SideIntegrals {
     pub pressure_force: Components,
     pub viscous_force: Components,
     pub outflow: f64,
+    pub moments: Moments,
 }
 
 impl SideIntegrals {
@@ -31,7 +33,12 @@ impl SideIntegrals {
         viscous_force: [f64; D],
         outflow: f64,
     ) -> Self {
-        Self { pressure_force: pressure_force.into(), viscous_force: viscous_force.into(), outflow }
+        Self {
+            pressure_force: pressure_force.into(),
+            viscous_force: viscous_force.into(),
+            outflow,
+            moments: Moments::default(),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The data that act during a run, each read at a few places as a function of time.
 
-use crate::grid::{GridSpec, Side};
+use crate::grid::{GridSpec, Side, side_indices};
 use crate::mesh::Region;
 use crate::problem::{
     Boundary, FluidSide, Freedom, MeshSpec, Problem, ScalarData, SolidSide, SurfaceLoad, VectorData,
@@ -129,7 +129,16 @@ pub(super) fn signals<const D: usize>(problem: &Problem<D>, with_forces: bool) -
             signals.vector(&fluid.force, &places(&part.grid, None));
         }
         for (side, condition) in Side::all::<D>().zip(&part.sides) {
-            signals.fluid_side(condition, &places(&part.grid, Some(side)));
+            let FluidSide::Pieces(pieces) = condition else {
+                signals.fluid_side(condition, &places(&part.grid, Some(side)));
+                continue;
+            };
+            let nodes: Vec<_> =
+                side_indices(part.grid.cells, side).map(|k| part.grid.point(k)).collect();
+            for piece in pieces {
+                let points = nodes[piece.nodes.clone()].iter().map(|x| [x[0], x[1]]);
+                signals.fluid_side(&piece.condition, &some_of(points.collect()));
+            }
         }
     }
     for (solid, part) in problem.solids.iter().flat_map(|s| s.grids.iter().map(move |p| (s, p))) {
@@ -140,12 +149,23 @@ pub(super) fn signals<const D: usize>(problem: &Problem<D>, with_forces: bool) -
             signals.solid_side(condition, &places(&part.grid, Some(side)));
         }
     }
+    for (solid, mesh) in
+        problem.solids.iter().filter_map(|solid| Some((solid, solid.mesh.as_ref()?)))
+    {
+        if with_forces {
+            signals.vector(&solid.force, &some_of(mesh.points.clone()));
+        }
+        for boundary in &mesh.boundaries {
+            let points = boundary.edges.iter().flatten().map(|&k| mesh.points[k]);
+            signals.solid_side(&boundary.condition, &some_of(points.collect()));
+        }
+    }
     problem
         .solids
         .iter()
         .flat_map(|solid| &solid.freedoms)
         .for_each(|freedom| signals.freedom(freedom));
-    for interface in problem.interfaces.iter().filter(|_| with_forces) {
+    for interface in problem.interfaces.iter().filter(|side| with_forces && side.load.is_some()) {
         let grid = &problem.solids[interface.solid].grids[interface.solid_grid].grid;
         signals.load(&interface.load, &places(grid, Some(interface.solid_side)));
     }

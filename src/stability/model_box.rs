@@ -12,7 +12,7 @@ pub(crate) fn model_box(problem: &Problem<2>, numbers: &Numbers) -> Option<Sweep
     let fluid = problem.fluid.as_ref()?;
     let (mut cfl, mut ratio) = (Vec::new(), Vec::new());
     for (spec, interface) in problem.interfaces.iter().zip(&numbers.interfaces) {
-        let cells = fluid.grids[spec.fluid_grid].grid.cells[1 - spec.fluid_side.axis];
+        let cells = fluid.grids[spec.fluid.grid].grid.cells[1 - spec.fluid.side.axis];
         let (along, across) = (interface.tangential_spacing, interface.normal_spacing);
         for k in [TAU / (along * cells as f64), 2.0 / along, 1.0 / across] {
             cfl.push(fluid.viscosity / fluid.density * k * k * numbers.settled_dt);

@@ -124,15 +124,30 @@ impl<T: SideTable> OutlineBoundary<T> {
     }
 
     fn layering(&self, background: f64, overlap: f64, scope: &mut Scope) -> Checked<Layering> {
-        let (StripTable { cluster, layers, thickness }, key) = &self.strip;
-        let cluster = cluster.as_ref().map_or(Ok(T::CLUSTER), |cluster| {
+        let spacings = [self.curve.spacing, background];
+        self.strip.0.layering(spacings, T::CLUSTER, overlap, scope, &self.strip.1)
+    }
+}
+
+impl StripTable {
+    /// The layers between a wall and a background with these spacings.
+    pub(in crate::case) fn layering(
+        &self,
+        [along, background]: [f64; 2],
+        usual_cluster: f64,
+        overlap: f64,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<Layering> {
+        let Self { cluster, layers, thickness } = self;
+        let cluster = cluster.as_ref().map_or(Ok(usual_cluster), |cluster| {
             let allowed = |factor| (1.0..=1e4).contains(&factor);
             scope.such_that(cluster, &key.at("cluster"), "from 1 to 1e4", allowed)
         })?;
         let layers =
             layers.as_ref().map(|layers| scope.whole(layers, &key.at("layers"), [3, 10_000]));
         Ok(Layering {
-            wall_spacing: self.curve.spacing / cluster,
+            wall_spacing: along / cluster,
             outer_spacing: background,
             overlap,
             thickness: scope.optional_positive(thickness, &key.at("thickness"))?,

@@ -5,17 +5,28 @@ use super::tables::ShapeKeys;
 use crate::case::sides::{ComponentGrid, SideTable, bounded_grid};
 use crate::geometry::outline::{Facing, Outline};
 use crate::geometry::{
-    BoundaryError, GeometryError, MediumShape, Point, STILL_OVERLAP, annulus, interior_samples,
+    BoundaryError, MediumShape, Point, STILL_OVERLAP, annulus, interior_samples,
 };
 use crate::grid::Side;
 use crate::input::{Checked, Fault, Key, Scope, Short};
 use crate::mesh::NamedMesh;
+use crate::problem::SolidMesh;
 
 /// The grids of the fluid or of one solid, in rising priority.
 pub(in crate::case) struct MediumGrids<T> {
     pub parts: Vec<ComponentGrid<T>>,
     /// Points of the medium, at which its data must be finite.
     pub samples: Vec<Point>,
+    /// For a solid, the triangles that take the place of grids.
+    pub mesh: Option<SolidMesh<2>>,
+    /// Whether it is a solid that the fluid meets along a strip that is not its own.
+    pub is_joined: bool,
+}
+
+impl<T> MediumGrids<T> {
+    pub fn new(parts: Vec<ComponentGrid<T>>, samples: Vec<Point>) -> Self {
+        Self { parts, samples, mesh: None, is_joined: false }
+    }
 }
 
 /// The listed grids and the outlines of a medium, before its strips are marched.
@@ -76,14 +87,14 @@ impl<T: SideTable> MediumLayout<T> {
     /// The medium's grids, with strips that reach `overlap` cells into the background.
     pub fn grids(&self, overlap: f64, scope: &mut Scope) -> Checked<MediumGrids<T>> {
         if let Some(samples) = self.mesh_points.clone() {
-            return Ok(MediumGrids { parts: Vec::new(), samples });
+            return Ok(MediumGrids::new(Vec::new(), samples));
         }
         if let Some(outer) = self.outer_boundary() {
             let nodes = self.parts[0].grid.cells.map(|cells| cells as f64 + 1.0);
             outer.reserve(nodes[0] * nodes[1], scope)?;
         }
         let shape = self.shape();
-        let contact = shape.contact().map(|(k, error)| (k, or_join(error)));
+        let contact = shape.contact();
         if let Some(error) = contact.or_else(|| shape.misplaced_hole()) {
             return Err(self.blame(error));
         }
@@ -93,7 +104,8 @@ impl<T: SideTable> MediumLayout<T> {
             parts.push(boundary.strip(background, overlap, &shape.other_walls(k), scope)?);
         }
         let grids: Vec<_> = parts.iter().map(|part| &part.grid).collect();
-        Ok(MediumGrids { samples: interior_samples(&grids, &shape.boundaries), parts })
+        let samples = interior_samples(&grids, &shape.boundaries);
+        Ok(MediumGrids::new(parts, samples))
     }
 
     /// One polar grid if the medium is a suitable ring, and otherwise its grids at rest.
@@ -109,7 +121,7 @@ impl<T: SideTable> MediumLayout<T> {
         let samples = interior_samples(&[&grid], &[]);
         let sides = [None, None, inner.condition(), outer.condition()];
         let parts = vec![ComponentGrid { grid, key: outer.key.at("outline"), sides }];
-        Ok(MediumGrids { parts, samples })
+        Ok(MediumGrids::new(parts, samples))
     }
 
     /// A body on or near a wall of this medium, to report in place of a `fault` in the geometry,
@@ -119,7 +131,7 @@ impl<T: SideTable> MediumLayout<T> {
         // Only a fault of the geometry has a sketch.
         let shape = fault.sketch.as_ref().map(|_| self.shape())?;
         let (k, error) = shape.contact().or_else(|| shape.near_contact())?;
-        Some(self.blame((k, or_join(error))))
+        Some(self.blame((k, error)))
     }
 
     fn shape(&self) -> MediumShape<'_> {
@@ -136,15 +148,8 @@ impl<T: SideTable> MediumLayout<T> {
     }
 }
 
-/// Adds to an error of contact the remedy for bodies that are meant to touch.
-pub(in crate::case) fn or_join(mut error: GeometryError) -> GeometryError {
-    error.diagnosis.remedy += "; to join them instead, describe the geometry in [mesh] and set \
-        coupling.scheme = \"monolithic\", as `ampfsi new turek-hron` shows";
-    error
-}
-
 /// Refuses keys that do not go together.
-fn check_keys<T>(given: &ShapeKeys<T>, has_mesh: bool) -> Checked<()> {
+pub(in crate::case) fn check_keys<T>(given: &ShapeKeys<T>, has_mesh: bool) -> Checked<()> {
     let ShapeKeys { key, outline_keys, .. } = given;
     let first = |keys: &[(&str, bool)]| keys.iter().find(|key| key.1).map(|found| key.at(found.0));
     let side = first(&Vec::from_iter(

@@ -5,7 +5,7 @@ mod medium;
 mod outline;
 mod tables;
 
-pub(super) use medium::{MediumGrids, MediumLayout, or_join};
+pub(super) use medium::{MediumGrids, MediumLayout, check_keys};
 pub(super) use outline::OutlineTable;
 pub(super) use tables::{
     ComponentTable, FileTables, HoleTable, OutlineKeys, ShapeKeys, StripTable,

@@ -17,7 +17,10 @@ use crate::message::{brief, show_point};
 /// The most points of one outline, which bounds the time that the search for crossings takes.
 const MAX_POINTS: usize = 20_000;
 
-/// A smooth closed curve.
+/// The straight edges that stand for a curve of formulas, as for any other outline.
+const CURVE_EDGES: u32 = 2048;
+
+/// A closed curve.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::case) struct OutlineTable {
@@ -29,13 +32,15 @@ pub(in crate::case) struct OutlineTable {
     radii: Option<Pair>,
     /// A polygon's corners or a spline's points, either way round; the first may be repeated.
     points: Option<Vec<Pair>>,
+    /// A curve's x and y, as formulas in s from 0 to 1. A straight edge joins its ends.
+    curve: Option<Pair>,
     /// A text or CSV file with x and y in each row, in place of `points`.
     file: Option<String>,
     /// The file's decimal mark, if its numbers leave that open.
     decimal: Option<DecimalMark>,
     /// Multiplies the points.
     scale: Option<Formula>,
-    /// The radius of a polygon's corners; by default 0.8 of the largest that fits.
+    /// The radius of a polygon's corners; by default 0.8 of the largest that fits. Zero keeps them sharp.
     rounding: Option<Formula>,
     /// Where its origin is put.
     centre: Option<Pair>,
@@ -55,10 +60,12 @@ enum OutlineShape {
     Circle,
     /// Has two `radii`.
     Ellipse,
-    /// Straight edges between the `points`, with rounded corners.
+    /// Straight edges between the `points`, with rounded or sharp corners.
     Polygon,
     /// The periodic cubic spline through the `points`.
     Spline,
+    /// Follows the formulas of `curve`, with any corners that they have.
+    Curve,
 }
 
 impl OutlineTable {
@@ -96,6 +103,7 @@ impl OutlineTable {
         self.shape.unwrap_or(match self {
             Self { radius: Some(_), points: None, .. } => OutlineShape::Circle,
             Self { radii: Some(_), points: None, .. } => OutlineShape::Ellipse,
+            Self { curve: Some(_), points: None, .. } => OutlineShape::Curve,
             Self { rounding: Some(_), .. } => OutlineShape::Polygon,
             _ => OutlineShape::Spline,
         })
@@ -107,6 +115,7 @@ impl OutlineTable {
             OutlineShape::Circle => &["radius"],
             OutlineShape::Ellipse => &["radii"],
             OutlineShape::Polygon => &["points", "scale", "rounding"],
+            OutlineShape::Curve => &["curve"],
             OutlineShape::Spline => &["points", "scale"],
         };
         let explicit = Self { shape: Some(shape), ..self.clone() };
@@ -122,8 +131,25 @@ impl OutlineTable {
                 Ok(Outline::ellipse(each(radii, &size, |radius, key| scope.positive(radius, key))?))
             }
             OutlineShape::Polygon => {
-                let rounding = scope.optional_positive(&self.rounding, &key.at("rounding"))?;
-                Outline::polygon(&self.points(scope, key)?, rounding)
+                let rounding = self
+                    .rounding
+                    .as_ref()
+                    .map(|radius| scope.not_negative(radius, &key.at("rounding")));
+                match (rounding.transpose()?, self.points(scope, key)?) {
+                    (Some(0.0), corners) => Outline::sharp(&corners),
+                    (rounding, corners) => Outline::polygon(&corners, rounding),
+                }
+            }
+            OutlineShape::Curve => {
+                let example = "curve = [\"cos(2*pi*s)\", \"sin(2*pi*s)\"]";
+                let curve = scope.curve(required(&self.curve, &size, example)?, &size)?;
+                let point = |k| curve.evaluate([f64::from(k) / f64::from(CURVE_EDGES)], 0.0);
+                let points: Vec<_> = (0..=CURVE_EDGES).map(point).collect();
+                if let Some(&x) = points.iter().find(|x| !(x[0] + x[1]).is_finite()) {
+                    let remedy = "keep its formulas finite from s = 0 to 1";
+                    return Err(size.fault(format!("has a point at {}", show_point(x)), remedy));
+                }
+                Outline::sharp(&points)
             }
             OutlineShape::Spline => Outline::spline(&self.points(scope, key)?),
         })

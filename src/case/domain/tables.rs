@@ -74,7 +74,7 @@ pub(in crate::case) struct OutlineKeys<'a, T> {
 }
 
 impl<T> HoleTable<T> {
-    pub(super) fn outline_keys(&self) -> OutlineKeys<'_, T> {
+    pub fn outline_keys(&self) -> OutlineKeys<'_, T> {
         let Self { outline, spacing, surface, strip } = self;
         OutlineKeys { outline: Some(outline), spacing, surface, strip }
     }

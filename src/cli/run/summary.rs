@@ -76,8 +76,24 @@ fn readings(report: &Value) -> String {
         }
     }
     for (name, force) in entries(&report["forces"]) {
-        let [x, y] = ["x", "y"].map(|axis| shown(&force[axis]));
-        rows.push(vec![format!("force {name}"), format!("x = {x}, y = {y}")]);
+        let [x, y, torque] = ["x", "y", "torque"].map(|part| shown(&force[part]));
+        rows.push(vec![format!("force {name}"), format!("x = {x}, y = {y}, torque = {torque}")]);
+    }
+    for (name, signals) in entries(&report["periodic"]) {
+        for (quantity, swing) in entries(signals).filter(|signal| !signal.0.contains('_')) {
+            let [mean, amplitude, frequency] =
+                ["mean", "amplitude", "frequency"].map(|part| shown(&swing[part]));
+            rows.push(vec![
+                format!("periodic {name}"),
+                format!("{quantity} = {mean} ± {amplitude} at frequency {frequency}"),
+            ]);
+        }
+    }
+    if let Some(state) = report["stopped"].as_str() {
+        rows.push(vec![
+            "stopped".into(),
+            format!("early, since the probes and forces are {state}"),
+        ]);
     }
     for (name, value) in entries(&report["figures"]).filter(|figure| figure.0 != "solves_per_step")
     {

@@ -59,10 +59,14 @@ impl Measurement {
         let verdict = match (Verdict::of(&problem, &simulation.numbers())?, request) {
             (Some(verdict), _) => verdict,
             (None, Request::Automatic) => {
-                return whole(Options { max_steps: steps.max(LEAST_STEPS as usize), ..Options::DEFAULT });
+                return whole(Options {
+                    max_steps: steps.max(LEAST_STEPS as usize),
+                    ..Options::DEFAULT
+                });
             }
             (None, _) => {
-                let cause = "the local method needs a solid that is explicit, or elastic and wetted";
+                let cause =
+                    "the local method needs a solid that is explicit, or elastic and wetted";
                 return Err(SpectrumError::Unsuitable(cause).into());
             }
         };

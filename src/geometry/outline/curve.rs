@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::flaw::Flaw;
 use super::spline::{PeriodicSpline, SAMPLES};
 use super::{contact, polygon};
-use crate::geometry::plane::{Point, cross};
+use crate::geometry::plane::{Point, cross, on_segment};
 use crate::grid::GridSpec;
 use crate::grid::tensor::{add_scaled, minus, norm};
 
@@ -22,7 +22,7 @@ const FEWEST_CORE_CELLS: f64 = 6.0;
 /// A closed curve whose parameter has the period 1.
 type Curve = Arc<dyn Fn(f64) -> Point + Send + Sync>;
 
-/// A smooth closed curve that does not cross itself. It runs counter-clockwise.
+/// A closed curve that does not cross itself. It runs counter-clockwise.
 #[derive(Clone)]
 pub(crate) struct Outline {
     /// The curve in the outline's own frame. Its parameter is the fraction of its length.
@@ -31,12 +31,20 @@ pub(crate) struct Outline {
     pub frame: Frame,
     /// The radius if the outline is a circle, whose centre is then the frame's.
     pub radius: Option<f64>,
+    /// If it keeps sharp corners, the points that it joins by straight edges.
+    corners: Option<Vec<Point>>,
 }
 
 impl Outline {
     pub fn circle(radius: f64) -> Self {
         let curve = Arc::new(move |s: f64| [(TAU * s).cos(), (TAU * s).sin()].map(|x| radius * x));
-        Self { curve, length: TAU * radius, frame: Frame::default(), radius: Some(radius) }
+        Self {
+            curve,
+            length: TAU * radius,
+            frame: Frame::default(),
+            radius: Some(radius),
+            corners: None,
+        }
     }
 
     pub fn ellipse([a, b]: [f64; 2]) -> Self {
@@ -47,6 +55,30 @@ impl Outline {
     /// for.
     pub fn polygon(corners: &[Point], rounding: Option<f64>) -> Result<Self, Flaw> {
         Self::through(&polygon::rounded(&simple_loop(corners)?, rounding)?, 1)
+    }
+
+    /// The polygon with its corners kept sharp.
+    pub fn sharp(corners: &[Point]) -> Result<Self, Flaw> {
+        let corners = simple_loop(corners)?;
+        let ((knots, length), line) = (length_fractions(&corners), corners.clone());
+        let curve = Arc::new(move |s: f64| {
+            let edge = knots.partition_point(|&knot| knot <= s).max(1) - 1;
+            let share = (s - knots[edge]) / (knots.get(edge + 1).unwrap_or(&1.0) - knots[edge]);
+            on_segment([line[edge], line[(edge + 1) % line.len()]], share)
+        });
+        Ok(Self { curve, length, frame: Frame::default(), radius: None, corners: Some(corners) })
+    }
+
+    pub fn is_sharp(&self) -> bool {
+        self.corners.is_some()
+    }
+
+    /// A polygon that stands for it, with its first point repeated at the end.
+    pub fn line(&self) -> Vec<Point> {
+        let placed = |corners: &Vec<Point>| corners.iter().map(|&x| self.frame.place(x)).collect();
+        let mut line = self.corners.as_ref().map_or_else(|| self.points(SAMPLES), placed);
+        line.push(line[0]);
+        line
     }
 
     /// The periodic cubic spline through the points, with their distances as its knots.
@@ -73,7 +105,7 @@ impl Outline {
         let offset = fractions.iter().enumerate().map(|(k, s)| parameter(k) - s).collect();
         let offset = PeriodicSpline::new(&fractions, offset);
         let curve = Arc::new(move |s| curve(s + offset.at(s)));
-        Self { curve, length, frame: Frame::default(), radius: None }
+        Self { curve, length, frame: Frame::default(), radius: None, corners: None }
     }
 
     /// Evenly spaced points, the first not repeated.

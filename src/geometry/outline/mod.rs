@@ -1,4 +1,4 @@
-//! Smooth closed curves, and the strips of body-fitted grid that are marched from them.
+//! Closed curves, and the strips of body-fitted grid that are marched from them.
 
 pub(crate) mod contact;
 mod curve;
@@ -11,5 +11,6 @@ mod tests;
 
 pub(crate) use curve::{Frame, Outline};
 pub(crate) use flaw::Flaw;
+pub(crate) use strip::Fold;
 pub(crate) use strip::{Facing, Layering, Wall};
-pub(super) use strip::{Fold, FoldCause, layer_count};
+pub(super) use strip::{FoldCause, layer_count};

@@ -133,24 +133,48 @@ pub(crate) enum FoldCause {
 #[derive(Clone)]
 pub(crate) struct Wall {
     pub nodes: Vec<Point>,
+    /// The least, if the nodes are not evenly spaced.
     pub spacing: f64,
     is_circle: bool,
+    is_closed: bool,
 }
 
 impl Wall {
     pub fn new(outline: &Outline, cells: usize) -> Self {
         let spacing = outline.length / cells as f64;
-        Self { nodes: outline.points(cells), spacing, is_circle: outline.radius.is_some() }
+        Self {
+            nodes: outline.points(cells),
+            spacing,
+            is_circle: outline.radius.is_some(),
+            is_closed: true,
+        }
+    }
+
+    /// A wall through nodes of any spacing. One that is not closed must be straight near its ends.
+    pub fn through(nodes: Vec<Point>, is_closed: bool) -> Self {
+        let wall = Self { nodes, spacing: 0.0, is_circle: false, is_closed };
+        let lengths = wall.edges(&wall.nodes).map(|[a, b]| norm(minus(b, a)));
+        Self { spacing: lengths.fold(f64::INFINITY, f64::min), ..wall }
+    }
+
+    fn edges<'a>(&self, ring: &'a [Point]) -> impl Iterator<Item = Segment> + use<'a> {
+        edges(ring).take(ring.len() - usize::from(!self.is_closed))
+    }
+
+    fn is_end(&self, k: usize) -> bool {
+        !self.is_closed && (k == 0 || k + 1 == self.nodes.len())
     }
 
     /// A node at which the wall bends toward this side more sharply than its spacing resolves.
     pub fn sharp_corner(&self, facing: Facing) -> Option<Point> {
         let bend = |k: usize| facing.sign() * turn(&self.nodes, k);
-        let sharpest = (0..self.nodes.len()).max_by(|&a, &b| bend(a).total_cmp(&bend(b)))?;
+        let sharpest = (0..self.nodes.len())
+            .filter(|&k| !self.is_end(k))
+            .max_by(|&a, &b| bend(a).total_cmp(&bend(b)))?;
         (bend(sharpest) * LEAST_RADIUS > 1.0).then(|| self.nodes[sharpest])
     }
 
-    /// A periodic grid whose bottom is the wall. Unless `layering` fixes its layers, the march
+    /// A grid whose bottom is the wall. Unless `layering` fixes its layers, the march
     /// stops before a layer that would fold. Once the strip is deep enough to overlap, it also
     /// stops before a layer that would be narrow, cross itself or come near the `other` walls.
     pub fn strip(
@@ -162,8 +186,8 @@ impl Wall {
     ) -> Result<GridSpec<2>, Box<Fold>> {
         let depths = layering.depths();
         let refusal = |place, cause, layers: usize| {
-            let plain = |&depth: &f64| advance(&self.nodes, facing, [0.0, depth], 0.0);
-            let grid = closed_grid(name, depths[..=layers].iter().map(plain).collect());
+            let plain = |&depth: &f64| self.advance(&self.nodes, facing, [0.0, depth], 0.0);
+            let grid = self.grid(name, depths[..=layers].iter().map(plain).collect());
             Box::new(Fold { place, cause, grid })
         };
         if let Some(place) = self.sharp_corner(facing) {
@@ -188,14 +212,24 @@ impl Wall {
             }
             rings.push(ring);
         }
-        Ok(closed_grid(name, rings))
+        Ok(self.grid(name, rings))
+    }
+
+    /// The rings at these depths, the wall's first; `None` if a cell folds.
+    pub fn rings(&self, facing: Facing, depths: &[f64]) -> Option<Vec<Vec<Point>>> {
+        let mut rings = vec![self.nodes.clone()];
+        for (layer, span) in depths.windows(2).enumerate() {
+            let ring = self.march(&rings[layer], facing, [span[0], span[1]]);
+            rings.push(self.fold(&rings[layer], &ring, facing).is_none().then_some(ring)?);
+        }
+        Some(rings)
     }
 
     fn march(&self, ring: &[Point], facing: Facing, [from, to]: [f64; 2]) -> Vec<Point> {
         let diffusion = f64::from(!self.is_circle);
         let depth = |step: usize| from + (to - from) * step as f64 / STEPS_PER_LAYER as f64;
         (0..STEPS_PER_LAYER).fold(ring.to_vec(), |ring, step| {
-            advance(&ring, facing, [depth(step), depth(step + 1)], diffusion)
+            self.advance(&ring, facing, [depth(step), depth(step + 1)], diffusion)
         })
     }
 
@@ -205,12 +239,50 @@ impl Wall {
             let convex = (0..4).all(|k| facing.sign() * turn(&[a, b, c, d], k) > 0.0);
             !convex || norm(minus(c, d)) < CRUSHED_WIDTH * self.spacing
         };
-        edges(inner).zip(edges(outer)).find(unsound).map(|([corner, _], _)| corner)
+        self.edges(inner).zip(self.edges(outer)).find(unsound).map(|([corner, _], _)| corner)
     }
 
     fn is_cramped(&self, ring: &[Point], other: &[Segment], margin: f64) -> bool {
-        edges(ring).any(|[a, b]| norm(minus(b, a)) < NARROW_WIDTH * self.spacing)
-            || approach(ring, other, margin).or_else(|| self_crossing(ring)).is_some()
+        self.edges(ring).any(|[a, b]| norm(minus(b, a)) < NARROW_WIDTH * self.spacing)
+            || (self.is_closed
+                && approach(ring, other, margin).or_else(|| self_crossing(ring)).is_some())
+    }
+
+    /// One step of the marching equation, between two depths, with a factor on its `diffusion`.
+    fn advance(
+        &self,
+        ring: &[Point],
+        facing: Facing,
+        [from, to]: [f64; 2],
+        diffusion: f64,
+    ) -> Vec<Point> {
+        let (step, depth) = (to - from, 0.5 * (from + to));
+        let node = |k: usize| {
+            let [mut before, mut after] = neighbours(ring, k);
+            // Beyond an end the ring goes straight on.
+            if self.is_end(k) && k == 0 {
+                before = add_scaled(ring[k], 1.0, minus(ring[k], after));
+            } else if self.is_end(k) {
+                after = add_scaled(ring[k], 1.0, minus(ring[k], before));
+            }
+            let (back, ahead) = (minus(ring[k], before), minus(after, ring[k]));
+            let (chord, bend) = (minus(after, before), minus(ahead, back));
+            let tangent = scaled(chord, 1.0 / norm(chord));
+            let rate = depth / (0.5 * (norm(back) + norm(ahead))).powi(2);
+            let q = (rate * facing.sign() * cross(tangent, bend)).max(0.0);
+            let speed = 1.0 + diffusion * CONCAVE_SPEEDUP * q.powi(3) / (1.0 + q * q);
+            let forward = scaled(left_of(tangent), facing.sign() * speed);
+            let velocity = add_scaled(forward, diffusion * rate * dot(bend, tangent), tangent);
+            (velocity, if self.is_end(k) { 0.0 } else { step * diffusion * rate })
+        };
+        let (velocities, strengths): (Vec<_>, Vec<_>) = (0..ring.len()).map(node).unzip();
+        let velocities = diffuse(&velocities, |k| strengths[k]);
+        ring.iter().zip(velocities).map(|(&x, velocity)| add_scaled(x, step, velocity)).collect()
+    }
+
+    fn grid(&self, name: &str, mut rings: Vec<Vec<Point>>) -> GridSpec<2> {
+        rings.iter_mut().filter(|_| self.is_closed).for_each(|ring| ring.push(ring[0]));
+        GridSpec { periodic: [self.is_closed, false], ..GridSpec::through_nodes(name, rings) }
     }
 }
 
@@ -223,29 +295,4 @@ impl Facing {
     fn sign(self) -> f64 {
         if self == Self::Inward { 1.0 } else { -1.0 }
     }
-}
-
-/// One step of the marching equation, between two depths, with a factor on its `diffusion`.
-fn advance(ring: &[Point], facing: Facing, [from, to]: [f64; 2], diffusion: f64) -> Vec<Point> {
-    let (step, depth) = (to - from, 0.5 * (from + to));
-    let node = |k: usize| {
-        let [before, after] = neighbours(ring, k);
-        let (back, ahead) = (minus(ring[k], before), minus(after, ring[k]));
-        let (chord, bend) = (minus(after, before), minus(ahead, back));
-        let tangent = scaled(chord, 1.0 / norm(chord));
-        let rate = depth / (0.5 * (norm(back) + norm(ahead))).powi(2);
-        let q = (rate * facing.sign() * cross(tangent, bend)).max(0.0);
-        let speed = 1.0 + diffusion * CONCAVE_SPEEDUP * q.powi(3) / (1.0 + q * q);
-        let forward = scaled(left_of(tangent), facing.sign() * speed);
-        let velocity = add_scaled(forward, diffusion * rate * dot(bend, tangent), tangent);
-        (velocity, step * diffusion * rate)
-    };
-    let (velocities, strengths): (Vec<_>, Vec<_>) = (0..ring.len()).map(node).unzip();
-    let velocities = diffuse(&velocities, |k| strengths[k]);
-    ring.iter().zip(velocities).map(|(&x, velocity)| add_scaled(x, step, velocity)).collect()
-}
-
-fn closed_grid(name: &str, mut rings: Vec<Vec<Point>>) -> GridSpec<2> {
-    rings.iter_mut().for_each(|ring| ring.push(ring[0]));
-    GridSpec { periodic: [true, false], ..GridSpec::through_nodes(name, rings) }
 }

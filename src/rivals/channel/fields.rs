@@ -15,6 +15,7 @@ use crate::rivals::step::Motion;
 use crate::rivals::step_control::StepControl;
 use crate::snapshot::Components;
 use crate::solver::Breakdown;
+use crate::solver::Moments;
 use crate::solver::{Diagnostics, Misfit, SideIntegrals, SolidSample, State};
 
 impl Layer {
@@ -114,11 +115,13 @@ impl Solution for PressureCorrection {
         let line =
             if normal == channel.upward() { &channel.fluid.wall } else { &channel.fluid.interface };
         let (velocity, gradient) = line.vector(&self.now.flow);
-        SideIntegrals::new(
+        let integrals = SideIntegrals::new(
             [0.0, normal * line.integral(&self.now.pressure, P, None)],
             channel.stress(channel.fluid_spec.viscosity, 0.0, gradient).map(|row| -normal * row[1]),
             normal * velocity[1],
-        )
+        );
+        // A periodic side has no ends, so its torque would depend on where the period is cut.
+        SideIntegrals { moments: Moments::unknown(), ..integrals }
     }
 
     fn diagnostics(&self) -> Diagnostics {

@@ -31,7 +31,7 @@ pub(super) fn layers(
         let [origin, size] = rectangle(grid, side).ok_or(SHAPE)?;
         Ok::<_, Diagnosis>(Layer { origin, size, modes, degree, is_fluid })
     };
-    let above = layer(&fluid.grid, interface.fluid_side, true)?;
+    let above = layer(&fluid.grid, interface.fluid.side, true)?;
     let below = layer(&solid.grid, interface.solid_side, false)?;
     let gap = distance(above.origin, below.origin) + (above.size[0] - below.size[0]).abs();
     if gap > 1e-9 * above.size[0] || above.size[1] * below.size[1] > 0.0 {
@@ -39,7 +39,7 @@ pub(super) fn layers(
     }
     let opposite = |side: Side| Side { high: !side.high, ..side }.index();
     match (
-        &fluid.sides[opposite(interface.fluid_side)],
+        &fluid.sides[opposite(interface.fluid.side)],
         &solid.sides[opposite(interface.solid_side)],
     ) {
         (FluidSide::Velocity(lid), SolidSide::Displacement(base)) => {

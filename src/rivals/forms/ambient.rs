@@ -14,7 +14,7 @@ use crate::grid::tensor::{add_scaled, dot, scaled};
 use crate::linalg::Vector;
 use crate::mesh::Facet;
 use crate::mesh::space::pair;
-use crate::problem::{FluidSide, ambient_pressure};
+use crate::problem::{FluidSide, Law, SolidSpec, ambient_pressure};
 
 impl Forms {
     /// The facets of the interface, each with the index of the body that it wets.
@@ -37,7 +37,11 @@ impl Forms {
         let speeds = (0..self.velocity.end).step_by(2).map(|index| pair(flow, index));
         let dynamic =
             0.5 * self.model.fluid.density * speeds.map(|v| dot(v, v)).fold(0.0, f64::max);
-        means.mapv(|mean| ambient_pressure(mean, outlet, dynamic))
+        // A nonlinear solid has the geometric stiffness, and needs none.
+        let of_body = |(&mean, solid): (&f64, &SolidSpec<2>)| {
+            if solid.law == Law::Linear { ambient_pressure(mean, outlet, dynamic) } else { 0.0 }
+        };
+        means.iter().zip(&self.model.solids).map(of_body).collect()
     }
 
     /// The mean pressure on each body, weighted by the undeformed area; zero for a dry body.

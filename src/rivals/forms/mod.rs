@@ -4,6 +4,7 @@ mod ambient;
 mod conditions;
 mod fluid;
 mod motion;
+mod nonlinear;
 mod solid;
 mod volume;
 

@@ -11,7 +11,7 @@ use crate::mesh::Region;
 use crate::mesh::element::{Barycentric, Cell, Shape};
 use crate::mesh::plane::{Tensor, stress};
 use crate::mesh::space::{pair, set_pair};
-use crate::problem::{Material, SolidSide, SolidSpec};
+use crate::problem::{Law, Material, SolidSide, SolidSpec};
 use crate::rivals::prestress::Prestress;
 
 pub(crate) struct SolidMatrices {
@@ -116,9 +116,13 @@ impl Forms {
         load
     }
 
-    /// C:∇u, or σ₀ + C:∇(u − u₀) in a prestressed body.
+    /// Cauchy's stress. In a linear body it is C:∇u, or σ₀ + C:∇(u − u₀) with a prestress.
     pub fn solid_stress(&self, displacement: &Vector, cell: &Cell, at: Barycentric) -> Tensor {
         let body = self.body(cell);
+        if body.law != Law::Linear {
+            let [own, _] = self.kinematics(displacement, cell, at);
+            return own.cauchy(own.stress(body.material));
+        }
         let hooke = |field| {
             let Material { lambda, mu, .. } = body.material;
             let gradient = self.velocity.vector_at(field, cell, at).1;

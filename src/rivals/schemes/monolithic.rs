@@ -146,14 +146,22 @@ impl Scheme for Monolithic {
                 + forms.solid_load(&self.solid, start(|state| &state.velocity) / s, time)
                 - &self.solid.stiffness * &displacement
                 + start(|state| &state.gap) / s;
-        let mut unsymmetric = None;
+        let mut whole = None;
         match self.options.advection {
             _ if forms.model.linearised => {}
             Advection::Explicit => load -= &forms.advected(&fluid.cells, &wind, &estimate),
             Advection::SemiImplicit => {
                 let advection = forms.advection(&fluid.cells, &wind);
-                unsymmetric = Some(Sparse::sum(&[(1.0, &standing.matrix), (1.0, &advection)]));
+                whole = Some(Sparse::sum(&[(1.0, &standing.matrix), (1.0, &advection)]));
             }
+        }
+
+        if let Some((force, tangent)) =
+            forms.nonlinear_terms(&self.solid.cells, &predicted, time)?
+        {
+            load -= &(force + &tangent * &(&displacement - &predicted));
+            let linear = whole.as_ref().unwrap_or(&standing.matrix);
+            whole = Some(Sparse::sum(&[(1.0, linear), (s, &tangent)]));
         }
 
         // One solve for the velocity of both media and the pressure.
@@ -169,7 +177,7 @@ impl Scheme for Monolithic {
                 self.iterations = [solves + 1, sum + iterations, most.max(iterations)];
                 flow
             } else {
-                let matrix = unsymmetric.as_ref().unwrap_or(&standing.matrix);
+                let matrix = whole.as_ref().unwrap_or(&standing.matrix);
                 self.system.solve(matrix, &load, &flow, &given)?
             };
             if geometry.iter().all(|&shift| shift == 0.0) || pressures_hold(forms, &assumed, &flow)

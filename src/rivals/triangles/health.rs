@@ -12,7 +12,7 @@ use crate::mesh::element::{Barycentric, Cell, on_side};
 use crate::mesh::plane::{Point, turned};
 use crate::mesh::space::pair;
 use crate::problem::Surface;
-use crate::problem::{FluidSide, SolidSide};
+use crate::problem::{FluidSide, Law, SolidSide};
 use crate::rivals::solution::Solution;
 use crate::solver::health::{Budget, Deformation, Flows, Swept, WallPoint, WallSums, Watched};
 
@@ -109,7 +109,11 @@ impl Triangles {
             let load = boundary.load.as_ref().filter(|_| loads);
             let has_data = matches!(
                 boundary.solid,
-                Some(SolidSide::Traction(Some(_)) | SolidSide::Displacement(Some(_)))
+                Some(
+                    SolidSide::Traction(Some(_))
+                        | SolidSide::Displacement(Some(_))
+                        | SolidSide::Follower { .. }
+                )
             );
             if load.is_none() && !has_data {
                 continue;
@@ -197,7 +201,10 @@ impl Watched for Triangles {
 
     fn deformation(&self, body: usize) -> Deformation {
         let (forms, mut deformation) = (&self.forms, Deformation::default());
-        for (triangle, _) in forms.model.mesh.solid_triangles().filter(|own| own.1 == body) {
+        let is_linear = forms.model.solids[body].law == Law::Linear;
+        for (triangle, _) in
+            forms.model.mesh.solid_triangles().filter(|own| own.1 == body && is_linear)
+        {
             let cell = forms.cell(triangle);
             let gradient = forms.velocity.vector_at(&self.now.displacement, &cell, CENTRE).1;
             deformation.add(cell.point(CENTRE), cell.area, gradient);

@@ -65,7 +65,10 @@ impl<const D: usize> Solid<D> for ExplicitSolid<D> {
         self.finish_step(time);
     }
 
-    fn wet(&mut self, Wetting { grid, side, .. }: Wetting) -> usize {
+    fn wet(&mut self, wetting: Wetting<D>) -> usize {
+        let Wetting::Side { grid, side, .. } = wetting else {
+            unreachable!("only an implicit solid meets a piece of a side")
+        };
         let (geometry, conditions) = (&self.grids[grid], &self.spec.grids[grid].sides);
         let layout = geometry.layout;
         let point = |&node: &Node| {

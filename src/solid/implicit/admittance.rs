@@ -23,7 +23,8 @@ impl<const D: usize> Admittance<D> for ImplicitSolid<D> {
 
     fn factorise(&mut self, solve: CoupledSolve) -> Result<bool, SolidFault<D>> {
         let Linearisation { backward, tangent, .. } = self.linearisation.as_ref().expect(PREDICTED);
-        let (matrix, stands) = (&mut self.matrices[solve as usize], self.form.spec.law == Law::Linear);
+        let (matrix, stands) =
+            (&mut self.matrices[solve as usize], self.form.spec.law == Law::Linear);
         let has_changed = matrix.renew((&self.surfaces, solve), backward.rate, stands);
         if let Some(whole) = matrix.unfactorised(tangent, &self.surfaces) {
             let reduced = self.newton.constraints.unknowns.reduce(&whole);
@@ -33,8 +34,11 @@ impl<const D: usize> Admittance<D> for ImplicitSolid<D> {
     }
 
     fn respond(&mut self, solve: CoupledSolve, with_load: bool) {
-        let Linearisation { backward, residual, change, .. } =
+        let Linearisation { backward, time, residual, change, .. } =
             self.linearisation.as_mut().expect(PREDICTED);
+        let residual = residual.get_or_insert_with(|| {
+            self.form.balance(&self.levels[0].displacement, backward, *time, false).residual
+        });
         let (unknowns, velocity) = (&self.newton.constraints.unknowns, &self.levels[0].velocity);
         let mut load = if with_load { -&*residual } else { Vector::zeros(residual.len()) };
         for surface in &mut self.surfaces {
@@ -66,13 +70,12 @@ impl<const D: usize> Admittance<D> for ImplicitSolid<D> {
         next.displacement += &*change;
         next.velocity.scaled_add(backward.rate, change);
         self.form.check(&next.displacement)?;
-        match self.form.spec.law {
-            Law::Linear => *residual += &(&*tangent * &*change),
-            _ => *residual = self.form.balance(&next.displacement, backward, *time, false).residual,
-        }
+        // A nonlinear solid's residual is evaluated only if another pass needs it.
+        let linear = residual.take().filter(|_| self.form.spec.law == Law::Linear);
+        *residual = linear.map(|before| before + &*tangent * &*change);
         next.numbers[1] =
             self.newton.side_power(&self.form, [&next.displacement, &next.velocity], *time, || {
-                residual.clone()
+                self.form.balance(&next.displacement, backward, *time, false).residual
             });
         Ok(())
     }

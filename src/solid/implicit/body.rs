@@ -7,7 +7,8 @@ use crate::fluid::Weights;
 use crate::linalg::{Sparse, Vector};
 use crate::problem::{Law, SolidSpec};
 use crate::solid::SolidFault;
-use crate::solid::shape::{Shape, ShownGrids};
+use crate::solid::shape::Shape;
+use crate::solid::shown::ShownGrids;
 use crate::solid::surface::WetSurface;
 
 /// The solution at one time, with `D` values at each node.
@@ -23,7 +24,8 @@ pub(super) struct TimeLevel {
 pub(super) struct Linearisation {
     pub backward: Backward,
     pub time: f64,
-    pub residual: Vector,
+    /// `None` until it is needed, after the level has changed.
+    pub residual: Option<Vector>,
     pub tangent: Sparse,
     /// δu of the last response.
     pub change: Vector,
@@ -139,7 +141,7 @@ impl<const D: usize> ImplicitSolid<D> {
         let tangent = kept.map_or(tangent.unwrap_or_default(), |kept| kept.tangent);
         let change = Vector::zeros(residual.len());
         self.linearisation =
-            Some(Linearisation { backward, time, residual, tangent, change });
+            Some(Linearisation { backward, time, residual: Some(residual), tangent, change });
         Ok(())
     }
 

@@ -2,12 +2,15 @@
 
 use crate::grid::tensor::{add_scaled, dot, norm, scaled};
 use crate::linalg::{Unknowns, Vector};
-use crate::problem::{SolidSide, SolidSpec, VectorData};
+use crate::problem::{SolidSide, VectorData};
 use crate::solid::shape::Shape;
 
 /// A direction adds nothing to those before it if less than this is left once they are taken off.
 /// Of D axes that span a space with one direction taken out, enough keep over 1/√D of their length.
 const LEAST_REMAINDER: f64 = 0.5;
+
+/// Two normals at a node are of one side if their cosine is above this, or within 25°.
+const SAME_SIDE: f64 = 0.9;
 
 pub(super) struct Constraints<const D: usize> {
     pub unknowns: Unknowns,
@@ -16,21 +19,24 @@ pub(super) struct Constraints<const D: usize> {
 }
 
 impl<const D: usize> Constraints<D> {
-    pub fn new(Shape { mesh, boundaries, .. }: &Shape<D>, spec: &SolidSpec<D>) -> Self {
+    pub fn new(Shape { mesh, boundaries, .. }: &Shape<D>) -> Self {
         let count = mesh.points.len();
         let (mut data, mut normals) = (vec![None; count], vec![[[0.0; D]; D]; count]);
         for boundary in boundaries {
-            let (side, condition) = (boundary.side, boundary.condition(spec));
             for (node, normal) in boundary
                 .faces
                 .iter()
                 .flat_map(|face| mesh.elements[face.element].side_nodes(face.side))
             {
-                match condition {
+                match &boundary.condition {
                     SolidSide::Displacement(given) => data[node] = Some(given.clone()),
                     // Two elements that share the node each add their normal.
                     SolidSide::Symmetry => {
-                        normals[node][side.axis] = add_scaled(normals[node][side.axis], 1.0, normal)
+                        let is_own =
+                            |sum: &&mut [f64; D]| dot(**sum, normal) >= SAME_SIDE * norm(**sum);
+                        if let Some(sum) = normals[node].iter_mut().find(is_own) {
+                            *sum = add_scaled(*sum, 1.0, normal);
+                        }
                     }
                     _ => {}
                 }

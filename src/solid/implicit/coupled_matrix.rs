@@ -53,9 +53,8 @@ impl<const D: usize> CoupledMatrix<D> {
 
     /// The matrix, if the factors are not yet its own. The caller then factorises it.
     pub fn unfactorised(&mut self, tangent: &Sparse, surfaces: &[WetSurface<D>]) -> Option<Sparse> {
-        let is_own = |(rate, dashpots): &(f64, Vec<_>)| {
-            [*rate] == self.rate && *dashpots == self.dashpots
-        };
+        let is_own =
+            |(rate, dashpots): &(f64, Vec<_>)| [*rate] == self.rate && *dashpots == self.dashpots;
         if self.factor.is_some() && self.factorised.as_ref().is_some_and(is_own) {
             return None;
         }

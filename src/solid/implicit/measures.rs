@@ -2,12 +2,12 @@
 
 use super::body::ImplicitSolid;
 use super::element::Element;
-use super::kinematics::plus;
 use crate::grid::tensor::{contract, dot, product};
 use crate::linalg::Vector;
 use crate::mesh::{Place, Shapes};
 use crate::problem::{Law, Material};
 use crate::snapshot::Components;
+use crate::solid::kinematics::plus;
 use crate::solver::SolidSample;
 use crate::solver::health::Deformation;
 

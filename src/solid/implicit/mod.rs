@@ -6,7 +6,6 @@ mod body;
 mod constraints;
 mod coupled_matrix;
 mod element;
-mod kinematics;
 mod measures;
 mod newton;
 mod stepping;

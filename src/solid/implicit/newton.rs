@@ -37,7 +37,7 @@ struct Equations<'a> {
 
 impl<const D: usize> Newton<D> {
     pub fn new(form: &WeakForm<D>, tolerance: Option<f64>) -> Self {
-        let constraints = Constraints::new(&form.shape, &form.spec);
+        let constraints = Constraints::new(&form.shape);
         Self { constraints, tolerance: tolerance.unwrap_or(TOLERANCE), tangent: None }
     }
 
@@ -154,7 +154,8 @@ impl<const D: usize> Newton<D> {
             let factor = form.factorise(&unknowns.reduce(&tangent), last)?;
             self.tangent = Some((rate, tangent, factor));
         }
-        let (_, tangent, factor) = self.tangent.as_mut().expect("it was kept or has just been made");
+        let (_, tangent, factor) =
+            self.tangent.as_mut().expect("it was kept or has just been made");
         let load = &equations.offset - balance.residual - &*tangent * &held;
         Ok(unknowns.extend(&precondition(factor, &unknowns.restrict(&load))) + held)
     }

@@ -1,6 +1,7 @@
 //! The implicit solid as the time step sees it.
 
 use super::body::{ImplicitSolid, TimeLevel};
+use super::element::Element;
 use super::measures::Densities;
 use crate::grid::stored::{StateRole, Stored};
 use crate::grid::tensor::dot;
@@ -27,8 +28,14 @@ impl<const D: usize> Solid<D> for ImplicitSolid<D> {
 
     fn resolving_rate(&self) -> Option<f64> {
         let spec = &self.form.spec;
-        let finest =
-            self.shown.grids.iter().map(|grid| grid.inverse_square_spacing).fold(0.0, f64::max);
+        let on_grids =
+            self.shown.grids.iter().map(|grid| grid.inverse_square_spacing).reduce(f64::max);
+        // An element has four cells, and each has two axes.
+        let of_element = |element: &Element<D>| {
+            8.0 / element.points.iter().map(|point| point.weight).sum::<f64>()
+        };
+        let finest = on_grids
+            .unwrap_or_else(|| self.form.elements.iter().map(of_element).fold(0.0, f64::max));
         let waves = spec.material.s_speed() * finest.sqrt();
         (!spec.is_static).then(|| waves + (spec.spring / spec.material.density).sqrt())
     }
@@ -53,7 +60,7 @@ impl<const D: usize> Solid<D> for ImplicitSolid<D> {
         self.levels.rotate_right(1);
     }
 
-    fn wet(&mut self, wetting: Wetting) -> usize {
+    fn wet(&mut self, wetting: Wetting<D>) -> usize {
         let surface = WetSurface::new(&self.form.spec, &self.form.shape, wetting);
         self.matrices.iter_mut().for_each(|matrix| matrix.add_points(surface.points.len()));
         self.surfaces.push(surface);
@@ -89,7 +96,8 @@ impl<const D: usize> Solid<D> for ImplicitSolid<D> {
             [displacement, velocity, numbers]
         });
         let matrices = self.matrices.iter_mut().zip(["velocity", "pressure"]);
-        let matrices = matrices.flat_map(|(matrix, solve)| matrix.stored(&format!("{owner}/{solve}")));
+        let matrices =
+            matrices.flat_map(|(matrix, solve)| matrix.stored(&format!("{owner}/{solve}")));
         stored_levels(owner, role, levels).into_iter().chain(matrices).collect()
     }
 
@@ -100,7 +108,7 @@ impl<const D: usize> Solid<D> for ImplicitSolid<D> {
     }
 
     fn blocks(&self, body: usize) -> Vec<Block> {
-        self.shown.blocks(body, |place| self.at(place))
+        self.shown.blocks((body, &self.form.spec.name, &self.form.shape), |place| self.at(place))
     }
 
     fn add_energies(&self, total: &mut Diagnostics) {

@@ -10,12 +10,12 @@
 use rayon::prelude::*;
 
 use super::element::{Element, Linear};
-use super::kinematics::{Kinematics, Tensor, plus, times};
 use crate::grid::tensor::{self, add_scaled, contract, dot, inverse, product, scaled};
 use crate::linalg::{Entries, Factor, Sparse, Vector};
 use crate::mesh::{Face, Shapes, TensorCells};
 use crate::problem::{Law, Material, Rayleigh, SolidSide, SolidSpec, VectorData};
 use crate::solid::SolidFault;
+use crate::solid::kinematics::{Kinematics, Tensor, plus, times};
 use crate::solid::shape::Shape;
 
 /// The velocity and the acceleration as functions of the new displacement u, by a backward
@@ -66,8 +66,7 @@ impl<const D: usize> WeakForm<D> {
     pub fn new(spec: SolidSpec<D>, shape: Shape<D>) -> Self {
         let (mesh, mut loaded) = (&shape.mesh, Vec::new());
         for (boundary, part) in shape.boundaries.iter().enumerate() {
-            if let SolidSide::Traction(Some(_)) | SolidSide::Follower { .. } = part.condition(&spec)
-            {
+            if let SolidSide::Traction(Some(_)) | SolidSide::Follower { .. } = part.condition {
                 for &Face { element, side, .. } in &part.faces {
                     let points = mesh.elements[element].side_quadrature(side).into_iter();
                     loaded.extend(points.map(|(shapes, normal)| LoadedPoint {
@@ -101,9 +100,14 @@ impl<const D: usize> WeakForm<D> {
 
     /// Factorises a tangent, with the ordering of the `last` one. A pressure that follows the surface
     /// makes it unsymmetric.
-    pub fn factorise(&self, matrix: &Sparse, last: Option<Factor>) -> Result<Factor, SolidFault<D>> {
+    pub fn factorise(
+        &self,
+        matrix: &Sparse,
+        last: Option<Factor>,
+    ) -> Result<Factor, SolidFault<D>> {
         let follows = self.spec.sides().any(|side| matches!(side, SolidSide::Follower { .. }));
-        let factor = if follows { Factor::general(matrix) } else { Factor::symmetric_after(matrix, last) };
+        let factor =
+            if follows { Factor::general(matrix) } else { Factor::symmetric_after(matrix, last) };
         factor.map_err(|_| SolidFault::Unconverged(self.shape.mesh.points[0]))
     }
 
@@ -189,9 +193,12 @@ impl<const D: usize> WeakForm<D> {
             .iter()
             .map(|point| (point.element, self.on_side(point, fields[0], time, with_tangent)));
 
-        let (mut residual, mut entries) = (Vector::zeros(displacement.len()), Entries::new());
+        let count = parts.iter().map(|(_, part)| D * part.tangent.len()).sum();
+        let (mut residual, mut entries) =
+            (Vector::zeros(displacement.len()), Entries::with_capacity(count));
         for (element, Part { residual: own, tangent }) in parts.into_iter().chain(loads) {
-            let index = |local: usize| D * self.elements[element].nodes[local / D] + local % D;
+            let nodes = &self.elements[element].nodes;
+            let index = |local: usize| D * nodes[local / D] + local % D;
             own.as_flattened()
                 .iter()
                 .enumerate()
@@ -271,19 +278,33 @@ impl<const D: usize> WeakForm<D> {
 
             let Some(rate) = rate else { continue };
             let stiffness = rate * (rate * density + alpha + beta * spring) + spring;
-            for ((column, moment), (motion, change)) in
-                part.tangent.chunks_mut(u.len()).zip(&mut moments).zip(variations(shapes))
-            {
-                let stress = stress(
-                    at.shear_stress_change(change),
-                    at.viscous_stress(times(rate, change)),
-                    at.dilatation_slope_change(change),
-                    at.f_change(change),
-                );
-                add_work(column, shapes, scaled(motion, stiffness), stress);
+            // The change of the stress with each entry of ∇u.
+            let moduli: [[Tensor<D>; D]; D] = std::array::from_fn(|component| {
+                std::array::from_fn(|axis| {
+                    let change = tensor::matrix(|i, j| f64::from((i, j) == (component, axis)));
+                    let viscous =
+                        if beta > 0.0 { at.viscous_stress(times(rate, change)) } else { change };
+                    stress(
+                        at.shear_stress_change(change),
+                        viscous,
+                        at.dilatation_slope_change(change),
+                        at.f_change(change),
+                    )
+                })
+            });
+            let columns = part.tangent.chunks_mut(u.len()).zip(&mut moments).enumerate();
+            for (index, (column, moment)) in columns {
+                let (node, component) = (index / D, index % D);
+                let gradient = shapes.gradients[node];
+                let stress = (0..D).fold([[0.0; D]; D], |sum, axis| {
+                    plus(sum, gradient[axis], moduli[component][axis])
+                });
+                let inertia =
+                    tensor::vector(|k| f64::from(k == component) * stiffness * shapes.values[node]);
+                add_work(column, shapes, inertia, stress);
                 *moment = add_scaled(
                     *moment,
-                    shapes.weight * contract(at.dilatation_slope(), change),
+                    shapes.weight * dot(at.dilatation_slope()[component], gradient),
                     basis,
                 );
             }
@@ -308,7 +329,7 @@ impl<const D: usize> WeakForm<D> {
         with_tangent: bool,
     ) -> Part<D> {
         let LoadedPoint { element, boundary, shapes, normal } = point;
-        let (traction, pressure) = match self.shape.boundaries[*boundary].condition(&self.spec) {
+        let (traction, pressure) = match &self.shape.boundaries[*boundary].condition {
             SolidSide::Follower { pressure, traction } => {
                 (traction, Some(pressure(shapes.position, time)))
             }

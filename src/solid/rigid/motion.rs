@@ -3,7 +3,8 @@
 use crate::fluid::Weights;
 use crate::grid::tensor::{add_scaled, dot, inverse, matrix, minus, scaled, times, vector};
 use crate::problem::{CoupledSolve, Freedom, SolidSpec};
-use crate::solid::shape::{Shape, ShownGrids};
+use crate::solid::shape::Shape;
+use crate::solid::shown::ShownGrids;
 use crate::solid::surface::WetSurface;
 use crate::solid::{Admittance, Port, SolidFault, SurfaceTrace};
 
@@ -175,8 +176,10 @@ impl<const D: usize> RigidBody<D> {
     pub(super) fn advance(&mut self, time: f64, dt: f64) -> Result<(), SolidFault<D>> {
         let ([_, now, before], time) = (self.levels, time + dt);
         let weights = Weights::backward(dt, now.numbers[0]);
-        let past = |now: Triple, before: Triple| add_scaled(now, weights.history()[1], minus(before, now));
-        let (rate, history) = (weights.backward_span().recip(), past(now.position, before.position));
+        let past =
+            |now: Triple, before: Triple| add_scaled(now, weights.history()[1], minus(before, now));
+        let (rate, history) =
+            (weights.backward_span().recip(), past(now.position, before.position));
         let guess = add_scaled(now.velocity, weights.ratio(), minus(now.velocity, before.velocity));
         let velocity =
             vector(|k| self.given(k, time).map_or(guess[k], |given| rate * (given - history[k])));

@@ -67,7 +67,7 @@ impl<const D: usize> Solid<D> for RigidBody<D> {
         self.levels.rotate_right(1);
     }
 
-    fn wet(&mut self, wetting: Wetting) -> usize {
+    fn wet(&mut self, wetting: Wetting<D>) -> usize {
         self.surfaces.push(WetSurface::new(&self.spec, &self.shape, wetting));
         self.surfaces.len() - 1
     }
@@ -88,9 +88,10 @@ impl<const D: usize> Solid<D> for RigidBody<D> {
     }
 
     fn stored(&mut self, owner: &str) -> Vec<Stored<'_, D>> {
-        let levels = self.levels[1..].iter_mut().map(|TimeLevel { position, velocity, numbers }| {
-            [&mut position[..], velocity, numbers]
-        });
+        let levels =
+            self.levels[1..].iter_mut().map(|TimeLevel { position, velocity, numbers }| {
+                [&mut position[..], velocity, numbers]
+            });
         stored_levels(owner, StateRole::Freedoms, levels)
     }
 
@@ -101,7 +102,7 @@ impl<const D: usize> Solid<D> for RigidBody<D> {
     }
 
     fn blocks(&self, body: usize) -> Vec<Block> {
-        self.shown.blocks(body, |place| self.at(place))
+        self.shown.blocks((body, &self.spec.name, &self.shape), |place| self.at(place))
     }
 
     fn add_energies(&self, total: &mut Diagnostics) {
@@ -128,7 +129,8 @@ impl<const D: usize> Solid<D> for RigidBody<D> {
         time: f64,
     ) {
         let surface = &self.surfaces[surface];
-        let velocity = |index: usize| self.point(&self.levels[1], surface.points[index].position).velocity;
+        let velocity =
+            |index: usize| self.point(&self.levels[1], surface.points[index].position).velocity;
         surface.add_power(budget, (load, time), velocity);
     }
 

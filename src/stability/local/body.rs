@@ -15,7 +15,8 @@ const LEAST_SLENDERNESS: usize = 2;
 
 /// Whether a solid is explicit, and has corners and no interface.
 pub(super) fn is_dry_body(whole: &Problem<2>, solid: usize) -> bool {
-    !whole.solids[solid].is_implicit && whole.interfaces.iter().all(|interface| interface.solid != solid)
+    !whole.solids[solid].is_implicit
+        && whole.interfaces.iter().all(|interface| interface.solid != solid)
         && whole.solids[solid].grids.iter().any(|part| part.grid.periodic == [false; 2])
 }
 

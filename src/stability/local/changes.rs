@@ -119,9 +119,9 @@ fn recounted(
     recount(&mut part.grid, section.solid_axis, solid)?;
     if let (Some((interface, _)), Some(spec)) = (&section.outside, &mut changed.fluid) {
         let interface = &problem.interfaces[*interface];
-        let part = &mut spec.grids[interface.fluid_grid];
+        let part = &mut spec.grids[interface.fluid.grid];
         overlaps |= part.sides.iter().any(|side| matches!(side, FluidSide::Overlap));
-        recount(&mut part.grid, interface.fluid_side.axis, fluid)?;
+        recount(&mut part.grid, interface.fluid.side.axis, fluid)?;
     }
     (!overlaps && !clauses.is_empty()).then(|| (format!("give {}", clauses.join(" and ")), changed))
 }

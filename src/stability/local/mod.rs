@@ -68,9 +68,7 @@ impl Verdict {
         numbers: Numbers,
         nodes: usize,
     ) -> Result<Option<Self>, SpectrumError> {
-        if problem.solids.is_empty()
-            || problem.sub_iterations.is_some()
-        {
+        if problem.solids.is_empty() || problem.sub_iterations.is_some() {
             return Ok(None);
         }
         let (survey, steps) =

@@ -50,7 +50,7 @@ pub(super) fn sections(problem: &Problem<2>, dt: f64) -> Vec<Section> {
                 let is_own =
                     (at.solid, at.solid_grid, at.solid_side) == (solid, side.grid, side.side);
                 let is_partner =
-                    |b: &&Boundary<_>| (b.grid, b.side) == (at.fluid_grid, at.fluid_side);
+                    |b: &&Boundary<_>| (b.grid, b.side) == (at.fluid.grid, at.fluid.side);
                 Some((index, fluid_sides.iter().find(is_partner).filter(|_| is_own)?))
             });
             let Some((interface, shore)) = wetted else {

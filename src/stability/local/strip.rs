@@ -7,6 +7,7 @@ use crate::geometry::between;
 use crate::grid::{GridSpec, Side};
 use crate::problem::{
     FluidGrid, FluidSide, FluidSpec, InterfaceSpec, Problem, SolidGrid, SolidSide, SolidSpec,
+    Stretch,
 };
 
 /// The cells through the solid and through the fluid that a strip may be cut down to, best first.
@@ -43,7 +44,8 @@ impl Strip {
             solid_cells: solid.min(section.thickness()),
             fluid_cells: fluid.min(section.depth()),
         };
-        let with_all_waves = |lines: usize, depths| strip(lines, (0..=lines / (2 * period)).collect(), depths);
+        let with_all_waves =
+            |lines: usize, depths| strip(lines, (0..=lines / (2 * period)).collect(), depths);
         let length = section.length;
         let wholes = DEPTHS[..=LEAST_FOR_LONG_WAVES].iter().map(|&d| with_all_waves(length, d));
         let mut wholes = wholes.take_while(|strip| strip.solid_cells == section.thickness());
@@ -115,17 +117,20 @@ impl Strip {
         let solids = vec![SolidSpec { grids: vec![part], elements: None, ..spec.clone() }];
         let mut problem = Problem { fluid: None, solids, interfaces: Vec::new(), ..whole.clone() };
         if let (Some((interface, column)), Some(spec)) = (&section.outside, &whole.fluid) {
-            let far = column.far.clone().filter(|far| !matches!(far, FluidSide::Interface));
+            let far = column
+                .far
+                .clone()
+                .filter(|far| !matches!(far, FluidSide::Interface | FluidSide::Pieces(_)));
             let far = far.unwrap_or(FluidSide::Velocity(None));
             let part = FluidGrid {
                 grid: grid("fluid", &graded(&column.spacings, self.fluid_cells), 1.0),
                 sides: vec![FluidSide::Periodic, FluidSide::Periodic, FluidSide::Interface, far],
             };
             let side = Side { axis: 1, high: false };
-            problem.fluid = Some(FluidSpec { grids: vec![part], ..spec.clone() });
+            problem.fluid =
+                Some(FluidSpec { grids: vec![part], outlets: Vec::new(), ..spec.clone() });
             problem.interfaces.push(InterfaceSpec {
-                fluid_grid: 0,
-                fluid_side: side,
+                fluid: Stretch::whole(0, side),
                 solid: 0,
                 solid_grid: 0,
                 solid_side: side,

@@ -186,7 +186,8 @@ pub(super) fn lines(
     is_reversed: impl Fn(&Quantity) -> bool,
 ) -> Option<Vec<Vec<Item>>> {
     let all: Vec<_> = quantities.iter().map(|q| q.lines.as_ref()).collect::<Option<_>>()?;
-    let divides = |&groups: &usize| all.iter().all(|own| own.count.is_multiple_of(groups * own.period));
+    let divides =
+        |&groups: &usize| all.iter().all(|own| own.count.is_multiple_of(groups * own.period));
     let groups = (2..=all.first()?.count).rev().find(divides)?;
     let (mut lines, mut start) = (vec![Vec::new(); groups], 0);
     for (quantity, own) in quantities.iter().zip(all) {

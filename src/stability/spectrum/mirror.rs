@@ -58,15 +58,18 @@ impl Mode {
             parities(item.range.len()).iter().map(move |&is_odd| (is_odd, offset))
         };
         let (is_odd, offsets): (Vec<bool>, Vec<f64>) = lines[0].iter().flat_map(of_item).unzip();
-        let indices: Vec<Vec<usize>> =
-            lines.into_iter().map(|line| line.into_iter().flat_map(|item| item.range).collect()).collect();
+        let indices: Vec<Vec<usize>> = lines
+            .into_iter()
+            .map(|line| line.into_iter().flat_map(|item| item.range).collect())
+            .collect();
         let (width, count) = (is_odd.len(), indices.len());
         // An impulse on the middle of an element is even or odd about that middle.
         let pairs = [0.0, 0.5].into_iter().flat_map(|offset| {
             let [even, odd] = [false, true].map(|parity| {
                 Vec::from_iter((0..width).filter(|&i| (is_odd[i], offsets[i]) == (parity, offset)))
             });
-            (0..even.len().max(odd.len())).map(move |k| (offset, [even.get(k).copied(), odd.get(k).copied()]))
+            (0..even.len().max(odd.len()))
+                .map(move |k| (offset, [even.get(k).copied(), odd.get(k).copied()]))
         });
         let harmonics = Mat::from_fn(count, 2 * waves.len(), |l, k| {
             let angle = TAU * (waves[k / 2] * l % count) as f64 / count as f64;

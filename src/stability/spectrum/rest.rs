@@ -38,16 +38,19 @@ fn remove_fluid_data(fluid: &mut FluidSpec<2>) {
     (fluid.force, fluid.initial_velocity, fluid.initial_pressure) = (None, None, None);
     // It is proportional to |∇v|, so it vanishes at rest.
     fluid.artificial_viscosity = 0.0;
-    for side in fluid.grids.iter_mut().flat_map(|grid| &mut grid.sides) {
-        match side {
-            FluidSide::Velocity(velocity) => *velocity = None,
-            FluidSide::Pressure { pressure, velocity } => (*pressure, *velocity) = (None, None),
-            FluidSide::Outflow { pressure } => *pressure = None,
-            FluidSide::Periodic
-            | FluidSide::Symmetry
-            | FluidSide::Interface
-            | FluidSide::Overlap => {}
+    fluid.outlets.iter_mut().for_each(|outlet| outlet.initial = 0.0);
+    fluid.grids.iter_mut().flat_map(|grid| &mut grid.sides).for_each(remove_side_data);
+}
+
+fn remove_side_data(side: &mut FluidSide<2>) {
+    match side {
+        FluidSide::Velocity(velocity) => *velocity = None,
+        FluidSide::Pressure { pressure, velocity } => (*pressure, *velocity) = (None, None),
+        FluidSide::Outflow { pressure } => *pressure = None,
+        FluidSide::Pieces(pieces) => {
+            pieces.iter_mut().for_each(|piece| remove_side_data(&mut piece.condition))
         }
+        FluidSide::Periodic | FluidSide::Symmetry | FluidSide::Interface | FluidSide::Overlap => {}
     }
 }
 
@@ -61,7 +64,9 @@ fn remove_solid_data(solid: &mut SolidSpec<2>) {
             *data = None;
         }
     }
-    for side in solid.grids.iter_mut().flat_map(|grid| &mut grid.sides) {
+    let on_mesh =
+        solid.mesh.iter_mut().flat_map(|mesh| &mut mesh.boundaries).map(|part| &mut part.condition);
+    for side in solid.grids.iter_mut().flat_map(|grid| &mut grid.sides).chain(on_mesh) {
         match side {
             SolidSide::Displacement(data) | SolidSide::Traction(data) => *data = None,
             SolidSide::Follower { .. } => *side = SolidSide::Traction(None),

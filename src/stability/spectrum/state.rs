@@ -34,11 +34,21 @@ pub(super) struct Lines {
 impl Quantity {
     pub fn all(arrays: &[Stored<2>]) -> Vec<Self> {
         let mut quantities = Vec::new();
-        for (array, stored) in arrays.iter().enumerate().filter(|pair| pair.1.role != StateRole::Solver) {
+        for (array, stored) in
+            arrays.iter().enumerate().filter(|pair| pair.1.role != StateRole::Solver)
+        {
             let is_solid = !stored.name.starts_with("fluid");
-            let solid = stored.name.rsplit_once('/').filter(|_| is_solid).map(|name| name.0.to_owned());
+            let solid =
+                stored.name.rsplit_once('/').filter(|_| is_solid).map(|name| name.0.to_owned());
             let mut add = |components, entries, lines| {
-                quantities.push(Self { array, solid: solid.clone(), components, entries, lines, unit: 1.0 })
+                quantities.push(Self {
+                    array,
+                    solid: solid.clone(),
+                    components,
+                    entries,
+                    lines,
+                    unit: 1.0,
+                })
             };
             match (&stored.values, stored.role) {
                 (Values::List(list), StateRole::Vectors { lines }) => {
@@ -52,15 +62,24 @@ impl Quantity {
                 (Values::List(list), _) => add(1, (0..list.len()).collect(), None),
                 (Values::Field(field), role) => {
                     let (layout, nodes) = (field.layout, nodes_of(field.layout, role));
-                    let lines = layout.periodic.iter().position(|&periodic| periodic).map(|axis| Lines {
-                        count: layout.nodes[axis],
-                        period: 1,
-                        of_nodes: nodes.iter().map(|&node| layout.index(node)[axis] as usize).collect(),
-                    });
+                    let lines =
+                        layout.periodic.iter().position(|&periodic| periodic).map(|axis| Lines {
+                            count: layout.nodes[axis],
+                            period: 1,
+                            of_nodes: nodes
+                                .iter()
+                                .map(|&node| layout.index(node)[axis] as usize)
+                                .collect(),
+                        });
                     let whole = 0..field.components();
-                    let parts = if role == StateRole::Solid { &SOLID_PARTS[..] } else { std::slice::from_ref(&whole) };
+                    let parts = if role == StateRole::Solid {
+                        &SOLID_PARTS[..]
+                    } else {
+                        std::slice::from_ref(&whole)
+                    };
                     for part in parts {
-                        let of_node = |&node: &Node| part.clone().map(move |k| field.offset(node, k));
+                        let of_node =
+                            |&node: &Node| part.clone().map(move |k| field.offset(node, k));
                         add(part.len(), nodes.iter().flat_map(of_node).collect(), lines.clone());
                     }
                 }
@@ -89,7 +108,8 @@ impl Quantity {
 /// The nodes at which the step reads a field.
 fn nodes_of(layout: Layout<2>, role: StateRole) -> Vec<Node> {
     let ghosts = ghosts(layout).filter(|_| role == StateRole::NodesAndGhosts);
-    let counts = |&node: &Node| role != StateRole::Sides || layout.ends(layout.index(node)) != [0; 2];
+    let counts =
+        |&node: &Node| role != StateRole::Sides || layout.ends(layout.index(node)) != [0; 2];
     layout.all().filter(counts).chain(ghosts).collect()
 }
 

@@ -12,9 +12,9 @@
 //! never subtract I from F, so a small strain keeps its digits.
 
 use crate::grid::tensor::{contract, determinant, inverse, matrix, product, trace, transposed};
-use crate::problem::Law;
+use crate::problem::{Law, Material};
 
-pub(super) type Tensor<const D: usize> = [[f64; D]; D];
+pub(crate) type Tensor<const D: usize> = [[f64; D]; D];
 
 /// a + factor b.
 pub(super) fn plus<const D: usize>(a: Tensor<D>, factor: f64, b: Tensor<D>) -> Tensor<D> {
@@ -30,7 +30,7 @@ fn symmetric<const D: usize>(a: Tensor<D>) -> Tensor<D> {
 }
 
 /// The deformation at one point.
-pub(super) struct Kinematics<const D: usize> {
+pub(crate) struct Kinematics<const D: usize> {
     law: Law,
     gradient: Tensor<D>,
     /// F, F⁻ᵀ and J − 1. A linear solid ignores its change of shape, so has I, I and 0.
@@ -122,6 +122,26 @@ impl<const D: usize> Kinematics<D> {
     fn inverse_change(&self, change: Tensor<D>) -> Tensor<D> {
         let left = product(self.inverse_transposed, transposed(self.f_change(change)));
         times(-1.0, product(left, self.inverse_transposed))
+    }
+
+    /// The whole energy per volume, with θ as it is at this point.
+    pub fn energy(&self, Material { lambda, mu, .. }: Material) -> f64 {
+        mu * self.shear_energy() + 0.5 * lambda * self.dilatation().powi(2)
+    }
+
+    /// Its first Piola-Kirchhoff stress.
+    pub fn stress(&self, Material { lambda, mu, .. }: Material) -> Tensor<D> {
+        plus(times(mu, self.shear_stress()), lambda * self.dilatation(), self.dilatation_slope())
+    }
+
+    pub fn stress_change(
+        &self,
+        Material { lambda, mu, .. }: Material,
+        change: Tensor<D>,
+    ) -> Tensor<D> {
+        let swelling = times(contract(self.dilatation_slope(), change), self.dilatation_slope());
+        let bulk = plus(swelling, self.dilatation(), self.dilatation_slope_change(change));
+        plus(times(mu, self.shear_stress_change(change)), lambda, bulk)
     }
 
     /// J F⁻ᵀ, which takes an undeformed area to the present one (Nanson's formula).

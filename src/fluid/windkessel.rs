@@ -1,0 +1,99 @@
+//! A resistance or a Windkessel beyond an open side, as part of the pressure's solve.
+//!
+//! By BDF2 the circuit adds p̂ + R Q to the side's pressure, with Q the next level's flow out. The
+//! momentum equation gives that flow from the pressure:
+//!
+//! Q = Q̂ − (τ/ρ) ∮ ∂p/∂n,   Q̂ = ∮ n·(v̄ + τ (f − ρ v·∇v − μ∇×∇×v)/ρ).
+//!
+//! So the fluid's inertia is implicit in the circuit, and no R is too large for the step.
+
+use super::boundary::BoundaryNode;
+use super::{ComponentGrid, Weights};
+use crate::grid::Field;
+use crate::grid::tensor::dot;
+use crate::problem::Outlet;
+
+pub(super) struct Windkessel {
+    pub spec: Outlet,
+    /// The area that each node stands for.
+    areas: Vec<f64>,
+    /// p_c now, and a step before.
+    pub stored: [f64; 2],
+    /// Of the present solve: p̂, R, Q̂ and τ/ρ.
+    known: f64,
+    resistance: f64,
+    flow: f64,
+    mobility: f64,
+}
+
+impl Windkessel {
+    pub fn new<const D: usize>(spec: Outlet, grid: &ComponentGrid<D>) -> Self {
+        let area = |boundary: &BoundaryNode<D>| {
+            grid.geometry.area_weight(boundary.node, spec.stretch.side)
+        };
+        let areas = grid.along(spec.stretch).iter().map(area).collect();
+        Self {
+            spec,
+            areas,
+            stored: [spec.initial; 2],
+            known: 0.0,
+            resistance: 0.0,
+            flow: 0.0,
+            mobility: 0.0,
+        }
+    }
+
+    /// ∮ over the side's nodes.
+    pub fn integrate<const D: usize>(
+        &self,
+        grid: &ComponentGrid<D>,
+        value: impl Fn(&BoundaryNode<D>) -> f64,
+    ) -> f64 {
+        let nodes = grid.along(self.spec.stretch).iter().zip(&self.areas);
+        nodes.map(|(boundary, area)| area * value(boundary)).sum()
+    }
+
+    /// Before a solve, given Q̂.
+    pub fn prepare(&mut self, flow: f64, weights: &Weights, density: f64) {
+        let (Outlet { proximal, distal, compliance, .. }, span) =
+            (self.spec, weights.backward_span());
+        let past = dot(weights.history(), self.stored);
+        let kept = distal * compliance / (distal * compliance + span);
+        (self.known, self.resistance) = (kept * past, proximal + (1.0 - kept) * distal);
+        (self.flow, self.mobility) = (flow, span / density);
+    }
+
+    /// The factor by which it magnifies a residual beside a cell of this `spacing`.
+    pub fn gain(&self, spacing: f64) -> f64 {
+        1.0 + self.resistance * self.mobility * self.areas.iter().sum::<f64>() / spacing
+    }
+
+    /// Q for a pressure. Without the data, that is only the part which is linear in it.
+    fn outflow<const D: usize>(
+        &self,
+        grid: &ComponentGrid<D>,
+        p: &Field<D>,
+        with_data: bool,
+    ) -> f64 {
+        let slope = |boundary: &BoundaryNode<D>| {
+            let firsts = p.view().around::<f64>(boundary.node, 0).firsts_within(boundary.ends);
+            dot(boundary.normal(), boundary.metric.gradient(firsts))
+        };
+        f64::from(with_data) * self.flow - self.mobility * self.integrate(grid, slope)
+    }
+
+    /// What it adds to the side's pressure.
+    pub fn pressure<const D: usize>(
+        &self,
+        grid: &ComponentGrid<D>,
+        p: &Field<D>,
+        with_data: bool,
+    ) -> f64 {
+        f64::from(with_data) * self.known + self.resistance * self.outflow(grid, p, with_data)
+    }
+
+    /// The p_c that goes with a solution.
+    pub fn stored_pressure<const D: usize>(&self, grid: &ComponentGrid<D>, p: &Field<D>) -> f64 {
+        self.known + (self.resistance - self.spec.proximal) * self.outflow(grid, p, true)
+    }
+}
