@@ -27,7 +27,7 @@ PYTHON = SCRATCH / ("Scripts" if os.name == "nt" else "bin") / "python"
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 # The cheapest settings found that bring the wall's displacement within 1%. tp-iterated takes AMP's.
-WAVE = "n=44 time.cfl=1"
+WAVE = "n=20 fluid.grid.cluster.top=10 fluid.grid.cells.1=20 time.dt=3e-5"
 WAVE_MONOLITHIC = "coupling.scheme=monolithic n=9"
 NGSOLVE_CELLS_AND_STEPS = ["12", "120"]
 MOVING = {

@@ -96,8 +96,9 @@ impl<const D: usize> Border<D> {
             Gcr::new((zeros(&layouts, fields[0].components()), extra.clone()), DIRECTIONS)
                 .reorthogonalised()
         });
-        let guess =
-            Some(&mut self.guesses[system.parts.solve as usize]).filter(|_| self.is_first_pass);
+        // With a gauge the last δV holds a level that the pressure has since lost, and would bring it back.
+        let has_guess = self.is_first_pass && system.parts.gauge.is_none();
+        let guess = Some(&mut self.guesses[system.parts.solve as usize]).filter(|_| has_guess);
         let start = guess.as_ref().map_or_else(|| extra.clone(), |guess| guess.to_vec().into());
         let mut x = (std::mem::take(fields), start);
         let solved = solver.solve(&mut system, &mut x, goal);

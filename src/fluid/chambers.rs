@@ -50,6 +50,13 @@ struct WallNode<const D: usize> {
     before: [[f64; D]; 2],
 }
 
+/// Whether a node's displacement gives the volume that it sweeps. An implicit solid's mean velocity does
+/// so instead, because the pressure works against that. Holding any other measure of the volume
+/// would let the pressure feed a heavy wall's waves.
+fn sweeps<const D: usize>(boundary: &BoundaryNode<D>) -> bool {
+    boundary.kind == SideKind::Interface && boundary.implicit.is_none()
+}
+
 impl<const D: usize> WallNode<D> {
     fn boundary<'a>(&self, grids: &'a [ComponentGrid<D>]) -> &'a BoundaryNode<D> {
         &grids[self.grid].sides[self.side.index()][self.ordinal]
@@ -58,7 +65,8 @@ impl<const D: usize> WallNode<D> {
     fn read(&self, grids: &[ComponentGrid<D>]) -> [[f64; D]; 2] {
         let boundary = self.boundary(grids);
         let is_solid = boundary.kind == SideKind::Interface;
-        let motion = if is_solid { boundary.data.displacement } else { boundary.data.velocity };
+        let motion =
+            if sweeps(boundary) { boundary.data.displacement } else { boundary.data.velocity };
         // The cells' own metric makes the swept volume exact, also where an interface ends.
         let metric = if is_solid {
             grids[self.grid].geometry.cell_metric(boundary.node)
@@ -169,9 +177,9 @@ impl<const D: usize> Chamber<D> {
     pub fn commit(&mut self, grids: &[ComponentGrid<D>], dt: f64) {
         let gain = |node: &WallNode<D>| {
             let ([old_area, old], [area, new]) = (node.before, node.read(grids));
-            match node.boundary(grids).kind {
-                SideKind::Interface => 0.5 * dot(add_scaled(area, 1.0, old_area), minus(new, old)),
-                _ => 0.5 * dt * (dot(area, new) + dot(old_area, old)),
+            match sweeps(node.boundary(grids)) {
+                true => 0.5 * dot(add_scaled(area, 1.0, old_area), minus(new, old)),
+                false => 0.5 * dt * (dot(area, new) + dot(old_area, old)),
             }
         };
         let ([_, excess, leak, longest], gain) =

@@ -10,6 +10,9 @@ use crate::grid::overlap::{Overlap, OverlapError, Receiver};
 use crate::grid::tensor::{add_scaled, minus, times};
 use crate::grid::{Field, Interpolant};
 
+/// A jump shows in the second difference of this many steps, the fringe's neighbours included.
+const DISTURBED_STEPS: f64 = 3.0;
+
 impl<const D: usize> Fluid<D> {
     pub(super) fn overlap_moves(&self) -> bool {
         !self.overlap.is_trivial() && self.grids.iter().any(|grid| grid.motion.is_some())
@@ -49,8 +52,14 @@ impl<const D: usize> Fluid<D> {
             self.activate_boundary_nodes();
             self.recompute_promoted(weights);
             self.preconditioner.discard();
+            self.disturbed_steps = [DISTURBED_STEPS];
         }
         Ok(())
+    }
+
+    /// Whether a recut has just changed the error of interpolation, which would pass for an error in time.
+    pub fn is_disturbed(&self) -> bool {
+        self.disturbed_steps[0] > 0.0
     }
 
     /// Gives the nodes that were holes their values at every stored level.

@@ -15,6 +15,7 @@ mod connectivity;
 mod health;
 mod implicit_sides;
 mod kernels;
+mod least_squares;
 mod measures;
 mod momentum;
 mod motion;
@@ -79,6 +80,8 @@ pub(crate) struct Fluid<const D: usize> {
     pub floats: bool,
     /// Beside an implicit solid, the share of an error in the pressure's level that its residual shows.
     pub visible_share_of_level: f64,
+    /// The steps that the last recut will still disturb.
+    disturbed_steps: [f64; 1],
     /// The connectivity at the start of the step.
     overlap_before: Overlap<D>,
     linearised: bool,
@@ -154,13 +157,17 @@ impl<const D: usize> Fluid<D> {
             grid.outlets.push(Windkessel::new(outlet, grid));
         }
         // Each outlet sets one mode apart from the rest, which a restart would have to find again.
-        let directions = if spec.outlets.is_empty() { DIRECTIONS } else { bordered::DIRECTIONS };
+        let pressure_solver = match spec.outlets.is_empty() {
+            true => Gcr::new(zeros(&layouts, 1), DIRECTIONS).preallocated(),
+            false => Gcr::new(zeros(&layouts, 1), bordered::DIRECTIONS).reorthogonalised(),
+        };
         let viscosity = spec.viscosity / spec.density;
         let corner_step = corner_step(&grids, viscosity);
         let keeps_jumps = corner_step.is_finite();
         Ok(Self {
             corner_step,
             floats: false,
+            disturbed_steps: [0.0],
             visible_share_of_level: 1.0,
             linearised,
             tolerance,
@@ -177,7 +184,7 @@ impl<const D: usize> Fluid<D> {
             gauge_source: [0.0; 2],
             extent,
             velocity_solver: Gcr::new(zeros(&layouts, D), DIRECTIONS).preallocated(),
-            pressure_solver: Gcr::new(zeros(&layouts, 1), directions).preallocated(),
+            pressure_solver,
             preconditioner: Preconditioners::new(&grids, &overlap),
             border: Border::default(),
             overlap_before: overlap.clone(),
@@ -239,6 +246,7 @@ impl<const D: usize> Fluid<D> {
             self.chambers.iter_mut().for_each(|chamber| chamber.commit(&self.grids, weights.dt));
         }
         self.store_stress_jumps();
+        self.disturbed_steps = self.disturbed_steps.map(|steps| (steps - 1.0).max(0.0));
         for (grid, p) in self.grids.iter_mut().zip(&self.pressure.next) {
             for k in 0..grid.outlets.len() {
                 let next = grid.outlets[k].stored_pressure(grid, p);
@@ -290,6 +298,7 @@ impl<const D: usize> Fluid<D> {
         // An implicit solid's first traction is extrapolated from the earlier levels.
         let [velocity, pressure] =
             if self.has_implicit_solids() { [NodesAndGhosts, Sides] } else { [Nodes, Solver] };
+        let is_recut = self.overlap_moves();
         let mut stored = self.velocity.stored("velocity", [NodesAndGhosts, velocity, Solver]);
         stored.extend(self.pressure.stored("pressure", [NodesAndGhosts, pressure, pressure]));
         stored.extend(Stored::fields(
@@ -319,6 +328,8 @@ impl<const D: usize> Fluid<D> {
                 stored.extend(lists.map(|(name, values)| list(name, values).optional()));
             }
         }
+        let disturbed = Stored::solver_list("fluid/disturbed-steps", &mut self.disturbed_steps);
+        stored.extend(is_recut.then(|| disturbed.optional()));
         let jumps =
             Stored::fields(["fluid", "stress-jump"], StateRole::Sides, &mut self.stress_jumps);
         stored.extend(chambers.chain(jumps).chain(self.border.stored()).map(Stored::optional));

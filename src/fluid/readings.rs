@@ -5,7 +5,7 @@ use super::{BoundaryNode, ComponentGrid, Fluid, Levels, Weights};
 use crate::grid::tensor::{add_scaled, dot, norm, scaled, sum};
 use crate::grid::{Field, Measure, Node, Side, largest};
 use crate::linalg::vectors::{combine, extremes, max_norm, node_norm};
-use crate::problem::Stretch;
+use crate::problem::{FluidSide, Stretch};
 
 impl<const D: usize> Fluid<D> {
     pub fn velocity(&self) -> &[Field<D>] {
@@ -97,6 +97,19 @@ impl<const D: usize> Fluid<D> {
             .surfaces()
             .filter(move |side| SideKind::of(side.1).is_some_and(is_closed))
             .map(|side| side.0)
+    }
+
+    /// The greatest speed that a wall or an inflow is given at this time.
+    pub fn given_speed(&self, time: f64) -> f64 {
+        let of_side = |(stretch, condition): (Stretch, &FluidSide<D>)| {
+            let FluidSide::Velocity(Some(velocity)) = condition else { return None };
+            let grid = &self.grids[stretch.grid];
+            let speed = |boundary: &BoundaryNode<D>| {
+                norm(velocity(grid.geometry.x.vector(boundary.node), time))
+            };
+            grid.along(stretch).iter().map(speed).reduce(f64::max)
+        };
+        self.spec.surfaces().filter_map(of_side).fold(0.0, f64::max)
     }
 
     /// The mean thickness of the cells at the far end of the grid lines that leave a stretch.

@@ -134,3 +134,39 @@ fn marched<const D: usize>(side: Side, x: &Field<D>, reference: &Field<D>) -> Op
     }
     Some(new)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WALL: Side = Side { axis: 1, high: false };
+
+    /// A straight strip, in which the lines lean together by `pinch` cells at the outer edge.
+    fn strip(pinch: f64) -> Field<2> {
+        let mut x = Field::new(Layout::new([21, 9], [false; 2]), 2);
+        for node in x.layout.all() {
+            let [i, j] = x.layout.index(node).map(|k| k as f64);
+            x.set_vector(node, [i - pinch * j / 8.0 * (0.5 * (i - 10.0)).tanh(), j]);
+        }
+        x
+    }
+
+    #[test]
+    fn only_a_crushed_strip_glides_and_it_ends_sound() {
+        let (reference, turns) = (strip(0.0), [Complex64::ZERO; 21]);
+        let mut glide = Glide::new(reference.layout);
+        glide.consider(WALL, [&strip(0.3), &reference], &turns, [0.0, 0.1]);
+        assert!(glide.weights(0.0).is_none());
+
+        let mut x = strip(1.6);
+        glide.consider(WALL, [&x, &reference], &turns, [0.0, 0.1]);
+        let [start, end] = [0.0, 100.0].map(|time| glide.weights(time).unwrap());
+        assert_eq!([start[1], end[1]], [[0.0; 2]; 2], "it starts and ends at rest");
+        for node in x.layout.all() {
+            assert_eq!(glide.shift(node, start[0]), Complex64::ZERO);
+            let place = complex(&x, node) + glide.shift(node, end[0]);
+            x.set_vector(node, [place.re, place.im]);
+        }
+        assert!(worst_share(&x, &reference) > 0.95);
+    }
+}

@@ -22,9 +22,15 @@ const LEAST_SPREAD: f64 = 1e-4;
 /// The quadratic guess is as far off as the step's own truncation error, O(Δt³), so a solve that
 /// leaves this share of its error adds nothing that shows.
 const SHARE_OF_GUESS_ERROR: f64 = 5e-3;
-/// An implicit solid's guess is only linear in time. At the share above, what the first pass leaves
-/// of its error adds 3% to a heavy piston's error in stress.
+/// Beside an implicit solid, what a first pass leaves at the share above would lower a heavy piston's
+/// order of convergence by a tenth.
 const FIRST_PASS_SHARE: f64 = 1e-3;
+/// The second of two passes starts from the first's result, and only corrects its splitting error.
+/// At this share the pistons keep their orders, and a flapping flag's lift changes by 0.3%.
+const SECOND_PASS_SHARE: f64 = 0.1;
+/// The residual hardly shows the level of the pressure behind a great resistance, so the solve is carried
+/// further, but only to this share, which rounding allows at any level.
+const LEAST_OUTLET_SHARE: f64 = 1e-8;
 /// Rounding keeps a residual from falling much below this share.
 const LEAST_SHARE: f64 = 1e-12;
 
@@ -213,9 +219,14 @@ impl<const D: usize> Fluid<D> {
     fn goal(&self, weights: &Weights, size: f64) -> Goal {
         let tolerance = self.tolerance.unwrap_or(DEFAULT_TOLERANCE);
         let is_extrapolated = self.tolerance.is_none() && weights.earlier[1] > 0.0;
+        let share = match self.has_implicit_solids() {
+            true if self.border.is_first_pass => FIRST_PASS_SHARE,
+            true if !self.needs_more_passes(weights.dt) => SECOND_PASS_SHARE,
+            _ => SHARE_OF_GUESS_ERROR,
+        };
         Goal {
             error: tolerance * size,
-            share: if is_extrapolated { SHARE_OF_GUESS_ERROR } else { tolerance },
+            share: if is_extrapolated { share } else { tolerance },
             limit: MOST_ITERATIONS,
         }
     }
@@ -336,11 +347,18 @@ impl<const D: usize> Fluid<D> {
         });
         let mut goal = self.pressure_goal(weights);
         let outlets = self.grids.iter().flat_map(|grid| &grid.outlets);
-        let gain = outlets.map(|outlet| outlet.gain(self.least_spacing())).fold(1.0, f64::max);
-        goal.share = (goal.share / gain).max(LEAST_SHARE.min(goal.share));
+        let gain = outlets.map(|outlet| outlet.gain()).fold(1.0, f64::max);
+        goal.share = (goal.share / gain).max(LEAST_OUTLET_SHARE.min(goal.share));
         let iterations = if let Some(solids) = solids.filter(|_| self.has_implicit_solids()) {
-            let share = (SHARE_OF_GUESS_ERROR * self.visible_share_of_level).max(LEAST_SHARE);
-            let error = goal.error * (share / FIRST_PASS_SHARE).min(1.0);
+            let visible = self.visible_share_of_level;
+            let share = if visible < 1.0 {
+                (SHARE_OF_GUESS_ERROR * visible).max(LEAST_SHARE)
+            } else {
+                goal.share
+            };
+            let error = goal.error
+                * (SHARE_OF_GUESS_ERROR * visible / FIRST_PASS_SHARE)
+                    .clamp(LEAST_SHARE / FIRST_PASS_SHARE, 1.0);
             let goal = Goal { error, share: goal.share.min(share), ..goal };
             self.solve_bordered(CoupledSolve::Pressure, weights, goal, gauge, solids)?
         } else {
@@ -389,8 +407,6 @@ impl<const D: usize> Fluid<D> {
             preconditioner,
             solids,
         };
-        let share = if self.border.is_first_pass { FIRST_PASS_SHARE } else { SHARE_OF_GUESS_ERROR };
-        let goal = Goal { share: goal.share.min(share), ..goal };
         let solved = self.border.solve(parts, fields, goal);
         solved.map_err(|error| self.unsolved(quantity, error, self.border.residual(solve)))
     }

@@ -3,11 +3,12 @@
 //! Each grid line that leaves the interface moves with its node there, and turns and stretches as the
 //! interface does around there: in complex numbers, d becomes (1 + c) d, with c the least-squares
 //! fit of δe = c e to the nearby edges e. That is exact for a rigid motion, and being linear in the
-//! displacement it gives the grid's velocity too.
+//! displacement it gives the grid's velocity too. A strip whose wall is partly fixed moves by [`LeastSquares`].
 
 use num_complex::Complex64;
 
 use super::boundary::BoundaryNode;
+use super::least_squares::LeastSquares;
 use super::remarch::{Glide, line};
 use crate::grid::{Field, Geometry, Node, Side};
 use crate::problem::FluidSide;
@@ -25,6 +26,7 @@ pub(super) struct StripMotion<const D: usize> {
     /// The time at which the strip stands, and c for each of its lines then.
     time: f64,
     turns: Vec<Complex64>,
+    fit: Option<LeastSquares>,
     pub glide: Glide<D>,
 }
 
@@ -64,6 +66,16 @@ impl<const D: usize> StripMotion<D> {
             layout.side(side).map(|node| span(node, side.axis, across).norm()).sum();
         let length: f64 = edges.iter().map(|edge| edge.norm()).sum();
         let reach = ((thickness / length).ceil() as usize).min(edges.len() / 4);
+        let condition = &conditions[side.index()];
+        let moves = |&k: &usize| matches!(condition.at(k), FluidSide::Interface);
+        let moving: Vec<_> = (0..layout.nodes[along]).filter(moves).collect();
+        let fit = (is_free && moving.len() < layout.nodes[along]).then(|| {
+            let place = |node: Node| complex(geometry.x.vector(node));
+            let length = |node: Node| 0.5 * (span(node, along, 1) - span(node, along, -1)).norm();
+            let wall: Vec<_> = layout.side(side).map(|node| (place(node), length(node))).collect();
+            let inner = layout.side(side).flat_map(|first| line(layout, side, first).skip(1));
+            LeastSquares::new(&wall, moving, inner.map(place))
+        });
         let zeros = vec![Complex64::ZERO; layout.nodes[along]];
         Self {
             side,
@@ -72,13 +84,15 @@ impl<const D: usize> StripMotion<D> {
             side_motion: zeros.clone(),
             time: 0.0,
             turns: zeros,
+            fit,
             glide: Glide::new(layout),
         }
     }
 
-    /// After a step of `dt`. A strip whose ends lie on other sides cannot be marched.
+    /// After a step of `dt`. A strip whose ends lie on other sides cannot be marched, and a march would
+    /// crush the hollows of one that is fitted.
     pub fn keep_in_shape(&mut self, x: &Field<D>, reference: &Field<D>, dt: f64) {
-        if !self.edges.is_empty() {
+        if !self.edges.is_empty() && self.fit.is_none() {
             self.glide.consider(self.side, [x, reference], &self.turns, [self.time, dt]);
         }
     }
@@ -99,14 +113,18 @@ impl<const D: usize> StripMotion<D> {
             self.time = time;
         }
         let glide = self.glide.weights(self.time);
+        let mut fitted = self.fit.as_ref().map(|fit| fit.motions(&self.side_motion));
         for (ordinal, boundary) in boundary_nodes.iter().enumerate() {
             let (turn, origin) = (self.turn(ordinal), complex(reference.vector(boundary.node)));
             if let Motion::Displacement(_) = kind {
                 self.turns[ordinal] = turn;
             }
             for node in line(field.layout, self.side, boundary.node) {
-                let mut change =
-                    self.side_motion[ordinal] + turn * (complex(reference.vector(node)) - origin);
+                let own =
+                    fitted.as_mut().filter(|_| node != boundary.node).and_then(Iterator::next);
+                let mut change = own.unwrap_or_else(|| {
+                    self.side_motion[ordinal] + turn * (complex(reference.vector(node)) - origin)
+                });
                 if let Some([now, rate]) = glide {
                     let shift = self.glide.shift(node, now);
                     change += match kind {

@@ -27,6 +27,8 @@ fn spec<const D: usize>(grid: GridSpec<D>, sides: Vec<FluidSide<D>>) -> FluidSpe
         stepper: Stepper::Auto,
         artificial_viscosity: 0.0,
         mass_source: None,
+        outlets: Vec::new(),
+        repulsion_range: None,
         force: None,
         initial_velocity: None,
         initial_pressure: None,

@@ -17,6 +17,8 @@ pub(super) struct Windkessel {
     pub spec: Outlet,
     /// The area that each node stands for.
     areas: Vec<f64>,
+    /// The spacing across the side.
+    spacing: f64,
     /// p_c now, and a step before.
     pub stored: [f64; 2],
     /// Of the present solve: p̂, R, Q̂ and τ/ρ.
@@ -35,6 +37,7 @@ impl Windkessel {
         Self {
             spec,
             areas,
+            spacing: grid.along(spec.stretch)[0].spacing,
             stored: [spec.initial; 2],
             known: 0.0,
             resistance: 0.0,
@@ -63,9 +66,9 @@ impl Windkessel {
         (self.flow, self.mobility) = (flow, span / density);
     }
 
-    /// The factor by which it magnifies a residual beside a cell of this `spacing`.
-    pub fn gain(&self, spacing: f64) -> f64 {
-        1.0 + self.resistance * self.mobility * self.areas.iter().sum::<f64>() / spacing
+    /// The factor by which it magnifies a change of the pressure at the side.
+    pub fn gain(&self) -> f64 {
+        1.0 + self.resistance * self.mobility * self.areas.iter().sum::<f64>() / self.spacing
     }
 
     /// Q for a pressure. Without the data, that is only the part which is linear in it.
@@ -82,14 +85,21 @@ impl Windkessel {
         f64::from(with_data) * self.flow - self.mobility * self.integrate(grid, slope)
     }
 
-    /// What it adds to the side's pressure.
+    /// What it adds to the side's pressure, for a solve. The mean of the rows that this gives is divided
+    /// by the gain, which keeps their size near one and leaves the solution as it is.
     pub fn pressure<const D: usize>(
         &self,
         grid: &ComponentGrid<D>,
         p: &Field<D>,
         with_data: bool,
     ) -> f64 {
-        f64::from(with_data) * self.known + self.resistance * self.outflow(grid, p, with_data)
+        let data = f64::from(with_data);
+        let wanted = data * self.known + self.resistance * self.outflow(grid, p, with_data);
+        let excess =
+            |boundary: &BoundaryNode<D>| p.get(boundary.node, 0) - data * boundary.pressure.data;
+        let owned = grid.along(self.spec.stretch).iter().filter(|boundary| boundary.owns_pressure);
+        let present = owned.clone().map(excess).sum::<f64>() / owned.count().max(1) as f64;
+        present + (wanted - present) / self.gain()
     }
 
     /// The p_c that goes with a solution.

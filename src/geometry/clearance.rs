@@ -112,7 +112,7 @@ impl MediumShape<'_> {
             let larger_cell = boundary.spacing.max(self.background_spacing(&boundary.outline));
             let gap = brief(rounded(STILL_OVERLAP * larger_cell, 2));
             let remedy = format!(
-                "leave five cells between them, a gap of {gap}, or let them cross to join them"
+                "leave five cells between them, a gap of {gap}, or let them overlap by a few cells to join them"
             );
             Some(self.refusal(k, &format!("{verb} {other}"), x, &remedy))
         })

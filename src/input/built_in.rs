@@ -42,7 +42,6 @@ pub(crate) const CASES: &[BuiltIn] = &[
     shipped!("cases", "perpendicular-flap"),
     shipped!("cases", "flexible-cavity"),
     shipped!("cases", "collapsible-channel"),
-    shipped!("cases", "soft-disk"),
     shipped!("cases", "naca-0012"),
     shipped!("cases", "bukac-manufactured"),
     shipped!("cases", "he-shen-channel"),

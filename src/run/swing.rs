@@ -1,7 +1,7 @@
 //! The mean, the amplitude and the frequency of a signal that has become periodic.
 //!
-//! The signal's rises through the middle of its range mark its periods. One with harmonics may rise
-//! several times in a period, so groups of rises are tried too.
+//! The signal's rises through the middle of its range mark its periods. Its swings may differ and
+//! repeat only in groups, as the drag's do behind a body that is not quite symmetric.
 
 use serde::Serialize;
 
@@ -11,6 +11,10 @@ const PERIODS: usize = 3;
 const MOST_RISES: usize = 4;
 /// A rise counts once the signal has been this share of its range below the middle, so that noise adds none.
 const HYSTERESIS: f64 = 0.1;
+/// A small swing about a high level, as a drag's, carries ripples from moving grids. Its extremes are
+/// judged against this share of the level, but against no more than so many amplitudes.
+const SHARE_OF_LEVEL: f64 = 0.1;
+const MOST_AMPLITUDES: f64 = 2.0;
 /// With fewer samples in a period, a swing is the scheme's noise, or too coarse to measure.
 const LEAST_SAMPLES: usize = 8;
 
@@ -20,6 +24,7 @@ pub(super) struct Swing {
     mean: f64,
     /// Half the range.
     amplitude: f64,
+    /// That of its rises.
     frequency: f64,
 }
 
@@ -61,8 +66,9 @@ impl Swing {
         let amplitude =
             0.5 * (highs.iter().sum::<f64>() - lows.iter().sum::<f64>()) / PERIODS as f64;
         let agree = |list: &[f64], size: f64| range(list)[1] - range(list)[0] <= tolerance * size;
-        let is_periodic = agree(&lows, amplitude)
-            && agree(&highs, amplitude)
+        let size = amplitude.max(SHARE_OF_LEVEL * highs[0].abs()).min(MOST_AMPLITUDES * amplitude);
+        let is_periodic = agree(&lows, size)
+            && agree(&highs, size)
             && agree(&lengths, period)
             && last - first >= PERIODS * LEAST_SAMPLES
             && times[times.len() - 1] - end <= (1.0 + tolerance) * period;
@@ -72,7 +78,7 @@ impl Swing {
         is_periodic.then(|| Self {
             mean: area / (times[last] - times[first]),
             amplitude,
-            frequency: period.recip(),
+            frequency: group as f64 / period,
         })
     }
 }
@@ -107,7 +113,7 @@ mod tests {
         let errors = [found.mean - 3.0, found.amplitude - 2.0, found.frequency - 0.7];
         assert!(errors.iter().all(|error| error.abs() < 1e-3), "{found:?}");
         let uneven = swing(|t| (2.0 * TAU * t).sin() + 0.2 * (TAU * t).sin()).unwrap();
-        assert!((uneven.frequency - 1.0).abs() < 1e-3, "{uneven:?}");
+        assert!((uneven.frequency - 2.0).abs() < 1e-3, "{uneven:?}");
         assert!(swing(|t| (-0.05 * t).exp() * (TAU * t).sin()).is_none());
         assert!(swing(|t| t).is_none() && swing(|_| 1.0).is_none());
     }

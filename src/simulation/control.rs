@@ -23,6 +23,11 @@ const RESOLVING_VISCOUS_CFL: f64 = 0.25;
 const VISCOUS_SHARE: f64 = 0.05;
 /// The error is measured against the flow's size, or this share of its peak while it passes zero.
 const PEAK_SHARE: f64 = 0.25;
+/// Beside an implicit solid, that size is at least this share of the greatest speed that the sides will
+/// give, which spares the foot of a ramp hundreds of steps. The flow from a narrow inlet still reaches it.
+const SHARE_OF_GIVEN_SPEED: f64 = 0.05;
+/// The times at which that speed is read. Missing its peak only costs steps.
+const SPEED_SAMPLES: u32 = 13;
 /// A step is taken again if it turns out this many times too long for the error. The flow seldom
 /// changes so fast, so next to no work is lost.
 const ERROR_EXCESS: f64 = 3.0;
@@ -32,6 +37,11 @@ const ADVECTIVE_EXCESS: f64 = 1.5;
 /// An implicit solid takes this many times the steps of a fluid alone. It may ring for many periods,
 /// over which BDF2's damping, π(ωΔt)³/2 a period, and its lag add up. Four make them 0.02% and 0.06%.
 const ELASTIC_REFINEMENT: f64 = 4.0;
+
+/// At that refinement a recut, a new donor or a change of the step passes for an error in time, and a
+/// shorter step would only add to it. So ω may rise by this factor in a step, and not at all after a recut
+/// or a change, unless the step is too long even for a fluid alone. A true ω changes far more slowly.
+const GREATEST_RISE: f64 = 1.1;
 
 /// A flow that grows from rest as t^p shows the frequency √(p(p − 1))/t, though nothing rings. It is
 /// told from a ringing, which grows as t at most, by an exponent above the first of these. The second
@@ -75,6 +85,8 @@ pub(super) struct Control {
     pace: Pace,
     stride: Stride,
     cfl: f64,
+    /// How many times the steps of a fluid alone are taken.
+    refinement: f64,
     /// N where the advective limit is nearly as short.
     least_sweep_steps: f64,
     /// The least step that the error may ask for; infinite where it is not estimated.
@@ -82,6 +94,8 @@ pub(super) struct Control {
     /// The same while the flow grows from rest, when the solid's stiffness has no say.
     least_at_start: f64,
     first: f64,
+    /// The least size against which the error is measured.
+    least_size: f64,
     /// The limit from the data at the current time.
     paced: f64,
     /// The frequency ω that the last step showed, and the flow's greatest size so far.
@@ -132,15 +146,23 @@ impl Control {
             stride.sweep_steps = sweep_steps(problem) * refinement;
         }
         let first = if problem.initial_history && wave_rate > 0.0 { longest } else { least };
+        let least_size = fluid.filter(|_| refinement > 1.0).map_or(0.0, |fluid| {
+            let times = (1..=SPEED_SAMPLES)
+                .map(|k| problem.time.end * f64::from(k) / f64::from(SPEED_SAMPLES));
+            let speed = times.map(|time| fluid.given_speed(time)).fold(0.0, f64::max);
+            SHARE_OF_GIVEN_SPEED * speed * (fluid.overlap.used() as f64).sqrt()
+        });
         let (pace, paced) = (Pace::new(problem, stride), longest);
         Self {
             pace,
             stride,
             cfl,
+            refinement,
             least_sweep_steps: refinement * LEAST_SWEEP_STEPS / cfl,
             least,
             least_at_start,
             first,
+            least_size,
             paced,
             history: [0.0; 2],
         }
@@ -194,6 +216,7 @@ impl Control {
             // From rest the speed grows with the step, so the Courant number does with its square.
             return Err(0.5 * (dt * advective).sqrt());
         }
+        let is_recut = fluid.as_ref().is_some_and(|fluid| fluid.is_disturbed());
         let [mut frequency, mut peak] = [0.0, self.history[1]];
         if dt > 0.5 * self.least && weights.earlier[0] > 0.0 {
             let own = fluid.map_or([0.0; 2], |fluid| fluid.second_derivative(weights));
@@ -201,9 +224,17 @@ impl Control {
             let [second_derivative, size] =
                 norms.fold(own, |sum, norms| [0, 1].map(|k| sum[k].hypot(norms[k])));
             peak = peak.max(size);
-            frequency = (second_derivative / size.max(PEAK_SHARE * peak)).sqrt().max(0.0);
+            frequency = (second_derivative / size.max(PEAK_SHARE * peak).max(self.least_size))
+                .sqrt()
+                .max(0.0);
             let is_starting = size > self.history[1] * (1.0 + dt / time).powf(START_UP[0])
                 && frequency * time < START_UP[1];
+            if self.refinement > 1.0 && self.history[0] > 0.0 {
+                let is_even =
+                    weights.earlier[..2].iter().all(|last| (last / dt - 1.0).abs() < 1e-6);
+                let rise = if is_even && !is_recut { GREATEST_RISE } else { 1.0 };
+                frequency = frequency.min(rise * self.history[0]).max(frequency / self.refinement);
+            }
             if is_starting {
                 frequency = frequency.min(PI / (self.stride.sweep_steps * self.least_at_start));
             }

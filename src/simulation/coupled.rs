@@ -144,7 +144,14 @@ impl<const D: usize> Coupled<D> {
     }
 
     fn predict_fluid_grid(&mut self, weights: &Weights) -> Outcome<D> {
-        self.fluid.iter_mut().for_each(|fluid| fluid.begin_step(weights));
+        if let Some(fluid) = &mut self.fluid {
+            // A sealed chamber reads these velocities, which a restart or a failed step has changed.
+            for interface in self.interfaces.iter_mut().filter(|side| side.is_implicit) {
+                interface.read_solid(&*self.solids[interface.spec.solid], Level::Now);
+                interface.send_trace(fluid);
+            }
+            fluid.begin_step(weights);
+        }
         self.timings.record(Stage::Explicit);
         if let Some(fluid) = &self.fluid {
             let expected = |grid, boundary: &_| fluid.expected_pressure(grid, boundary, weights);

@@ -152,6 +152,10 @@ impl<const D: usize> Coupled<D> {
                 format!("the flow blows up (its speed is {speed:.2e})"),
                 match self.clock.spec.dt {
                     Some(_) => ["time.dt is far too long for that speed", "remove it"],
+                    None if self.interfaces.iter().any(|side| side.is_implicit) => [
+                        "a solid has bent so far that it crushes the fluid's cells there, or an expression is unbounded",
+                        "stiffen the solid, make the spacing smaller, or check the expressions",
+                    ],
                     None => {
                         ["a boundary or force expression is unbounded near that time", "check it"]
                     }

@@ -118,6 +118,8 @@ impl Piston {
             artificial_viscosity: 0.0,
             force: None,
             mass_source: None,
+            outlets: Vec::new(),
+            repulsion_range: None,
             initial_velocity: Some(velocity),
             initial_pressure: Some(pressure),
         };
@@ -132,6 +134,9 @@ impl Piston {
             law: Default::default(),
             is_implicit: false,
             is_static: false,
+            has_fallback: false,
+            elements: None,
+            mesh: None,
             freedoms: Vec::new(),
             spring: 0.0,
             damping: Default::default(),
@@ -142,8 +147,7 @@ impl Piston {
             prestressed: false,
         };
         let interface = InterfaceSpec {
-            fluid_grid: 0,
-            fluid_side: Side { axis: 1, high: false },
+            fluid: crate::problem::Stretch::whole(0, Side { axis: 1, high: false }),
             solid: 0,
             solid_grid: 0,
             solid_side: Side { axis: 0, high: false },

@@ -10,8 +10,9 @@ use crate::problem::SolidSide;
 
 /// The intervals of a face between the points from which the nearest is taken.
 const INTERVALS: u8 = 8;
-/// A weight below this is what the rounding of a point's place leaves of zero.
-const NEGLIGIBLE: f64 = 1e-6;
+/// A weight below this is what the rounding of a point's place leaves of zero. Without those, a point
+/// on a side depends on that side's nodes alone.
+const NEGLIGIBLE: f64 = 1e-5;
 
 pub(super) struct Extension<'a, const D: usize> {
     shape: &'a Shape<D>,
@@ -59,11 +60,14 @@ impl<'a, const D: usize> Extension<'a, D> {
         let offset = minus(x, shapes.position);
         let terms = shapes.values.iter().zip(&shapes.gradients);
         let weights = terms.map(|(value, &gradient)| value + dot(gradient, offset));
-        element.nodes.iter().copied().zip(weights).filter(|term| term.1.abs() > 1e-13).collect()
+        let mut terms: Vec<_> = element.nodes.iter().copied().zip(weights).collect();
+        terms.retain(|term| term.1.abs() > NEGLIGIBLE);
+        let total: f64 = terms.iter().map(|term| term.1).sum();
+        terms.into_iter().map(|(node, weight)| (node, weight / total)).collect()
     }
 
     /// Whether a point with these weights moves only as given.
     pub fn is_held(&self, weights: &[(usize, f64)]) -> bool {
-        weights.iter().all(|&(node, weight)| self.is_given[node] || weight.abs() < NEGLIGIBLE)
+        weights.iter().all(|&(node, _)| self.is_given[node])
     }
 }

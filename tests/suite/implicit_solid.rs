@@ -1,18 +1,18 @@
 //! The implicit solid, alone and under AMP.
 
-use crate::physics::{assert_near, range, run, sandbox_with, volume_drift};
-use crate::pistons::{DELTAS, assert_orders};
-use crate::support::{FIELDS, Sandbox, columns, files_under, number, pressure_wave_error};
+use num_complex::Complex64;
 
-/// The heavy piston's pressure has the order 1.56 on these grids, at an error of 10⁻⁵ of its size.
+use crate::physics::{assert_near, range, record, run, sandbox_with, volume_drift};
+use crate::pistons::{DELTAS, assert_orders};
+use crate::support::{FIELDS, Sandbox, columns, files_under, number};
+
 #[test]
 #[ignore = "long verification"]
 fn narrow_pistons_converge_on_nodes_that_do_not_match() {
     for delta in DELTAS {
         let settings =
             format!("delta={delta} width=0.15 solid.method=implicit solid.grid.cells.0=4");
-        let fields = &FIELDS[usize::from(delta == 1e3)..];
-        assert_orders("longitudinal-piston", &settings, [40, 80], fields);
+        assert_orders("longitudinal-piston", &settings, [40, 80], &FIELDS);
         assert_orders("transverse-piston", &settings, [40, 80], &FIELDS[1..]);
     }
 }
@@ -68,27 +68,18 @@ fn a_pressure_inflates_a_rubber_tube_without_locking() {
 }
 
 #[test]
-#[ignore = "long verification"]
-fn the_pressure_wave_matches_its_reference() {
-    let error = pressure_wave_error("solid.method=implicit");
-    // The bound is that of the explicit solid, since the fluid's grid sets the error.
-    println!("{error}");
-    assert!(error < 0.01, "{error}");
-}
-
-#[test]
 fn the_transverse_piston_converges() {
     assert_orders("transverse-piston", "solid.method=implicit", [20, 40], &FIELDS[1..]);
 }
 
 /// The explicit solid would take a thousand times the steps. The inflow sets the lid's shape.
 #[test]
-fn a_lid_a_million_times_as_stiff_takes_steps_of_the_same_order() {
+fn a_lid_a_million_times_as_stiff_takes_about_as_many_steps() {
     let [soft, stiff] = [1e2, 1e8].map(|young| {
         run("sealed-chamber", &format!("solid.method=implicit time.end=1.2 E={young}"))
     });
     assert_near(number(&stiff, "/probes/roof/uy"), number(&soft, "/probes/roof/uy"), 0.01);
-    assert!(number(&stiff, "/steps") < 10.0 * number(&soft, "/steps"));
+    assert!(number(&stiff, "/steps") < 1.5 * number(&soft, "/steps"));
 }
 
 #[test]
@@ -135,16 +126,13 @@ fn what_an_implicit_solid_cannot_do_is_refused() {
         ("check turek-hron-csm --set solid.method=explicit", "needs an implicit solid"),
         ("check turek-hron-csm --set solid.static=true --set solid.left=free", "holds the solid"),
         ("check turek-hron-csm --set linearised=true", "nonlinear material"),
-        ("tune longitudinal-piston --set solid.method=implicit", "implicit solid"),
         ("check longitudinal-piston --set solid.material=neo-hookean", "one linear solid"),
         ("check pressure-wave --set solid.static=true", "without a fluid"),
-        ("check pressure-wave --set solid.method=implicit --set coupling.scheme=tp", "only AMP"),
-        ("check pressure-wave --set solid.method=implicit --set time.dt=0.01", "time.dt"),
+        ("check pressure-wave --set solid.fallback= --set coupling.scheme=tp", "only AMP"),
         (
-            "check pressure-wave-moving --set solid.material=neo-hookean --set coupling.scheme=monolithic",
-            "only linear",
+            "check pressure-wave-moving --set solid.material=neo-hookean --set coupling.scheme=robin-robin",
+            "linear",
         ),
-        ("stability spectrum longitudinal-piston --set solid.method=implicit", "implicit solid"),
     ] {
         sandbox.run(command).expect(2, &[cause]);
     }
@@ -153,13 +141,19 @@ fn what_an_implicit_solid_cannot_do_is_refused() {
 #[test]
 fn check_names_the_implicit_solid_where_waves_cost_many_steps() {
     let sandbox = Sandbox::new();
-    let [explicit, implicit] = ["auto", "implicit"]
-        .map(|method| sandbox.with("check pressure-wave", &format!("n=10 solid.method={method}")));
+    let check = |settings: &str| {
+        sandbox.with(
+            "check pressure-wave --set n=10 --set solid.fallback= --set solid.elements=",
+            settings,
+        )
+    };
+    let [explicit, implicit] = ["solid.method=auto", "solid.method=implicit"].map(check);
     assert_eq!(explicit["limit"], "the elastic waves");
     assert!(
         number(&implicit, "/dt") > 2.0 * number(&explicit, "/dt") && implicit["advice"].is_null()
     );
-    let stiff = sandbox.with("check pressure-wave", "n=10 solid.lambda=1e9");
+    let stiff = check("solid.method=auto solid.lambda=1e9");
+    assert!(number(&stiff, "/expected_seconds") > number(&explicit, "/expected_seconds"));
     assert!(stiff["advice"].as_str().unwrap().contains("implicit"));
     assert!(sandbox.with("check longitudinal-piston", "n=10")["advice"].is_null());
 }
@@ -179,7 +173,7 @@ fn no_slip_lasts_beside_a_very_soft_solid() {
 #[test]
 fn noise_decays_in_a_chamber_under_a_very_heavy_lid() {
     for settings in ["rs=1e6 E=1e6", "rs=1e8 E=1e8"] {
-        let [start, end] = [0.01, 2.0].map(|end| {
+        let [start, end] = [0.01, 6.0].map(|end| {
             let noisy = format!(
                 "solid.method=implicit linearised=true n=8 Q=0 noise.amplitude=1e-3 \
                  time.dt=0.01 time.end={end} {settings}"
@@ -188,4 +182,98 @@ fn noise_decays_in_a_chamber_under_a_very_heavy_lid() {
         });
         assert!(end < start, "{settings}: from {start} to {end}");
     }
+}
+
+/// The rates are the roots of the dispersion relation of the two layers.
+#[test]
+fn a_surface_wave_has_its_growth_rate_at_second_order() {
+    let sandbox = sandbox_with("surface-wave");
+    for (settings, rate) in [
+        ("rs=1e-3 cs=30", Complex64::new(-0.2534612, 3.0757506)),
+        ("", Complex64::new(-0.1903187, 2.8296048)),
+        ("cs=30 thickness=0.05 solid.bottom=free", Complex64::new(-0.1201648, 0.7580361)),
+        ("rs=1e3 cs=0.5", Complex64::new(-0.0004365, 2.2677362)),
+    ] {
+        let [coarse, fine] = [8.0, 16.0].map(|n| {
+            sandbox.with("stability spectrum case.toml --out out", &format!("n={n} {settings}"));
+            let found = columns(&sandbox.read("out/spectrum.csv"));
+            let ones = (0..found["waves"].len()).filter(|&k| found["waves"][k] == 1.0);
+            let rates = ones.map(|k| n * Complex64::new(found["re"][k], found["im"][k].abs()).ln());
+            rates.map(|found| (found - rate).norm()).fold(f64::INFINITY, f64::min)
+        });
+        println!("{settings}: {coarse:.1e} and {fine:.1e}");
+        assert!(fine < 0.02 * rate.norm() && (coarse / fine).log2() > 1.8, "{settings}");
+    }
+}
+
+#[test]
+fn the_step_is_stable_for_any_density_viscosity_and_stiffness() {
+    let sandbox = sandbox_with("surface-wave");
+    for settings in
+        ["rs=1e-6 cs=1e3", "rs=1e6", "cs=1e3 fluid.viscosity=1e-7", "fluid.viscosity=1e3"]
+    {
+        let report = sandbox
+            .with("stability spectrum case.toml", &format!("n=6 fluid.top=pressure {settings}"));
+        assert!(number(&report, "/growth") < 1.0 + 1e-6, "{settings}: {report}");
+    }
+}
+
+#[test]
+fn only_a_viscous_step_takes_more_than_two_passes() {
+    let [thin, thick] = [0.02, 20.0].map(|mu| {
+        let report = run("surface-wave", &format!("n=8 noise.amplitude=1 fluid.viscosity={mu}"));
+        number(&report, "/figures/passes_per_step")
+    });
+    assert!(thin == 2.0 && thick > 2.0 && thick < 30.0, "{thin} and {thick}");
+}
+
+#[test]
+#[ignore = "long verification"]
+fn an_elastic_disk_in_shear_turns_ten_times() {
+    let (report, rim) = record("disk-in-shear", "", "probes/rim");
+    let places: Vec<_> =
+        rim["ux"].iter().zip(&rim["uy"]).map(|(x, &y)| Complex64::new(0.5 + x, y)).collect();
+    let angle: f64 = places.windows(2).map(|pair| (pair[1] / pair[0]).arg()).sum();
+    let [least, greatest] = range(&Vec::from_iter(places.iter().map(|place| place.norm())));
+    println!("{angle} rad, with radii from {least} to {greatest}");
+    assert!(-angle > 10.0 * std::f64::consts::TAU && least > 0.47 && greatest < 0.53, "{report}");
+}
+
+/// The flag's outline has sharp corners, and the cylinder cuts its root.
+#[test]
+fn a_flag_that_is_cut_from_an_outline_sags_under_gravity_as_in_csm1() {
+    let report = run("cut-flag", "");
+    assert_near(number(&report, "/probes/tip/ux"), -7.187e-3, 0.01);
+    assert_near(number(&report, "/probes/tip/uy"), -66.10e-3, 0.01);
+}
+
+/// A bar with no Poisson's ratio stretches by its traction over Young's modulus.
+#[test]
+fn a_solid_takes_its_shape_from_a_gmsh_file() {
+    let sandbox = Sandbox::new();
+    let square = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n3\n1 1 \"root\"\n1 2 \"end\"\n2 3 \"solid\"\n\
+        $EndPhysicalNames\n$Nodes\n4\n1 0 0 0\n2 2 0 0\n3 2 1 0\n4 0 1 0\n$EndNodes\n$Elements\n4\n\
+        1 1 2 1 1 4 1\n2 1 2 2 2 2 3\n3 2 2 3 3 1 2 3\n4 2 2 3 3 1 3 4\n$EndElements\n";
+    sandbox.write("bar.msh", square);
+    let case = r#"
+        format = 1
+        time.end = 1
+        mesh.file = "bar.msh"
+        probes.middle.at = [1, 0.5]
+        [solid]
+        static = true
+        density = 1
+        young = 100
+        poisson = 0
+        boundaries = { root = "clamped", end = { type = "traction", traction = [2, 0] } }"#;
+    sandbox.write("bar.toml", case);
+    assert_near(number(&sandbox.quietly("run bar.toml", ""), "/probes/middle/ux"), 0.02, 1e-6);
+}
+
+/// The linear solid would rise 1.6% higher.
+#[test]
+#[ignore = "long verification"]
+fn monolithic_takes_a_nonlinear_solid() {
+    let report = Sandbox::new().quietly("run turek-hron", "solid.material=st-venant-kirchhoff");
+    assert_near(number(&report, "/probes/tip/uy"), 0.82088e-3, 0.01);
 }

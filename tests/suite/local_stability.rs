@@ -155,7 +155,10 @@ fn no_built_in_case_is_found_unstable() {
         for file in std::fs::read_dir(format!("{}/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
             let path = file.unwrap().path();
             let report = sandbox.json(&format!("check {}", path.file_stem().unwrap().display()));
-            assert_eq!(report["warnings"].to_string(), "[]", "{}", path.display());
+            // The flap's benchmark starts at full speed.
+            let is_sudden = path.ends_with("perpendicular-flap.toml");
+            let warnings = report["warnings"].as_array().unwrap();
+            assert_eq!(warnings.len(), usize::from(is_sudden), "{}: {report}", path.display());
         }
     }
 }

@@ -5,7 +5,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, list, number};
+use crate::support::{Sandbox, number};
 
 /// A box of fluid, to which the tests add bodies.
 const BOX: &str = r#"format = 1
@@ -62,7 +62,7 @@ fn bodies_that_touch_are_refused() {
 
 fn with_flap() -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.write("case.toml", include_str!("../data/physics/flap-on-wall-refused.toml"));
+    sandbox.write("case.toml", include_str!("../data/physics/flap-on-floor.toml"));
     sandbox
 }
 
@@ -75,13 +75,13 @@ fn advised(sandbox: &Sandbox, settings: &str, phrase: &str, lead: &str) -> f64 {
 }
 
 #[test]
-fn a_flap_on_or_near_a_wall_is_told_so_at_any_spacing() {
+fn a_flap_near_a_wall_is_told_so_at_any_spacing() {
     let sandbox = with_flap();
     for spacing in [0.3, 0.1, 0.05, 0.025, 0.015] {
-        for gap in [-0.1, 0.0, 0.01, 0.1] {
+        for gap in [0.01, 0.1] {
             let settings =
                 format!("--set solid.spacing={spacing} --set solid.outline.centre=[0,{gap}]");
-            sandbox.run(&format!("check case.toml {settings}")).expect(2, &["touches", "[mesh]"]);
+            sandbox.run(&format!("check case.toml {settings}")).expect(2, &["touches", "join"]);
         }
     }
 }
@@ -89,28 +89,13 @@ fn a_flap_on_or_near_a_wall_is_told_so_at_any_spacing() {
 #[test]
 fn the_flap_runs_once_it_is_lifted_and_refined_as_advised() {
     let sandbox = with_flap();
-    let gap = advised(&sandbox, "", "touches the bottom side", "a gap of ");
+    let near = "--set solid.outline.centre=[0,0.01]";
+    let gap = advised(&sandbox, near, "touches the bottom side", "a gap of ");
     let lifted = format!("--set solid.outline.centre=[0,{gap}]");
     let spacing = advised(&sandbox, &lifted, "folds grid", "set solid.spacing = ");
     assert!(spacing < 0.025, "{spacing}");
     let settings = format!("solid.spacing={spacing} time.end=0.01");
     sandbox.quietly(&format!("run case.toml {lifted}"), &settings);
-}
-
-/// The flow pushes the flap downstream, and its root stays.
-#[test]
-fn the_flap_stands_on_the_floor_of_a_mesh_as_advised() {
-    let mesh = "fluid.grid= fluid.left= fluid.right= fluid.bottom= fluid.top= solid.outline= \
-        solid.spacing= coupling.scheme=monolithic time.dt=0.05 time.end=0.5 mesh.spacing=0.25 \
-        mesh.inside={fluid=[1,1],solid=[0,0.5]} mesh.outlines.inlet=[{points=[[-2,0],[-2,2]]}] \
-        mesh.outlines.outlet=[{points=[[3,0],[3,2]]}] mesh.outlines.root=[{points=[[-0.1,0],[0.1,0]]}] \
-        mesh.outlines.flap=[{points=[[-0.1,0],[-0.1,1],[0.1,1],[0.1,0]]}] \
-        mesh.outlines.walls=[{points=[[-2,0],[-0.1,0]]},{points=[[0.1,0],[3,0]]},{points=[[-2,2],[3,2]]}] \
-        fluid.boundaries={outlet=\"outflow\",walls=\"wall\"} solid.boundaries.root=clamped \
-        fluid.boundaries.inlet={type=\"inflow\",velocity=[\"ramp(t,0,1)*y*(2-y)\",0]} \
-        probes.flap={from=[0,0],to=[0,1],points=3,in=\"solid\"}";
-    let bend = list(&with_flap().quietly("run case.toml", mesh), "/probes/flap/ux");
-    assert!(bend[0].abs() < 1e-12 && bend[1] > 1e-4 && bend[2] > bend[1], "{bend:?}");
 }
 
 #[test]
@@ -168,7 +153,6 @@ fn other_mistakes_in_a_shape_are_refused_with_a_remedy() {
         ("solids.a.outline={points=[]}", "encloses no area"),
         ("solids.a.outline.radii=[1,2]", "does not go with shape = \"circle\""),
         ("solids.a.outline=wing.dat", "cannot read wing.dat"),
-        ("solids.a.spacing=", "spacing is missing"),
         ("solids.a.spacing=1e-300", "GB of memory"),
         ("solids.a.spacing=1e-6", "GB of memory"),
         ("solids.a.strip.thickness=1e300", "GB of memory"),

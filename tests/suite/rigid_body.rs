@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::physics::{assert_near, run, sandbox_with};
+use crate::physics::{assert_near, range, record, run, sandbox_with};
 use crate::support::{files_under, number};
 
 /// The disk's area, and its added mass as `rigid-disk.toml` gives it.
@@ -73,9 +73,33 @@ fn what_a_rigid_body_would_ignore_is_refused() {
         ("solid.density=-1", "zero or more"),
         ("solid.surface=clamped --set solid.fluid_strip=", "needs an interface"),
         ("solid.motion.x=displacement", "is missing"),
-        ("fluid.surface=wall", "level of the pressure"),
     ] {
         sandbox.run(&format!("check case.toml --set {setting}")).expect(2, &[cause]);
     }
     sandbox.run("check free-disk --set solid.motion.x=held").expect(2, &["is for a rigid body"]);
+}
+
+#[test]
+fn a_disk_in_a_closed_vessel_has_its_added_mass_and_its_torque() {
+    let report =
+        run("rigid-disk", "fluid.surface=wall n=24 g=0.01 mu=1e-9 time.end=0.2 time.dt=0.2");
+    assert_near(0.01 * AREA * 0.2 / number(&report, "/probes/rim/vx"), AREA * 1.25 / 0.75, 0.005);
+
+    let turned = r#"solid.motion.rotation={type="displacement",displacement="t"} forces.disk.sides=["solid"]"#;
+    let report = run("rigid-disk", &format!("fluid.surface=wall {turned}"));
+    assert_near(number(&report, "/forces/disk/torque"), -4.0 * PI / 3.0, 0.005);
+}
+
+#[test]
+#[ignore = "long verification"]
+fn a_sinking_disk_comes_to_rest_above_the_floor() {
+    let (report, centre) = record("sinking-disk", "", "probes/centre");
+    let [reach, gap] =
+        ["repulsion_range", "least_gap"].map(|name| number(&report, &format!("/figures/{name}")));
+    assert!(gap > 0.5 * reach && gap < reach, "{report}");
+    assert_near(0.65 + range(&centre["uy"])[0], gap, 0.02);
+    assert!(
+        number(&report, "/probes/centre/vy").abs() < -0.1 * range(&centre["vy"])[0],
+        "{report}"
+    );
 }

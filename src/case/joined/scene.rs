@@ -8,6 +8,7 @@ use crate::case::fluid_side::FluidSideTable;
 use crate::case::sides::{ComponentGrid, SideTable, bounded_grid};
 use crate::case::solid::SolidTable;
 use crate::case::solid_side::SolidSideTable;
+use crate::geometry::distance;
 use crate::geometry::joined::{Line, Path, clip};
 use crate::geometry::outline::contact::{Segment, approach};
 use crate::geometry::outline::{Frame, Outline};
@@ -261,7 +262,13 @@ impl Scene {
         };
         self.bodies.iter().enumerate().filter(|(_, body)| body.is_wet).any(|(k, body)| {
             let fixed = self.bodies[..k].iter().filter(|other| other.solid.is_none());
-            body.touches(walls().chain(fixed.flat_map(Body::segments))).is_some()
+            let others = || walls().chain(fixed.clone().flat_map(Body::segments));
+            // A body that touches at one place only has nothing to be held by.
+            body.touches(others()).is_some_and(|first| {
+                let is_apart =
+                    |ends: &Segment| ends.iter().all(|&x| distance(x, first) > body.spacing);
+                body.touches(others().filter(is_apart)).is_some()
+            })
         })
     }
 

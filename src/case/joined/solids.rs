@@ -30,8 +30,8 @@ pub(super) type Condition = (SolidSideTable, Key);
 
 pub(super) enum Filling {
     Outline {
-        surface: Condition,
-        cut: Condition,
+        surface: Box<Condition>,
+        cut: Box<Condition>,
         holes: Vec<(Line, Condition)>,
     },
     Grid(Box<ComponentGrid<SolidSideTable>>),
@@ -62,7 +62,7 @@ impl Filling {
         }
         let (surface, cut) =
             ((surface, keys.key.at("surface")), (or_clamped(&table.cut), keys.key.at("cut")));
-        Ok((Self::Outline { surface, cut, holes }, is_sharp))
+        Ok((Self::Outline { surface: surface.into(), cut: cut.into(), holes }, is_sharp))
     }
 }
 
@@ -133,9 +133,9 @@ impl Scene {
                         fixed().skip(usize::from(self.has_rim())).map(|line| &line.points[..]),
                     );
                 }
-                conditions.resize(lines.len(), cut.clone());
+                conditions.resize(lines.len(), (**cut).clone());
                 for (line, condition) in
-                    holes.iter().map(|hole| (&hole.0, &hole.1)).chain([(&body.line, surface)])
+                    holes.iter().map(|hole| (&hole.0, &hole.1)).chain([(&body.line, &**surface)])
                 {
                     lines.push(line);
                     conditions.push(condition.clone());

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::scene::{Body, Scene};
 use crate::case::fluid_side::FluidSideTable;
-use crate::geometry::joined::{Path, collars, wall_nodes};
+use crate::geometry::joined::{Path, collars, rounded, wall_nodes};
 use crate::geometry::outline::{Facing, Wall};
 use crate::geometry::{MOVING_OVERLAP, Point, STILL_OVERLAP, Sketch, spacing_near};
 use crate::grid::{BlankedGrid, GridSpec, Side};
@@ -49,8 +49,17 @@ impl Scene {
             !linearised && self.bodies.iter().any(|body| body.is_wet && body.solid.is_some());
         let mut strips: Vec<Strip> = Vec::new();
         for whole in boundary {
+            let (smooth, slots) = rounded(whole, |owner| Some(self.body(owner)?.spacing));
+            scope.warnings.extend(slots.into_iter().map(|x| {
+                format!("the slot that ends at {} is too narrow for the cells, and is taken to be shut; if its flow matters, widen it or make the spacing smaller", show_point(x))
+            }));
             let reach = |x| COLLAR_LENGTH * spacing_near(background, &[x]);
-            let paths = collars(whole, |owner| self.body(owner).is_none(), reach).map_err(|x| {
+            let paths = collars(
+                &smooth,
+                |owner| self.body(owner).is_none(),
+                reach,
+            )
+            .map_err(|x| {
                 let predicate =
                     format!("has a body within ten cells of its corner at {}", show_point(x));
                 let remedy =
@@ -70,7 +79,21 @@ impl Scene {
                 strips.push(strip);
             }
         }
-        Ok(strips)
+        let is_seen = |body: &&Body| {
+            strips.iter().flat_map(|strip| &strip.pieces).any(|piece| piece.0 == body.name)
+        };
+        match self.bodies.iter().filter(|body| body.is_wet).find(|body| !is_seen(body)) {
+            Some(body) => {
+                let predicate = "meets the fluid only where that is too narrow for its cells";
+                Err(self.fault(
+                    &body.shape_key,
+                    predicate,
+                    "make the spacing smaller",
+                    body.line.points[0],
+                ))
+            }
+            None => Ok(strips),
+        }
     }
 
     fn strip(

@@ -36,7 +36,7 @@ fn a_format_1_case_keeps_its_meaning() {
         assert_near(push([1.0, 1.25], 2.0), [0.0, -0.2], 1e-9);
         let pairs: Vec<_> = interfaces
             .iter()
-            .map(|i| (i.fluid_side.name(), solids[i.solid].name.as_str(), i.solid_side.name()))
+            .map(|i| (i.fluid.side.name(), solids[i.solid].name.as_str(), i.solid_side.name()))
             .collect();
         assert_eq!(pairs, [("bottom", "floor", "top"), ("top", "roof", "bottom")]);
         assert_eq!((case.forces()[0].sides.len(), case.forces()[0].scale), (2, 2.0));

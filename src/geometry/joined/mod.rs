@@ -15,4 +15,4 @@ pub(crate) use clipping::{Line, clip};
 pub(crate) use collars::collars;
 pub(crate) use filling::{SmoothPart, smooth_parts};
 pub(crate) use path::Path;
-pub(crate) use rounding::wall_nodes;
+pub(crate) use rounding::{rounded, wall_nodes};

@@ -74,7 +74,7 @@ impl Path {
     /// Adds an edge, unless it has no length but for rounding error.
     pub fn push(&mut self, x: Point, owner: usize) {
         let last = self.points[self.points.len() - 1];
-        if distance(last, x) > 1e-12 * distance(x, [0.0; 2]) {
+        if distance(last, x) > 1e-12 * distance(x, [0.0; 2]).max(distance(x, self.points[0])) {
             self.points.push(x);
             self.owners.push(owner);
         }

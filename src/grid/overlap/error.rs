@@ -72,8 +72,8 @@ impl OverlapError {
     pub fn diagnosis_in_a_run(&self) -> [&'static str; 2] {
         match self.fault {
             OverlapFault::Contact { .. } | OverlapFault::NarrowGap { .. } => [
-                "the bodies have moved together, and contact is not modelled",
-                "stiffen them, lessen the load, or refine the grids",
+                "the bodies have moved together, and only an implicit or rigid solid is pushed off",
+                "make the solid implicit, raise fluid.repulsion_range, or refine the grids",
             ],
             OverlapFault::ThinOverlap | OverlapFault::Orphan => [
                 "a strip has moved off the grid beneath it, or has been squeezed",
@@ -87,9 +87,11 @@ impl OverlapError {
 
     pub fn remedy(&self) -> &'static str {
         match self.fault {
-            OverlapFault::Contact { .. } => "move them apart: contact is not modelled",
+            OverlapFault::Contact { .. } => {
+                "move them apart; only an outline can be joined to a wall"
+            }
             OverlapFault::NarrowGap { .. } => {
-                "move them apart, or refine until five cells of each grid fit in the gap"
+                "move them apart, refine until five cells of each grid fit in the gap, or let a body overlap a wall to join it"
             }
             OverlapFault::ThinOverlap => "make the strip thicker, or the grid beneath it finer",
             OverlapFault::Orphan => "extend the background grid, or make the strip thicker",

@@ -19,6 +19,9 @@ fn form<const D: usize>(law: Law, cells: usize) -> WeakForm<D> {
         law,
         is_implicit: true,
         is_static: false,
+        has_fallback: false,
+        elements: None,
+        mesh: None,
         freedoms: Vec::new(),
         grids: vec![SolidGrid { grid: wavy(cells, [false; D], 0.03), sides }],
         stiffening: 1.0,
@@ -64,7 +67,11 @@ fn force_and_work_cross_an_interface_whose_nodes_do_not_match() {
     let surface = WetSurface::new(
         &form.spec,
         &form.shape,
-        Wetting { grid: 0, side: Side { axis: 1, high: true }, parameters: &parameters },
+        Wetting::Side {
+            grid: 0,
+            side: Side { axis: 1, high: true },
+            parameters: parameters.to_vec(),
+        },
     );
     let velocity = Vector::from_shape_fn(2 * form.shape.mesh.points.len(), |_| random.f64());
     let (mut nodal, mut force, mut work) = (Vector::zeros(velocity.len()), [0.0; 2], 0.0);

@@ -1,6 +1,7 @@
 use super::scene::{Point, Scene, Star, WALL, WRAP};
 use super::{Fringe, PI, Status, piston};
-use crate::grid::overlap::{Overlap, OverlapFault, interpolate};
+use crate::grid::overlap::error::OverlapFault;
+use crate::grid::overlap::{Overlap, interpolate};
 
 /// Moves the last grid, carrying a field whose holes are NaN. Gives the number of recuts.
 fn carry(

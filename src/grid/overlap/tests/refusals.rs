@@ -1,6 +1,6 @@
 use super::scene::{OPEN, Point, Scene, Star, WALL};
 use super::{Fringe, Status, split_ring};
-use crate::grid::overlap::{OverlapError, OverlapFault};
+use crate::grid::overlap::error::{OverlapError, OverlapFault};
 use crate::grid::tensor::{minus, norm};
 
 fn refusal(scene: &Scene) -> OverlapError {

@@ -1,0 +1,71 @@
+//! The motion of a strip that runs over solids and fixed walls, by moving least squares (Schaefer, McPhail and Warren, 2006).
+//!
+//! The lines of such a strip converge in its hollows, and would cross if each followed its own piece of
+//! wall. So a node z takes the shift, turn and stretch u + c (z − p̄) that best fits the motion of all the
+//! wall's nodes p, with weights ds/|z − p|³. That is a smooth map of the plane, under which crowded
+//! nodes move together. It is exact for a rigid motion, and linear in the wall's. A higher power crushes
+//! the hollow behind a bent flap sooner, and a lower one lets the cells at a flag's tip lag behind it.
+
+use num_complex::{Complex32, Complex64};
+
+pub(super) struct LeastSquares {
+    /// The ordinals of the wall's nodes that can move.
+    moving: Vec<usize>,
+    /// For each node off the wall, the weight of each of those in its motion. Single precision halves
+    /// the memory, and leaves the wall itself exact.
+    weights: Vec<Complex32>,
+}
+
+impl LeastSquares {
+    /// `wall` has the place of each of its nodes, and the length that it stands for.
+    pub fn new(
+        wall: &[(Complex64, f64)],
+        moving: Vec<usize>,
+        nodes: impl Iterator<Item = Complex64>,
+    ) -> Self {
+        let mut weights = Vec::new();
+        for z in nodes {
+            let near: Vec<_> =
+                wall.iter().map(|(p, length)| length / (z - p).norm().powi(3)).collect();
+            let terms = || near.iter().zip(wall.iter().map(|node| node.0));
+            let total: f64 = near.iter().sum();
+            let centre = terms().map(|(w, p)| w * p).sum::<Complex64>() / total;
+            let spread: f64 = terms().map(|(w, p)| w * (p - centre).norm_sqr()).sum();
+            let weight = |&k: &usize| {
+                near[k] * (total.recip() + (wall[k].0 - centre).conj() * (z - centre) / spread)
+            };
+            weights.extend(
+                moving.iter().map(weight).map(|w| Complex32::new(w.re as f32, w.im as f32)),
+            );
+        }
+        Self { moving, weights }
+    }
+
+    /// The motion of each node, in the order in which they were given.
+    pub fn motions(&self, of_wall: &[Complex64]) -> impl Iterator<Item = Complex64> {
+        let given: Vec<_> = self.moving.iter().map(|&k| of_wall[k]).collect();
+        self.weights.chunks(self.moving.len().max(1)).map(move |row| {
+            let term =
+                |(w, u): (&Complex32, &Complex64)| Complex64::new(w.re.into(), w.im.into()) * u;
+            row.iter().zip(&given).map(term).sum()
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rigid_motion_is_followed_exactly() {
+        let wall: Vec<_> =
+            (0..30).map(|k| (Complex64::new(f64::from(k), f64::from(k).sin()), 1.0)).collect();
+        let nodes = [Complex64::new(3.0, 1.2), Complex64::new(-4.0, 9.0)];
+        let rigid = |z: Complex64| Complex64::new(1.0, -2.0) + (Complex64::cis(2.5) - 1.0) * z;
+        let fit = LeastSquares::new(&wall, (0..30).collect(), nodes.into_iter());
+        let of_wall: Vec<_> = wall.iter().map(|node| rigid(node.0)).collect();
+        let errors: Vec<_> =
+            fit.motions(&of_wall).zip(nodes).map(|(u, z)| (u - rigid(z)).norm()).collect();
+        assert!(errors.len() == 2 && errors.iter().all(|&error| error < 1e-5), "{errors:?}");
+    }
+}
