@@ -30,7 +30,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let (numbers, survey) = (simulation.numbers(), GridReport::of(&grids));
     let interfaces = numbers.as_ref().map_or(&[][..], |numbers| &numbers.interfaces);
     let dt = numbers.as_ref().map_or(simulation.dt(), |numbers| numbers.settled_dt);
-    let seconds = expected_seconds(&case, dt, numbers.as_ref());
+    let seconds = expected_seconds(&case, dt);
     let geometry = case.mesh().map_or_else(|| survey.table(), super::mesh::table);
 
     context.say(format_args!("{}: {}", case.name(), case.description()));

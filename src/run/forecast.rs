@@ -14,7 +14,7 @@ const TRIAL: (usize, Duration) = (12, Duration::from_millis(300));
 const SAMPLES: u32 = 16;
 
 /// The seconds on this machine, for a run whose step starts at `dt`. It is `None` if the first steps fail.
-pub(crate) fn expected_seconds(case: &Case, dt: f64, numbers: Option<&Numbers>) -> Option<f64> {
+pub(crate) fn expected_seconds(case: &Case, dt: f64) -> Option<f64> {
     let (mut solver, start, mut seconds) = (case.solver().ok()?, Instant::now(), Vec::new());
     while seconds.is_empty()
         || (seconds.len() < TRIAL.0 && start.elapsed() < TRIAL.1 && !solver.finished())
@@ -26,16 +26,18 @@ pub(crate) fn expected_seconds(case: &Case, dt: f64, numbers: Option<&Numbers>) 
     // The first steps also build the solvers.
     seconds.sort_by(f64::total_cmp);
     let problem = case.problem();
-    let advected = numbers.and_then(|numbers| advective_steps(&problem, numbers)).unwrap_or(0.0);
+    let advected = solver
+        .numbers()
+        .and_then(|numbers| advective_steps(&problem, &numbers, solver.time()))
+        .unwrap_or(0.0);
     Some(seconds[(seconds.len() - 1) / 2] * advected.max(problem.time.end / dt))
 }
 
-/// The steps if the flow crosses the smallest cells at the greatest speed that a side gives it.
-fn advective_steps(problem: &Problem<2>, numbers: &Numbers) -> Option<f64> {
+/// The steps if the flow keeps the pattern that it has at `now`, and follows the speed that the sides give.
+/// An incompressible flow takes up its pattern at once, so the first steps show where it limits the step.
+fn advective_steps(problem: &Problem<2>, numbers: &Numbers, now: f64) -> Option<f64> {
     let fluid =
         problem.fluid.as_ref().filter(|_| !problem.linearised && problem.time.dt.is_none())?;
-    let spacing =
-        (fluid.viscosity / fluid.density * numbers.settled_dt / numbers.viscous_cfl).sqrt();
     let speed = |time: f64| {
         let of_side = fluid.surfaces().filter_map(|(stretch, condition)| {
             let FluidSide::Velocity(Some(velocity)) = condition else { return None };
@@ -49,5 +51,5 @@ fn advective_steps(problem: &Problem<2>, numbers: &Numbers) -> Option<f64> {
     };
     let span = problem.time.end / f64::from(SAMPLES);
     let distance: f64 = (0..SAMPLES).map(|k| span * speed((f64::from(k) + 0.5) * span)).sum();
-    Some(distance / (problem.time.cfl * spacing))
+    Some(distance / (speed(now) * numbers.advective_dt)).filter(|steps| steps.is_finite())
 }
