@@ -147,8 +147,10 @@ impl<const D: usize> Coupled<D> {
         if let Some(fluid) = &mut self.fluid {
             // A sealed chamber reads these velocities, which a restart or a failed step has changed.
             for interface in self.interfaces.iter_mut().filter(|side| side.is_implicit) {
-                interface.read_solid(&*self.solids[interface.spec.solid], Level::Now);
+                let solid = &*self.solids[interface.spec.solid];
+                interface.read_solid(solid, Level::Now);
                 interface.send_trace(fluid);
+                interface.read_solid(solid, Level::Next);
             }
             fluid.begin_step(weights);
         }

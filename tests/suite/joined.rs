@@ -143,7 +143,7 @@ fn what_cannot_be_joined_is_refused_with_a_picture() {
         std::fs::remove_file(sandbox.path("out/fault.png")).unwrap();
     }
     for (setting, cause) in
-        [("solid.method=explicit", "implicit"), ("solid.cut=free", "must hold the solid")]
+        [("solid.method=explicit", "sharp corner"), ("solid.cut=free", "must hold the solid")]
     {
         sandbox
             .run(&format!("check case.toml --set solid.outline.rounding=0 --set {setting}"))
