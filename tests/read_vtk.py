@@ -1,7 +1,7 @@
-"""Reads a result folder with VTK's own readers, and compares it with the NumPy frames.
+"""Reads result folders with VTK's own readers, compares them with the NumPy frames, and probes them.
 
 pip install vtk numpy
-python tests/read_vtk.py results/longitudinal-piston
+python tests/read_vtk.py results/longitudinal-piston results/turek-hron
 """
 
 import sys
@@ -9,30 +9,71 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkPolyData
+from vtkmodules.vtkFiltersCore import vtkProbeFilter
 from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
 
 
-def assert_same(array, expected):
+def assert_same(found, expected):
     """VTK lists the nodes row by row, and gives every vector three components."""
     nodes = expected.shape[0] * expected.shape[1]
-    found, expected = vtk_to_numpy(array).reshape(nodes, -1), expected.reshape(nodes, -1)
+    found, expected = found.reshape(nodes, -1), expected.reshape(nodes, -1)
     np.testing.assert_array_equal(found[:, : expected.shape[1]], expected)
     assert not found[:, expected.shape[1] :].any()
 
 
-def check_grid(grid, arrays):
-    """Returns the number of hidden cells."""
-    assert_same(grid.GetPoints().GetData(), arrays.pop("position"))
+def check_block(block, arrays):
+    """Returns the corners of each visible triangle, as indices of VTK's points."""
     used = arrays.pop("used")
     del arrays["reference"]
+    data = {name: block.GetPointData().GetArray(name) for name in arrays}
+    data["position"] = block.GetPoints().GetData()
+    if block.IsA("vtkUnstructuredGrid"):
+        corners = vtk_to_numpy(block.GetCells().GetConnectivityArray()).reshape(-1, 3)
+        for name, strip in arrays.items():
+            expected = np.stack([strip[0::3, 0], strip[0::3, 1], strip[1::3, 0]], axis=1)
+            assert_same(vtk_to_numpy(data[name])[corners], expected)
+        return corners
     for name, expected in arrays.items():
-        assert_same(grid.GetPointData().GetArray(name), expected)
+        assert_same(vtk_to_numpy(data[name]), expected)
     cells = used[1:, 1:] & used[1:, :-1] & used[:-1, 1:] & used[:-1, :-1]
-    for flags, is_visible in (used, grid.IsPointVisible), (cells, grid.IsCellVisible):
+    for flags, is_visible in (used, block.IsPointVisible), (cells, block.IsCellVisible):
         assert [bool(is_visible(index)) for index in range(flags.size)] == list(flags.flat)
-    return (~cells).sum()
+    index = np.arange(used.size).reshape(used.shape)
+    return np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, :-1]], axis=-1)[cells]
+
+
+def probe(block, points):
+    """The velocity at some points, and whether each was found."""
+    places, line, sampler = vtkPoints(), vtkPolyData(), vtkProbeFilter()
+    places.SetData(numpy_to_vtk(points, deep=True))
+    line.SetPoints(places)
+    sampler.SetInputData(line)
+    sampler.SetSourceData(block)
+    sampler.Update()
+    found = sampler.GetOutput().GetPointData()
+    return [vtk_to_numpy(found.GetArray(name)) for name in ("velocity", "vtkValidPointMask")]
+
+
+def check_probes(block, corners):
+    """VTK must find a point in every tenth cell, and give it the value of the nodes there."""
+    position = vtk_to_numpy(block.GetPoints().GetData())
+    velocity = vtk_to_numpy(block.GetPointData().GetArray("velocity"))
+    weights, sample = np.array([0.69, 0.3, 0.01]), corners[::10]
+    found, is_valid = probe(block, weights @ position[sample])
+    assert is_valid.all()
+    error = np.abs(found - weights @ velocity[sample]).max(initial=0)
+    assert error <= 0.02 * np.abs(velocity).max(), error
+
+
+def check_line(blocks):
+    """Every point of an upright line near the right end of the first block lies in some block."""
+    left, right, bottom, top = blocks[0].GetBounds()[:4]
+    y = np.linspace(bottom, top, 51)[1:-1]
+    line = np.stack([np.full_like(y, left + 0.93 * (right - left)), y, 0 * y], axis=1)
+    assert np.any([probe(block, line)[1] for block in blocks], axis=0).all()
 
 
 def check_frame(path, time):
@@ -44,11 +85,15 @@ def check_frame(path, time):
     assert frame["time"] == time and blocks.GetNumberOfBlocks() == len(prefixes)
     for index, prefix in enumerate(prefixes):
         arrays = {key.removeprefix(prefix): frame[key] for key in frame if key.startswith(prefix)}
-        hidden = check_grid(blocks.GetBlock(index), arrays)
+        block = blocks.GetBlock(index)
+        check_probes(block, check_block(block, arrays))
         name = blocks.GetMetaData(index).Get(vtkCompositeDataSet.NAME())
-        print(f"t = {time}: {name} agrees, with {hidden} hidden cells")
+        print(f"t = {time}: {name} agrees, as a {block.GetClassName()}")
+    check_line([blocks.GetBlock(index) for index in range(len(prefixes))])
 
 
-folder = Path(sys.argv[1])
-for entry in ElementTree.parse(folder / "fields.pvd").iter("DataSet"):
-    check_frame(folder / entry.get("file"), float(entry.get("timestep")))
+for folder in map(Path, sys.argv[1:]):
+    entries = list(ElementTree.parse(folder / "fields.pvd").iter("DataSet"))
+    assert entries
+    for entry in entries:
+        check_frame(folder / entry.get("file"), float(entry.get("timestep")))

@@ -51,7 +51,11 @@ impl CaseFile {
         self.check_solid_names()?;
         let joined = self.lay_out_joined(mesh.as_ref(), &mut scope)?;
         let mesh = mesh.filter(|_| joined.is_none());
-        let mut domain = joined.map_or_else(|| self.lay_out(mesh.as_ref(), &mut scope), Ok)?;
+        let mut domain = match joined {
+            Some((fluid, solids, joined)) => CaseGrids { fluid, solids, joined },
+            None => self.lay_out(mesh.as_ref(), &mut scope)?,
+        };
+        domain.check_names()?;
         if self.fluid.iter().any(|fluid| fluid.has_interface_piece()) {
             domain.solids.iter_mut().for_each(|solid| solid.is_joined = true);
         }

@@ -12,10 +12,11 @@ use super::domain::{
 use super::fluid_side::{FluidSideTable, SidePieceTable};
 use super::sides::{ComponentGrid, SideTable};
 use crate::exact::{ExactFluid, Newtonian};
-use crate::geometry::Edge;
+use crate::geometry::{Edge, wake_cut};
 use crate::grid::Side;
 use crate::grid_file::GridTable;
 use crate::input::{Checked, Formula, Key, Pair, Scope, Short};
+use crate::message::show_point;
 use crate::problem::{FluidGrid, FluidSide, FluidSpec, Outlet, Piece, Stepper, Stretch};
 
 /// An incompressible Newtonian fluid.
@@ -142,6 +143,16 @@ impl FluidTable {
         pieces.sort_by_key(|piece| piece.1.start);
         part.conditions(FluidSide::Periodic, |table, edge @ Edge { side, .. }, key| {
             let count = edge.cells() + 1;
+            let nodes = edge.nodes();
+            if let Some(cut) = wake_cut(&nodes) {
+                scope.warnings.push(format!(
+                    "{key} lies on itself from {} to {}, as the wake cut of a C-grid does. No flow can cross it \
+                     there, so it acts as a plate. For an open wake, take a plain `grid`, and name the C-grid's \
+                     file as the `outline` of an obstacle",
+                    show_point(nodes[cut]),
+                    show_point(nodes[0])
+                ));
+            }
             let mut build = |table: &FluidSideTable, stretch: Stretch, key: &Key| {
                 let nodes = stretch.nodes(count);
                 let slips = [(false, nodes.start == 0), (true, nodes.end == count)].map(

@@ -1,5 +1,7 @@
 //! `[forces]`: the force of the fluid on some of its sides.
 
+use std::collections::HashSet;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -7,9 +9,9 @@ use super::mesh::find_boundary;
 use crate::diagnosis::suggest;
 use crate::grid::Side;
 use crate::input::{Checked, Formula, Key, Pair, Scope};
-use crate::mesh::NamedMesh;
+use crate::mesh::{NamedMesh, undirected};
 use crate::message::shortened;
-use crate::problem::{FluidSide, FluidSpec, Problem, Stretch, Surface};
+use crate::problem::{FluidSide, FluidSpec, MeshSpec, Problem, Stretch, Surface};
 
 /// The force of the fluid on some of its sides, recorded through the run.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -59,11 +61,36 @@ impl ForceTable {
             }
             sides.extend(found);
         }
+        if let Some(spec) = problem.mesh.as_ref().filter(|_| mesh.is_some()) {
+            check_groups(spec, &sides, &key.at("sides"))?;
+        }
         let scale = scope.number_or(&self.scale, &key.at("scale"), 1.0)?;
         let about =
             self.about.as_ref().map(|point| scope.numbers(point, &key.at("about"))).transpose()?;
         Ok(Force { name: name.into(), sides, scale, about })
     }
+}
+
+/// Refuses boundaries of a mesh that the fluid does not meet, or whose forces would count twice.
+fn check_groups(spec: &MeshSpec<2>, sides: &[Surface], key: &Key) -> Checked<()> {
+    let Ok(mesh) = spec.connect() else { return Ok(()) };
+    let ends = mesh.fluid_facets().map(|facet| undirected(mesh.ends(facet.triangle, facet.side)));
+    let (wet, mut counted): (HashSet<_>, _) = (ends.collect(), HashSet::new());
+    for (k, side) in sides.iter().enumerate() {
+        let &Surface::Named(label) = side else { continue };
+        let edges = spec.mesh.boundaries[label].1.iter().copied().map(undirected);
+        let own: HashSet<_> = edges.filter(|edge| wet.contains(edge)).collect();
+        if own.is_empty() && !spec.mesh.boundaries[label].1.is_empty() {
+            return Err(key
+                .at(k)
+                .fault("does not bound the fluid, so no force acts on it", "remove it"));
+        } else if !own.into_iter().all(|edge| counted.insert(edge)) {
+            return Err(key
+                .at(k)
+                .fault("shares edges with a side before it", "name each edge once"));
+        }
+    }
+    Ok(())
 }
 
 /// The wetted sides of the solid of this name, or the wall of the strip of an obstacle.

@@ -15,7 +15,9 @@ impl CaseFile {
                 Key::new("exact").fault("does not go with [mesh]", "remove it, or use grids")
             );
         }
-        table.build(scope, &Key::new("mesh")).map(Some)
+        let solids = self.solids().into_iter().map(|solid| solid.0);
+        let media: Vec<_> = self.fluid.iter().map(|_| "fluid").chain(solids).collect();
+        table.build(&media, scope, &Key::new("mesh")).map(Some)
     }
 
     /// For a Galerkin scheme, warns of the keys that only the finite differences use.

@@ -57,8 +57,7 @@ impl CaseFile {
         let solids = solids.map_err(root_cause)?;
         let fluid = fluid.as_ref().map(|fluid| fluid.grids(overlap, scope).map_err(root_cause));
         let fluid = fluid.transpose()?;
-        let domain = CaseGrids { fluid, solids, joined: Joined::default() };
-        domain.check_names().map(|()| domain)
+        Ok(CaseGrids { fluid, solids, joined: Joined::default() })
     }
 }
 

@@ -46,7 +46,7 @@ pub(crate) use stepping::{Settled, Stop};
 use crate::input::{CaseError, Fault};
 
 use crate::exact::Exact;
-use crate::formats::decode_text;
+use crate::formats::{Reading, decode_text};
 use crate::geometry::Sketch;
 use crate::grid::GridSpec;
 use crate::input::{Document, Origin, entries};
@@ -110,7 +110,11 @@ impl Case {
         let mut document = Document::new(origin.source.clone());
         let table = document.table()?;
         let file = CaseFile::read(&mut document, table, settings, &origin.folder)?;
-        let built = file.build().map_err(|fault| document.explain(fault))?;
+        let mut built = file.build().map_err(|fault| document.explain(fault))?;
+        let doubt = |(name, reading): &(String, Reading)| {
+            Some(format!("{name}: {}", reading.doubt.as_ref()?))
+        };
+        built.warnings.extend(document.readings.iter().filter_map(doubt));
         let resolved = toml::to_string(&file).expect("a case that was read as TOML is TOML");
         Ok(Self { origin, document, file, resolved, built })
     }
@@ -138,6 +142,11 @@ impl Case {
     /// Doubts about the case that do not stop a run.
     pub fn warnings(&self) -> &[String] {
         &self.built.warnings
+    }
+
+    /// What was taken from each table, outline, Plot3D grid and mesh, by the name of its file.
+    pub(crate) fn readings(&self) -> &[(String, Reading)] {
+        &self.document.readings
     }
 
     pub(crate) fn parameters(&self) -> &BTreeMap<String, f64> {

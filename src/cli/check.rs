@@ -34,6 +34,8 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let geometry = case.mesh().map_or_else(|| survey.table(), super::mesh::table);
 
     context.say(format_args!("{}: {}", case.name(), case.description()));
+    let read = || case.readings().iter().map(|(file, reading)| (file, &reading.summary));
+    read().for_each(|(file, summary)| context.say(format_args!("read {file}: {summary}")));
     context.say(format_args!(
         "\n{}\n\n{}",
         geometry,
@@ -63,6 +65,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     Ok(json!({
         "case": case.name(),
         "status": "ok",
+        "files": read().map(|(file, summary)| json!({ "file": file, "read": summary })).collect::<Value>(),
         "grids": survey.json(),
         "nodes": simulation.nodes(),
         "memory": case.memory(),

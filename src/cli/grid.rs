@@ -12,7 +12,7 @@ use crate::case::{Case, load_grids};
 use crate::formats::{brief, write_plot3d};
 use crate::grid::BlankedGrid;
 use crate::grid::{GridSpec, Quality, quality};
-use crate::plot::pictures::grid_figure;
+use crate::plot::pictures::{close_up_figure, grid_figure};
 
 /// Build the grids of a grid file or a case, report their quality and draw them
 #[derive(clap::Args)]
@@ -50,6 +50,13 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
 
     let mut report =
         json!({ "status": "ok", "grids": survey.json(), "picture": picture, "plot3d": plot3d });
+    if let Some(figure) = close_up_figure(&cuts) {
+        let stem = stem.with_file_name("bodies");
+        figure.title(&name).save(&stem)?;
+        let close_up = stem.with_extension("png").display().to_string();
+        context.say(format_args!("Each body is drawn close up in {close_up}"));
+        report["close_up"] = close_up.into();
+    }
     for (k, cut) in cuts.iter().enumerate() {
         CENSUS
             .into_iter()

@@ -1,9 +1,9 @@
 //! Progress on standard error: a bar on a terminal, and plain lines in a log.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use super::stderr::print_to_stderr;
 
@@ -14,6 +14,8 @@ pub(super) struct Progress {
     /// When to report next, counted from the start.
     next: Mutex<Duration>,
     start: Instant,
+    /// The time and the fraction of the first update, since a resumed run starts part of the way.
+    first: OnceLock<(Duration, f64)>,
 }
 
 impl Progress {
@@ -25,20 +27,27 @@ impl Progress {
         let bar = ProgressBar::new(Self::LENGTH).with_style(style.progress_chars("=> "));
         let bar = bar.with_prefix(label.clone());
         let next = Mutex::new(Self::pause(&bar, Duration::ZERO));
-        Self { label, bar, next, start: Instant::now() }
+        Self { label, bar, next, start: Instant::now(), first: OnceLock::new() }
     }
 
     /// Reports the fraction that is done. Cheap enough to call at every step, from any thread.
     pub fn update(&self, fraction: f64, detail: impl FnOnce() -> String) {
         let elapsed = self.start.elapsed();
+        let &(then, done) = self.first.get_or_init(|| (elapsed, fraction));
         let Some(mut next) = self.next.try_lock().ok().filter(|next| elapsed >= **next) else {
             return;
         };
         *next = elapsed + Self::pause(&self.bar, elapsed);
         if self.bar.is_hidden() {
             let (percent, seconds) = (100.0 * fraction, elapsed.as_secs());
+            let left =
+                elapsed.saturating_sub(then).as_secs_f64() * (1.0 - fraction) / (fraction - done);
+            let left = Duration::try_from_secs_f64(left).ok();
+            let left = left
+                .map(|left| format!(", about {} left", HumanDuration(left)))
+                .unwrap_or_default();
             print_to_stderr(format_args!(
-                "{}: {percent:.0}% after {seconds} s  {}",
+                "{}: {percent:.0}% after {seconds} s{left}  {}",
                 self.label,
                 detail()
             ));

@@ -154,7 +154,8 @@ impl<const D: usize> Fluid<D> {
             let grid = &mut grids[outlet.stretch.grid];
             let index = Some(grid.outlets.len());
             grid.along_mut(outlet.stretch).iter_mut().for_each(|boundary| boundary.outlet = index);
-            grid.outlets.push(Windkessel::new(outlet, grid));
+            let circuit = Windkessel::new(outlet, &grid.geometry, grid.along(outlet.stretch));
+            grid.outlets.push(circuit);
         }
         // Each outlet sets one mode apart from the rest, which a restart would have to find again.
         let pressure_solver = match spec.outlets.is_empty() {
@@ -249,7 +250,8 @@ impl<const D: usize> Fluid<D> {
         self.disturbed_steps = self.disturbed_steps.map(|steps| (steps - 1.0).max(0.0));
         for (grid, p) in self.grids.iter_mut().zip(&self.pressure.next) {
             for k in 0..grid.outlets.len() {
-                let next = grid.outlets[k].stored_pressure(grid, p);
+                let outlet = &grid.outlets[k];
+                let next = outlet.stored_pressure(grid.along(outlet.spec.stretch), p);
                 grid.outlets[k].stored = [next, grid.outlets[k].stored[0]];
             }
         }

@@ -78,7 +78,10 @@ impl<const D: usize> Poisson<'_, D> {
             for boundary in grid.boundary_nodes_in_pressure_order() {
                 boundary.extrapolate(p);
                 if boundary.outlet != circuit.0 {
-                    let added = |k: usize| grid.outlets[k].pressure(grid, p, with_data);
+                    let added = |k: usize| {
+                        let outlet = &grid.outlets[k];
+                        outlet.pressure(grid.along(outlet.spec.stretch), p, with_data)
+                    };
                     circuit = (boundary.outlet, boundary.outlet.map_or(0.0, added));
                 }
                 let given = data(boundary.pressure.data) + boundary.pressure_change + circuit.1;

@@ -27,8 +27,11 @@ impl<const D: usize> Fluid<D> {
                 - f64::from(!self.linearised) * dot(boundary.normal(), carried);
             dot(weights.history(), past) + weights.backward_span() * acceleration
         };
-        let flows: Vec<_> =
-            grid.outlets.iter().map(|outlet| outlet.integrate(grid, unforced)).collect();
+        let flows: Vec<_> = grid
+            .outlets
+            .iter()
+            .map(|outlet| outlet.integrate(grid.along(outlet.spec.stretch), unforced))
+            .collect();
         for (outlet, flow) in self.grids[index].outlets.iter_mut().zip(flows) {
             outlet.prepare(flow, weights, density);
         }

@@ -7,10 +7,10 @@
 //!
 //! So the fluid's inertia is implicit in the circuit, and no R is too large for the step.
 
+use super::Weights;
 use super::boundary::BoundaryNode;
-use super::{ComponentGrid, Weights};
-use crate::grid::Field;
 use crate::grid::tensor::dot;
+use crate::grid::{Field, Geometry};
 use crate::problem::Outlet;
 
 pub(super) struct Windkessel {
@@ -29,15 +29,19 @@ pub(super) struct Windkessel {
 }
 
 impl Windkessel {
-    pub fn new<const D: usize>(spec: Outlet, grid: &ComponentGrid<D>) -> Self {
-        let area = |boundary: &BoundaryNode<D>| {
-            grid.geometry.area_weight(boundary.node, spec.stretch.side)
-        };
-        let areas = grid.along(spec.stretch).iter().map(area).collect();
+    /// Here and below, `nodes` are those of its stretch.
+    pub fn new<const D: usize>(
+        spec: Outlet,
+        geometry: &Geometry<D>,
+        nodes: &[BoundaryNode<D>],
+    ) -> Self {
+        let area =
+            |boundary: &BoundaryNode<D>| geometry.area_weight(boundary.node, spec.stretch.side);
+        let areas = nodes.iter().map(area).collect();
         Self {
             spec,
             areas,
-            spacing: grid.along(spec.stretch)[0].spacing,
+            spacing: nodes[0].spacing,
             stored: [spec.initial; 2],
             known: 0.0,
             resistance: 0.0,
@@ -49,10 +53,10 @@ impl Windkessel {
     /// ∮ over the side's nodes.
     pub fn integrate<const D: usize>(
         &self,
-        grid: &ComponentGrid<D>,
+        nodes: &[BoundaryNode<D>],
         value: impl Fn(&BoundaryNode<D>) -> f64,
     ) -> f64 {
-        let nodes = grid.along(self.spec.stretch).iter().zip(&self.areas);
+        let nodes = nodes.iter().zip(&self.areas);
         nodes.map(|(boundary, area)| area * value(boundary)).sum()
     }
 
@@ -74,7 +78,7 @@ impl Windkessel {
     /// Q for a pressure. Without the data, that is only the part which is linear in it.
     fn outflow<const D: usize>(
         &self,
-        grid: &ComponentGrid<D>,
+        nodes: &[BoundaryNode<D>],
         p: &Field<D>,
         with_data: bool,
     ) -> f64 {
@@ -82,28 +86,28 @@ impl Windkessel {
             let firsts = p.view().around::<f64>(boundary.node, 0).firsts_within(boundary.ends);
             dot(boundary.normal(), boundary.metric.gradient(firsts))
         };
-        f64::from(with_data) * self.flow - self.mobility * self.integrate(grid, slope)
+        f64::from(with_data) * self.flow - self.mobility * self.integrate(nodes, slope)
     }
 
     /// What it adds to the side's pressure, for a solve. The mean of the rows that this gives is divided
     /// by the gain, which keeps their size near one and leaves the solution as it is.
     pub fn pressure<const D: usize>(
         &self,
-        grid: &ComponentGrid<D>,
+        nodes: &[BoundaryNode<D>],
         p: &Field<D>,
         with_data: bool,
     ) -> f64 {
         let data = f64::from(with_data);
-        let wanted = data * self.known + self.resistance * self.outflow(grid, p, with_data);
+        let wanted = data * self.known + self.resistance * self.outflow(nodes, p, with_data);
         let excess =
             |boundary: &BoundaryNode<D>| p.get(boundary.node, 0) - data * boundary.pressure.data;
-        let owned = grid.along(self.spec.stretch).iter().filter(|boundary| boundary.owns_pressure);
+        let owned = nodes.iter().filter(|boundary| boundary.owns_pressure);
         let present = owned.clone().map(excess).sum::<f64>() / owned.count().max(1) as f64;
         present + (wanted - present) / self.gain()
     }
 
     /// The p_c that goes with a solution.
-    pub fn stored_pressure<const D: usize>(&self, grid: &ComponentGrid<D>, p: &Field<D>) -> f64 {
-        self.known + (self.resistance - self.spec.proximal) * self.outflow(grid, p, true)
+    pub fn stored_pressure<const D: usize>(&self, nodes: &[BoundaryNode<D>], p: &Field<D>) -> f64 {
+        self.known + (self.resistance - self.spec.proximal) * self.outflow(nodes, p, true)
     }
 }

@@ -73,7 +73,7 @@ impl Folder {
 
     /// Removes the results. A subfolder keeps any file of a kind that is not written here.
     pub fn clear(&self) -> Result<(), WriteError> {
-        const KINDS: [&str; 6] = [".vts", ".vtm", ".npz", ".csv", ".ckpt", ".partial"];
+        const KINDS: [&str; 7] = [".vts", ".vtu", ".vtm", ".npz", ".csv", ".ckpt", ".partial"];
         for path in self.contents() {
             if path.is_dir() {
                 remove_files(&path, |name| KINDS.iter().any(|kind| name.ends_with(kind)))?;

@@ -1,5 +1,6 @@
 //! The fields at a sequence of times: `fields/000000.*` and onward, listed by `fields.pvd`.
 
+use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -9,6 +10,8 @@ use super::file::remove_files;
 use super::npz::NpzReader;
 use super::{Npz, WriteError, file_name, vtk, write_atomic};
 use crate::snapshot::Snapshot;
+
+const INDEX: &str = "fields.pvd";
 
 pub(crate) struct Frames {
     folder: PathBuf,
@@ -46,15 +49,19 @@ impl Frames {
     }
 
     pub fn add(&mut self, snapshot: &Snapshot) -> Result<(), WriteError> {
-        let (index, snapshot) = (self.times.len(), &*snapshot.structured());
+        let index = self.times.len();
         if self.vtk {
             self.write_vtk(index, snapshot)?;
         }
         if self.npz {
-            archive(snapshot).save(&self.path(index, ".npz"))?;
+            archive(&snapshot.structured()).save(&self.path(index, ".npz"))?;
         }
         self.times.push(snapshot.time);
-        self.write_index()
+        // Writing the whole index for each frame would take quadratic time.
+        if self.vtk && self.extend_index(index).is_err() {
+            self.write_index().inspect_err(|_| self.times.truncate(index))?;
+        }
+        Ok(())
     }
 
     /// The frames that have a `.npz` file.
@@ -77,8 +84,8 @@ impl Frames {
     fn write_vtk(&self, index: usize, snapshot: &Snapshot) -> Result<(), WriteError> {
         let mut grids = Vec::new();
         for (number, block) in snapshot.blocks.iter().enumerate() {
-            let ending = format!("_{number}.vts");
-            let grid = vtk::structured_grid(block, snapshot.time);
+            let (grid, kind) = vtk::dataset(block, snapshot.time);
+            let ending = format!("_{number}.{kind}");
             write_atomic(&self.path(index, &ending), grid.as_bytes())?;
             grids.push((block.name.as_str(), name(index, &ending)));
         }
@@ -89,9 +96,24 @@ impl Frames {
         if !self.vtk {
             return Ok(());
         }
-        let file = |index| format!("fields/{}", name(index, ".vtm"));
-        let frames = self.times.iter().enumerate().map(|(index, &time)| (time, file(index)));
-        write_atomic(&self.folder.join("fields.pvd"), vtk::collection(frames).as_bytes())
+        let entries: String = (0..self.times.len()).map(|index| self.entry(index)).collect();
+        write_atomic(&self.folder.join(INDEX), vtk::collection(&entries).as_bytes())
+    }
+
+    /// Adds a frame to the index with one write over its closing tags. If that fails, as on a full
+    /// disk, the tags are put back in the room that they had.
+    fn extend_index(&self, index: usize) -> io::Result<()> {
+        let mut file = fs::OpenOptions::new().write(true).open(self.folder.join(INDEX))?;
+        let end = file.seek(SeekFrom::End(-(vtk::COLLECTION_END.len() as i64)))?;
+        file.write_all((self.entry(index) + vtk::COLLECTION_END).as_bytes()).or_else(|cause| {
+            file.seek(SeekFrom::Start(end))?;
+            file.write_all(vtk::COLLECTION_END.as_bytes())?;
+            file.set_len(end + vtk::COLLECTION_END.len() as u64).and(Err(cause))
+        })
+    }
+
+    fn entry(&self, index: usize) -> String {
+        vtk::collection_entry(self.times[index], &format!("fields/{}", name(index, ".vtm")))
     }
 }
 

@@ -1,38 +1,71 @@
-//! VTK XML files: a `.vts` for each grid, a `.vtm` for each time and a `.pvd` for the run.
+//! VTK XML files: a `.vts` for each grid, a `.vtu` for each mesh, a `.vtm` for each time and a `.pvd` for the run.
 //!
 //! Points are written where they lie now, so ParaView shows the deformed geometry with no filter.
 
-use ndarray::ArrayViewD;
+use ndarray::{Array2, ArrayViewD};
 
 use super::number;
 use super::xml::{base64, escape};
-use crate::snapshot::Block;
+use crate::snapshot::{Block, Cells};
 
 /// The values of `vtkGhostType` that hide a point and a cell.
 const HIDDEN_POINT: u8 = 2;
 const HIDDEN_CELL: u8 = 32;
 
-/// A structured block with its fields.
-pub(crate) fn structured_grid(block: &Block, time: f64) -> String {
-    let shape = block.shape();
-    let last = |axis: usize| shape.iter().rev().nth(axis).map_or(0, |count| count - 1);
-    let extent = format!("0 {} 0 {} 0 {}", last(0), last(1), last(2));
+/// The types of cell with three and four corners.
+const TRIANGLE: u8 = 5;
+const TETRAHEDRON: u8 = 10;
+
+/// What follows the last entry of a [`collection`].
+pub(super) const COLLECTION_END: &str = "</Collection>\n</VTKFile>\n";
+
+/// A block with its fields, and the ending of its file's name.
+pub(crate) fn dataset(block: &Block, time: f64) -> (String, &'static str) {
     let arrays: Vec<_> = block.fields().iter().map(|(name, field)| floats(name, field)).collect();
     let (points, fields) = (&arrays[0], arrays[1..].concat());
-    let [hidden_points, hidden_cells] = ghost_arrays(block);
     let active = if block.is_fluid() {
         r#"Scalars="pressure" Vectors="velocity""#
     } else {
         r#"Vectors="displacement""#
     };
     let time = data_array("Float64", r#"Name="TimeValue" NumberOfTuples="1""#, &time.to_le_bytes());
-    let body = format!(
-        "<StructuredGrid WholeExtent=\"{extent}\">\n<FieldData>\n{time}</FieldData>\n\
-         <Piece Extent=\"{extent}\">\n<Points>\n{points}</Points>\n\
-         <PointData {active}>\n{fields}{hidden_points}</PointData>\n\
-         <CellData>\n{hidden_cells}</CellData>\n</Piece>\n</StructuredGrid>\n"
-    );
-    document("StructuredGrid", &body)
+    let time = format!("<FieldData>\n{time}</FieldData>\n");
+    let nodes = format!("<Points>\n{points}</Points>\n<PointData {active}>\n{fields}");
+    match &block.cells {
+        Cells::Structured(shape) => {
+            let last = |axis: usize| shape.iter().rev().nth(axis).map_or(0, |count| count - 1);
+            let extent = format!("0 {} 0 {} 0 {}", last(0), last(1), last(2));
+            let [hidden_points, hidden_cells] = ghost_arrays(block);
+            let body = format!(
+                "<StructuredGrid WholeExtent=\"{extent}\">\n{time}<Piece Extent=\"{extent}\">\n\
+                 {nodes}{hidden_points}</PointData>\n\
+                 <CellData>\n{hidden_cells}</CellData>\n</Piece>\n</StructuredGrid>\n"
+            );
+            (document("StructuredGrid", &body), "vts")
+        }
+        Cells::Simplices(corners) => {
+            let body = format!(
+                "<UnstructuredGrid>\n{time}<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n\
+                 {nodes}</PointData>\n<Cells>\n{}</Cells>\n</Piece>\n</UnstructuredGrid>\n",
+                block.used.len(),
+                corners.nrows(),
+                simplices(corners)
+            );
+            (document("UnstructuredGrid", &body), "vtu")
+        }
+    }
+}
+
+fn simplices(corners: &Array2<usize>) -> String {
+    let (count, each) = corners.dim();
+    let indices = |name: &str, values: &mut dyn Iterator<Item = usize>| {
+        let bytes: Vec<_> = values.flat_map(|index| (index as i64).to_le_bytes()).collect();
+        data_array("Int64", &format!(r#"Name="{name}""#), &bytes)
+    };
+    let kind = if each == 3 { TRIANGLE } else { TETRAHEDRON };
+    indices("connectivity", &mut corners.iter().copied())
+        + &indices("offsets", &mut (1..=count).map(|cell| cell * each))
+        + &data_array("UInt8", r#"Name="types""#, &vec![kind; count])
 }
 
 /// The grids of one time, each a name and a file.
@@ -45,12 +78,13 @@ pub(super) fn multiblock(grids: &[(&str, String)]) -> String {
     document("vtkMultiBlockDataSet", &body)
 }
 
-/// The times of a run, each with its file.
-pub(super) fn collection(frames: impl Iterator<Item = (f64, String)>) -> String {
-    let entry =
-        |(time, file)| format!("<DataSet timestep=\"{}\" file=\"{file}\"/>\n", number(time));
-    let entries: String = frames.map(entry).collect();
+/// The times of a run, each a [`collection_entry`].
+pub(super) fn collection(entries: &str) -> String {
     document("Collection", &format!("<Collection>\n{entries}</Collection>\n"))
+}
+
+pub(super) fn collection_entry(time: f64, file: &str) -> String {
+    format!("<DataSet timestep=\"{}\" file=\"{file}\"/>\n", number(time))
 }
 
 fn document(kind: &str, body: &str) -> String {

@@ -67,6 +67,17 @@ pub(crate) fn is_closed(grid: &GridSpec<2>, axis: usize) -> bool {
     period(grid, axis).is_some_and(|shift| distance(shift, [0.0; 2]) <= tolerance)
 }
 
+/// The cells from each end along which a line of nodes lies on itself, as the wake cut of a C-grid does.
+pub(crate) fn wake_cut(nodes: &[Point]) -> Option<usize> {
+    /// Far above the rounding of single precision, and far below a gap that a grid could resolve.
+    const SHARE_OF_CELL: f64 = 1e-3;
+    let last = nodes.len() - 1;
+    let meets = |&k: &usize| {
+        distance(nodes[k], nodes[last - k]) < SHARE_OF_CELL * distance(nodes[k], nodes[k + 1])
+    };
+    (0..last / 2).take_while(meets).last().filter(|&cells| cells > 0)
+}
+
 /// One side of a grid, as a curve with a parameter s from 0 to 1.
 #[derive(Clone, Copy)]
 pub(crate) struct Edge<'a> {

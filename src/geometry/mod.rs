@@ -18,7 +18,7 @@ mod triangulate;
 
 pub(crate) use boundary::{CurvedBoundary, InputNames, annulus, interior_samples};
 pub(crate) use clearance::{BoundaryError, MOVING_OVERLAP, MediumShape, STILL_OVERLAP};
-pub(crate) use edge::{Edge, is_closed, perimeter, period, samples, spacing_near};
+pub(crate) use edge::{Edge, is_closed, perimeter, period, samples, spacing_near, wake_cut};
 pub(crate) use error::GeometryError;
 pub(crate) use grading::{Refinement, graded};
 pub(crate) use holes::{HoleError, cut_holes};

@@ -75,7 +75,9 @@ impl GridTable {
                     key.at("block").fault(format!("must name a block of {name}"), remedy),
                 ));
             };
-            self.nodes = Some(blocks.swap_remove(block - 1));
+            let (nodes, reading) = blocks.swap_remove(block - 1);
+            self.nodes = Some(nodes);
+            document.readings.push((name, reading));
             return Ok(Declarations::new());
         }
         let included = Document::new(source.clone());
@@ -94,7 +96,7 @@ impl GridTable {
 
 /// Every block of a Plot3D file.
 pub(crate) fn plot3d_grids(source: &Source) -> Result<Vec<GridSpec<2>>, CaseError> {
-    let grid = |(nodes, block)| {
+    let grid = |((nodes, _), block)| {
         let grid = GridSpec::through_nodes(&format!("block {block}"), nodes);
         GridSpec { periodic: [0, 1].map(|axis| is_closed(&grid, axis)), ..grid }
     };

@@ -12,6 +12,7 @@ use toml::{Spanned, Table, Value};
 use super::error::{CaseError, Fault, Key, Source};
 use super::overrides::Override;
 use crate::diagnosis::suggest;
+use crate::formats::{FileKind, Reading};
 use crate::message::shortened;
 
 /// The version of case and grid files that this program reads and writes.
@@ -23,6 +24,8 @@ pub(crate) struct Document {
     pub source: Source,
     pub overrides: Vec<Override>,
     pub includes: Vec<Include>,
+    /// What was taken from each table, outline, Plot3D grid and mesh, by the name of its file.
+    pub readings: Vec<(String, Reading)>,
 }
 
 /// A table that was copied into a document: from the key `from` of the grid file `source`, to the
@@ -36,16 +39,21 @@ pub(crate) struct Include {
 
 impl Document {
     pub fn new(source: Source) -> Self {
-        Self { source, overrides: Vec::new(), includes: Vec::new() }
+        Self { source, overrides: Vec::new(), includes: Vec::new(), readings: Vec::new() }
     }
 
     /// The file as it was written.
     pub fn table(&self) -> Result<Table, CaseError> {
         let table: Table = self.source.text.parse().map_err(|error: toml::de::Error| {
+            let (text, span) = (&self.source.text, error.span().unwrap_or(0..0));
+            if let Some((at, c)) = invisible_near(text, span.start) {
+                let cause = format!("not valid TOML: this line holds the invisible character U+{:04X}", u32::from(c));
+                let remedy = "type a plain space in its place; such characters come with text that is pasted from a web page or a PDF";
+                return CaseError::new(cause, remedy).at(&self.source, at..at + c.len_utf8());
+            }
             let remedy = "write each key once as key = value, with text and formulas in \
                           straight \"quotes\" and decimals like 0.5";
-            CaseError::new(format!("not valid TOML: {}", error.message()), remedy)
-                .at(&self.source, error.span().unwrap_or(0..0))
+            CaseError::new(format!("not valid TOML: {}", error.message()), remedy).at(&self.source, span)
         })?;
         let remedy = format!("put `format = {FORMAT}` at the top of the file");
         let (predicate, remedy) = match table.get("format") {
@@ -106,8 +114,8 @@ impl Document {
     }
 
     /// Reads the file that `key` names, and blames that key if the file cannot be read.
-    pub fn read_file(&self, key: &Key, path: &Path) -> Result<Source, CaseError> {
-        Source::read(path).map_err(|error| self.explain(key.caused(&error)))
+    pub fn read_file(&self, key: &Key, path: &Path, kind: FileKind) -> Result<Source, CaseError> {
+        Source::read(path, kind).map_err(|error| self.explain(key.caused(&error)))
     }
 
     /// Points a fault at the last `--set` of its key, or else at the line nearest to it.
@@ -136,6 +144,23 @@ impl Document {
             None => error.at(source, location.span),
         }
     }
+}
+
+/// A no-break or zero-width space on the line of this byte, outside its strings and its comment.
+fn invisible_near(text: &str, byte: usize) -> Option<(usize, char)> {
+    let start = text.get(..byte)?.rfind('\n').map_or(0, |at| at + 1);
+    let is_invisible = |c: char| {
+        !c.is_ascii() && c.is_whitespace()
+            || matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
+    };
+    let mut is_quoted = false;
+    let bare = text[start..].lines().next()?.char_indices().filter(|&(_, c)| {
+        is_quoted ^= c == '"';
+        !is_quoted
+    });
+    bare.take_while(|&(_, c)| c != '#')
+        .find(|&(_, c)| is_invisible(c))
+        .map(|(at, c)| (start + at, c))
 }
 
 /// Where a key stands in a file, or else the nearest table above it that the file has.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
 use crate::diagnosis::Diagnosis;
-use crate::formats::{ReadError, read_text};
+use crate::formats::{FileKind, ReadError, read_as};
 use crate::geometry::{GeometryError, Sketch};
 use crate::message::shortened;
 
@@ -139,8 +139,8 @@ impl Source {
         Self { name: name.to_string(), text: text.into() }
     }
 
-    pub fn read(path: &Path) -> Result<Self, CaseError> {
-        Ok(Self::new(path.display(), &read_text(path)?))
+    pub fn read(path: &Path, kind: FileKind) -> Result<Self, CaseError> {
+        Ok(Self::new(path.display(), &read_as(path, kind)?))
     }
 
     /// Points at the line of this file in which a reader found a mistake.

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use sysinfo::System;
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::error::{Checked, Key};
 use super::scope::Scope;
@@ -13,14 +13,38 @@ use crate::message::brief;
 /// round figure near the top of that range, and not a bound.
 pub(crate) const BYTES_PER_NODE: f64 = 1000.0;
 
-/// The machine's memory, or a container's share of it; a terabyte if the system will not say.
-static CAPACITY: LazyLock<f64> = LazyLock::new(|| installed().map_or(1e12, |bytes| bytes as f64));
+/// The bytes that this process may take, and what sets them; a terabyte if the system will not say.
+static CAPACITY: LazyLock<(f64, &str)> = LazyLock::new(|| {
+    let limits = limits().into_iter().filter_map(|(bytes, owner)| Some((bytes?, owner)));
+    let least = limits.filter(|limit| limit.0 > 0).min_by_key(|limit| limit.0);
+    least.map_or((1e12, MACHINE), |(bytes, owner)| (bytes as f64, owner))
+});
 
-fn installed() -> Option<u64> {
-    let mut system = System::new().ok()?;
-    system.refresh_memory();
-    let share = system.cgroup_limits().map(|limits| limits.total_memory);
-    [system.total_memory()].into_iter().chain(share).filter(|&bytes| bytes > 0).min()
+const MACHINE: &str = "this machine has";
+
+fn limits() -> Vec<(Option<u64>, &'static str)> {
+    let mut limits = Vec::new();
+    if let Ok(mut system) = System::new() {
+        system.refresh_memory();
+        limits.push((Some(system.total_memory()), MACHINE));
+        limits.push((system.cgroup_limits().map(|group| group.total_memory), "this container has"));
+        if let Ok(own) = sysinfo::get_current_pid() {
+            system.refresh_processes_specifics(
+                ProcessesToUpdate::Some(&[own]),
+                false,
+                ProcessRefreshKind::nothing(),
+            );
+            let group = system.process(own).and_then(|process| process.cgroup_limits());
+            limits.push((group.map(|group| group.total_memory), "this job's cgroup allows"));
+        }
+    }
+    #[cfg(unix)]
+    for (resource, owner) in
+        [(rlimit::Resource::AS, "ulimit -v allows"), (rlimit::Resource::DATA, "ulimit -d allows")]
+    {
+        limits.push((resource.get().ok().map(|(soft, _)| soft), owner));
+    }
+    limits
 }
 
 /// Replaces the count of nodes by the equivalent of a finite-element mesh, and refuses the mesh if
@@ -31,8 +55,9 @@ pub(crate) fn reserve_for_elements(
     key: &Key,
     change: &str,
 ) -> Checked<()> {
-    /// A rough allowance for the matrices and their sparse factors, whose fill depends on the mesh.
-    const BYTES_PER_VERTEX: f64 = 50_000.0;
+    /// The matrices and their sparse factors, whose fill depends on the mesh. Runs on 6,000 and 22,000
+    /// vertices peak at 62 and 56 kB for each.
+    const BYTES_PER_VERTEX: f64 = 75_000.0;
     scope.nodes = vertices * BYTES_PER_VERTEX / BYTES_PER_NODE;
     check_bytes(vertices, vertices * BYTES_PER_VERTEX, key, change)
 }
@@ -58,13 +83,13 @@ pub(crate) fn reserve_nodes(nodes: f64, scope: &mut Scope, key: &Key, change: &s
 }
 
 fn check_bytes(nodes: f64, needed: f64, key: &Key, change: &str) -> Checked<()> {
-    if needed <= *CAPACITY {
+    let (capacity, owner) = *CAPACITY;
+    if needed <= capacity {
         return Ok(());
     }
-    let [needed, capacity] = [needed, *CAPACITY].map(|bytes| brief((bytes / 1e8).round() / 10.0));
+    let [needed, capacity] = [needed, capacity].map(|bytes| brief((bytes / 1e8).round() / 10.0));
     let predicate = format!(
-        "brings the grids to {} nodes, which need {needed} GB of memory; this machine has \
-         {capacity} GB",
+        "brings the grids to {} nodes, which need {needed} GB of memory; {owner} {capacity} GB",
         brief(nodes)
     );
     Err(key.fault(predicate, format!("use fewer cells: {change}")))

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::built_in::{BuiltIn, CASES, GRIDS};
 use super::error::{CaseError, Source};
 use crate::diagnosis::suggest;
+use crate::formats::FileKind;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
@@ -43,7 +44,11 @@ impl Origin {
         match built_in {
             // Only a file hides a shipped one, since a folder of results often has its case's name.
             Some(file) if !path.is_file() => Ok(Self::text(file.name, file.text)),
-            _ if path.try_exists().unwrap_or(true) => Self::file(&path),
+            _ if path.try_exists().unwrap_or(true) => {
+                let is_toml =
+                    kind == "case" || path.extension().is_some_and(|ending| ending == "toml");
+                Self::file(&path, if is_toml { FileKind::Case } else { FileKind::Grid })
+            }
             _ => {
                 let message = format!("{} is neither a file nor a built-in {kind}", path.display());
                 let with_extension = path.with_extension("toml");
@@ -61,10 +66,10 @@ impl Origin {
         }
     }
 
-    fn file(path: &Path) -> Result<Self, CaseError> {
+    fn file(path: &Path, kind: FileKind) -> Result<Self, CaseError> {
         Ok(Self {
             name: stem(path),
-            source: Source::read(path)?,
+            source: Source::read(path, kind)?,
             folder: path.parent().map(Path::to_path_buf).unwrap_or_default(),
         })
     }

@@ -11,4 +11,6 @@ mod triangles;
 pub(crate) use locate::Locator;
 pub(crate) use split_triangles::{CurvedEdges, split_triangles};
 pub(crate) use tensor_cells::{Face, GAUSS, Place, Shapes, TensorCell, TensorCells};
-pub(crate) use triangles::{Facet, Mesh, NamedMesh, Region, Triangle, area, group, is_flat};
+pub(crate) use triangles::{
+    Facet, Mesh, NamedMesh, Region, Triangle, area, group, is_flat, undirected,
+};

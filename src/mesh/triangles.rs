@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::plane::{Point, cross, show};
 use crate::diagnosis::Diagnosis;
-use crate::grid::tensor::{add_scaled, minus};
+use crate::grid::tensor::{add_scaled, dot, minus};
 
 const MESH_AGAIN: &str = "check the geometry there, and mesh it again";
 
@@ -104,6 +104,28 @@ impl Mesh {
         show(add_scaled(a, 0.5, minus(b, a)))
     }
 
+    /// Whether a facet lies along one of the other medium without sharing its nodes.
+    pub fn is_unmerged(&self, facet: &Facet) -> bool {
+        /// Two polygons for one curve part by up to this share of an edge.
+        const NEARNESS: f64 = 0.1;
+        let ends =
+            |facet: &Facet| self.ends(facet.triangle, facet.side).map(|point| self.points[point]);
+        let [from, to] = ends(facet);
+        let middle = add_scaled(from, 0.5, minus(to, from));
+        let others = self
+            .facets
+            .iter()
+            .filter(|other| self.is_fluid(other.triangle) != self.is_fluid(facet.triangle));
+        facet.across.is_none()
+            && others.map(ends).any(|[a, b]| {
+                let (edge, offset) = (minus(b, a), minus(middle, a));
+                let square = dot(edge, edge);
+                (0.0..=square).contains(&dot(offset, edge))
+                    && cross(edge, offset).abs()
+                        < NEARNESS * square.min(square.sqrt() * super::plane::distance(from, to))
+            })
+    }
+
     pub fn is_fluid(&self, triangle: usize) -> bool {
         self.triangles[triangle].region == Region::Fluid
     }
@@ -139,6 +161,11 @@ pub(crate) fn is_flat(corners: [Point; 3]) -> bool {
     let side = |k: usize| super::plane::distance(corners[0], corners[k]);
     let flatness = area(corners).abs() / (side(1) * side(2));
     flatness.is_nan() || flatness < 1e-12
+}
+
+/// The ends of an edge, in an order that does not depend on its direction.
+pub(crate) fn undirected([a, b]: [usize; 2]) -> [usize; 2] {
+    [a.min(b), a.max(b)]
 }
 
 /// The group with this name, which is added if it is new.

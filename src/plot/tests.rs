@@ -50,9 +50,9 @@ fn composite() -> Snapshot {
 #[test]
 fn vtk_hides_unused_points_and_their_cells() {
     let mut square = block([2, 1], false, |x, y| [x, y]);
-    assert!(!vtk::structured_grid(&square, 0.0).contains("vtkGhostType"));
+    assert!(!vtk::dataset(&square, 0.0).0.contains("vtkGhostType"));
     square.used[5] = false;
-    let text = vtk::structured_grid(&square, 0.0);
+    let text = vtk::dataset(&square, 0.0).0;
     for flags in [&[0, 0, 0, 0, 0, 2][..], &[0, 32]] {
         let data = base64(&[&(flags.len() as u64).to_le_bytes(), flags].concat());
         assert!(text.contains(&format!(r#"Name="vtkGhostType" format="binary">{data}<"#)));

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{FluidSide, SolidSide, SurfaceLoad};
 use crate::diagnosis::Diagnosis;
-use crate::mesh::{Facet, Mesh, NamedMesh, Region, Triangle};
+use crate::mesh::{Facet, Mesh, NamedMesh, Region, Triangle, undirected};
 
 /// A mesh with a meaning for each of its groups, in their order.
 #[derive(Clone)]
@@ -40,12 +40,13 @@ impl<const D: usize> MeshSpec<D> {
     /// The group of each edge. Of several, the one that has a condition counts.
     fn labels(&self) -> Result<HashMap<[usize; 2], usize>, Diagnosis> {
         let active = |label: usize| {
-            self.boundaries[label].fluid.is_some() || self.boundaries[label].solid.is_some()
+            let Boundary { fluid, solid, load } = &self.boundaries[label];
+            fluid.is_some() || solid.is_some() || load.is_some()
         };
         let mut labels = HashMap::new();
         for (label, (name, edges)) in self.mesh.boundaries.iter().enumerate() {
-            for &[a, b] in edges {
-                let held = labels.entry([a.min(b), a.max(b)]).or_insert(label);
+            for &edge in edges {
+                let held = labels.entry(undirected(edge)).or_insert(label);
                 if active(label) && active(*held) && *held != label {
                     let other = &self.mesh.boundaries[*held].0;
                     let cause =
@@ -70,6 +71,14 @@ impl<const D: usize> MeshSpec<D> {
             return Ok(());
         }
         let place = mesh.place(facet.triangle, facet.side);
+        if mesh.is_unmerged(facet) {
+            let cause = format!(
+                "the fluid and the solid meet at {place}, but each has nodes of its own there"
+            );
+            let remedy =
+                "let both surfaces share one curve, with Coherence or BooleanFragments in Gmsh";
+            return Err(Diagnosis::new(cause, remedy));
+        }
         Err(match facet.label.map(|label| &self.mesh.boundaries[label].0) {
             None => Diagnosis::new(
                 format!("the {medium} ends at {place} on an edge that is in no named boundary"),

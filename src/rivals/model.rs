@@ -1,9 +1,11 @@
 //! A problem on a mesh.
 
+use std::collections::HashSet;
+
 use super::split_cells::from_grids;
 use super::system::Solves;
 use crate::diagnosis::Diagnosis;
-use crate::mesh::{Facet, Mesh, area};
+use crate::mesh::{Facet, Mesh, area, undirected};
 use crate::problem::{Boundary, FluidSide, FluidSpec, Problem, SolidSide, SolidSpec, Surface};
 
 pub(super) const NO_FLUID: [&str; 2] = ["the case has no fluid", "choose another scheme"];
@@ -12,6 +14,8 @@ pub(super) const NO_FLUID: [&str; 2] = ["the case has no fluid", "choose another
 pub(super) struct Model {
     pub mesh: Mesh,
     pub boundaries: Vec<Boundary<2>>,
+    /// The edges of each boundary of a given mesh. An edge may be in several, though it has one label.
+    groups: Vec<HashSet<[usize; 2]>>,
     pub fluid: FluidSpec<2>,
     pub solids: Vec<SolidSpec<2>>,
     pub linearised: bool,
@@ -25,7 +29,11 @@ impl Model {
             Some(spec) => (spec.connect()?, spec.boundaries.clone()),
             None => from_grids(problem)?,
         };
+        let named = problem.mesh.iter().flat_map(|spec| &spec.mesh.boundaries);
         Ok(Self {
+            groups: named
+                .map(|(_, edges)| edges.iter().copied().map(undirected).collect())
+                .collect(),
             mesh,
             boundaries,
             fluid,
@@ -33,6 +41,13 @@ impl Model {
             linearised: problem.linearised,
             solves: Solves::new(problem.solver_tolerance),
         })
+    }
+
+    /// Whether a facet lies on the boundary with this label.
+    pub fn is_on(&self, facet: &Facet, label: usize) -> bool {
+        let edge = || undirected(self.mesh.ends(facet.triangle, facet.side));
+        facet.label == Some(label)
+            || self.groups.get(label).is_some_and(|group| group.contains(&edge()))
     }
 
     /// The fluid's mean spacing h: a triangle has the area h²/2 on average.

@@ -167,7 +167,8 @@ impl Triangles {
         for facet in mesh.fluid_facets() {
             let cell = self.forms.moved_cell(facet.triangle, &self.now.shift);
             for (index, at) in space.facet_nodes(facet) {
-                test[index] += f64::from(facet.label == Some(label)) * weight(cell.point(at));
+                test[index] +=
+                    f64::from(self.forms.model.is_on(facet, label)) * weight(cell.point(at));
                 count[index] += 1.0;
             }
         }
@@ -177,7 +178,7 @@ impl Triangles {
         let reactions =
             mesh.fluid_triangles().filter(near).map(|triangle| self.reaction(triangle, &test));
         let direct = mesh.fluid_facets().filter(|facet| near(&facet.triangle)).map(|facet| {
-            let own = f64::from(u8::from(facet.label == Some(label)));
+            let own = f64::from(u8::from(self.forms.model.is_on(facet, label)));
             self.traction(facet, &|cell, at| {
                 own * weight(cell.point(at)) - space.scalar_at(&test, cell, at)
             })
@@ -258,8 +259,12 @@ impl Solution for Triangles {
     }
 
     fn boundary_integrals(&self, label: usize) -> SideIntegrals {
-        let facets =
-            self.forms.model.mesh.fluid_facets().filter(|facet| facet.label == Some(label));
+        let facets = self
+            .forms
+            .model
+            .mesh
+            .fluid_facets()
+            .filter(|facet| self.forms.model.is_on(facet, label));
         let facets: Vec<_> = facets.collect();
         let parts = facets.iter().map(|facet| self.pressure_and_outflow(facet));
         let (pressure_force, outflow) = parts

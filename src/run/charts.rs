@@ -8,7 +8,7 @@ use super::series::TimeSeries;
 use super::tracks::Track;
 use crate::case::Case;
 use crate::formats::{Frames, WriteError, brief};
-use crate::plot::figure::{Axis, Colour, Figure, Panel, Series};
+use crate::plot::figure::{Axis, Colour, Figure, Panel, Series, extent};
 use crate::plot::pictures::{FieldPicture, animate, profile_figure};
 use crate::snapshot::Snapshot;
 
@@ -134,10 +134,38 @@ fn track_panels(track: &Track, rows: &[Vec<f64>]) -> Vec<Panel> {
             })
         };
         let lines: Vec<_> = names.iter().filter_map(line).collect();
-        let axes = Panel::new(Axis::linear(across_label), Axis::linear(label)).title(&title);
+        let shown =
+            names.iter().filter_map(|name| columns.iter().position(|column| column == name));
+        let shown: Vec<_> = shown.map(|column| 1 + column).collect();
+        let axes = match settled_range(rows, &shown).filter(|_| across == 0 && label != "energy") {
+            Some([low, high]) => {
+                Panel::new(Axis::linear(across_label), Axis::linear(label).range(low, high))
+                    .title(format!("{title} (start-up peak cut off)").trim_start())
+            }
+            None => Panel::new(Axis::linear(across_label), Axis::linear(label)).title(&title),
+        };
         (!lines.is_empty()).then(|| lines.into_iter().fold(axes, Panel::series))
     };
     groups.iter().filter_map(panel).collect()
+}
+
+/// The range of some columns after the start, if a peak at the start would flatten all the rest.
+fn settled_range(rows: &[Vec<f64>], columns: &[usize]) -> Option<[f64; 2]> {
+    /// The share of the time that counts as the start.
+    const START: f64 = 0.03;
+    /// The peak is cut off if it would leave the rest less than a quarter of the panel.
+    const FLATTENING: f64 = 4.0;
+    /// A series that falls to below this share of its peak has died away, and the peak is all there is.
+    const DECAYED: f64 = 1e-6;
+    let [first, last] = [rows.first()?[0], rows.last()?[0]];
+    let range = |from: f64| {
+        let later = rows.iter().filter(|row| row[0] >= from);
+        extent(later.flat_map(|row| columns.iter().map(|&column| row[column])))
+    };
+    let ([low, high], [least, most]) = (range(first + START * (last - first))?, range(first)?);
+    let span = (high - low).max(0.2 * high.abs().max(low.abs()));
+    let is_flattened = (DECAYED..FLATTENING.recip()).contains(&(span / (most - least)));
+    is_flattened.then_some([low - 0.2 * span, high + 0.2 * span])
 }
 
 /// The lowest and the highest point of each stretch, which keeps the envelope of an oscillation.

@@ -7,6 +7,7 @@ mod command_line;
 mod commands;
 mod failures;
 mod galerkin_faults;
+
 mod health;
 mod implicit_solid;
 mod joined;
@@ -31,3 +32,4 @@ mod spectrum_methods;
 mod stability_commands;
 mod support;
 mod tutorial;
+mod users_files;

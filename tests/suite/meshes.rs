@@ -44,7 +44,6 @@ fn the_resolved_case_holds_its_mesh() {
 fn a_faulty_mesh_file_is_refused_at_its_line() {
     let faults = [
         (2, "4 0 8", "format 4 is not supported"),
-        (2, "2.2 1 8", "binary"),
         (1, "solid cube", "$MeshFormat"),
         (16, "2 2,0 0 0", "`2,0`"),
         (16, "2 nan 0 0", "not finite"),
@@ -55,8 +54,8 @@ fn a_faulty_mesh_file_is_refused_at_its_line() {
         (241, "151 2 2 2 2 33 23", "line ends"),
         (241, "151 2 2 2 2 33 23 23", "no area"),
         (241, "151 2 2 0 2 33 23 73", "Physical Surface"),
-        (241, "151 3 2 2 2 33 23 73 1", "quadrangle"),
-        (241, "151 9 2 2 2 33 23 73 1 2 3", "high order"),
+        (241, "151 4 2 2 2 33 23 73 1", "gmsh -2"),
+        (241, "151 21 2 2 2 33 23 73 1 2 3", "order above two"),
     ];
     for (line, text, phrase) in faults {
         let mut lines: Vec<_> = LISTED.lines().collect();
@@ -64,8 +63,8 @@ fn a_faulty_mesh_file_is_refused_at_its_line() {
         let place = format!("channel.msh:{line}:");
         with_mesh(lines.join("\n")).run("check channel.toml").expect(2, &[&place, phrase]);
     }
-    let binary = b"$MeshFormat\n4.1 1 8\n\x01\0\0\0\n$EndMeshFormat\n";
-    with_mesh(binary).run("check channel.toml").expect(2, &["channel.msh:2:", "binary"]);
+    let binary = b"$MeshFormat\n4.1 1 8\n\x01\0\0\0\n$EndMeshFormat\n$Nodes\n\x01";
+    with_mesh(binary).run("check channel.toml").expect(2, &["channel.msh is a binary", "cut short"]);
 }
 
 #[test]
@@ -95,4 +94,62 @@ fn a_mesh_that_does_not_fit_its_case_is_refused() {
     for (arguments, phrase) in refusals {
         sandbox.run(&format!("check {arguments}")).expect(2, &[phrase]);
     }
+}
+
+/// The listed mesh with one more Physical Curve or Surface, whose elements `make` gives from each old one.
+fn with_group(dimension: u32, name: &str, make: impl Fn(&[&str]) -> Option<String>) -> String {
+    let (head, elements) = LISTED.split_once("$Elements\n").unwrap();
+    let mut rows: Vec<_> = elements
+        .lines()
+        .skip(1)
+        .take_while(|row| !row.starts_with('$'))
+        .map(String::from)
+        .collect();
+    let nodes = rows.iter().filter_map(|row| make(&Vec::from_iter(row.split(' '))));
+    let added: Vec<_> = nodes.map(|nodes| format!("999 {dimension} 2 99 99 {nodes}")).collect();
+    rows.splice(..0, added);
+    let names = format!("$PhysicalNames\n1\n{dimension} 99 \"{name}\"\n$EndPhysicalNames\n");
+    format!("{head}{names}$Elements\n{}\n{}\n$EndElements\n", rows.len(), rows.join("\n"))
+}
+
+fn result(mesh: &str, settings: &str, pointer: &str) -> f64 {
+    number(&with_mesh(mesh).quietly("run channel.toml", settings), pointer)
+}
+
+#[test]
+fn an_edge_counts_in_every_group_that_it_is_in() {
+    let mesh = with_group(1, "all", |row| (row[1] == "1").then(|| row[5..].join(" ")));
+    // A steady flow pushes on its whole boundary with no net force, but on each wall with one.
+    assert!(result(&mesh, "forces.floor.sides=[\"all\"]", "/forces/floor/viscous_x") > 1.9);
+    assert!((result(&mesh, "", "/forces/floor/x") - 1.0).abs() < 1e-6);
+    with_mesh(&mesh)
+        .run("check channel.toml --set forces.floor.sides=[\"all\",\"floor\"]")
+        .expect(2, &["shares edges"]);
+}
+
+#[test]
+fn a_condition_or_a_force_on_an_embedded_curve_is_refused() {
+    let sandbox =
+        with_mesh(with_group(1, "baffle", |row| (row[0] == "60").then(|| row[6..8].join(" "))));
+    sandbox
+        .run("check channel.toml --set fluid.boundaries.baffle=wall")
+        .expect(2, &["bounds no medium", "Crack"]);
+    sandbox
+        .run("check channel.toml --set forces.floor.sides=[\"baffle\"]")
+        .expect(2, &["does not bound the fluid"]);
+}
+
+#[test]
+fn regions_may_be_numbered_and_may_lie_under_a_group_of_all() {
+    let covered = with_group(2, "domain", |row| (row[1] == "2").then(|| row[5..].join(" ")));
+    let numbered = LISTED.replace("2 1 \"fluid\"", "3 1 \"unused\"");
+    with_mesh(&numbered)
+        .run("check channel.toml")
+        .expect(2, &["mesh.regions = { fluid = [\"1\"] }"]);
+    for (mesh, settings) in [(&covered, ""), (&numbered, "mesh.regions.fluid=[1]")] {
+        assert!((result(mesh, settings, "/probes/middle/vx") - 0.24).abs() < 1e-6);
+    }
+    with_mesh(&covered)
+        .run("check channel.toml --set mesh.regions.fluid=[\"domain\"]")
+        .expect(2, &["twice"]);
 }

@@ -6,8 +6,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::spreadsheet::{DecimalMark, read_points};
+use crate::formats::{FileKind, ReadError, Reading, is_plot3d, is_svg, read_plot3d, read_svg};
+use crate::geometry::joined::Path as Line;
 use crate::geometry::outline::{Flaw, Frame, Outline};
-use crate::geometry::{Point, Sketch};
+use crate::geometry::{Point, Sketch, wake_cut};
 use crate::input::{
     Abbreviated, CaseError, Checked, Document, Fault, Formula, Key, Pair, Scope, each, only_keys,
     required,
@@ -19,6 +21,12 @@ const MAX_POINTS: usize = 20_000;
 
 /// The straight edges that stand for a curve of formulas, as for any other outline.
 const CURVE_EDGES: u32 = 2048;
+
+/// The endings of the files that may be Plot3D grids. Their content alone could be a table of points.
+const PLOT3D_ENDINGS: [&str; 8] = ["xyz", "x", "g", "grd", "p2d", "p3d", "p2dfmt", "p3dfmt"];
+
+/// A drawing with a chord above this share of its length has a straight edge. A curve has 64 chords.
+const LONGEST_CHORD: f64 = 0.025;
 
 /// A closed curve.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -34,8 +42,10 @@ pub(in crate::case) struct OutlineTable {
     points: Option<Vec<Pair>>,
     /// A curve's x and y, as formulas in s from 0 to 1. A straight edge joins its ends.
     curve: Option<Pair>,
-    /// A text or CSV file with x and y in each row, in place of `points`.
+    /// A table of points, an aerofoil file, an SVG drawing or a Plot3D C-grid, in place of `points`.
     file: Option<String>,
+    /// Which path of an SVG drawing; needed if it has several.
+    id: Option<String>,
     /// The file's decimal mark, if its numbers leave that open.
     decimal: Option<DecimalMark>,
     /// Multiplies the points.
@@ -64,6 +74,8 @@ enum OutlineShape {
     Polygon,
     /// The periodic cubic spline through the `points`.
     Spline,
+    /// The cubic spline through the `points`, with its trailing edge sharp or open as they have it.
+    Aerofoil,
     /// Follows the formulas of `curve`, with any corners that they have.
     Curve,
 }
@@ -74,18 +86,57 @@ impl OutlineTable {
         &mut self,
         key: &Key,
         folder: &Path,
-        document: &Document,
+        document: &mut Document,
     ) -> Result<(), CaseError> {
         let Some(name) = self.file.take() else { return Ok(()) };
         if self.points.is_some() {
             let fault = key.fault("has both a file and a list of points", "keep one of the two");
             return Err(document.explain(fault));
         }
-        let source = document.read_file(&key.at("file"), &folder.join(name))?;
-        let points = read_points(&source.text, self.decimal.take())
-            .map_err(|error| source.explain(error))?;
+        let path = folder.join(&name);
+        let has_ending = |known: &&str| {
+            path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(known))
+        };
+        let kind =
+            if PLOT3D_ENDINGS.iter().any(has_ending) { FileKind::Grid } else { FileKind::Table };
+        let source = document.read_file(&key.at("file"), &path, kind)?;
+        let (points, reading) =
+            self.read(&source.text, kind).map_err(|error| source.explain(error))?;
+        document.readings.push((name, reading));
         self.points = Some(points.into_iter().map(|x| x.map(Formula::from)).collect());
         Ok(())
+    }
+
+    /// Takes the keys that it uses, so that any others are refused later.
+    fn read(&mut self, text: &str, kind: FileKind) -> Result<(Vec<Point>, Reading), ReadError> {
+        if is_svg(text) {
+            let (points, reading) = read_svg(text, self.id.take().as_deref())?;
+            let mut line = Line { points: vec![points[0]], owners: Vec::new() };
+            points.iter().chain(&points[..1]).for_each(|&x| line.push(x, 0));
+            let has_corner = (0..line.owners.len()).any(|k| line.is_corner(k));
+            // A spline would swing out beside a straight edge.
+            let lengths = line.lengths();
+            let longest = lengths.windows(2).map(|ends| ends[1] - ends[0]).fold(0.0, f64::max);
+            let has_edge = longest > LONGEST_CHORD * lengths[line.owners.len()];
+            if (has_corner || has_edge) && self.shape.is_none() {
+                self.rounding.get_or_insert(Formula::Number(0.0));
+            }
+            return Ok((points, reading));
+        }
+        if text.split_whitespace().skip(1).take(40).any(|word| word == "SECTION") {
+            let remedy = "export the outline as SVG, or as a table of its points";
+            return Err(ReadError::new(0..0, "this is a DXF drawing, which is not read", remedy));
+        }
+        if kind == FileKind::Grid
+            && is_plot3d(text)
+            && let Ok([(rows, _)]) = read_plot3d(text).as_deref()
+            && let Some(cut) = wake_cut(&rows[0])
+        {
+            let wall = rows[0][cut..rows[0].len() - cut - 1].to_vec();
+            let summary = format!("the {} nodes on the wall of a C-grid", wall.len());
+            return Ok((wall, Reading::new(summary)));
+        }
+        read_points(text, self.decimal.take())
     }
 
     /// The outline, whose centre and angle are measured in the frame `within`.
@@ -116,7 +167,7 @@ impl OutlineTable {
             OutlineShape::Ellipse => &["radii"],
             OutlineShape::Polygon => &["points", "scale", "rounding"],
             OutlineShape::Curve => &["curve"],
-            OutlineShape::Spline => &["points", "scale"],
+            OutlineShape::Spline | OutlineShape::Aerofoil => &["points", "scale"],
         };
         let explicit = Self { shape: Some(shape), ..self.clone() };
         only_keys(&explicit, key, "shape", &[own, &["centre", "angle"]].concat())?;
@@ -151,7 +202,21 @@ impl OutlineTable {
                 }
                 Outline::sharp(&points)
             }
-            OutlineShape::Spline => Outline::spline(&self.points(scope, key)?),
+            OutlineShape::Spline if self.shape.is_some() => {
+                Outline::spline(&self.points(scope, key)?)
+            }
+            OutlineShape::Spline | OutlineShape::Aerofoil => {
+                let points = self.points(scope, key)?;
+                match Outline::aerofoil(&points).transpose() {
+                    Some(aerofoil) => aerofoil,
+                    None if self.shape.is_none() => Outline::spline(&points),
+                    None => {
+                        let remedy =
+                            "add points near it, or take shape = \"spline\" or \"polygon\"";
+                        return Err(key.fault("has no sharp or open trailing edge", remedy));
+                    }
+                }
+            }
         })
     }
 

@@ -123,7 +123,7 @@ impl<'a> FileTables<'a> {
     pub fn include_outlines(
         &mut self,
         folder: &Path,
-        document: &Document,
+        document: &mut Document,
     ) -> Result<(), CaseError> {
         self.outlines
             .iter_mut()

@@ -1,6 +1,6 @@
 //! The fluid's background grid among joined bodies, which is graded if the case leaves its cells open.
 
-use super::scene::{BACKGROUND_RATIO, Body};
+use super::body::{BACKGROUND_RATIO, Body};
 use crate::case::domain::{ShapeKeys, check_keys};
 use crate::case::fluid::FluidTable;
 use crate::case::fluid_side::FluidSideTable;

@@ -5,6 +5,8 @@
 //! one [`whole_mesh`].
 
 mod background;
+mod body;
+mod filling;
 mod scene;
 mod solids;
 mod strips;
@@ -12,7 +14,8 @@ mod whole_mesh;
 
 use super::domain::{MediumGrids, MediumLayout};
 use super::file::CaseFile;
-use super::layout::CaseGrids;
+use super::fluid_side::FluidSideTable;
+use super::solid_side::SolidSideTable;
 use crate::geometry::outline::contact::encloses;
 use crate::geometry::samples;
 use crate::input::{Checked, Key, Scope};
@@ -21,6 +24,10 @@ use crate::problem::Problem;
 use scene::Scene;
 use strips::Strip;
 use whole_mesh::WholeMesh;
+
+/// The grids of the fluid and of each solid, and the rest.
+pub(super) type JoinedGrids =
+    (Option<MediumGrids<FluidSideTable>>, Vec<MediumGrids<SolidSideTable>>, Joined);
 
 /// What such a case has besides its background grid and its solids.
 #[derive(Default)]
@@ -58,7 +65,7 @@ impl CaseFile {
         &self,
         mesh: Option<&NamedMesh>,
         scope: &mut Scope,
-    ) -> Checked<Option<CaseGrids>> {
+    ) -> Checked<Option<JoinedGrids>> {
         let nodes = scope.nodes;
         let Some(scene) = Scene::new(self, mesh, scope)? else {
             scope.nodes = nodes;
@@ -92,7 +99,6 @@ impl CaseFile {
             });
             fluid = Some(MediumGrids::new(vec![background.clone()], points));
         }
-        let domain = CaseGrids { fluid, solids, joined };
-        domain.check_names().map(|()| Some(domain))
+        Ok(Some((fluid, solids, joined)))
     }
 }

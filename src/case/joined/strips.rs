@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::scene::{Body, Scene};
+use super::body::Body;
+use super::scene::Scene;
 use crate::case::fluid_side::FluidSideTable;
 use crate::geometry::joined::{Path, collars, rounded, wall_nodes};
 use crate::geometry::outline::{Facing, Wall};

@@ -1,7 +1,7 @@
 //! One mesh of the fluid and its bodies, for the finite-element schemes.
 
+use super::filling::Condition;
 use super::scene::Scene;
-use super::solids::Condition;
 use crate::case::fluid_side::FluidSideTable;
 use crate::case::sides::SideTable;
 use crate::diagnosis::Diagnosis;

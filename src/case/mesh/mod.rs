@@ -2,6 +2,7 @@
 
 mod boundaries;
 mod outline;
+mod regions;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -10,11 +11,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::diagnosis::{Diagnosis, suggest};
-use crate::formats::{read_gmsh, read_gmsh_text};
+use crate::formats::{FileKind, Reading, read_gmsh};
 use crate::geometry::{expected_vertices, triangulate};
 use crate::input::{
-    CaseError, Checked, Document, Fault, Formula, Key, Pair, Scope, Source, required,
-    reserve_for_elements,
+    CaseError, Checked, Document, Fault, Formula, Key, Pair, Scope, required, reserve_for_elements,
 };
 use crate::mesh::NamedMesh;
 use outline::PieceTable;
@@ -24,10 +24,13 @@ use outline::PieceTable;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct MeshTable {
-    /// A Gmsh .msh file, as text in format 2.2 or 4.1, with physical groups.
+    /// A Gmsh .msh file, in format 2.2 or 4.1, with physical groups.
     file: Option<String>,
     /// The contents of such a file, in place of its name.
     text: Option<String>,
+    /// For each medium, the names or numbers of its Physical Surfaces; by default the one with its name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    regions: BTreeMap<String, Vec<Formula>>,
     /// The size of the triangles far from the outlines.
     spacing: Option<Formula>,
     /// For each region, by name, one point inside it. Parts with no point stay empty.
@@ -40,26 +43,48 @@ pub(super) struct MeshTable {
 
 impl MeshTable {
     /// Replaces the name of a file by its text, once that is known to be sound.
-    pub fn include_file(&mut self, folder: &Path, document: &Document) -> Result<(), CaseError> {
+    pub fn include_file(
+        &mut self,
+        folder: &Path,
+        document: &mut Document,
+    ) -> Result<(), CaseError> {
         let Some(name) = self.file.take() else { return Ok(()) };
-        let (path, key) = (folder.join(name), Key::new("mesh").at("file"));
-        let text =
-            read_gmsh_text(&path).map_err(|why| document.explain(key.caused(&why.into())))?;
-        read_gmsh(&text)
-            .map_err(|error| Source::new(path.display(), &text).explain(error.in_text(&text)))?;
-        self.text = Some(text);
+        let source = document.read_file(
+            &Key::new("mesh").at("file"),
+            &folder.join(&name),
+            FileKind::Grid,
+        )?;
+        let text = &*source.text;
+        let mesh = read_gmsh(text).map_err(|error| source.explain(error.in_text(text)))?;
+        let regions = mesh
+            .regions
+            .iter()
+            .map(|(name, cells)| format!("{} triangles in `{name}`", cells.len()));
+        let summary =
+            format!("{} nodes; {}", mesh.points.len(), Vec::from_iter(regions).join(", "));
+        document.readings.push((name, Reading::new(summary)));
+        self.text = Some(text.into());
         Ok(())
     }
 
-    pub fn build(&self, scope: &mut Scope, key: &Key) -> Checked<NamedMesh> {
-        let Some(text) = &self.text else { return self.triangulated(scope, key) };
+    /// The mesh of the `media` with these names.
+    pub fn build(&self, media: &[&str], scope: &mut Scope, key: &Key) -> Checked<NamedMesh> {
+        let Some(text) = &self.text else {
+            if !self.regions.is_empty() {
+                return Err(key
+                    .at("regions")
+                    .fault("needs a `file`", "name the regions in `inside`"));
+            }
+            return self.triangulated(scope, key);
+        };
         if self.spacing.is_some() || !self.inside.is_empty() || !self.outlines.is_empty() {
             let remedy = "keep `file`, or `spacing`, `inside` and `outlines`";
             return Err(key.fault("has both a file and keys for outlines", remedy));
         }
-        let mesh = read_gmsh(text)
+        let mut mesh = read_gmsh(text)
             .map_err(|error| key.at("text").fault(format!("is faulty at {error}"), ""))?;
         reserve_for_elements(mesh.points.len() as f64, scope, key, "make the mesh coarser")?;
+        regions::assign(&mut mesh, &self.regions, media, &key.at("regions"))?;
         Ok(mesh)
     }
 

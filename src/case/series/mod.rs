@@ -12,6 +12,7 @@ use crate::expression::Series;
 use crate::formats::spreadsheet::{
     Column, DecimalMark, IN_ORDER, MAX_SAMPLES, SeriesLayout, first_out_of_order, read_series,
 };
+use crate::formats::{FileKind, Reading};
 use crate::input::{Abbreviated, CaseError, Checked, Document, Formula, Key, Source, required};
 
 /// Samples joined by straight lines. A formula calls a series by its name, as in "flow(t)".
@@ -46,15 +47,17 @@ impl SeriesTable {
         &mut self,
         key: &Key,
         folder: &Path,
-        document: &Document,
+        document: &mut Document,
     ) -> Result<(), CaseError> {
         let Some(name) = &self.file else { return Ok(()) };
         if self.times.is_some() || self.values.is_some() {
             let fault = key.fault("has both a file and lists of samples", "keep one of the two");
             return Err(document.explain(fault));
         }
-        let source = document.read_file(&key.at("file"), &folder.join(name))?;
-        let (times, values) = self.read_samples(&source)?;
+        let source = document.read_file(&key.at("file"), &folder.join(name), FileKind::Table)?;
+        let (samples, reading) = self.read_samples(&source)?;
+        document.readings.push((name.clone(), reading));
+        let (times, values) = samples.into_iter().map(<(f64, f64)>::from).unzip();
         *self = Self {
             times: Some(times),
             values: Some(values),
@@ -64,7 +67,7 @@ impl SeriesTable {
         Ok(())
     }
 
-    fn read_samples(&self, source: &Source) -> Result<(Vec<f64>, Vec<f64>), CaseError> {
+    fn read_samples(&self, source: &Source) -> Result<(Vec<[f64; 2]>, Reading), CaseError> {
         let [times, values] = [&self.time_column, &self.column].map(|choice| {
             choice.as_ref().map(|choice| match choice {
                 Formula::Number(number) => Column::Number(*number),

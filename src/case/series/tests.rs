@@ -3,7 +3,8 @@ use crate::formats::decode_text;
 
 fn read(bytes: &[u8], keys: &str) -> Result<(Vec<f64>, Vec<f64>), CaseError> {
     let source = Source::new("flow.csv", &decode_text("flow.csv", bytes)?);
-    toml::from_str::<SeriesTable>(keys).unwrap().read_samples(&source)
+    let (samples, _) = toml::from_str::<SeriesTable>(keys).unwrap().read_samples(&source)?;
+    Ok(samples.into_iter().map(<(f64, f64)>::from).unzip())
 }
 
 #[test]

@@ -9,7 +9,19 @@ fn built_in_cases_load_without_warnings_and_refine_with_n() {
         assert_eq!(case.warnings(), [""; 0], "{}", built_in.name);
         assert!(!built_in.description().is_empty());
         let fine = case.set("n", 2.0 * case.parameter("n").unwrap()).unwrap();
+        let has_pieces = case
+            .problem()
+            .fluid
+            .iter()
+            .flat_map(|fluid| &fluid.grids)
+            .any(|part| part.sides.iter().any(|side| matches!(side, FluidSide::Pieces(_))));
         for (coarse, fine) in case.grids().iter().zip(fine.grids()) {
+            // A corner, or the margin round a body, takes as many cells at any spacing.
+            if has_pieces {
+                let ratio = fine.cells[0] as f64 / coarse.cells[0] as f64;
+                assert!((4.0 / 3.0..2.05).contains(&ratio), "{}: {ratio}", built_in.name);
+                continue;
+            }
             let doubled = [0, 1].map(|axis| fine.cells[axis].abs_diff(2 * coarse.cells[axis]) <= 1);
             // A closed strip may keep its layers, and grow thinner.
             assert!(doubled[0] && (doubled[1] || coarse.periodic[0]), "{}", built_in.name);

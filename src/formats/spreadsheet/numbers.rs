@@ -14,10 +14,15 @@ pub(crate) enum DecimalMark {
 }
 
 impl DecimalMark {
-    /// A finite number, in which the other mark may separate thousands.
+    /// A finite number, in which the other mark may separate thousands. Fortran's exponent is a D.
     pub fn parse(self, cell: &str) -> Option<f64> {
         let (decimal, thousands) = if self == Self::Point { ('.', ',') } else { (',', '.') };
-        let cell = cell.replace('−', "-");
+        if let Ok(value) = cell.parse::<f64>()
+            && (self == Self::Point || !cell.contains('.'))
+        {
+            return value.is_finite().then_some(value);
+        }
+        let cell = cell.replace('−', "-").replace(['d', 'D'], "e");
         let (whole, fraction) = cell.split_once(decimal).unwrap_or((&cell, ""));
         if whole.contains(thousands) && !is_grouped(whole, thousands) {
             return None;
@@ -45,6 +50,36 @@ pub(super) fn is_ambiguous(cell: &str) -> bool {
 
 pub(super) fn looks_numeric(cell: &str) -> bool {
     DecimalMark::Point.parse(cell).or_else(|| DecimalMark::Comma.parse(cell)).is_some()
+}
+
+/// Whether the cell is what a program writes for a value that it lacks, such as `NaN` or `#DIV/0!`.
+pub(super) fn is_missing(cell: &str) -> bool {
+    const WORDS: [&str; 7] = ["nan", "inf", "infinity", "n/a", "na", "null", "none"];
+    const ERRORS: [&str; 8] =
+        ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#NV"];
+    let word = cell.trim_start_matches(['+', '-']);
+    // Spreadsheets translate their errors.
+    let is_translated =
+        cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase);
+    WORDS.iter().any(|known| word.eq_ignore_ascii_case(known))
+        || ERRORS.contains(&cell)
+        || is_translated
+}
+
+/// Whether the cell is a time of day or a date, such as `10:15:02` or `2024-01-31T10:15`.
+pub(super) fn is_clock(cell: &str) -> bool {
+    let groups =
+        cell.split(|c: char| !c.is_ascii_digit()).filter(|group| !group.is_empty()).count();
+    cell.starts_with(|c: char| c.is_ascii_digit())
+        && cell.chars().all(|c| c.is_ascii_digit() || ":-/.,+ TZAPM".contains(c))
+        && (groups > 1 && cell.contains(':') && !cell.contains(',') || groups > 2 && is_date(cell))
+}
+
+fn is_date(cell: &str) -> bool {
+    [':', '-', '/', '.'].iter().any(|&mark| cell.matches(mark).count() == 2)
+        && !cell.contains(' ')
+        && cell.matches(',').count() <= usize::from(cell.contains(':'))
+        && !looks_numeric(cell)
 }
 
 fn is_grouped(whole: &str, separator: char) -> bool {

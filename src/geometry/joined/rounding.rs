@@ -1,12 +1,14 @@
 //! The smooth wall of a strip, and its nodes, whose spacing follows its curvature.
 //!
-//! A corner that juts into the fluid is cut off by an arc. Then a ball is rolled along the wall within
+//! A corner that juts into the fluid is cut off by an arc. That would shorten a thin wedge, which is
+//! instead thickened a little and given a round tip. Then a ball is rolled along the wall within
 //! the fluid, and what it cannot reach is filled. Both radii shrink with the cells, so the solution
 //! converges to that of the sharp corners.
 
 use std::ops::Range;
 
 use super::path::{Path, runs};
+use crate::geometry::outline::WEDGE;
 use crate::geometry::outline::contact::bounds;
 use crate::geometry::plane::{Point, distance, left_of, on_segment};
 use crate::grid::tensor::{add_scaled, minus, norm, scaled};
@@ -19,6 +21,12 @@ const GROWTH: f64 = 0.12;
 /// In cells: the radius of a corner that juts into the fluid, and the most of each edge that it takes
 /// away.
 const CONVEX: [f64; 2] = [1.0, 1.5];
+/// In cells: the radius of the tip of a wedge, which keeps the wall within a tenth of a cell of the
+/// outline; and the length over which the wedge is thickened to it, so gently that it shows no bulb.
+const TIP: [f64; 2] = [0.08, 10.0];
+/// The base of a wedge is an open trailing edge if it is shorter than this share of the surfaces beside it,
+/// unlike the tip of a usual flap. Its corners then take only so many cells, and are cut by under a tenth of one.
+const OPEN_EDGE: [f64; 2] = [0.02, 0.2];
 /// In cells: the radius of the ball. The flow in a hollow is nearly at rest, and a smaller radius would
 /// crush the strip, whose lines converge there.
 const BALL: f64 = 3.0;
@@ -81,25 +89,65 @@ fn blunted(path: &Path, spacing: &impl Fn(usize) -> Option<f64>) -> Path {
         let index = index % (stops.len() - 1);
         lengths[stops[index + 1]] - lengths[stops[index]]
     };
-    let setback = |index: usize| {
-        let (k, turn) = (stops[index], path.turn(stops[index]));
-        let cell = [k, k + count - 1]
+    let corners = stops.len() - 1;
+    let turn = |index: usize| path.turn(stops[index % corners]);
+    let cell = |index: usize| {
+        let edges = [0, count - 1].map(|back| (stops[index % corners] + back) % count);
+        edges
             .into_iter()
-            .filter_map(|edge| spacing(path.owners[edge % count]))
-            .reduce(f64::min);
-        let wanted = cell.unwrap_or(0.0) * (CONVEX[0] * (-0.5 * turn).tan()).clamp(0.0, CONVEX[1]);
-        wanted.min(GREATEST_SHARE * stretch(index).min(stretch(index + stops.len() - 2)))
+            .filter_map(|edge| spacing(path.owners[edge]))
+            .reduce(f64::min)
+            .unwrap_or(0.0)
+    };
+    // The base of a wedge that is thinner than its round tip. It may have a corner in its middle.
+    let base = |index: usize| {
+        let is_short = |&index: &usize| stretch(index) < 2.0 * TIP[0] * cell(index);
+        let before = (1..corners).map(|back| index + corners - back).take_while(is_short).count();
+        let after = (index..index + corners - 1).take_while(is_short).count();
+        let first = index + corners - before;
+        let width: f64 = (first..first + before + after).map(stretch).sum();
+        let total: f64 = (first..=first + before + after).map(turn).sum();
+        (total < -WEDGE && width < 2.0 * TIP[0] * cell(index)).then_some((width, after))
+    };
+    let is_trailing_edge = |index: usize| {
+        turn(index) + turn(index + 1) < -WEDGE
+            && stretch(index) < OPEN_EDGE[0] * stretch(index + 1).min(stretch(index + corners - 1))
+    };
+    // How much of the stretch `own` a corner takes away, and by how much it thickens the body there.
+    let end = |index: usize, own: usize| match base(index) {
+        Some((width, _)) => {
+            let radius = TIP[0] * cell(index);
+            (radius.min(GREATEST_SHARE * stretch(own)), radius - 0.5 * width)
+        }
+        None => {
+            let wanted =
+                cell(index) * (CONVEX[0] * (-0.5 * turn(index)).tan()).clamp(0.0, CONVEX[1]);
+            let wanted = if [index, index + corners - 1].into_iter().any(is_trailing_edge) { wanted.min(OPEN_EDGE[1] * cell(index)) } else { wanted };
+            (wanted.min(GREATEST_SHARE * stretch(index).min(stretch(index + corners - 1))), 0.0)
+        }
     };
     let part = |index: usize| {
-        path.part(
-            &lengths,
-            [
-                lengths[stops[index]] + setback(index),
-                lengths[stops[index + 1]] - setback(index + 1),
-            ],
-        )
+        let ends = [end(index, index), end(index + 1, index)];
+        let span = [lengths[stops[index]] + ends[0].0, lengths[stops[index + 1]] - ends[1].0];
+        let reach = TIP[1] * cell(index);
+        thickened(path.part(&lengths, span), ends.map(|end| end.1), reach)
     };
-    joined(&Vec::from_iter((0..stops.len() - 1).map(part)))
+    let is_kept = |&index: &usize| corners == 1 || base(index).is_none_or(|(_, after)| after == 0);
+    joined(&Vec::from_iter((0..corners).filter(is_kept).map(part)))
+}
+
+/// Moves each end of an open path into the fluid by its `offset`, which fades over the length `reach`.
+fn thickened(mut path: Path, offsets: [f64; 2], reach: f64) -> Path {
+    let (lengths, last) = (path.lengths(), path.owners.len());
+    let reach = reach.min(lengths[last]);
+    for (offset, end, next) in [(offsets[0], 0, 1), (offsets[1], last, last - 1)] {
+        let along = minus(path.points[end.max(next)], path.points[end.min(next)]);
+        let shift = scaled(left_of(along), offset / norm(along));
+        for (x, s) in path.points.iter_mut().zip(&lengths).filter(|_| offset > 0.0) {
+            *x = add_scaled(*x, (1.0 - (s - lengths[end]).abs() / reach).max(0.0).powi(2), shift);
+        }
+    }
+    path
 }
 
 /// Fills the hollows beside the bodies that a ball of a few cells does not fit.

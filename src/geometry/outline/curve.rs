@@ -1,12 +1,14 @@
-//! Circles, ellipses, rounded polygons and splines, parametrised by arc length.
+//! Circles, ellipses, polygons, splines and aerofoils, parametrised by arc length.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::flaw::Flaw;
-use super::spline::{PeriodicSpline, SAMPLES};
+use super::spline::{PeriodicSpline, SAMPLES, natural_spline};
+use super::trailing_edge::trailing_edge;
 use super::{contact, polygon};
 use crate::geometry::plane::{Point, cross, on_segment};
+use crate::geometry::polyline::arc_lengths;
 use crate::grid::GridSpec;
 use crate::grid::tensor::{add_scaled, minus, norm};
 
@@ -18,6 +20,9 @@ const FEWEST_CELLS: f64 = 16.0;
 /// The fewest cells across a core grid. It is a convention, which gives a thin body room for
 /// interpolation stencils at the price of cells smaller than were asked for.
 const FEWEST_CORE_CELLS: f64 = 6.0;
+
+/// The most intervals of an aerofoil's spline that are straightened one by one, which bounds that work.
+const MOST_CHORDS: usize = 32;
 
 /// A closed curve whose parameter has the period 1.
 type Curve = Arc<dyn Fn(f64) -> Point + Send + Sync>;
@@ -84,6 +89,42 @@ impl Outline {
     /// The periodic cubic spline through the points, with their distances as its knots.
     pub fn spline(points: &[Point]) -> Result<Self, Flaw> {
         Self::through(&simple_loop(points)?, 4)
+    }
+
+    /// The spline from the trailing edge round to it again, where it stays sharp or open as the points
+    /// have it. `None` if they have no such edge.
+    pub fn aerofoil(points: &[Point]) -> Result<Option<Self>, Flaw> {
+        let points = simple_loop(points)?;
+        let Some([first, last]) = trailing_edge(&points) else { return Ok(None) };
+        let at = |k: usize| points[k % points.len()];
+        let surface: Vec<_> = (last..=first + points.len()).map(at).collect();
+        let lengths = arc_lengths(&surface);
+        let knots: Vec<_> = lengths.iter().map(|s| s / lengths[surface.len() - 1]).collect();
+        let [x, y] =
+            [0, 1].map(|c| natural_spline(&knots, &Vec::from_iter(surface.iter().map(|p| p[c]))));
+        let parts = SAMPLES.div_ceil(surface.len());
+        let mut straight = vec![false; surface.len()];
+        loop {
+            let point = |k: usize, share: f64| match straight[k] {
+                true => on_segment([surface[k], surface[k + 1]], share),
+                false => [&x, &y].map(|c| c(knots[k] + share * (knots[k + 1] - knots[k]))),
+            };
+            let places = (0..surface.len() - 1)
+                .flat_map(|k| (0..parts).map(move |part| (k, part as f64 / parts as f64)));
+            let line = places.map(|(k, share)| point(k, share)).chain((first..last).map(at));
+            let outline = Self::sharp(&Vec::from_iter(line));
+            // Where a cusp is thinner than the spline's swing, its surfaces take their chords.
+            let Err(Flaw::Crossing { place, .. }) = outline else { return outline.map(Some) };
+            let gap =
+                |&k: &usize| norm(minus(on_segment([surface[k], surface[k + 1]], 0.5), place));
+            let curved = (0..surface.len() - 1).filter(|&k| !straight[k]);
+            match curved.min_by(|a, b| gap(a).total_cmp(&gap(b))) {
+                Some(k) if straight.iter().filter(|&&is| is).count() < MOST_CHORDS => {
+                    straight[k] = true
+                }
+                _ => return Self::sharp(&points).map(Some),
+            }
+        }
     }
 
     /// The spline through `points`, checked for crossings at `samples_each` samples a point or

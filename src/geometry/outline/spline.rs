@@ -40,6 +40,18 @@ impl PeriodicSpline {
     }
 }
 
+/// The natural cubic spline, which is straight at its ends, through values at `knots` from 0 to 1.
+/// Less its chord, and continued as an odd function, it is a periodic spline.
+pub(super) fn natural_spline(knots: &[f64], values: &[f64]) -> impl Fn(f64) -> f64 + use<> {
+    let (last, start, rise) = (knots.len() - 1, values[0], values[values.len() - 1] - values[0]);
+    let bulge = |k: usize| values[k] - start - rise * knots[k];
+    let there = (0..=last).map(|k| (0.5 * knots[k], bulge(k)));
+    let back = (1..last).rev().map(|k| (1.0 - 0.5 * knots[k], -bulge(k)));
+    let (knots, bulges): (Vec<_>, _) = there.chain(back).unzip();
+    let odd = PeriodicSpline::new(&knots, bulges);
+    move |t| start + rise * t + odd.at(0.5 * t)
+}
+
 /// One implicit step of diffusion round a closed line: (1 − `strength` δ²) result = `points`.
 pub(super) fn diffuse(points: &[Point], strength: impl Fn(usize) -> f64) -> Vec<Point> {
     let rows: Vec<_> = (0..points.len()).map(strength).map(|a| [-a, 1.0 + 2.0 * a, -a]).collect();

@@ -95,8 +95,8 @@ impl Ruler<'_> {
         let marks = match &self.axis.ticks {
             Some(given) => given.clone(),
             None if !self.axis.log => round_ticks([self.low, self.high], most),
-            None if self.span() < 0.7 => round_ticks(unwarped, most.min(5)),
-            None if self.span() < 1.8 => {
+            None if self.span() < 1.0 => round_ticks(unwarped, most.min(7)),
+            None if self.span() < 1.8f64.max(most as f64 / 3.0) => {
                 let tick =
                     |digit: f64, power| (digit * 10f64.powi(power), number(digit, power, power));
                 (decades.start..=decades.end)

@@ -12,6 +12,7 @@ use super::label::{self, LARGE, NORMAL, SMALL};
 use super::layout::{Arranged, Axes, MARGIN, Page, SAMPLE};
 use super::series::Place;
 use super::{ColourScale, Image, Series};
+use crate::grid::tensor::{dot, norm};
 
 type Chart<'a, DB> = ChartContext<'a, DB, Cartesian2d<Ticks, Ticks>>;
 type Drawn<DB, T = ()> = Result<T, DrawingAreaErrorKind<<DB as DrawingBackend>::ErrorType>>;
@@ -153,16 +154,20 @@ impl<'a, DB: DrawingBackend + 'a> Canvas<DB> {
         if let Some(width) = series.width {
             let pen = self.pen(colour_of(series), width);
             for path in series.paths(frame) {
-                let points = spaced(&path, frame).into_iter().map(|[x, y]| (x, y));
+                let path = spaced(&path, frame);
+                let pair = |&[x, y]: &Place| (x, y);
                 if series.dashed {
                     chart.draw_series(DashedLineSeries::new(
-                        points,
+                        path.iter().map(pair),
                         self.pixels(6.0),
                         self.pixels(4.0),
                         pen,
                     ))?;
                 } else {
-                    chart.draw_series(LineSeries::new(points, pen))?;
+                    let parts = smooth_parts(&path, frame).into_iter();
+                    chart.draw_series(parts.map(|part| {
+                        PathElement::new(Vec::from_iter(part.iter().map(pair)), pen)
+                    }))?;
                 }
             }
         }
@@ -240,4 +245,19 @@ fn spaced(path: &[Place], frame: &Frame) -> Vec<Place> {
     kept.dedup_by(|a, b| (0..2).all(|c| (a[c] - b[c]).abs() * frame.size[c] < LEAST));
     kept.extend(path.last().filter(|&last| kept.last() != Some(last)));
     kept
+}
+
+/// Parts a path at its sharp turns, where plotters would draw the mitre of a thick line as a long spike.
+fn smooth_parts<'a>(path: &'a [Place], frame: &Frame) -> Vec<&'a [Place]> {
+    /// A mitre at a turn of 100° reaches less than a line's width beyond the corner.
+    const LEAST_COSINE: f64 = -0.17;
+    let step = |k: usize| [0, 1].map(|c| (path[k + 1][c] - path[k][c]) * frame.size[c]);
+    let is_sharp = |&k: &usize| {
+        let [into, out] = [step(k - 1), step(k)];
+        // The last step may be under a pixel, and then has no direction of its own.
+        dot(into, out) < LEAST_COSINE * norm(into) * norm(out) || norm(out) < 1.0
+    };
+    let last = path.len() - 1;
+    let stops: Vec<_> = [0].into_iter().chain((1..last).filter(is_sharp)).chain([last]).collect();
+    stops.windows(2).map(|ends| &path[ends[0]..=ends[1]]).collect()
 }

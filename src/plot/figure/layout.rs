@@ -153,7 +153,12 @@ impl<'a> Arranged<'a> {
             return;
         };
         let size = [SAMPLE + widest, 1.25 * SMALL * entries.len() as f64].map(|l| l + 2.0 * MARGIN);
-        let corner = self.free_place(size).unwrap_or([self.reach[0][1] + MARGIN, 0.0]);
+        let outside = match self.bars.first() {
+            // The corner under an upright colour bar is empty.
+            Some((_, bar)) if bar.right > 0.0 => [bar.corner[0], bar.size[1] + MARGIN],
+            _ => [self.reach[0][1] + MARGIN, 0.0],
+        };
+        let corner = self.free_place(size).unwrap_or(outside);
         for axis in 0..2 {
             self.reach[axis][1] = self.reach[axis][1].max(corner[axis] + size[axis]);
         }

@@ -16,6 +16,8 @@ pub(crate) enum Marker {
     Triangle,
     Diamond,
     Cross,
+    /// For points that lie too close for dots.
+    Speck,
 }
 
 impl Marker {
@@ -34,6 +36,7 @@ impl Marker {
             |turn: f64| [corner(1.2, turn), corner(4.5, turn + 0.095), corner(4.5, turn + 0.155)];
         match self {
             Self::Dot => regular(12, 3.0, 0.0).collect(),
+            Self::Speck => regular(8, 1.3, 0.0).collect(),
             Self::Ring => regular(12, 3.5, 0.0).chain(regular(12, 2.3, 0.0).rev()).collect(),
             Self::Square => regular(4, 3.8, 0.125).collect(),
             Self::Triangle => regular(3, 4.4, 0.75).collect(),

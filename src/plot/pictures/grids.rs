@@ -88,9 +88,12 @@ impl Wireframe {
         Series::line(along_i.chain(along_j)).colour(self.colour).width(0.5)
     }
 
-    /// A dot on each interpolation point.
-    fn marks(&self) -> Series {
-        Series::markers(self.fringe.iter().copied()).colour(self.colour)
+    /// A dot on each interpolation point, which is small in a panel that is many `cells` wide.
+    fn marks(&self, cells: f64) -> Series {
+        /// Dots fit side by side about so many times across a panel.
+        const MOST_DOTS: f64 = 100.0;
+        let marker = if cells > MOST_DOTS { Marker::Speck } else { Marker::Dot };
+        Series::markers(self.fringe.iter().copied()).marker(marker).colour(self.colour)
     }
 }
 
@@ -106,14 +109,16 @@ pub(super) fn grid_panel(grids: &[Wireframe], window: Window, lines: f64, labell
     let structured = grids.iter().filter(|grid| grid.used.ncols() > 2);
     let finest = structured.map(|grid| grid.spacing()[0].max(grid.spacing()[1])).reduce(f64::min);
     let span = window.size()[0].max(window.size()[1]);
-    let stride = finest.map_or(1.0, |finest| (span / finest / lines).ceil().clamp(1.0, 1e6));
+    let stride = finest.map_or(1.0, |finest| (span / finest / lines).ceil());
+    // A grid that has collapsed to a point has no spacing.
+    let stride = if stride.is_nan() { 1.0 } else { stride.clamp(1.0, 1e6) };
     let title = if stride > 1.0 { format!("one grid line in {stride}") } else { String::new() };
     let labelled = labelled && grids.len() <= MOST_NAMES;
     let panel = grids.iter().fold(window.panel().title(title), |panel, grid| {
         panel.series(grid.lines(stride as usize).label(if labelled { &grid.name } else { "" }))
     });
     let marked = grids.iter().filter(|grid| !grid.fringe.is_empty());
-    marked.fold(panel, |panel, grid| panel.series(grid.marks()))
+    marked.fold(panel, |panel, grid| panel.series(grid.marks(span / finest.unwrap_or(span))))
 }
 
 /// The grids, with a cross at each of the `folds`. Overlapping grids get a larger picture.
@@ -132,6 +137,24 @@ pub(crate) fn grid_figure(cuts: &[BlankedGrid], folds: &[[f64; 2]]) -> Figure {
         true if width > 1.5 * height => window.figure(vec![panel]).panel_size(1300, 650),
         true => window.figure(vec![panel]).panel_size(900, 700),
         false => window.figure(vec![panel]),
+    }
+}
+
+/// A close view of each strip of the fluid, with all the grids there; `None` if it has no strips.
+pub(crate) fn close_up_figure(cuts: &[BlankedGrid]) -> Option<Figure> {
+    /// More panels would make each too small to read.
+    const MOST_BODIES: usize = 12;
+    let grids = Wireframe::of_cuts(cuts);
+    let strips = grids.iter().zip(cuts).skip(1).filter(|(_, cut)| cut.body.is_none());
+    let panel = |(strip, _): (&Wireframe, _)| {
+        let window = padded(Window::around([strip.position.view()].into_iter()));
+        grid_panel(&grids, window, f64::INFINITY, false).title(&strip.name)
+    };
+    let panels: Vec<_> = strips.take(MOST_BODIES).map(panel).collect();
+    match panels.len() {
+        0 => None,
+        1 => Some(Figure::new(panels).panel_size(1100, 700)),
+        _ => Some(Figure::new(panels).columns(2).panel_size(600, 520)),
     }
 }
 

@@ -10,7 +10,7 @@ mod triangles;
 
 pub(crate) use animation::animate;
 pub(crate) use fields::FieldPicture;
-pub(crate) use grids::{failure_figure, grid_figure, sketch_figure};
+pub(crate) use grids::{close_up_figure, failure_figure, grid_figure, sketch_figure};
 pub(crate) use profiles::profile_figure;
 pub(crate) use triangles::mesh_figure;
 

@@ -215,9 +215,10 @@ impl Watched for Triangles {
     fn wall(&self, surface: Surface) -> WallSums {
         let (model, label, mut sums) =
             (&self.forms.model, crate::rivals::model::label(surface), WallSums::default());
-        let is_wall = matches!(model.boundaries[label].fluid, Some(FluidSide::Velocity(_)));
-        let sticks = |facet: &&Facet| is_wall || facet.across.is_some();
-        let facets = || model.mesh.fluid_facets().filter(|f| f.label == Some(label)).filter(sticks);
+        let is_wall =
+            |own: usize| matches!(model.boundaries[own].fluid, Some(FluidSide::Velocity(_)));
+        let sticks = |facet: &&Facet| facet.label.is_some_and(is_wall) || facet.across.is_some();
+        let facets = || model.mesh.fluid_facets().filter(|f| model.is_on(f, label)).filter(sticks);
         let normal = |facet: &Facet| self.fluid_cell(facet.triangle).normal(facet.side);
         let ends = |facet: &Facet| model.mesh.ends(facet.triangle, facet.side);
         let arriving: HashMap<_, _> =

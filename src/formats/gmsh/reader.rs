@@ -1,14 +1,16 @@
-//! Gmsh's text formats 2.2 and 4.1: straight triangles and lines in physical groups.
+//! The text of a .msh file.
 
 use std::collections::HashMap;
-use std::io::Read;
-use std::path::Path;
 use std::str::FromStr;
 
-use super::read_error::ReadError;
-use super::text::read_text;
+use super::elements::{lines, shape, triangles};
 use crate::diagnosis::Diagnosis;
+use crate::formats::ReadError;
+use crate::mesh::plane::{bounds, distance};
 use crate::mesh::{NamedMesh, group, is_flat};
+
+/// The share of the mesh's size by which a node may lie off its plane. CAD kernels round to about this.
+const FLATNESS: f64 = 1e-7;
 
 /// What is wrong with a mesh file, and on which line, counted from 1.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -28,20 +30,6 @@ impl GmshError {
 
 type Parsed<T> = Result<T, GmshError>;
 
-/// The text of a .msh file. Of a binary file it gives only the header, so that [`read_gmsh`] can
-/// refuse it with the remedy for Gmsh.
-pub(crate) fn read_gmsh_text(path: &Path) -> Result<String, Diagnosis> {
-    read_text(path).or_else(|error| {
-        let mut start = [0; 32];
-        let read = std::fs::File::open(path).and_then(|mut file| file.read(&mut start));
-        let header = String::from_utf8_lossy(&start[..read.unwrap_or(0)]);
-        match header.split_whitespace().collect::<Vec<_>>()[..] {
-            ["$MeshFormat", version, "1", ..] => Ok(format!("$MeshFormat\n{version} 1 8\n")),
-            _ => Err(error),
-        }
-    })
-}
-
 /// Reads the text of a .msh file. A physical group with no name goes by its number.
 pub(crate) fn read_gmsh(text: &str) -> Parsed<NamedMesh> {
     let mut reader = Reader {
@@ -51,15 +39,25 @@ pub(crate) fn read_gmsh(text: &str) -> Parsed<NamedMesh> {
         entities: HashMap::new(),
         nodes: HashMap::new(),
         mesh: NamedMesh::default(),
+        level: None,
+        highest: (0.0, None),
     };
     reader.format()?;
     while reader.input.advance() {
         reader.section()?;
     }
-    if reader.mesh.regions.is_empty() {
-        return reader.input.fail("the file has no triangles", "mesh the surfaces (gmsh -2)");
+    let Reader { input, mesh, highest: (height, error), .. } = reader;
+    if mesh.regions.is_empty() {
+        let remedy = match mesh.boundaries.is_empty() {
+            true => "mesh the surfaces (gmsh -2)",
+            false => {
+                "put each surface in a Physical Surface, since Gmsh saves only the physical groups, and mesh with gmsh -2"
+            }
+        };
+        return input.fail("the file has no triangles or quadrangles", remedy);
     }
-    Ok(reader.mesh)
+    let [low, high] = bounds(mesh.points.iter().copied());
+    error.filter(|_| height > FLATNESS * distance(low, high)).map_or(Ok(mesh), Err)
 }
 
 struct Input<'a> {
@@ -126,6 +124,10 @@ struct Reader<'a> {
     entities: HashMap<(usize, i64), Vec<i64>>,
     nodes: HashMap<u64, usize>,
     mesh: NamedMesh,
+    /// The z of the first node.
+    level: Option<f64>,
+    /// The farthest that a node lies from that level, and the error if it proves too far.
+    highest: (f64, Option<GmshError>),
 }
 
 impl Reader<'_> {
@@ -138,7 +140,9 @@ impl Reader<'_> {
                 .fail(format!("format {version} is not supported"), "save as 2.2 or 4.1");
         }
         if self.input.take::<u8>("0 for text")? != 0 {
-            return self.input.fail("binary files are not supported", "save with Mesh.Binary = 0");
+            return self
+                .input
+                .fail("the file says that it is binary, but is text", "save it again from Gmsh");
         }
         self.blocks = version == 4.1;
         self.input.marker("$EndMeshFormat")
@@ -151,7 +155,7 @@ impl Reader<'_> {
         let end = format!("$End{name}");
         let item = match (name, self.blocks) {
             ("PhysicalNames", _) => Self::name,
-            ("Nodes", false) => Self::listed_node,
+            ("Nodes" | "ParametricNodes", false) => Self::listed_node,
             ("Nodes", true) => Self::node_block,
             ("Elements", false) => Self::listed_element,
             ("Elements", true) => Self::element_block,
@@ -222,10 +226,11 @@ impl Reader<'_> {
         if !(x + y + z).is_finite() {
             return self.input.fail(format!("node {tag} has a coordinate that is not finite"), "");
         }
-        if z.abs() > 1e-9 * x.hypot(y) + 1e-14 {
-            return self
-                .input
-                .fail(format!("node {tag} has z = {z}"), "the mesh must lie in z = 0");
+        let level = *self.level.get_or_insert(z);
+        if (z - level).abs() > self.highest.0 {
+            let cause = format!("node {tag} has z = {z}, and the first has z = {level}");
+            let error = self.input.fail::<()>(cause, "draw the mesh in the plane z = 0").err();
+            self.highest = ((z - level).abs(), error);
         }
         if self.nodes.insert(tag, self.mesh.points.len()).is_some() {
             return self.input.fail(format!("node {tag} is defined twice"), "");
@@ -238,57 +243,50 @@ impl Reader<'_> {
         self.input.next_line()?.take::<u64>("an element number")?;
         let kind = self.input.take("an element type")?;
         let physical = self.input.tags()?.first().copied().filter(|&tag| tag != 0);
-        self.element(self.dimension(kind)?, physical.as_slice())
+        self.element(self.shape(kind)?, physical.as_slice())
     }
 
     fn element_block(&mut self) -> Parsed<()> {
         let (_, entity, kind, count) = self.block_header()?;
-        let dimension = self.dimension(kind)?;
-        let physical = self.entities.get(&(dimension, entity)).cloned().unwrap_or_default();
+        let shape = self.shape(kind)?;
+        let physical = self.entities.get(&(shape.0, entity)).cloned().unwrap_or_default();
         (0..count).try_for_each(|_| {
             self.input.next_line()?.take::<u64>("an element number")?;
-            self.element(dimension, &physical)
+            self.element(shape, &physical)
         })
     }
 
-    /// The dimension of a point, a line or a triangle.
-    fn dimension(&self, kind: u32) -> Parsed<usize> {
-        let (detail, remedy) = match kind {
-            15 => return Ok(0),
-            1 | 2 => return Ok(kind as usize),
-            3 | 10 | 16 => ("it is a quadrangle", "mesh without Recombine"),
-            8 | 9 | 20..=28 => ("it is of high order", "mesh with Mesh.ElementOrder = 1"),
-            _ => ("use triangles with three nodes (gmsh -2)", ""),
-        };
-        self.input.fail(format!("element type {kind} is not supported: {detail}"), remedy)
+    fn shape(&self, kind: u32) -> Parsed<(usize, usize)> {
+        shape(kind).or_else(|why| self.input.fail(why.cause, &why.remedy))
     }
 
-    fn element(&mut self, dimension: usize, physical: &[i64]) -> Parsed<()> {
-        let mut vertices = [0; 3];
-        for vertex in &mut vertices[..=dimension] {
+    fn element(&mut self, (dimension, count): (usize, usize), physical: &[i64]) -> Parsed<()> {
+        let mut nodes = vec![0; count];
+        for node in &mut nodes {
             let tag = self.input.take("a node number")?;
             let Some(&index) = self.nodes.get(&tag) else {
                 return self.input.fail(format!("node {tag} is not in $Nodes"), "");
             };
-            *vertex = index;
+            *node = index;
         }
         if !self.input.rest.is_empty() {
             return self.input.unexpected("the end of the element", self.input.rest);
         }
-        if dimension == 2 && physical.len() != 1 {
-            return self.input.fail("a triangle must be in exactly one Physical Surface", "");
-        }
-        if dimension == 2 && is_flat(vertices.map(|vertex| self.mesh.points[vertex])) {
-            return self.input.fail("this triangle has no area", "");
-        }
-        for tag in physical.iter().map(|tag| tag.saturating_abs()) {
-            let name =
-                self.names.get(&(dimension, tag)).cloned().unwrap_or_else(|| tag.to_string());
-            match dimension {
-                1 => group(&mut self.mesh.boundaries, &name).push([vertices[0], vertices[1]]),
-                2 => group(&mut self.mesh.regions, &name).push(vertices),
-                _ => {}
+        let NamedMesh { points, regions, boundaries } = &mut self.mesh;
+        let names = physical.iter().map(|tag| tag.saturating_abs()).map(|tag| {
+            self.names.get(&(dimension, tag)).cloned().unwrap_or_else(|| tag.to_string())
+        });
+        if dimension == 1 {
+            names.for_each(|name| group(boundaries, &name).extend(lines(&nodes)));
+        } else if dimension == 2 {
+            let triangles = triangles(&nodes, points);
+            if physical.is_empty() {
+                let remedy = "give each surface one, and save with Mesh.SaveAll = 0, since format 2.2 otherwise drops the groups";
+                return self.input.fail("this element is in no Physical Surface", remedy);
+            } else if triangles.iter().any(|corners| is_flat(corners.map(|node| points[node]))) {
+                return self.input.fail("this element, or a part of it, has no area", "");
             }
+            names.for_each(|name| group(regions, &name).extend(&triangles));
         }
         Ok(())
     }

@@ -1,18 +1,15 @@
-//! Reads formatted Plot3D grids: one block or several, in 2D or in 3D with one plane, with or
-//! without iblank. The file does not say which variant it is, so the reader takes the one whose
-//! header accounts for exactly the numbers in the file.
+//! Formatted (text) Plot3D files. The file does not say which variant it is, so the reader takes the
+//! one whose header accounts for exactly the numbers in the file.
 
 use std::ops::Range;
 
-use super::read_error::ReadError;
-use crate::grid::GridSpec;
+use super::plane::{Nodes, plane_grid};
+use crate::diagnosis::Diagnosis;
+use crate::formats::{ReadError, Reading};
 use crate::message::shortened;
 
-/// The rows of nodes of one grid.
-type Nodes = Vec<Vec<[f64; 2]>>;
-
-/// The most numbers that repeat counts may bring a file to.
-const MAX_NUMBERS: usize = 1 << 23;
+/// The most numbers that repeat counts may add to a file.
+const MAX_REPEATS: usize = 1 << 23;
 
 /// Whether the text starts with a line of whole numbers, which no TOML file does.
 pub(crate) fn is_plot3d(text: &str) -> bool {
@@ -21,24 +18,41 @@ pub(crate) fn is_plot3d(text: &str) -> bool {
 }
 
 /// The nodes of each block.
-pub(crate) fn read_plot3d(text: &str) -> Result<Vec<Nodes>, ReadError> {
+pub(crate) fn read_plot3d(text: &str) -> Result<Vec<(Nodes, Reading)>, ReadError> {
     let file = Plot3dText::new(text)?;
     let header = file.header()?;
     let mut start = header.length;
-    let block = |(k, size): (usize, &[usize; 3])| {
-        let ([columns, rows, _], count) = (*size, size.iter().product::<usize>());
-        if size[2] != 1 || columns.min(rows) <= GridSpec::<2>::MIN_CELLS {
-            let message = format!("block {} has {columns} × {rows} × {} nodes", k + 1, size[2]);
-            let entry = header.length - (header.sizes.len() - k) * header.dimensions;
-            return Err(file.error(entry, message, "give one plane of 4 × 4 nodes or more"));
-        }
-        let node = |n: usize| [0, count].map(|offset| file.numbers[start + offset + n].0);
-        let nodes = (0..rows).map(|j| (0..columns).map(|i| node(j * columns + i)).collect());
-        let nodes: Nodes = nodes.collect();
+    let block = |(k, &size): (usize, &[usize; 3])| {
+        let count: usize = size.iter().product();
+        let coordinates = &file.numbers[start..][..header.dimensions * count];
         start += count * header.per_node;
-        Ok(nodes)
+        let node =
+            |n: usize| [0, 1, 2].map(|c| coordinates.get(c * count + n).copied().unwrap_or(0.0));
+        let (nodes, plane) = plane_grid(size, node).map_err(|Diagnosis { cause, remedy }| {
+            let entry = header.length - (header.sizes.len() - k) * header.dimensions;
+            file.error(entry, format!("block {} {cause}", k + 1), &remedy)
+        })?;
+        let summary =
+            format!("block {}; {} × {} nodes in {plane}", k + 1, nodes[0].len(), nodes.len());
+        Ok((nodes, Reading::new(summary)))
     };
     header.sizes.iter().enumerate().map(block).collect()
+}
+
+/// Each word with its bytes, how often it counts, and its value if it has one. Fortran writes
+/// 1.5D+00, and 3*0.0 for three zeros.
+fn words(text: &str) -> impl Iterator<Item = (Range<usize>, usize, Option<f64>)> {
+    let mut start = 0;
+    text.split_inclusive(is_separator).filter_map(move |piece| {
+        let word = piece.trim_end_matches(is_separator);
+        let span = start..start + word.len();
+        start += piece.len();
+        let (times, value) = word.split_once('*').unwrap_or(("1", word));
+        let times = times.parse::<usize>().ok();
+        let value = value.parse().or_else(|_| value.replace(['d', 'D'], "e").parse()).ok();
+        let value = value.filter(|x: &f64| x.is_finite() && times.is_some());
+        (!word.is_empty()).then(|| (span, times.unwrap_or(1), value))
+    })
 }
 
 fn is_separator(c: char) -> bool {
@@ -47,8 +61,7 @@ fn is_separator(c: char) -> bool {
 
 struct Plot3dText<'a> {
     text: &'a str,
-    /// Every number in the file, with the bytes that it was read from.
-    numbers: Vec<(f64, Range<usize>)>,
+    numbers: Vec<f64>,
 }
 
 /// The numbers that open a file, as one variant of the format interprets them.
@@ -68,27 +81,41 @@ impl Header {
 }
 
 impl<'a> Plot3dText<'a> {
-    /// Takes Fortran's 1.5D+00, and its 3*0.0 for three zeros.
     fn new(text: &'a str) -> Result<Self, ReadError> {
-        let (mut numbers, mut start) = (Vec::new(), 0);
-        for piece in text.split_inclusive(is_separator) {
-            let word = piece.trim_end_matches(is_separator);
-            let span = start..start + word.len();
-            start += piece.len();
-            if word.is_empty() {
-                continue;
-            }
-            let (times, value) = word.split_once('*').unwrap_or(("1", word));
-            let times = times.parse().ok().filter(|&times| times <= MAX_NUMBERS - numbers.len());
-            let value = value.replace(['d', 'D'], "e").parse().ok().filter(|x: &f64| x.is_finite());
-            let Some((times, value)) = times.zip(value) else {
-                let message = format!("{} is not a finite number", shortened(word));
+        let (mut numbers, mut repeats) = (Vec::new(), 0usize);
+        for (span, times, value) in words(text) {
+            let word = || shortened(&text[span.clone()]);
+            let Some(value) = value else {
                 let remedy = "a formatted Plot3D grid holds only numbers, with spaces between";
-                return Err(ReadError::new(span, message, remedy));
+                return Err(ReadError::new(
+                    span.clone(),
+                    format!("{} is not a finite number", word()),
+                    remedy,
+                ));
             };
-            numbers.extend(std::iter::repeat_n((value, span), times));
+            repeats = repeats.saturating_add(times.saturating_sub(1));
+            if repeats > MAX_REPEATS {
+                let cause =
+                    format!("{} passes the limit of {MAX_REPEATS} repeated numbers", word());
+                return Err(ReadError::new(
+                    span,
+                    cause,
+                    "write the numbers out, or the file as binary",
+                ));
+            }
+            numbers.extend(std::iter::repeat_n(value, times));
         }
         Ok(Self { text, numbers })
+    }
+
+    /// The bytes of the `k`th number, or else of the last.
+    fn span(&self, k: usize) -> Range<usize> {
+        let mut before = 0;
+        let up_to = words(self.text).take_while(|word| {
+            before += word.1;
+            before - word.1 <= k
+        });
+        up_to.last().map_or(0..0, |word| word.0)
     }
 
     fn header(&self) -> Result<Header, ReadError> {
@@ -116,7 +143,7 @@ impl<'a> Plot3dText<'a> {
     /// with a line. `counted` says that it starts with the number of blocks.
     fn reading(&self, counted: bool, dimensions: usize, per_node: usize) -> Option<Header> {
         let whole = |k: usize| {
-            let (n, _) = self.numbers.get(k)?;
+            let n = self.numbers.get(k)?;
             (n.fract() == 0.0 && (1.0..1e9).contains(n)).then_some(*n as usize)
         };
         let (first, blocks) = if counted { (1, whole(0)?) } else { (0, 1) };
@@ -126,15 +153,12 @@ impl<'a> Plot3dText<'a> {
         };
         let sizes = (0..blocks).map(size).collect::<Option<_>>()?;
         let length = first + blocks * dimensions;
-        let rest = self.text[self.numbers[length - 1].1.end..].lines().next();
+        let rest = self.text[self.span(length - 1).end..].lines().next();
         let ends_line = rest.unwrap_or_default().chars().all(is_separator);
         ends_line.then_some(Header { length, dimensions, per_node, sizes })
     }
 
-    /// Points at the `k`th number, or else at the last.
     fn error(&self, k: usize, message: String, remedy: &str) -> ReadError {
-        let span =
-            self.numbers.get(k).or(self.numbers.last()).map_or(0..0, |(_, span)| span.clone());
-        ReadError::new(span, message, remedy)
+        ReadError::new(self.span(k), message, remedy)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{WriteError, write_atomic};
+use crate::formats::{WriteError, write_atomic};
 use crate::grid::BlankedGrid;
 
 pub(crate) fn write_plot3d(path: &Path, cuts: &[BlankedGrid]) -> Result<(), WriteError> {
