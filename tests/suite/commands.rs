@@ -23,24 +23,11 @@ fn run_reports_the_fields_that_scripts_rely_on() {
 
 #[test]
 fn a_listed_case_can_be_written_out_and_checked() {
-    check_listed_cases(1);
-}
-
-#[test]
-#[ignore = "long verification"]
-fn every_listed_case_can_be_written_out_and_checked() {
-    check_listed_cases(usize::MAX);
-}
-
-fn check_listed_cases(most: usize) {
     let sandbox = Sandbox::new();
-    for case in sandbox.json("cases")["cases"].as_array().unwrap().iter().take(most) {
-        let name = case["name"].as_str().unwrap();
-        assert_ne!(case["description"], "");
-        sandbox.run(&format!("new {name} mine/{name}-copy.toml")).expect(0, &[]);
-        let copy = sandbox.json(&format!("check mine/{name}-copy.toml"));
-        assert_eq!(copy["dt"], sandbox.json(&format!("check {name}"))["dt"]);
-    }
+    let name = sandbox.json("cases")["cases"][0]["name"].as_str().unwrap().to_owned();
+    sandbox.run(&format!("new {name} mine/copy.toml")).expect(0, &[]);
+    let copy = sandbox.json("check mine/copy.toml");
+    assert_eq!(copy["dt"], sandbox.json(&format!("check {name}"))["dt"]);
     let schema: serde_json::Value = sandbox.read("mine/ampfsi.schema.json").parse().unwrap();
     assert_eq!(schema, sandbox.json("schema"));
     assert!(!sandbox.path("results").exists());

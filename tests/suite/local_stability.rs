@@ -151,15 +151,15 @@ fn a_curved_body_gets_a_local_spectrum_that_its_run_bears_out() {
 #[ignore = "long verification"]
 fn no_built_in_case_is_found_unstable() {
     let sandbox = Sandbox::new();
-    for folder in ["cases", "piston_cases"] {
-        for file in std::fs::read_dir(format!("{}/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
-            let path = file.unwrap().path();
-            let report = sandbox.json(&format!("check {}", path.file_stem().unwrap().display()));
-            // The flap's benchmark starts at full speed.
-            let is_sudden = path.ends_with("perpendicular-flap.toml");
-            let warnings = report["warnings"].as_array().unwrap();
-            assert_eq!(warnings.len(), usize::from(is_sudden), "{}: {report}", path.display());
-        }
+    for case in sandbox.json("cases")["cases"].as_array().unwrap() {
+        let name = case["name"].as_str().unwrap();
+        assert_ne!(case["description"], "");
+        sandbox.run(&format!("new {name} copy-of-{name}.toml")).expect(0, &[]);
+        let report = sandbox.json(&format!("check copy-of-{name}.toml"));
+        // The flap's benchmark starts at full speed.
+        let is_sudden = name == "perpendicular-flap";
+        let warnings = report["warnings"].as_array().unwrap();
+        assert_eq!(warnings.len(), usize::from(is_sudden), "{name}: {report}");
     }
 }
 

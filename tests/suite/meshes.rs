@@ -64,7 +64,9 @@ fn a_faulty_mesh_file_is_refused_at_its_line() {
         with_mesh(lines.join("\n")).run("check channel.toml").expect(2, &[&place, phrase]);
     }
     let binary = b"$MeshFormat\n4.1 1 8\n\x01\0\0\0\n$EndMeshFormat\n$Nodes\n\x01";
-    with_mesh(binary).run("check channel.toml").expect(2, &["channel.msh is a binary", "cut short"]);
+    with_mesh(binary)
+        .run("check channel.toml")
+        .expect(2, &["channel.msh is a binary", "cut short"]);
 }
 
 #[test]

@@ -147,8 +147,7 @@ fn the_memory_check_heeds_ulimit() {
 #[test]
 fn triangles_are_written_as_triangles_and_every_frame_is_listed() {
     let sandbox = Sandbox::new();
-    let settings =
-        "n=4 time.end=0.1 output.interval=0.001 output.pictures=false";
+    let settings = "n=4 time.end=0.1 output.interval=0.001 output.pictures=false";
     sandbox.with("run turek-hron --out .", settings);
     assert!(sandbox.read("fields/000100_0.vtu").contains("NumberOfCells"));
     let index = sandbox.read("fields.pvd");

@@ -84,7 +84,9 @@ impl CaseFile {
                 let remedy = format!(
                     "{}; or give it to one, as in mesh.regions = {{ {} = [\"{}\"] }}",
                     suggest(name, names()),
-                    names().find(|&name| mesh.regions.iter().all(|region| region.0 != name)).unwrap_or("fluid"),
+                    names()
+                        .find(|&name| mesh.regions.iter().all(|region| region.0 != name))
+                        .unwrap_or("fluid"),
                     shortened(name)
                 );
                 Key::new("mesh").fault(predicate, remedy)

@@ -122,7 +122,8 @@ fn blunted(path: &Path, spacing: &impl Fn(usize) -> Option<f64>) -> Path {
         None => {
             let wanted =
                 cell(index) * (CONVEX[0] * (-0.5 * turn(index)).tan()).clamp(0.0, CONVEX[1]);
-            let wanted = if [index, index + corners - 1].into_iter().any(is_trailing_edge) { wanted.min(OPEN_EDGE[1] * cell(index)) } else { wanted };
+            let is_open = [index, index + corners - 1].into_iter().any(is_trailing_edge);
+            let wanted = if is_open { wanted.min(OPEN_EDGE[1] * cell(index)) } else { wanted };
             (wanted.min(GREATEST_SHARE * stretch(index).min(stretch(index + corners - 1))), 0.0)
         }
     };

@@ -39,7 +39,11 @@ impl<'a> FieldPicture<'a> {
             [settings.fluid_range, settings.solid_range],
         )];
         if settings.fluid_field.is_none() && settings.solid_field.is_none() {
-            panels.push(layers(FluidField::Speed, SolidField::VonMises, [None; 2]));
+            // Rigid bodies have no stress to show.
+            let stress = Quantity::Solid(SolidField::VonMises).range(&snapshot.blocks);
+            let solid =
+                if stress == Some([0.0; 2]) { SolidField::Speed } else { SolidField::VonMises };
+            panels.push(layers(FluidField::Speed, solid, [None; 2]));
         }
         let undeformed = Window::around(
             snapshot.blocks.iter().map(|block| block.plane_vectors(&block.reference)),
