@@ -125,7 +125,10 @@ impl<'a> Plot3dText<'a> {
         });
         let found = self.numbers.len();
         let excess = |header: &Header| (header.numbers() - found as f64).abs();
-        let Some(header) = readings.flatten().min_by(|a, b| excess(a).total_cmp(&excess(b))) else {
+        let better = |a: &Header, b: &Header| {
+            excess(a).total_cmp(&excess(b)).then_with(|| self.doubts(a).cmp(&self.doubts(b)))
+        };
+        let Some(header) = readings.flatten().min_by(better) else {
             let remedy =
                 "start with the number of blocks, and then the nodes of each along i, j and k";
             return Err(self.error(0, "this is not the header of a Plot3D grid".into(), remedy));
@@ -153,9 +156,22 @@ impl<'a> Plot3dText<'a> {
         };
         let sizes = (0..blocks).map(size).collect::<Option<_>>()?;
         let length = first + blocks * dimensions;
-        let rest = self.text[self.span(length - 1).end..].lines().next();
-        let ends_line = rest.unwrap_or_default().chars().all(is_separator);
-        ends_line.then_some(Header { length, dimensions, per_node, sizes })
+        self.ends_line(length - 1).then_some(Header { length, dimensions, per_node, sizes })
+    }
+
+    fn ends_line(&self, k: usize) -> bool {
+        let rest = self.text[self.span(k).end..].lines().next();
+        rest.unwrap_or_default().chars().all(is_separator)
+    }
+
+    /// What speaks against a header, the gravest first: an iblank that is no whole number, and a count of
+    /// blocks that shares its line. `1 7 6` may open one block of 7 × 6 with iblank, or one of 1 × 7 × 6.
+    fn doubts(&self, header: &Header) -> [bool; 2] {
+        let nodes = header.sizes[0].iter().fold(1usize, |all, &n| all.saturating_mul(n));
+        let first = self.numbers[header.length..].chunks(nodes).take(header.per_node);
+        let has_fraction = first.skip(header.dimensions).flatten().any(|x| x.fract() != 0.0);
+        let is_counted = header.length > header.sizes.len() * header.dimensions;
+        [has_fraction, is_counted && !self.ends_line(0)]
     }
 
     fn error(&self, k: usize, message: String, remedy: &str) -> ReadError {

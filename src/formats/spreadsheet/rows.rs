@@ -8,7 +8,7 @@ use super::numbers::{is_clock, is_missing, looks_numeric};
 
 /// Of two delimiters that yield samples equally often the earlier wins, so that `0,5;1,5` splits
 /// at the semicolon. A space stands for any run of blanks.
-const DELIMITERS: [char; 5] = [';', '\t', ',', '|', ' '];
+const DELIMITERS: [char; 5] = [';', '\t', '|', ',', ' '];
 /// How many lines decide the delimiter: enough to reach well past an instrument's preamble.
 const TRIAL_LINES: usize = 400;
 /// What starts a comment in shell tools, MATLAB and COMSOL, Fortran, and C.
