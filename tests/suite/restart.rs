@@ -62,8 +62,10 @@ fn results_do_not_depend_on_the_thread_count() {
 #[test]
 fn a_signal_saves_the_run_and_a_second_run_keeps_out_meanwhile() {
     let sandbox = with_channel();
+    // The signal may come late, so the wall must bear the load for any length of time.
+    let gentle = "run channel.toml --set fluid.left.pressure=0.2*ramp(t,0,1)";
     for signal in ["INT", "TERM"] {
-        let run = format!("run channel.toml --set time.end=1e6 --out {signal} --json");
+        let run = format!("{gentle} --set time.end=1e6 --out {signal} --json");
         let child = spawn(&sandbox, &run);
         while !sandbox.path(signal).join("history.csv").exists() {
             std::thread::sleep(Duration::from_millis(2));
@@ -77,9 +79,8 @@ fn a_signal_saves_the_run_and_a_second_run_keeps_out_meanwhile() {
         assert_eq!(report["status"], "interrupted");
 
         let end = number(&report, "/time") + 1.0;
-        let resumed = sandbox.json(&format!(
-            "run channel.toml --set time.end={end} --out {signal} --resume --timings"
-        ));
+        let resumed = sandbox
+            .json(&format!("{gentle} --set time.end={end} --out {signal} --resume --timings"));
         let new_steps = number(&resumed, "/timings/steps");
         assert_eq!(number(&report, "/steps") + new_steps, number(&resumed, "/steps"));
     }
