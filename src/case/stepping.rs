@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::{Checked, Formula, Key, Scope};
 use crate::problem::{Noise, TimeSpec};
+use crate::solver::LEAST_SWEEP_STEPS;
 
 /// More steps than any run could take, and few enough to count exactly in an `f64`.
 pub(super) const MAX_STEPS: f64 = 1e12;
@@ -22,6 +23,8 @@ pub(super) struct TimeTable {
     dt: Option<Formula>,
     /// A cap on the step that the limits give.
     max_dt: Option<Formula>,
+    /// The fewest steps in half a period of the data or of the solution; by default 16.
+    resolution: Option<Formula>,
     /// Ends the run early, once its point probes and forces are "steady" or "periodic".
     stop: Option<Settled>,
     /// The share of their size by which they may then still change; by default 0.002.
@@ -76,8 +79,19 @@ impl TimeTable {
                 .warnings
                 .push(format!("time.cfl is {cfl}; above 1 the explicit steps are unstable"));
         }
+        let resolution = scope.optional_positive(&self.resolution, &key.at("resolution"))?;
+        if resolution.is_some() && self.dt.is_some() {
+            let fault = key.at("resolution").fault("has no effect beside `dt`", "remove either");
+            return Err(fault);
+        }
+        let resolution = resolution.unwrap_or(LEAST_SWEEP_STEPS);
+        if !(LEAST_SWEEP_STEPS..=MAX_STEPS).contains(&resolution) {
+            let predicate = format!("must lie between {LEAST_SWEEP_STEPS} and {MAX_STEPS:e}");
+            return Err(key.at("resolution").fault(predicate, "for longer steps, give `dt`"));
+        }
         let mut step = |given, name| scope.fraction_of_run(given, &key.at(name), end, MAX_STEPS);
-        Ok(TimeSpec { end, cfl, dt: step(&self.dt, "dt")?, max_dt: step(&self.max_dt, "max_dt")? })
+        let [dt, max_dt] = [step(&self.dt, "dt")?, step(&self.max_dt, "max_dt")?];
+        Ok(TimeSpec { end, cfl, dt, max_dt, resolution })
     }
 }
 

@@ -112,6 +112,8 @@ pub(crate) struct TimeSpec {
     pub dt: Option<f64>,
     /// A cap on the step that the limits give.
     pub max_dt: Option<f64>,
+    /// The fewest steps in half a period of the data or of the solution, at a `cfl` of 1.
+    pub resolution: f64,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -53,7 +53,7 @@ impl Galerkin {
         let grids = fluid
             .chain(model.solids.iter().flat_map(|solid| &solid.grids).map(|grid| grid.grid.clone()))
             .collect();
-        let mut pace = Pace::new(problem, scales.stride(time.cfl));
+        let mut pace = Pace::new(problem, scales.stride(time));
         let mut solution = discretise(problem, model, method)?;
         let mut jump = None;
         if !problem.initial_history {

@@ -12,7 +12,7 @@ use super::step::Step;
 use crate::linalg::{Vector, root_mean_square};
 use crate::mesh::element::Cell;
 use crate::problem::TimeSpec;
-use crate::solver::{Clock, LEAST_SWEEP_STEPS, Misfit, Moment, Pace, State, Stride};
+use crate::solver::{Clock, Misfit, Moment, Pace, State, Stride};
 
 /// ωΔt at cfl = 1 for a scheme of first and of second order. A forced motion then lags by
 /// ωΔt/2 = 1.5%, or errs by (ωΔt)²/3 = 0.3%.
@@ -59,9 +59,9 @@ impl Scales {
     }
 
     /// What the data's pace needs to know of the steps.
-    pub fn stride(&self, cfl: f64) -> Stride {
+    pub fn stride(&self, TimeSpec { cfl, resolution, .. }: TimeSpec) -> Stride {
         Stride {
-            sweep_steps: LEAST_SWEEP_STEPS / cfl.min(1.0),
+            sweep_steps: resolution / cfl.min(1.0),
             longest: cfl * self.elastic,
             at_jump: cfl * self.elastic.min(self.viscous),
         }

@@ -53,6 +53,17 @@ impl Study {
         for pair in cases.windows(2) {
             check_refinement(&pair[0], &pair[1], case.exact().is_none() && !is_composite(case))?;
         }
+        // Beside an implicit solid the step need not fall with the spacing, and would hide the order.
+        let coarsest =
+            cases.first().map_or(0.0, |(n, case)| case.problem().time.resolution / f64::from(*n));
+        for (n, level) in &mut cases {
+            let problem = level.problem();
+            let is_implicit = problem.solids.iter().any(|solid| solid.is_implicit);
+            if is_implicit && problem.time.dt.is_none() {
+                let resolution = problem.time.resolution.max(coarsest * f64::from(*n));
+                *level = level.set("time.resolution", resolution)?;
+            }
+        }
         // The viscous CFL number grows with n, so `auto` could change steppers along the way.
         let mut stepper = None;
         for (_, case) in cases.iter_mut().rev() {

@@ -14,7 +14,7 @@ use super::step_length::Limits;
 use crate::fluid::{Fluid, Weights};
 use crate::problem::Problem;
 use crate::solid::Solid;
-use crate::solver::{LEAST_SWEEP_STEPS, Numbers, Pace, SHORTEST_PULSE, Stride};
+use crate::solver::{Numbers, Pace, SHORTEST_PULSE, Stride};
 
 /// νΔt/h² of a step that resolves all that the grid can hold: the shortest wave decays by e in it.
 const RESOLVING_VISCOUS_CFL: f64 = 0.25;
@@ -59,7 +59,7 @@ fn sweep_steps<const D: usize>(problem: &Problem<D>) -> f64 {
     let meshes = problem.solids.iter().flat_map(|solid| &solid.mesh);
     let count = on_grid.chain(meshes.map(|mesh| 12 * mesh.triangles.len())).next().unwrap_or(1);
     let cells = (count as f64).powf(1.0 / D as f64);
-    (LEAST_SWEEP_STEPS / problem.time.cfl.min(1.0)).max(cells / problem.time.cfl)
+    (problem.time.resolution / problem.time.cfl.min(1.0)).max(cells / problem.time.cfl)
 }
 
 /// The step to expect if a problem's explicit solids were implicit; `None` if they cannot be, or if
@@ -112,8 +112,11 @@ impl Control {
         let wave_rate = solids.iter().map(|solid| solid.limiting_rate()).fold(0.0, f64::max);
         let longest =
             (cfl / wave_rate).min(cfl * fluid.map_or(f64::INFINITY, |fluid| fluid.corner_step));
-        let mut stride =
-            Stride { sweep_steps: LEAST_SWEEP_STEPS / cfl.min(1.0), longest, at_jump: longest };
+        let mut stride = Stride {
+            sweep_steps: problem.time.resolution / cfl.min(1.0),
+            longest,
+            at_jump: longest,
+        };
         // The longest step that resolves all that the grids can hold, where the error is estimated.
         let resolving_rate =
             solids.iter().filter_map(|solid| solid.resolving_rate()).reduce(f64::max);
@@ -139,7 +142,7 @@ impl Control {
         stride.at_jump = if stride.at_jump.is_finite() {
             stride.at_jump
         } else {
-            problem.time.end / LEAST_SWEEP_STEPS
+            problem.time.end / problem.time.resolution
         };
         let refinement = if resolving_rate.is_some() { ELASTIC_REFINEMENT } else { 1.0 };
         if wave_rate == 0.0 {
@@ -158,7 +161,7 @@ impl Control {
             stride,
             cfl,
             refinement,
-            least_sweep_steps: refinement * LEAST_SWEEP_STEPS / cfl,
+            least_sweep_steps: refinement * problem.time.resolution / cfl,
             least,
             least_at_start,
             first,

@@ -161,7 +161,7 @@ impl Piston {
             mesh: None,
             coupling: Arc::new(Amp::default()),
             sub_iterations: None,
-            time: TimeSpec { end: END, cfl: 0.9, dt: None, max_dt: None },
+            time: TimeSpec { end: END, cfl: 0.9, dt: None, max_dt: None, resolution: 16.0 },
             linearised: false,
             initial_history: true,
             noise: None,

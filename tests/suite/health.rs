@@ -148,13 +148,13 @@ fn a_circle_of_few_cells_warns_of_its_outline() {
 
 #[test]
 #[ignore = "long verification"]
-fn the_aerofoil_warns_until_its_drag_is_right() {
+fn the_aerofoil_is_resolved_by_default_and_warns_with_even_cells() {
     let near = r#"time.end=2 fluid.grid={x=[-1,2.5],y=[-1,1],cells=[140,80]}"#;
-    let warns = |spacing: &str| {
-        let health = finish(&load(AEROFOIL, &format!("{near} {spacing}"))).health();
+    let warns = |settings: &str| {
+        let health = finish(&load(AEROFOIL, &format!("{near} {settings}"))).health();
         health.warnings.iter().any(|warning| warning.contains("too coarsely resolved"))
     };
-    assert!(warns("") && !warns("fluid.obstacles.wing.spacing=0.008"));
+    assert!(!warns("") && warns("fluid.obstacles.wing.outline.shape=spline"));
 }
 
 #[test]
