@@ -11,6 +11,7 @@
 use super::interface::Interface;
 use crate::fluid::Fluid;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
+use crate::message::brief;
 
 /// The usual range, in thicknesses of the strips' outer cells. Half of it still lets the grids connect.
 const RANGE_IN_CELLS: f64 = 7.0;
@@ -131,6 +132,20 @@ impl Repulsion {
             false if steps > 0.0 => self.state,
             false => [pressure.max(spread), steps, least],
         };
+    }
+
+    /// The repulsion is no part of the user's problem, and can hold a body far from its true path.
+    pub fn warning(&self) -> Option<String> {
+        let [_, steps, gap] = self.state;
+        (steps > 0.0).then(|| {
+            format!(
+                "a repulsion has kept a solid {} or more from a wall or another body for {steps} \
+                 steps, so the answer depends on its range of {}; refine the grids, or lower \
+                 fluid.repulsion_range, to see by how much",
+                brief(gap),
+                brief(self.range)
+            )
+        })
     }
 
     /// What the run reports, once it has acted.

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use super::impedances::pull_of_fluid;
 use super::interface::Interface;
 use crate::fluid::{BoundaryNode, Fluid, ImplicitSolids, RobinCoefficients, Weights};
-use crate::grid::tensor::{add_scaled, dot, matrix, scaled, sum};
+use crate::grid::tensor::{add_scaled, dot, matrix, minus, norm, scaled, sum};
 use crate::problem::{CoupledSolve, Coupling};
 use crate::solid::{Admittance, Level, Solid, SolidFault};
 
@@ -18,6 +18,9 @@ const VISCOUS_CFL_NUMBERS: [f64; 2] = [0.02, 0.04];
 /// Beside a solid much stiffer than the fluid, z is at most this many times the fluid's greatest
 /// impedance. More would hardly speed the solve, and would magnify its error in the solid's stress.
 const GREATEST_IMPEDANCE_RATIO: f64 = 4.0;
+/// A corner of radius r moves the fluid at wave numbers up to about this over r. Below 1 the solves
+/// beside a stiff wedge take three times the iterations, and above 2 those beside a soft one do.
+const CORNER_WAVES: f64 = 1.5;
 
 /// The solids and their interfaces, of which the implicit ones answer the fluid.
 pub(crate) struct Structures<'a, const D: usize> {
@@ -133,9 +136,21 @@ fn dashpot<const D: usize>(frame: [[f64; D]; D], z: [f64; D], area: f64) -> [[f6
     matrix(|i, j| area * sum::<f64, D>(|k| z[k] * frame[k][i] * frame[k][j]))
 }
 
+/// The turn of the normal over the distance between neighbours. It is not measured in space.
+fn greatest_curvature<const D: usize>(nodes: &[BoundaryNode<D>]) -> f64 {
+    let between = |pair: &[BoundaryNode<D>]| {
+        2.0 * norm(minus(pair[1].normal(), pair[0].normal())) / (pair[0].area() + pair[1].area())
+    };
+    nodes.windows(2).filter(|_| D == 2).map(between).fold(0.0, f64::max)
+}
+
 impl<const D: usize> Interface<D> {
     /// Along the normal the fluid pulls with z_f. Along a tangent it pulls with the shear that its
     /// implicit viscous step gives for a unit velocity of the wall, whose effect falls by r a cell.
+    ///
+    /// Where a corner is sharper than the step's viscous layer √(ντ) is thick, the fluid resists with its
+    /// wave number k: by μk along a tangent, and by ντk² times z_f along the normal. With less, the fluid's
+    /// side is all but free, and its solve stalls. The normal dashpot does not change the solution.
     fn set_velocity_impedances(
         &mut self,
         coupling: &dyn Coupling,
@@ -152,6 +167,9 @@ impl<const D: usize> Interface<D> {
         let pull =
             |boundary: &BoundaryNode<D>| pull_of_fluid(coupling, &fluid.spec, boundary.spacing, dt);
         let pulls: Vec<_> = self.boundary_nodes(fluid).iter().map(pull).collect();
+        let wave_number = CORNER_WAVES * greatest_curvature(self.boundary_nodes(fluid));
+        let stiffening =
+            (viscosity / density * weights.backward_span() * wave_number.powi(2)).max(1.0);
         let (port, normal) = (solid.port(self.surface), self.spec.fluid.side.axis);
         for (index, boundary) in self.indexed(fluid) {
             let (node, spacing) = (&mut self.nodes[index], boundary.spacing);
@@ -164,18 +182,17 @@ impl<const D: usize> Interface<D> {
             let r = (half_sum + (half_sum * half_sum - 1.0).sqrt()).recip();
             let slope =
                 inertia_share * (r.recip() - r) + (1.0 - inertia_share) * (3.0 - 4.0 * r + r * r);
-            let shear = 0.5 * viscosity * slope / spacing;
-            let z_f = pulls[index];
+            let shear = (0.5 * viscosity * slope / spacing).max(viscosity * wave_number);
 
             let z = std::array::from_fn(|axis| match obeys[index][axis] && !node.is_held {
-                true if axis == normal => z_f,
+                true if axis == normal => stiffening * pulls[index],
                 true => shear,
                 false => 0.0,
             });
             boundary.implicit = Some(z);
-            // With z_f on both sides, (3.8) is the plain mean.
+            // (3.8), with z_f for the fluid and the dashpot for the solid.
             let (shear, fluid_share) =
-                if node.is_held { (f64::INFINITY, 0.0) } else { (shear, 0.5) };
+                if node.is_held { (f64::INFINITY, 0.0) } else { (shear, 1.0 / (1.0 + stiffening)) };
             boundary.robin =
                 RobinCoefficients { shear, normal: f64::INFINITY, fluid_share, inertia_share };
             node.stretch = node.area_factor(boundary);

@@ -8,12 +8,6 @@ use super::krylov_vector::KrylovVector;
 /// The relative rounding error of an inner product is below this.
 const CANCELLATION: f64 = 1e-12;
 
-/// A solve that has been restarted this often is stagnating on a few modes that the preconditioner
-/// misses, as at the tip of a viscous wedge. Usual solves never restart.
-const MOST_SHORT_CYCLES: usize = 4;
-/// It then keeps this many directions, which have held those modes on every wedge tried.
-const LONG_CYCLE: usize = 90;
-
 /// A x = b, with rows scaled to a diagonal near one.
 ///
 /// The ghost values of a field are affine in the unknowns. `residual` and `apply` fill those of
@@ -105,25 +99,22 @@ impl<V: KrylovVector> Gcr<V> {
         system.residual(x, &mut self.residual);
         let first = self.residual.inner(&self.residual).sqrt();
         let (mut length, mut enough, mut iterations) = (first, f64::MIN_POSITIVE.sqrt(), 0);
-        let mut k = 0;
         while length > enough && length.is_finite() {
             if iterations == goal.limit {
                 return Err(SolveError::Stalled { iterations, reduction: length / first });
             }
-            let is_slow = iterations >= MOST_SHORT_CYCLES * self.kept;
-            let cycle = if is_slow { LONG_CYCLE.max(self.kept) } else { self.kept };
+            let k = iterations % self.kept;
             self.find_direction(system, k, length);
             if iterations == 0 {
                 let error = first * self.directions[0].vector.max_norm();
                 enough = enough.max(first * (goal.error / error).max(goal.share));
             }
             length = self.reduce_residual(k, length, enough);
-            (iterations, k) = (iterations + 1, k + 1);
-            if length <= enough || k == cycle || iterations == goal.limit {
-                self.update(x, std::mem::take(&mut k));
+            iterations += 1;
+            if length <= enough || k + 1 == self.kept || iterations == goal.limit {
+                self.update(x, k + 1);
             }
         }
-        self.directions.truncate(self.kept);
         if length.is_finite() { Ok(iterations) } else { Err(SolveError::NotFinite) }
     }
 

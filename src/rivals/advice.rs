@@ -31,5 +31,5 @@ pub(super) fn advice(problem: &Problem<2>, method: Method, is_closed: bool) -> A
         }
         _ => (LEAKY_SPLITTING, UNSTABLE_SPLITTING),
     };
-    Advice { leak, instability: instability.into() }
+    Advice { leak, instability: instability.into(), caveat: None }
 }

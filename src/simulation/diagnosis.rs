@@ -172,7 +172,8 @@ impl<const D: usize> Coupled<D> {
             Some(fluid) if fluid.is_closed() => SEALED_BY_COUPLING,
             _ => Advice::COARSE,
         };
-        Advice { leak, instability: self.unstable_setting(watch).unwrap_or(usual.into()) }
+        let caveat = self.repulsion.as_ref().and_then(|repulsion| repulsion.warning());
+        Advice { leak, instability: self.unstable_setting(watch).unwrap_or(usual.into()), caveat }
     }
 
     /// A choice in the case that is known to be unstable, and its remedy.

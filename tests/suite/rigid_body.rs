@@ -97,6 +97,7 @@ fn a_sinking_disk_comes_to_rest_above_the_floor() {
     let [reach, gap] =
         ["repulsion_range", "least_gap"].map(|name| number(&report, &format!("/figures/{name}")));
     assert!(gap > 0.5 * reach && gap < reach, "{report}");
+    assert!(report["warnings"].to_string().contains("a repulsion has kept"), "{report}");
     assert_near(0.65 + range(&centre["uy"])[0], gap, 0.02);
     assert!(
         number(&report, "/probes/centre/vy").abs() < -0.1 * range(&centre["vy"])[0],

@@ -53,6 +53,8 @@ pub(crate) struct Advice {
     /// For a fluid that does not keep its volume.
     pub leak: &'static str,
     pub instability: Diagnosis,
+    /// A warning of the scheme's own.
+    pub caveat: Option<String>,
 }
 
 impl Advice {
@@ -126,6 +128,7 @@ impl Watch {
         }
         // An instability spoils all the rest, whose remedies would then mislead.
         let grows = !warnings.is_empty();
+        warnings.extend(advice.caveat.clone());
 
         let mass_imbalance = judge(imbalance, &mut warnings, |found| {
             format!(
