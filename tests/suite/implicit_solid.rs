@@ -10,8 +10,9 @@ use crate::support::{FIELDS, Sandbox, columns, files_under, number};
 #[ignore = "long verification"]
 fn narrow_pistons_converge_on_nodes_that_do_not_match() {
     for delta in DELTAS {
-        let settings =
-            format!("delta={delta} width=0.15 solid.method=implicit solid.grid.cells.0=4");
+        let settings = format!(
+            "delta={delta} width=0.15 solid.method=implicit solid.grid.cells.0=4 time.resolution=0.4*n"
+        );
         assert_orders("longitudinal-piston", &settings, [40, 80], &FIELDS);
         assert_orders("transverse-piston", &settings, [40, 80], &FIELDS[1..]);
     }

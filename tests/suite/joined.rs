@@ -70,8 +70,8 @@ fn a_few_random_bodies_keep_the_fluid_at_rest() {
 fn a_sharp_wedge_in_a_viscous_fluid_does_not_stall_the_solver() {
     let sandbox = Sandbox::new();
     sandbox.write("case.toml", random_body(0));
-    let wedge =
-        "solid.outline={points=[[0.5,0.4],[-0.2,0.4],[-0.2,-0.1]],rounding=0} time.end=0.01";
+    let wedge = "solid.outline={points=[[0.5,0.4],[-0.2,0.4],[-0.2,-0.1]],rounding=0} \
+                 solid.young=1e8 time.end=0.01";
     assert!(number(&sandbox.quietly("run case.toml", wedge), "/diagnostics/fluid_kinetic") < 1e-8);
 }
 
