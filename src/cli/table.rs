@@ -8,7 +8,8 @@ pub(super) fn align(rows: &[Vec<String>]) -> String {
         let width = cells(column).map(|cell| cell.chars().count()).max().unwrap_or(0);
         let numbers = cells(column).filter(|cell| cell.parse::<f64>().is_ok()).count();
         let words = cells(column).skip(1).filter(|cell| cell.chars().count() > 1).count();
-        (width, numbers > 0 && 2 * numbers >= words)
+        let has_equations = cells(column).any(|cell| cell.contains(" = "));
+        (width, numbers > 0 && 2 * numbers >= words && !has_equations)
     };
     let layouts: Vec<_> = (0..columns).map(layout).collect();
     let line = |row: &Vec<String>| {

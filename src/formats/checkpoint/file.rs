@@ -151,7 +151,10 @@ pub(super) fn encode(header: &Header, state: &State) -> Vec<u8> {
 
 #[cfg(test)]
 mod tests {
+    use fastrand::Rng;
+
     use super::*;
+    use crate::formats::damage::{damaged, trials};
 
     fn sample() -> Checkpoint {
         let header = Header {
@@ -181,17 +184,32 @@ mod tests {
         }
     }
 
+    fn random_checkpoint(random: &mut Rng) -> Checkpoint {
+        let mut checkpoint = sample();
+        checkpoint.header.case = (0..random.usize(..40)).map(|_| random.char(..)).collect();
+        checkpoint.header.frames = (0..random.usize(..5)).map(|_| random.f64()).collect();
+        for _ in 0..random.usize(..4) {
+            let name: String = (0..random.usize(1..6)).map(|_| random.char(..)).collect();
+            let shape = Vec::from_iter((0..random.usize(..4)).map(|_| random.usize(..4)));
+            let value = || (random.f64() - 0.5) * 10f64.powi(random.i32(-300..300));
+            checkpoint.state.arrays.insert(name, ArrayD::from_shape_simple_fn(shape, value));
+        }
+        checkpoint
+    }
+
     #[test]
-    fn a_changed_file_with_a_sound_checksum_never_panics() {
-        let (bytes, mut random) =
-            (encode(&sample().header, &sample().state), fastrand::Rng::with_seed(5));
-        let refused = (0..2000).filter(|_| {
-            let mut changed = bytes[..bytes.len() - 4].to_vec();
-            changed[random.usize(8..bytes.len() - 4)] = b"0199,:[]\"\xff"[random.usize(..10)];
+    fn random_states_are_read_back_and_damage_behind_a_sound_checksum_never_panics() {
+        let [mut refused, mut count] = [0, 0];
+        for mut random in trials(1000) {
+            let checkpoint = random_checkpoint(&mut random);
+            let bytes = encode(&checkpoint.header, &checkpoint.state);
+            assert_eq!(Checkpoint::decode(&bytes).unwrap(), checkpoint);
+            let mut changed = damaged(&bytes[..bytes.len() - 4], &mut random);
             changed.extend(crc32fast::hash(&changed).to_le_bytes());
-            Checkpoint::decode(&changed).is_err()
-        });
-        assert!(refused.count() > 500);
+            refused += usize::from(Checkpoint::decode(&changed).is_err());
+            count += 1;
+        }
+        assert!(2 * refused > count);
     }
 
     #[test]
