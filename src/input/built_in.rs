@@ -37,6 +37,7 @@ pub(crate) const CASES: &[BuiltIn] = &[
     shipped!("cases", "turek-hron-minres"),
     shipped!("cases", "turek-hron-csm"),
     shipped!("cases", "turek-hron-fsi1"),
+    shipped!("cases", "turek-hron-cfd"),
     shipped!("cases", "turek-hron-fsi2"),
     shipped!("cases", "turek-hron-fsi3"),
     shipped!("cases", "perpendicular-flap"),
