@@ -9,6 +9,7 @@
 //! Points that start close together, as at the root of a flap, have a range within their first gap.
 
 use super::interface::Interface;
+use crate::digits::rounded;
 use crate::fluid::Fluid;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
 use crate::message::brief;
@@ -142,8 +143,8 @@ impl Repulsion {
                 "a repulsion has kept a solid {} or more from a wall or another body for {steps} \
                  steps, so the answer depends on its range of {}; refine the grids, or lower \
                  fluid.repulsion_range, to see by how much",
-                brief(gap),
-                brief(self.range)
+                brief(rounded(gap, 3)),
+                brief(rounded(self.range, 3))
             )
         })
     }

@@ -65,7 +65,8 @@ impl<const D: usize> Structures<'_, D> {
         self.for_each(|interface, solid| {
             if changed.contains(&(interface.spec.solid, true)) {
                 interface.pressure_solve[0] = interface.crossing_impedance(fluid, weights, solid);
-                interface.pressure_solve[1] = interface.visible_share_of_level(fluid, solid);
+                interface.pressure_solve[1] =
+                    interface.visible_share_of_level(fluid, weights, solid);
             }
             interface.set_pressure_impedance(fluid, solid);
         });
@@ -255,13 +256,21 @@ impl<const D: usize> Interface<D> {
     }
 
     /// A sealed fluid cannot yield to a uniform load, so the residual of the pressure's solve shows
-    /// only this share of an error in its level: z over the solid's impedance to that load.
-    fn visible_share_of_level(&self, fluid: &Fluid<D>, solid: &mut dyn Admittance<D>) -> f64 {
+    /// only this share of an error in its level: the impedance of a row, which is z on the interface and
+    /// ρh/τ within the fluid, over the solid's impedance to that load.
+    fn visible_share_of_level(
+        &self,
+        fluid: &Fluid<D>,
+        weights: &Weights,
+        solid: &mut dyn Admittance<D>,
+    ) -> f64 {
         // A closed rigid surface has no part in setting the level.
         if !fluid.is_sealed(self.spec.fluid.grid) || (self.is_rigid && self.is_closed(fluid)) {
             return 1.0;
         }
-        self.pressure_solve[0] / self.solid_impedance(fluid, solid, |_| 1.0)
+        let inertia = fluid.spec.density / weights.backward_span();
+        let cells = self.boundary_nodes(fluid).iter().map(|boundary| inertia * boundary.spacing);
+        cells.fold(self.pressure_solve[0], f64::min) / self.solid_impedance(fluid, solid, |_| 1.0)
     }
 
     fn is_closed(&self, fluid: &Fluid<D>) -> bool {

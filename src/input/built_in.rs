@@ -42,6 +42,7 @@ pub(crate) const CASES: &[BuiltIn] = &[
     shipped!("cases", "turek-hron-fsi3"),
     shipped!("cases", "perpendicular-flap"),
     shipped!("cases", "flexible-cavity"),
+    shipped!("cases", "soft-disk"),
     shipped!("cases", "collapsible-channel"),
     shipped!("cases", "naca-0012"),
     shipped!("cases", "bukac-manufactured"),

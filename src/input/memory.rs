@@ -55,8 +55,8 @@ pub(crate) fn reserve_for_elements(
     key: &Key,
     change: &str,
 ) -> Checked<()> {
-    /// The matrices and their sparse factors, whose fill depends on the mesh. Runs on 6,000 and 22,000
-    /// vertices peak at 62 and 56 kB for each.
+    /// The matrices and their sparse factors, whose fill depends on the mesh. Runs on thousands of
+    /// vertices peak near 60 kB for each.
     const BYTES_PER_VERTEX: f64 = 75_000.0;
     scope.nodes = vertices * BYTES_PER_VERTEX / BYTES_PER_NODE;
     check_bytes(vertices, vertices * BYTES_PER_VERTEX, key, change)

@@ -5,7 +5,7 @@ use std::fmt;
 use crate::diagnosis::Diagnosis;
 use crate::digits::point;
 use crate::fluid::Unsolved;
-use crate::grid::overlap::OverlapError;
+use crate::grid::overlap::{OverlapError, OverlapFault};
 use crate::linalg::SolveError;
 use crate::problem::{FluidScales, FluidSide, Law, Problem, Rayleigh, Scheme, Stepper};
 use crate::solid::SolidFault;
@@ -162,7 +162,10 @@ pub(super) enum Symptom {
 
 impl Symptom {
     pub fn may_pass_with_a_shorter_step(&self) -> bool {
-        matches!(self, Self::Inverted | Self::NewtonFailed | Self::Unsettled { .. })
+        match self {
+            Self::Unconnected(error) => error.fault == OverlapFault::DonorLost,
+            _ => matches!(self, Self::Inverted | Self::NewtonFailed | Self::Unsettled { .. }),
+        }
     }
 }
 

@@ -185,6 +185,14 @@ fn noise_decays_in_a_chamber_under_a_very_heavy_lid() {
     }
 }
 
+/// A heavy ring hardly yields to the pressure's level, so a loose solve would let that level grow.
+#[test]
+fn the_pressure_within_a_heavy_ring_stays_bounded_on_overlapping_grids() {
+    let settings = "delta=1e5 solid.method=implicit n=20 time.dt=1e-4 time.end=0.004";
+    let report = Sandbox::new().quietly("run travelling-wave", settings);
+    assert!(number(&report, "/errors/p") < 0.1 * number(&report, "/scales/p"), "{report}");
+}
+
 /// The rates are the roots of the dispersion relation of the two layers.
 #[test]
 fn a_surface_wave_has_its_growth_rate_at_second_order() {

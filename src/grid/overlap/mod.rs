@@ -29,7 +29,7 @@ mod walls;
 
 pub(crate) use connectivity::Receiver;
 pub(crate) use donor::Donor;
-pub(crate) use error::OverlapError;
+pub(crate) use error::{OverlapError, OverlapFault};
 pub(crate) use input::{Fringe, Member, SideRole};
 pub(crate) use status::Status;
 
