@@ -1,4 +1,4 @@
-"""Reads result folders with VTK's own readers, compares them with the NumPy frames, and probes them.
+"""Reads and probes results with VTK's own readers, and checks them against the NumPy frames.
 
 pip install vtk numpy
 python tests/read_vtk.py results/longitudinal-piston results/turek-hron

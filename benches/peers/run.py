@@ -106,6 +106,18 @@ def step_trial(case: str, n: int, threads: int, steps: int) -> Trial:
     return trial
 
 
+def shipped_trial(case: str, threads: int, figures: Callable[[Any], Figures]) -> Trial:
+    """A whole run of a built-in case, with its output."""
+
+    def trial() -> Figures:
+        program = ROOT / "target/release/ampfsi"
+        options = ["--json", f"--threads={threads}", f"--out={SCRATCH / case}"]
+        report = process(program, "run", case, *options)
+        return {"seconds": report["process"]} | figures(report)
+
+    return trial
+
+
 def kernel(name: str) -> Any:
     return json.loads(bench("kernels", name))[name]
 
@@ -134,6 +146,21 @@ def moving(rival: str) -> dict[str, Trial]:
         scheme: tube_trial(case, f"coupling.scheme={scheme} {MOVING[scheme]}", reference)
         for scheme in ["amp", rival]
     }
+
+
+def flag() -> dict[str, Trial]:
+    def swing(report: Any) -> Figures:
+        uy = report["periodic"]["tip"]["uy"]
+        return {"mm": 1e3 * uy["amplitude"], "Hz": uy["frequency"]}
+
+    return {"two threads": shipped_trial("turek-hron-fsi3", 2, swing)}
+
+
+def flap() -> dict[str, Trial]:
+    def steps(report: Any) -> Figures:
+        return {"steps": report["steps"]}
+
+    return {"two threads": shipped_trial("perpendicular-flap", 2, steps)}
 
 
 def pressure(grid: str) -> dict[str, Trial]:
@@ -182,6 +209,8 @@ WORKS: dict[str, Callable[[], dict[str, Trial]]] = {
     "wave": wave,
     "moving": lambda: moving("monolithic"),
     "iterated": lambda: moving("tp-iterated"),
+    "flag": flag,
+    "flap": flap,
     "cartesian": lambda: pressure("cartesian"),
     "curvilinear": lambda: pressure("curvilinear"),
     "solid": solid,
