@@ -1,6 +1,6 @@
 """Reads and probes results with VTK's own readers, and checks them against the NumPy frames.
 
-pip install vtk numpy
+pip install "vtk>=9.7" numpy
 python tests/read_vtk.py results/longitudinal-piston results/turek-hron
 """
 
@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkPoints
-from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkPolyData
+from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkPolyData, vtkStaticCellLocator
 from vtkmodules.vtkFiltersCore import vtkProbeFilter
 from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
 
@@ -24,6 +24,16 @@ def assert_same(found, expected):
     assert not found[:, expected.shape[1] :].any()
 
 
+def check_welded(found, corners, expected):
+    """Each point's value lies among those that its triangles have there."""
+    expected = expected.reshape(corners.size, -1)
+    found = found.reshape(len(found), -1)[:, : expected.shape[1]]
+    least, greatest = np.full_like(found, np.inf), np.full_like(found, -np.inf)
+    np.minimum.at(least, corners.ravel(), expected)
+    np.maximum.at(greatest, corners.ravel(), expected)
+    assert ((least <= found) & (found <= greatest)).all()
+
+
 def check_block(block, arrays):
     """Returns the corners of each visible triangle, as indices of VTK's points."""
     used = arrays.pop("used")
@@ -34,7 +44,9 @@ def check_block(block, arrays):
         corners = vtk_to_numpy(block.GetCells().GetConnectivityArray()).reshape(-1, 3)
         for name, strip in arrays.items():
             expected = np.stack([strip[0::3, 0], strip[0::3, 1], strip[1::3, 0]], axis=1)
-            assert_same(vtk_to_numpy(data[name])[corners], expected)
+            check_welded(vtk_to_numpy(data[name]), corners, expected)
+        position = vtk_to_numpy(data["position"])
+        assert len(np.unique(position.round(10), axis=0)) == len(position)
         return corners
     for name, expected in arrays.items():
         assert_same(vtk_to_numpy(data[name]), expected)
@@ -45,13 +57,15 @@ def check_block(block, arrays):
     return np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, :-1]], axis=-1)[cells]
 
 
-def probe(block, points):
+def probe(block, points, locator=None):
     """The velocity at some points, and whether each was found."""
     places, line, sampler = vtkPoints(), vtkPolyData(), vtkProbeFilter()
     places.SetData(numpy_to_vtk(points, deep=True))
     line.SetPoints(places)
     sampler.SetInputData(line)
     sampler.SetSourceData(block)
+    if locator:
+        sampler.SetCellLocator(locator)
     sampler.Update()
     found = sampler.GetOutput().GetPointData()
     return [vtk_to_numpy(found.GetArray(name)) for name in ("velocity", "vtkValidPointMask")]
@@ -62,7 +76,8 @@ def check_probes(block, corners):
     position = vtk_to_numpy(block.GetPoints().GetData())
     velocity = vtk_to_numpy(block.GetPointData().GetArray("velocity"))
     weights, sample = np.array([0.69, 0.3, 0.01]), corners[::10]
-    found, is_valid = probe(block, weights @ position[sample])
+    # VTK's default search starts at the nearest node, and can miss a point in a slender triangle.
+    found, is_valid = probe(block, weights @ position[sample], vtkStaticCellLocator())
     assert is_valid.all()
     error = np.abs(found - weights @ velocity[sample]).max(initial=0)
     assert error <= 0.02 * np.abs(velocity).max(), error
@@ -83,13 +98,13 @@ def check_frame(path, time):
     blocks, frame = reader.GetOutput(), np.load(path.with_suffix(".npz"))
     prefixes = [key.removesuffix("used") for key in frame if key.endswith("/used")]
     assert frame["time"] == time and blocks.GetNumberOfBlocks() == len(prefixes)
+    check_line([blocks.GetBlock(index) for index in range(len(prefixes))])
     for index, prefix in enumerate(prefixes):
         arrays = {key.removeprefix(prefix): frame[key] for key in frame if key.startswith(prefix)}
         block = blocks.GetBlock(index)
         check_probes(block, check_block(block, arrays))
         name = blocks.GetMetaData(index).Get(vtkCompositeDataSet.NAME())
         print(f"t = {time}: {name} agrees, as a {block.GetClassName()}")
-    check_line([blocks.GetBlock(index) for index in range(len(prefixes))])
 
 
 for folder in map(Path, sys.argv[1:]):

@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayViewD};
 
 use super::number;
 use super::xml::{base64, escape};
-use crate::snapshot::{Block, Cells};
+use crate::snapshot::{Block, Cells, Weld};
 
 /// The values of `vtkGhostType` that hide a point and a cell.
 const HIDDEN_POINT: u8 = 2;
@@ -21,8 +21,6 @@ pub(super) const COLLECTION_END: &str = "</Collection>\n</VTKFile>\n";
 
 /// A block with its fields, and the ending of its file's name.
 pub(crate) fn dataset(block: &Block, time: f64) -> (String, &'static str) {
-    let arrays: Vec<_> = block.fields().iter().map(|(name, field)| floats(name, field)).collect();
-    let (points, fields) = (&arrays[0], arrays[1..].concat());
     let active = if block.is_fluid() {
         r#"Scalars="pressure" Vectors="velocity""#
     } else {
@@ -30,12 +28,17 @@ pub(crate) fn dataset(block: &Block, time: f64) -> (String, &'static str) {
     };
     let time = data_array("Float64", r#"Name="TimeValue" NumberOfTuples="1""#, &time.to_le_bytes());
     let time = format!("<FieldData>\n{time}</FieldData>\n");
-    let nodes = format!("<Points>\n{points}</Points>\n<PointData {active}>\n{fields}");
+    let nodes = |array: &dyn Fn(&str, &ArrayViewD<f64>) -> String| {
+        let arrays: Vec<_> =
+            block.fields().iter().map(|(name, field)| array(name, field)).collect();
+        format!("<Points>\n{}</Points>\n<PointData {active}>\n{}", arrays[0], arrays[1..].concat())
+    };
     match &block.cells {
         Cells::Structured(shape) => {
             let last = |axis: usize| shape.iter().rev().nth(axis).map_or(0, |count| count - 1);
             let extent = format!("0 {} 0 {} 0 {}", last(0), last(1), last(2));
             let [hidden_points, hidden_cells] = ghost_arrays(block);
+            let nodes = nodes(&floats);
             let body = format!(
                 "<StructuredGrid WholeExtent=\"{extent}\">\n{time}<Piece Extent=\"{extent}\">\n\
                  {nodes}{hidden_points}</PointData>\n\
@@ -44,12 +47,15 @@ pub(crate) fn dataset(block: &Block, time: f64) -> (String, &'static str) {
             (document("StructuredGrid", &body), "vts")
         }
         Cells::Simplices(corners) => {
+            // VTK's probe walks from a cell to its neighbours, so they must share their points.
+            let weld = Weld::new(block);
+            let nodes = nodes(&|name, field| floats(name, &weld.mean(field).view()));
             let body = format!(
                 "<UnstructuredGrid>\n{time}<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n\
                  {nodes}</PointData>\n<Cells>\n{}</Cells>\n</Piece>\n</UnstructuredGrid>\n",
-                block.used.len(),
+                weld.points,
                 corners.nrows(),
-                simplices(corners)
+                simplices(&weld.corners(corners))
             );
             (document("UnstructuredGrid", &body), "vtu")
         }

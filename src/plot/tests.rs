@@ -60,6 +60,21 @@ fn vtk_hides_unused_points_and_their_cells() {
 }
 
 #[test]
+fn vtk_gives_coincident_nodes_one_point_with_their_mean() {
+    // Both rows of nodes lie on y = 0, and their pressures are 1 and 3.
+    let mut twins = block([2, 1], false, |x, _| [x, 0.0]);
+    twins.cells = Cells::Simplices(ndarray::array![[0, 1, 2], [5, 4, 3]]);
+    let Medium::Fluid { pressure, .. } = &mut twins.medium else { unreachable!() };
+    *pressure = ndarray::array![1.0, 1.0, 1.0, 3.0, 3.0, 3.0];
+    let text = vtk::dataset(&twins, 0.0).0;
+    assert!(text.contains(r#"NumberOfPoints="3""#));
+    let corners = [0_i64, 1, 2, 2, 1, 0].map(i64::to_le_bytes).concat();
+    for bytes in [corners, 2.0_f64.to_le_bytes().repeat(3)] {
+        assert!(text.contains(&base64(&[&(bytes.len() as u64).to_le_bytes(), &*bytes].concat())));
+    }
+}
+
+#[test]
 fn values_in_holes_do_not_reach_the_picture() {
     let fluid_field = Some(FluidField::Vorticity);
     let settings = OutputSettings { fluid_field, show_grids: true, ..OutputSettings::default() };

@@ -5,8 +5,10 @@ mod block;
 mod components;
 mod gather;
 mod structured;
+mod weld;
 
 pub(crate) use blend::Blend;
 pub(crate) use block::{Block, Cells, Medium, Snapshot};
 pub(crate) use components::Components;
 pub(crate) use gather::Gather;
+pub(crate) use weld::Weld;
