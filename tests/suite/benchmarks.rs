@@ -11,7 +11,7 @@ fn the_pressure_wave_matches_its_reference() {
     let errors = ["n=12", "n=24", ""].map(pressure_wave_error);
     println!("{errors:?}");
     assert!(
-        errors[2] < 0.01 && errors[1] > 2.0 * errors[2] && errors[0] > 2.0 * errors[1],
+        errors[2] < 0.005 && errors[1] > 2.0 * errors[2] && errors[0] > 2.0 * errors[1],
         "{errors:?}"
     );
 }

@@ -6,15 +6,16 @@ use crate::physics::{assert_near, range, record, run, sandbox_with, volume_drift
 use crate::pistons::{DELTAS, assert_orders};
 use crate::support::{FIELDS, Sandbox, columns, files_under, number};
 
+/// The levels are the explicit pistons', and the step is refined as `converge` refines it.
 #[test]
 #[ignore = "long verification"]
 fn narrow_pistons_converge_on_nodes_that_do_not_match() {
     for delta in DELTAS {
         let settings = format!(
-            "delta={delta} width=0.15 solid.method=implicit solid.grid.cells.0=4 time.resolution=0.4*n"
+            "delta={delta} width=0.15 solid.method=implicit solid.grid.cells.0=4 time.resolution=0.8*n"
         );
-        assert_orders("longitudinal-piston", &settings, [40, 80], &FIELDS);
-        assert_orders("transverse-piston", &settings, [40, 80], &FIELDS[1..]);
+        assert_orders("longitudinal-piston", &settings, [20, 160], &FIELDS);
+        assert_orders("transverse-piston", &settings, [20, 160], &FIELDS[1..]);
     }
 }
 
