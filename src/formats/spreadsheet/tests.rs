@@ -187,6 +187,13 @@ fn a_drawing_is_transformed_and_turned_upright() {
 }
 
 #[test]
+fn the_largest_count_of_rows_does_not_overflow() {
+    let text = format!("{}\n0 0\n1 0\n2 1\n", usize::MAX);
+    assert!(read_points(&text, None).is_err());
+    assert!(read_series(&text, &SeriesLayout::default()).is_err());
+}
+
+#[test]
 fn damaged_files_give_finite_numbers_or_an_error_within_them() {
     for mut random in trials(1500) {
         let whole = [random_series(&mut random).0, random_aerofoil(&mut random).0, DRAWING.into()];
