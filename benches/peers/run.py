@@ -22,6 +22,7 @@ from statistics import median
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = ROOT / "target/release/ampfsi"
 SCRATCH = ROOT / "target/peers"
 PYTHON = SCRATCH / ("Scripts" if os.name == "nt" else "bin") / "python"
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
@@ -80,8 +81,7 @@ def number_before(words: str, text: str) -> float:
 def wall(case: str, settings: str) -> tuple[float, list[float]]:
     """The seconds of a whole run, and the wall's displacement at its end."""
     options = [f"--set={setting}" for setting in ["output.enabled=false", *settings.split()]]
-    program = ROOT / "target/release/ampfsi"
-    report = process(program, "run", case, "--json", "--threads=1", *options)
+    report = process(PROGRAM, "run", case, "--json", "--threads=1", *options)
     return report["process"], report["probes"]["wall"]["uy"]
 
 
@@ -106,13 +106,12 @@ def step_trial(case: str, n: int, threads: int, steps: int) -> Trial:
     return trial
 
 
-def shipped_trial(case: str, threads: int, figures: Callable[[Any], Figures]) -> Trial:
-    """A whole run of a built-in case, with its output."""
+def shipped_trial(case: str, figures: Callable[[Any], Figures]) -> Trial:
+    """A whole run of a built-in case on two threads, with its output."""
 
     def trial() -> Figures:
-        program = ROOT / "target/release/ampfsi"
-        options = ["--json", f"--threads={threads}", f"--out={SCRATCH / case}"]
-        report = process(program, "run", case, *options)
+        options = ["--json", "--threads=2", f"--out={SCRATCH / case}"]
+        report = process(PROGRAM, "run", case, *options)
         return {"seconds": report["process"]} | figures(report)
 
     return trial
@@ -153,14 +152,14 @@ def flag() -> dict[str, Trial]:
         uy = report["periodic"]["tip"]["uy"]
         return {"mm": 1e3 * uy["amplitude"], "Hz": uy["frequency"]}
 
-    return {"two threads": shipped_trial("turek-hron-fsi3", 2, swing)}
+    return {"two threads": shipped_trial("turek-hron-fsi3", swing)}
 
 
 def flap() -> dict[str, Trial]:
     def steps(report: Any) -> Figures:
         return {"steps": report["steps"]}
 
-    return {"two threads": shipped_trial("perpendicular-flap", 2, steps)}
+    return {"two threads": shipped_trial("perpendicular-flap", steps)}
 
 
 def pressure(grid: str) -> dict[str, Trial]:

@@ -19,7 +19,7 @@ pub(crate) fn read_points(
 ) -> Result<(Vec<[f64; 2]>, Reading), ReadError> {
     let mut sheet = Sheet::new(text)?;
     let notes = cut_notes(&mut sheet)?;
-    let is_count = matches!(sheet.counts()[..], [count] if count == sheet.data.len() - 1);
+    let is_count = sheet.counts_of_rows().len() == 1;
     // MSES and XFOIL may give the extent of their domain above the points.
     let is_extent = matches!(&sheet.data[..], [first, rest @ ..]
         if (4..=5).contains(&first.numbers()) && rest.iter().all(|row| row.filled() == 2));

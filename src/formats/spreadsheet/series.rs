@@ -40,9 +40,9 @@ pub(crate) fn read_series(
     let mut sheet = Sheet::new(text)?;
     let next_time = sheet.data.get(1).and_then(|row| DecimalMark::Point.parse(row.cell(0)));
     // SimVascular's files start with the counts of samples and of Fourier modes.
-    let is_counted = match sheet.counts()[..] {
-        [count] => count == sheet.data.len() - 1,
-        [count, _] => count == sheet.data.len() - 1 && next_time.is_some_and(|t| t < count as f64),
+    let is_counted = match sheet.counts_of_rows()[..] {
+        [_] => true,
+        [count, _] => next_time.is_some_and(|t| t < count as f64),
         _ => false,
     };
     let is_numbered = has_column_numbers(&sheet);

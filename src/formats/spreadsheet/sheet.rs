@@ -64,6 +64,13 @@ impl<'a> Sheet<'a> {
         cells.map(count).collect::<Option<_>>().unwrap_or_default()
     }
 
+    /// The counts in the first row, if the first of them is the number of rows below it.
+    pub fn counts_of_rows(&self) -> Vec<usize> {
+        let counts = self.counts();
+        let fits = counts.first().is_some_and(|&count| count == self.data.len() - 1);
+        if fits { counts } else { Vec::new() }
+    }
+
     /// Refuses too few samples, and rows whose cells may have slipped into other columns.
     pub fn check(&self) -> Result<(), ReadError> {
         let [first, _, ..] = &self.data[..] else {
