@@ -27,7 +27,8 @@ def assert_same(found, expected):
 def check_welded(found, corners, expected):
     """Each point's value lies among those that its triangles have there."""
     expected = expected.reshape(corners.size, -1)
-    found = found.reshape(len(found), -1)[:, : expected.shape[1]]
+    found, padding = np.hsplit(found.reshape(len(found), -1), [expected.shape[1]])
+    assert not padding.any()
     least, greatest = np.full_like(found, np.inf), np.full_like(found, -np.inf)
     np.minimum.at(least, corners.ravel(), expected)
     np.maximum.at(greatest, corners.ravel(), expected)
@@ -77,7 +78,8 @@ def check_probes(block, corners):
     velocity = vtk_to_numpy(block.GetPointData().GetArray("velocity"))
     weights, sample = np.array([0.69, 0.3, 0.01]), corners[::10]
     # VTK's default search starts at the nearest node, and can miss a point in a slender triangle.
-    found, is_valid = probe(block, weights @ position[sample], vtkStaticCellLocator())
+    locator = vtkStaticCellLocator() if block.IsA("vtkUnstructuredGrid") else None
+    found, is_valid = probe(block, weights @ position[sample], locator)
     assert is_valid.all()
     error = np.abs(found - weights @ velocity[sample]).max(initial=0)
     assert error <= 0.02 * np.abs(velocity).max(), error

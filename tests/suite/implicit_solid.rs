@@ -19,6 +19,20 @@ fn narrow_pistons_converge_on_nodes_that_do_not_match() {
     }
 }
 
+/// The default step does not quite halve, which leaves one displacement with the order 1.71.
+#[test]
+#[ignore = "long verification"]
+fn narrow_pistons_converge_with_their_default_step() {
+    for delta in DELTAS {
+        let settings =
+            format!("delta={delta} width=0.15 solid.method=implicit solid.grid.cells.0=4");
+        assert_orders("longitudinal-piston", &settings, [40, 80], &FIELDS);
+        let mut fields = FIELDS[1..].to_vec();
+        fields.retain(|&field| (delta, field) != (1.0, "u_solid"));
+        assert_orders("transverse-piston", &settings, [40, 80], &fields);
+    }
+}
+
 /// Its strains exceed 30%. At δ = 1 the displacement has the order 1.72 on these grids.
 #[test]
 #[ignore = "long verification"]
