@@ -10,6 +10,7 @@ mod consistency;
 pub mod coupling;
 mod diagnosis;
 mod digits;
+mod error;
 mod exact;
 mod expression;
 mod fluid;
@@ -34,8 +35,13 @@ pub mod stability;
 mod sweep_file;
 
 pub use case::Case;
+pub use error::{Error, ErrorKind};
 pub use exact::{Accuracy, Norms};
 pub use input::CaseError;
-pub use run::Probe;
+pub use plot::Picture;
+pub use run::{
+    Destination, Ending, Frame, Keep, Probe, Progress, Results, Resume, Run, Series, Source, Until,
+};
 pub use simulation::Simulation;
+pub use snapshot::{Fields, GridFields};
 pub use solver::{Failure, FailureKind, Finding, Health, Timings};

@@ -204,6 +204,18 @@ def sizes(case: str, *levels: tuple[int, int]) -> dict[str, Trial]:
     return {f"n = {n}, two threads": step_trial(case, n, 2, steps) for n, steps in levels}
 
 
+def python(settings: str) -> dict[str, Trial]:
+    """The same run from the command and from `ampfsi.run`, without either's start-up."""
+    install("--force-reinstall", str(ROOT))
+    pairs = ["output.enabled=false", "output.history=false", *settings.split()]
+    options = [f"--set={setting}" for setting in pairs]
+    command = [str(PROGRAM), "run", "longitudinal-piston", "--json", "--threads=1", *options]
+    return {
+        "the command": lambda: {"seconds": process(*command)["seconds"]},
+        "Python": lambda: {"seconds": peer("package.py", "longitudinal-piston", *pairs)["seconds"]},
+    }
+
+
 WORKS: dict[str, Callable[[], dict[str, Trial]]] = {
     "wave": wave,
     "moving": lambda: moving("monolithic"),
@@ -214,6 +226,7 @@ WORKS: dict[str, Callable[[], dict[str, Trial]]] = {
     "curvilinear": lambda: pressure("curvilinear"),
     "solid": solid,
     "sweep": sweep,
+    "python": lambda: python("n=120"),
     "threads-20": lambda: threads(20, 1000),
     "threads-160": lambda: threads(160, 1000),
     "threads-640": lambda: threads(640, 200),

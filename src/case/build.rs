@@ -16,8 +16,11 @@ use super::solid::SolidTable;
 use super::stepping::Stop;
 use crate::consistency;
 use crate::exact::{Elastic, Exact};
+use crate::expression::names_in;
 use crate::geometry::Edge;
-use crate::input::{BYTES_PER_NODE, Checked, Key, Scope, Short, reserve_for_implicit_solids};
+use crate::input::{
+    BYTES_PER_NODE, Checked, Controls, Key, Scope, Short, entries, reserve_for_implicit_solids,
+};
 use crate::message::brief;
 use crate::problem::{FluidSpec, InterfaceSpec, Law, Problem, SolidSpec};
 use crate::rivals::options::Method;
@@ -36,6 +39,7 @@ pub(super) struct Built {
     pub output: OutputSettings,
     pub checkpoint: CheckpointSettings,
     pub parameters: BTreeMap<String, f64>,
+    pub controls: Controls,
     pub warnings: Vec<String>,
     /// An estimate of the bytes that a run needs.
     pub memory: u64,
@@ -120,6 +124,7 @@ impl CaseFile {
             memory: (scope.nodes * BYTES_PER_NODE) as u64,
             grid_keys: domain.grid_keys(),
             parameters: scope.parameters,
+            controls: scope.controls,
             warnings: scope.warnings,
         })
     }
@@ -129,7 +134,31 @@ impl CaseFile {
         named(&self.series, "series", |name, Short(series), key| {
             scope.add_series(name, series.build(key)?, key)
         })?;
-        scope.declare(&self.parameters, &self.define).map(|()| scope)
+        scope.declare_with_controls(&self.parameters, &self.define, &self.controls)?;
+        self.check_controls().map(|()| scope)
+    }
+
+    fn check_controls(&self) -> Checked<()> {
+        fn uses(value: &toml::Value, name: &str) -> bool {
+            match value {
+                toml::Value::String(text) => names_in(text).contains(&name),
+                toml::Value::Array(list) => list.iter().any(|entry| uses(entry, name)),
+                toml::Value::Table(table) => table.values().any(|entry| uses(entry, name)),
+                _ => false,
+            }
+        }
+        for (index, name) in self.controls.iter().enumerate() {
+            let (key, mut file) = (Key::new("controls").at(index), entries(self));
+            file.retain(|key, _| !["controls", "description"].contains(&key));
+            if self.probes.contains_key(name) {
+                let remedy = "rename the probe, since their series would share a file";
+                return Err(key.fault("has the name of a probe", remedy));
+            } else if !uses(&file.into(), name) {
+                let predicate = format!("is `{name}`, which no formula uses");
+                return Err(key.fault(predicate, "use it in a boundary value or a force"));
+            }
+        }
+        Ok(())
     }
 
     fn exact(&self, scope: &mut Scope) -> Checked<Option<Exact>> {

@@ -94,6 +94,18 @@ impl CouplingTable {
         Ok(ChosenScheme { coupling, sub_iterations, galerkin })
     }
 
+    /// Refuses the keys that a coupling from outside would override.
+    pub fn check_is_default(&self, key: &Key) -> Checked<()> {
+        let changed = [
+            ("scheme", self.scheme != Scheme::Amp),
+            ("c_am", self.c_am != C_AM.into()),
+            ("c_ad", self.c_ad != C_AD.into()),
+        ];
+        changed.into_iter().find(|entry| entry.1).map_or(Ok(()), |(name, _)| {
+            Err(key.at(name).fault("does not go with a coupling of your own", "remove it"))
+        })
+    }
+
     fn galerkin(&self, scheme: Scheme, read: OptionReader) -> Checked<Option<Galerkin>> {
         Ok(Some(match scheme {
             Scheme::Monolithic => self.monolithic.clone().unwrap_or_default().build(read)?,

@@ -40,6 +40,9 @@ pub(super) struct CaseFile {
     /// Named numbers, which --set can change.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub parameters: Declarations,
+    /// The parameters that a program may change between steps.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub controls: Vec<String>,
     /// Named formulas, which may use x, y and t.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub define: Declarations,

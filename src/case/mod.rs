@@ -34,6 +34,7 @@ mod tests;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) use compare::CompareSettings;
 pub(crate) use file::json_schema;
@@ -43,7 +44,7 @@ pub(crate) use probes::{ProbeMedium, ProbeRequest, Quantity};
 pub(crate) use settings::{CheckpointSettings, FluidField, OutputSettings, SolidField};
 pub(crate) use stepping::{Settled, Stop};
 
-use crate::input::{CaseError, Fault};
+use crate::input::{CaseError, Controls, Fault, Key};
 
 use crate::exact::Exact;
 use crate::formats::{Reading, decode_text};
@@ -51,10 +52,14 @@ use crate::geometry::Sketch;
 use crate::grid::GridSpec;
 use crate::input::{Document, Origin, entries};
 use crate::mesh::NamedMesh;
-use crate::problem::{Problem, Scheme};
+use crate::problem::{Coupling, Problem, Scheme};
 use crate::rivals::options::Method;
+use crate::simulation::with_fallbacks;
 use build::Built;
 use file::CaseFile;
+
+/// The start of a resolved case's first line, if a program supplied the coupling that it then names.
+pub(crate) const OWN_COUPLING: &str = "# In AMP's place, a program supplied the coupling";
 
 /// A checked problem, ready to run.
 ///
@@ -71,6 +76,8 @@ pub struct Case {
     file: CaseFile,
     resolved: String,
     built: Built,
+    /// The coupling that a program has put in AMP's place.
+    own_coupling: Option<Arc<dyn Coupling>>,
 }
 
 impl Case {
@@ -90,7 +97,12 @@ impl Case {
 
     /// Reads the text of a case file. Files that it names are looked for in the working directory.
     pub fn from_text(name: &str, text: &str) -> Result<Self, CaseError> {
-        Self::read(Origin::text(name, &decode_text(name, text.as_bytes())?), &[])
+        Self::from_text_with(name, text, &[])
+    }
+
+    /// As [`Case::from_text`], with settings of the form `KEY=VALUE` that are applied together.
+    pub fn from_text_with(name: &str, text: &str, settings: &[String]) -> Result<Self, CaseError> {
+        Self::read(Origin::text(name, &decode_text(name, text.as_bytes())?), settings)
     }
 
     /// A copy in which a parameter, or a dotted key such as `time.end`, has another value.
@@ -103,7 +115,46 @@ impl Case {
         let earlier = self.document.overrides.iter().map(|setting| setting.text.as_str());
         let all: Vec<String> =
             earlier.chain(settings.iter().map(S::as_ref)).map(String::from).collect();
-        Self::read(self.origin.clone(), &all)
+        let case = Self::read(self.origin.clone(), &all)?;
+        match &self.own_coupling {
+            Some(own) => case.with_coupling(own.clone()),
+            None => Ok(case),
+        }
+    }
+
+    /// A copy with a coupling of your own in AMP's place, for runs, studies and spectra alike.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// let case = ampfsi::Case::load("longitudinal-piston")?;
+    /// let case = case.with_coupling(Arc::new(ampfsi::coupling::Traditional))?;
+    /// assert_eq!(ampfsi::Run::new(&case)?.report()["scheme"], "tp");
+    /// # Ok::<(), ampfsi::CaseError>(())
+    /// ```
+    pub fn with_coupling(&self, coupling: Arc<dyn Coupling>) -> Result<Self, CaseError> {
+        let key = Key::new("coupling");
+        self.file.coupling.check_is_default(&key).map_err(|fault| self.explain(fault))?;
+        let mut case = self.clone();
+        let problem = Problem { coupling: coupling.clone(), ..self.problem() };
+        case.built.problem = with_fallbacks(problem);
+        if case.built.problem.interfaces.is_empty() {
+            let cause = format!("{} has no interface for a coupling to act on", self.name());
+            return Err(CaseError::new(cause, "take a case with a fluid and a solid on grids"));
+        }
+        let rest = self.resolved.lines().skip(usize::from(self.own_coupling.is_some()));
+        let first = format!("{OWN_COUPLING} {:?}\n", coupling.name());
+        case.resolved = rest.fold(first, |text, line| text + line + "\n");
+        case.own_coupling = Some(coupling);
+        Ok(case)
+    }
+
+    /// A copy whose controls stand at their first values, and are shared with no other.
+    pub(crate) fn with_fresh_controls(&self) -> Result<Self, CaseError> {
+        if self.controls().is_empty() { Ok(self.clone()) } else { self.set_all::<&str>(&[]) }
+    }
+
+    pub(crate) fn controls(&self) -> &Controls {
+        &self.built.controls
     }
 
     pub(crate) fn read(origin: Origin, settings: &[String]) -> Result<Self, CaseError> {
@@ -116,7 +167,7 @@ impl Case {
         };
         built.warnings.extend(document.readings.iter().filter_map(doubt));
         let resolved = toml::to_string(&file).expect("a case that was read as TOML is TOML");
-        Ok(Self { origin, document, file, resolved, built })
+        Ok(Self { origin, document, file, resolved, built, own_coupling: None })
     }
 
     /// The built-in name, or the file's name without its extension.
@@ -149,7 +200,8 @@ impl Case {
         &self.document.readings
     }
 
-    pub(crate) fn parameters(&self) -> &BTreeMap<String, f64> {
+    /// Every name under `[parameters]`, with its value.
+    pub fn parameters(&self) -> &BTreeMap<String, f64> {
         &self.built.parameters
     }
 
@@ -166,6 +218,11 @@ impl Case {
 
     pub(crate) fn scheme(&self) -> Scheme {
         self.file.coupling.scheme
+    }
+
+    /// The name of the scheme, or of the coupling that a program supplied.
+    pub(crate) fn scheme_name(&self) -> &str {
+        self.own_coupling.as_ref().map_or(self.scheme().name(), |own| own.name())
     }
 
     /// The Galerkin scheme with its options and its own step, if the case names one.

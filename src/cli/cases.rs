@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::context::Context;
-use super::error::Error;
 use super::table;
 use crate::case::json_schema;
+use crate::error::Error;
 use crate::formats::write_atomic;
 use crate::input::built_in::{built_in_case, built_in_cases};
 

@@ -3,18 +3,17 @@
 use serde_json::{Value, json};
 
 use super::context::Context;
-use super::error::Error;
 use super::grid::GridReport;
 use super::options::CaseArgs;
 use super::table;
 use crate::case::Case;
 use crate::digits::rounded;
+use crate::error::Error;
 use crate::formats::brief;
-use crate::run::{Run, expected_seconds};
+use crate::run::{Doubts, Run, expected_seconds};
 use crate::simulation::step_with_implicit_solids;
 use crate::solver::{InterfaceNumbers, Numbers, Solver};
 use crate::stability::local::{BLIND_SPOTS, Verdict};
-use crate::stability::spectrum::SpectrumError;
 
 /// Validate a case, and show its grids, time step, run time, impedances, memory, stability and warnings
 #[derive(clap::Args)]
@@ -24,8 +23,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
-    let case = args.case.load()?;
-    let run = Run::new(&case)?;
+    let case = context.case(&args.case)?;
+    let run = Run::set_up(&case)?;
     let (simulation, grids) = (run.simulation(), case.grids());
     let (numbers, survey) = (simulation.numbers(), GridReport::of(&grids));
     let interfaces = numbers.as_ref().map_or(&[][..], |numbers| &numbers.interfaces);
@@ -48,7 +47,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     advice.iter().for_each(|advice| context.say(format_args!("\n{advice}")));
     let measured =
         numbers.as_ref().map_or(Ok(None), |numbers| Verdict::of(&case.problem(), numbers));
-    let (warnings, remedy) = doubts(&case, simulation, &measured);
+    let Doubts { warnings, remedy } = Doubts::new(&case, simulation, &measured);
     let verdict = measured.ok().flatten();
     verdict.iter().for_each(|verdict| context.say(format_args!("\n{}", stability(verdict))));
     warnings.iter().for_each(|warning| context.warn(warning));
@@ -91,36 +90,6 @@ fn advice(case: &Case, numbers: &Numbers) -> Option<String> {
     (gain >= LEAST_GAIN).then(|| {
         format!("Solids with method = \"implicit\" could take steps up to {gain:.0} times as long.")
     })
-}
-
-/// Prints the doubts about a case that is about to run. Returns them, and any remedy for growth.
-pub(super) fn warn(
-    case: &Case,
-    solver: &dyn Solver,
-    context: &Context,
-) -> (Vec<String>, Option<String>) {
-    let measure = |numbers| Verdict::before_run(&case.problem(), numbers, solver.nodes());
-    let (warnings, remedy) = doubts(case, solver, &solver.numbers().map_or(Ok(None), measure));
-    warnings.iter().for_each(|warning| context.warn(warning));
-    (warnings, remedy)
-}
-
-/// The warnings of a case and of its stability, and the remedy for its growth.
-fn doubts(
-    case: &Case,
-    solver: &dyn Solver,
-    measured: &Result<Option<Verdict>, SpectrumError>,
-) -> (Vec<String>, Option<String>) {
-    let (mut warnings, mut remedy) = ([case.warnings(), &solver.notes()].concat(), None);
-    match measured {
-        Ok(Some(verdict)) if !verdict.is_stable() => {
-            remedy = verdict.remedy();
-            warnings.push(verdict.warning(remedy.as_deref()));
-        }
-        Ok(_) => {}
-        Err(error) => warnings.push(format!("the stability could not be measured: {error}")),
-    }
-    (warnings, remedy)
 }
 
 fn stability(verdict: &Verdict) -> String {
@@ -175,7 +144,7 @@ fn overview(
         ("limited by", numbers.map_or("", |numbers| numbers.limit).to_owned()),
         ("run time", seconds.map(duration).unwrap_or_default()),
         ("viscous term", problem.fluid.and(numbers).map(viscous).unwrap_or_default()),
-        ("coupling", if is_plain { String::new() } else { case.scheme().name().into() }),
+        ("coupling", if is_plain { String::new() } else { case.scheme_name().into() }),
         ("memory", format!("{megabytes} MB for {} nodes", simulation.nodes())),
         ("probes", probes.collect::<Vec<_>>().join(", ")),
     ];

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::context::Context;
-use super::error::Error;
+use crate::error::Error;
 
 /// Print a script that completes commands and options in a shell
 #[derive(clap::Args)]

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::context::Context;
-use super::error::Error;
 use super::options::Settings;
 use super::table;
 use crate::case::{Case, load_grids};
+use crate::error::Error;
 use crate::formats::{brief, write_plot3d};
 use crate::grid::BlankedGrid;
 use crate::grid::{GridSpec, Quality, quality};

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::context::Context;
-use super::error::Error;
 use super::table::align;
+use crate::error::Error;
 use crate::mesh::NamedMesh;
 use crate::plot::pictures::mesh_figure;
 

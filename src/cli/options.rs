@@ -2,9 +2,6 @@
 
 use std::path::PathBuf;
 
-use super::error::Error;
-use crate::case::Case;
-
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Common options")]
 pub(super) struct Common {
@@ -34,10 +31,4 @@ pub(super) struct CaseArgs {
     pub case: PathBuf,
     #[command(flatten)]
     pub settings: Settings,
-}
-
-impl CaseArgs {
-    pub fn load(&self) -> Result<Case, Error> {
-        Ok(Case::load_with(&self.case, &self.settings.set)?)
-    }
 }

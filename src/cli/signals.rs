@@ -23,7 +23,7 @@ pub(super) fn install() {
 }
 
 /// From now on a signal only raises the returned flag.
-pub(super) fn defer() -> &'static AtomicBool {
+pub(super) fn defer() -> Arc<AtomicBool> {
     AT_ONCE.store(false, Ordering::SeqCst);
-    &RECEIVED
+    Arc::clone(&RECEIVED)
 }

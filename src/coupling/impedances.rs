@@ -1,14 +1,14 @@
 //! The impedances that meet at an interface node, and the Robin coefficients that follow from them.
 
 use crate::fluid::{RobinCoefficients, pressure_impedance};
-use crate::problem::{Coupling, FluidScales, FluidSpec, Impedances, Stepper};
+use crate::problem::{Coupling, FluidScales, FluidSpec, Stepper};
 use crate::solid::Response;
 
 /// The values of μ/(ρ c_s h) between which the shear changes from one-sided to centred. Centred
 /// shear is unstable below about 0.05; one-sided shear is less accurate, and unstable above about 50.
 const LAYER_NUMBERS: [f64; 2] = [0.2, 0.4];
 
-/// The greatest νΔt/h² that counts in [`InterfaceMedia::average_weight`]. Near 1 light solids are unstable.
+/// The greatest νΔt/h² that counts in [`InterfaceMedia::average_scales`]. Near 1 light solids are unstable.
 const AVERAGE_VISCOUS_CFL: f64 = 5.0;
 
 /// The viscosity, or that which gives the greatest νΔt/h² that counts in z_f.
@@ -27,28 +27,19 @@ pub(crate) struct InterfaceMedia<'a> {
     pub dt: f64,
 }
 
-/// What the Robin coefficients at a node depend on, besides the media.
-pub(super) struct NodeScales {
-    pub spacing: f64,
-    pub area_factor: f64,
-    pub is_held: bool,
-    pub keeps_stress_jump: bool,
-}
-
 impl InterfaceMedia<'_> {
-    /// The coefficients of (3.1b), (3.4) and (3.8).
+    /// The coefficients of (3.1b), (3.4) and (3.8), from the coupling's z along the normal and a
+    /// tangent, and the `weight` z_f of the fluid in the average.
     pub(super) fn robin_coefficients(
         &self,
-        node: NodeScales,
-        stepper: Stepper,
+        [z, shear]: [f64; 2],
+        weight: f64,
+        spacing: f64,
+        keeps_stress_jump: bool,
     ) -> RobinCoefficients {
-        let robin =
-            |z| if node.is_held { f64::INFINITY } else { self.coupling.robin_coefficient(z) };
-        let [z, shear] = self.impedances(node.spacing, node.area_factor).map(robin);
-        let weight = self.average_weight(node.spacing, stepper);
         let fluid_share = if z == 0.0 { 1.0 } else { weight / (weight + z) };
-        let inertia_share = self.layer_resolution(node.spacing);
-        let normal = pressure_impedance(z, inertia_share, node.keeps_stress_jump);
+        let inertia_share = self.layer_resolution(spacing);
+        let normal = pressure_impedance(z, inertia_share, keeps_stress_jump);
         RobinCoefficients { shear, normal, fluid_share, inertia_share }
     }
 
@@ -62,31 +53,22 @@ impl InterfaceMedia<'_> {
         ((number - unresolved) / (resolved - unresolved)).clamp(0.0, 1.0)
     }
 
-    /// z_f in the average (3.8), with the viscosity limited.
+    /// What z_f depends on in the average (3.8), where the viscosity is limited.
     ///
     /// The fluid's side of that average holds the extrapolated pressure gradient, whose error grows
     /// with νΔt/h². At full weight its lag feeds the waves of a heavy solid, from νΔt/h² ≈ 50 on.
-    fn average_weight(&self, spacing: f64, stepper: Stepper) -> f64 {
+    pub(super) fn average_scales(&self, spacing: f64, stepper: Stepper) -> FluidScales {
         let viscosity = match stepper {
             Stepper::Bdf2 => capped_viscosity(self.viscosity, self.density, spacing, self.dt),
             _ => self.viscosity,
         };
-        Self { viscosity, ..*self }.impedances(spacing, 1.0)[0].fluid
+        FluidScales { viscosity, ..self.scales(spacing) }
     }
 
-    /// For the normal and for a tangent, at a node with this normal spacing.
-    pub fn impedances(&self, spacing: f64, area_factor: f64) -> [Impedances; 2] {
+    /// What z_f depends on at a node with this normal spacing.
+    pub fn scales(&self, spacing: f64) -> FluidScales {
         let Self { density, viscosity, dt, .. } = *self;
-        let shear_impedance = self.solid.shear;
-        let fluid = self.coupling.fluid_impedance(FluidScales {
-            density,
-            viscosity,
-            spacing,
-            dt,
-            shear_impedance,
-        });
-        [self.solid.normal, shear_impedance]
-            .map(|solid| Impedances { fluid, solid: solid / area_factor })
+        FluidScales { density, viscosity, spacing, dt, shear_impedance: self.solid.shear }
     }
 }
 

@@ -9,15 +9,14 @@
 //! load −p N. On the turning normal n it would bend a linear solid, which lacks the prestress's
 //! stiffness that cancels it. A nonlinear solid has that stiffness, and takes the true J and P = 0.
 
-use super::impedances::{InterfaceMedia, NodeScales, pull_of_fluid};
+use super::impedances::{InterfaceMedia, pull_of_fluid};
+use super::node_arrays::NodeArrays;
 use super::transfer::Transfer;
 use crate::diagnosis::Diagnosis;
 use crate::fluid::{BoundaryNode, Fluid, Weights};
 use crate::grid::Layout;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
-use crate::problem::{
-    Coupling, Impedances, InterfaceSpec, Law, Problem, SolidSpec, Stepper, Trace, ambient_pressure,
-};
+use crate::problem::{Coupling, InterfaceSpec, Law, Problem, SolidSpec, ambient_pressure};
 use crate::solid::{Level, Solid, SurfaceChange, SurfaceTrace, WetPoint, Wetting};
 
 pub(crate) struct Interface<const D: usize> {
@@ -30,7 +29,7 @@ pub(crate) struct Interface<const D: usize> {
     /// Beside an implicit solid: the z in (3.4), and the share of an error in the pressure's level
     /// that the residual shows.
     pub pressure_solve: [f64; 2],
-    transfer: Transfer,
+    pub(super) transfer: Transfer,
     /// In the order of the fluid's boundary nodes.
     pub(super) nodes: Vec<InterfaceNode<D>>,
     /// The displacement at which the fluid's grid stands: the predicted one, which the solid has
@@ -38,8 +37,9 @@ pub(crate) struct Interface<const D: usize> {
     pub grid_displacement: Vec<[f64; D]>,
     /// At the solid's points: its trace when it was last read, and room for what is sent back.
     traces: Vec<SurfaceTrace<D>>,
-    changes: Vec<SurfaceChange<D>>,
+    pub(super) changes: Vec<SurfaceChange<D>>,
     vectors: Vec<[f64; D]>,
+    pub(super) arrays: NodeArrays,
 }
 
 /// What the balance of tractions needs at one of the fluid's nodes.
@@ -70,9 +70,6 @@ impl<const D: usize> InterfaceNode<D> {
         add_scaled(scaled(minus(self.load, solid_traction), inverse), self.pressure, turn)
     }
 }
-
-/// The solid's new trace in one direction, from the impedances, the fluid's trace and its own.
-pub(crate) type Projection<'a> = &'a dyn Fn(&dyn Coupling, Impedances, Trace, Trace) -> Trace;
 
 impl<const D: usize> Interface<D> {
     /// Fails if the two sides do not fit each other.
@@ -140,6 +137,7 @@ impl<const D: usize> Interface<D> {
             ],
             changes: vec![SurfaceChange { velocity: zero, traction: zero }; points.len()],
             vectors: vec![zero; points.len()],
+            arrays: NodeArrays::new::<D>((0..nodes.len()).filter(|&k| !nodes[k].is_held).collect()),
             spec,
             surface,
             transfer,
@@ -188,8 +186,8 @@ impl<const D: usize> Interface<D> {
         dt: f64,
     ) -> [f64; 3] {
         if let Some(media) = self.media(coupling, fluid, solid, dt) {
-            let [normal, shear] = media.impedances(spacing, 1.0);
-            return [normal.fluid, normal.solid, shear.solid];
+            let z_f = coupling.fluid_impedance(media.scales(spacing));
+            return [z_f, media.solid.normal, media.solid.shear];
         }
         let material = solid.spec().material;
         let own = [material.p_impedance(), material.s_impedance()];
@@ -293,83 +291,6 @@ impl<const D: usize> Interface<D> {
                 ambient_pressure(force / area, fluid.outlet_pressure(), fluid.dynamic_pressure());
             self.nodes.iter_mut().for_each(|node| node.pressure = ambient);
         }
-    }
-
-    /// Sets the coefficients of the fluid's conditions.
-    pub fn set_robin_coefficients(
-        &self,
-        media: &InterfaceMedia,
-        stepper: Stepper,
-        fluid: &mut Fluid<D>,
-    ) {
-        let keeps_stress_jump =
-            fluid.grids[self.spec.fluid.grid].keeps_stress_jump(self.spec.fluid.side);
-        for ((_, boundary), node) in self.indexed(fluid).zip(&self.nodes) {
-            let scales = NodeScales {
-                spacing: boundary.spacing,
-                area_factor: node.area_factor(boundary),
-                is_held: node.is_held,
-                keeps_stress_jump,
-            };
-            boundary.robin = media.robin_coefficients(scales, stepper);
-        }
-    }
-
-    /// Steps 5 and 9: sets the solid's next level from both media's, one direction at a time.
-    pub fn project(
-        &mut self,
-        media: &InterfaceMedia,
-        projection: Projection,
-        fluid: &Fluid<D>,
-        solid: &mut dyn Solid<D>,
-    ) {
-        self.changes.fill(SurfaceChange { velocity: [0.0; D], traction: [0.0; D] });
-        for (index, boundary) in self.boundary_nodes(fluid).iter().enumerate() {
-            let SurfaceChange { velocity, traction } =
-                self.projected(media, projection, fluid, (index, boundary));
-            for (point, share) in self.transfer.shares(index) {
-                let change = &mut self.changes[point];
-                change.velocity = add_scaled(change.velocity, share, velocity);
-                change.traction = add_scaled(change.traction, share, traction);
-            }
-        }
-        solid.accept(self.surface, &self.changes);
-    }
-
-    /// What the projection changes in the solid's trace at one of the fluid's nodes.
-    #[inline]
-    fn projected(
-        &self,
-        media: &InterfaceMedia,
-        projection: Projection,
-        fluid: &Fluid<D>,
-        (index, boundary): (usize, &BoundaryNode<D>),
-    ) -> SurfaceChange<D> {
-        let velocity = fluid.next_velocity(self.spec.fluid.grid, boundary);
-        let traction = fluid.next_traction(self.spec.fluid.grid, boundary);
-        let node = &self.nodes[index];
-        let area_factor = node.area_factor(boundary);
-        let [normal, shear] = media.impedances(boundary.spacing, area_factor);
-        let (mut velocity_change, mut traction_change) = ([0.0; D], [0.0; D]);
-        for (axis, &direction) in boundary.frame.iter().enumerate() {
-            let trace = |velocity, traction| Trace {
-                velocity: dot(direction, velocity),
-                traction: dot(direction, traction),
-            };
-            let before = trace(boundary.data.velocity, boundary.data.traction);
-            let z = if axis == self.spec.fluid.side.axis { normal } else { shear };
-            // A held node cannot yield, but it bears the fluid's traction like its neighbours.
-            let after = match node.is_held {
-                true => Trace { traction: dot(direction, traction), ..before },
-                false => projection(media.coupling, z, trace(velocity, traction), before),
-            };
-            velocity_change =
-                add_scaled(velocity_change, after.velocity - before.velocity, direction);
-            // The solid's normal points the other way.
-            traction_change =
-                add_scaled(traction_change, before.traction - after.traction, direction);
-        }
-        SurfaceChange { velocity: velocity_change, traction: scaled(traction_change, area_factor) }
     }
 
     /// Fills `vectors` with Wᵀ times the `value` at each of the fluid's nodes.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::operations::{Binary, Unary, select};
-use super::{MAX_NODES, Series};
+use super::{MAX_NODES, TimeFunction};
 
 /// A node of a [`Graph`]. Operands have smaller ids than the nodes that use them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,7 +63,12 @@ impl Node {
 
     /// The value at `point` = (x, y, z, t), given those of the operands.
     #[inline]
-    pub fn evaluate(self, point: [f64; 4], series: &[Arc<Series>], of: impl Fn(Id) -> f64) -> f64 {
+    pub fn evaluate(
+        self,
+        point: [f64; 4],
+        series: &[Arc<dyn TimeFunction>],
+        of: impl Fn(Id) -> f64,
+    ) -> f64 {
         match self {
             Self::Constant(bits) => f64::from_bits(bits),
             Self::Variable(variable) => point[variable as usize],
@@ -79,7 +84,7 @@ impl Node {
 #[derive(Default)]
 pub(crate) struct Graph {
     pub(super) nodes: Vec<Node>,
-    pub(super) series: Vec<Arc<Series>>,
+    pub(super) series: Vec<Arc<dyn TimeFunction>>,
     pub(super) derivatives: HashMap<(Id, Variable), Id>,
     ids: HashMap<Node, Id>,
     overflowed: bool,
@@ -100,9 +105,16 @@ impl Graph {
     }
 
     /// Keeps a series, and returns the index by which formulas sample it.
-    pub fn add_series(&mut self, series: Series) -> u32 {
+    pub fn add_series(&mut self, series: impl TimeFunction + 'static) -> u32 {
         self.series.push(Arc::new(series));
         self.series.len() as u32 - 1
+    }
+
+    /// The value of a function at the time t.
+    pub fn function_of_time(&mut self, function: Arc<dyn TimeFunction>) -> Id {
+        self.series.push(function);
+        let time = self.variable(Variable::T);
+        self.store(Node::Sample(self.series.len() as u32 - 1, time))
     }
 
     /// The value of a node that depends on no variable.

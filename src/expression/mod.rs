@@ -4,6 +4,7 @@
 //! constants and differentiates symbolically. A [`Program`] evaluates a few nodes of the graph
 //! together without allocating.
 
+mod control;
 mod derivative;
 mod functions;
 mod graph;
@@ -17,6 +18,7 @@ mod tests;
 
 use std::ops::Range;
 
+pub(crate) use control::Control;
 pub(crate) use functions::function_names;
 pub(crate) use graph::{Graph, Id, Variable};
 pub(crate) use parser::{Names, names_in, parse};
@@ -29,6 +31,12 @@ pub(crate) const MAX_LENGTH: usize = 10_000;
 pub(crate) const MAX_DEPTH: usize = 64;
 /// The most distinct operations in one graph, derivatives included.
 pub(crate) const MAX_NODES: usize = 16_384;
+
+/// A function of time that no formula gives: a [`Series`] or a [`Control`].
+pub(crate) trait TimeFunction: Send + Sync {
+    fn value(&self, t: f64) -> f64;
+    fn slope(&self, t: f64) -> f64;
+}
 
 /// What is wrong with a formula, and at which of its bytes.
 #[derive(Clone, Debug, PartialEq)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::graph::{Graph, Id, Node};
 use super::operations::Binary;
-use super::{MAX_NODES, Series};
+use super::{MAX_NODES, TimeFunction};
 use crate::problem::{Data, ScalarData, TensorData};
 
 /// `N` formulas, evaluated together so that they share their common parts.
@@ -15,7 +15,7 @@ pub(crate) struct Program<const N: usize> {
     /// Each fills the next register; its operands are register numbers.
     steps: Vec<Node>,
     outputs: [Id; N],
-    series: Vec<Arc<Series>>,
+    series: Vec<Arc<dyn TimeFunction>>,
 }
 
 impl<const N: usize> Program<N> {

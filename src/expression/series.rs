@@ -1,5 +1,7 @@
 //! A function of time given by samples.
 
+use super::TimeFunction;
+
 /// Straight lines between samples. Beyond them it repeats, or else keeps its end values.
 #[derive(Clone, Debug)]
 pub(crate) struct Series {
@@ -9,19 +11,21 @@ pub(crate) struct Series {
     pub repeat: bool,
 }
 
-impl Series {
-    pub fn value(&self, t: f64) -> f64 {
+impl TimeFunction for Series {
+    fn value(&self, t: f64) -> f64 {
         let (k, fraction) = self.locate(t);
         let fraction = fraction.clamp(0.0, 1.0);
         (1.0 - fraction) * self.values[k] + fraction * self.values[k + 1]
     }
 
-    pub fn slope(&self, t: f64) -> f64 {
+    fn slope(&self, t: f64) -> f64 {
         let (k, fraction) = self.locate(t);
         let slope = (self.values[k + 1] - self.values[k]) / (self.times[k + 1] - self.times[k]);
         if (0.0..=1.0).contains(&fraction) { slope } else { 0.0 }
     }
+}
 
+impl Series {
     /// The first and the last time.
     pub fn span(&self) -> [f64; 2] {
         [self.times[0], self.times[self.times.len() - 1]]

@@ -9,7 +9,7 @@ use ndarray::arr0;
 use super::file::remove_files;
 use super::npz::NpzReader;
 use super::{Npz, WriteError, file_name, vtk, write_atomic};
-use crate::snapshot::Snapshot;
+use crate::snapshot::{Fields, GridFields, Snapshot};
 
 const INDEX: &str = "fields.pvd";
 
@@ -135,6 +135,15 @@ fn prefixes(snapshot: &Snapshot) -> Vec<String> {
     names().enumerate().map(prefix).collect()
 }
 
+impl Fields {
+    /// With the grids named as in a `.npz` frame.
+    pub(crate) fn of(snapshot: &Snapshot) -> Self {
+        let grids = snapshot.blocks.iter().zip(prefixes(snapshot));
+        let grid = |(block, name)| GridFields { name, ..GridFields::of(block) };
+        Self { time: snapshot.time, grids: grids.map(grid).collect() }
+    }
+}
+
 fn archive(snapshot: &Snapshot) -> Npz {
     let mut npz = Npz::new().add("time", &arr0(snapshot.time));
     for (block, prefix) in snapshot.blocks.iter().zip(prefixes(snapshot)) {
@@ -165,4 +174,35 @@ fn read_archive(path: &Path, snapshot: &mut Snapshot) -> io::Result<()> {
         )?;
     }
     Ok(())
+}
+
+/// The `.npz` frames of a result folder, in order of time.
+pub(crate) fn stored_frames(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder.join("fields")).into_iter().flatten().flatten();
+    let index = |entry: fs::DirEntry| {
+        let file = entry.file_name().into_string().ok()?;
+        index_of(&file).filter(|&index| file == name(index, ".npz"))
+    };
+    let mut indices: Vec<_> = entries.filter_map(index).collect();
+    indices.sort();
+    indices.into_iter().map(|index| folder.join("fields").join(name(index, ".npz"))).collect()
+}
+
+/// A `.npz` frame, whatever its grids.
+pub(crate) fn read_frame(path: &Path) -> io::Result<Fields> {
+    let mut npz = NpzReader::open(path)?;
+    let (time, names) = (npz.array::<f64>("time")?.sum(), npz.names());
+    let mut grids = Vec::new();
+    for grid in names.iter().filter_map(|name| name.strip_suffix("/used")) {
+        let mut fields = GridFields { name: grid.into(), ..GridFields::default() };
+        for name in &names {
+            match name.strip_prefix(grid).and_then(|rest| rest.strip_prefix('/')) {
+                Some("used") => fields.used = npz.array(name)?,
+                Some(array) => drop(fields.arrays.insert(array.into(), npz.array(name)?)),
+                None => {}
+            }
+        }
+        grids.push(fields.unstripped());
+    }
+    Ok(Fields { time, grids })
 }

@@ -4,6 +4,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::table::csv_lines;
@@ -110,10 +111,7 @@ impl Log {
 
     /// All flushed rows, with NaN for a cell that is not a number.
     pub fn read(&self) -> io::Result<Vec<Vec<f64>>> {
-        let numbers = |row: csv::StringRecord| {
-            row.iter().map(|cell| cell.parse().unwrap_or(f64::NAN)).collect()
-        };
-        csv::Reader::from_path(&self.path)?.into_records().map(|row| Ok(numbers(row?))).collect()
+        Ok(read_log(&self.path)?.1.rows().into_iter().map(|row| row.to_vec()).collect())
     }
 
     /// The file, positioned after what has been written.
@@ -122,4 +120,17 @@ impl Log {
         file.seek(SeekFrom::Start(self.written.bytes))?;
         Ok(file)
     }
+}
+
+/// The headings and the rows of a series, with NaN for a cell that is not a number.
+pub(crate) fn read_log(path: &Path) -> io::Result<(Vec<String>, Array2<f64>)> {
+    let mut reader = csv::Reader::from_path(path)?;
+    let columns: Vec<String> = reader.headers()?.iter().map(String::from).collect();
+    let (mut values, mut rows) = (Vec::new(), 0);
+    for row in reader.records() {
+        values.extend(row?.iter().map(|cell| cell.parse().unwrap_or(f64::NAN)));
+        rows += 1;
+    }
+    let values = Array2::from_shape_vec((rows, columns.len()), values).map_err(io::Error::other)?;
+    Ok((columns, values))
 }

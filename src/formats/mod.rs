@@ -24,9 +24,9 @@ pub(crate) mod xml;
 
 pub(crate) use file::{WriteError, file_name, replace, with_suffix, write_atomic};
 pub(crate) use folder::{Folder, Layout, VERSION};
-pub(crate) use frames::Frames;
+pub(crate) use frames::{Frames, read_frame, stored_frames};
 pub(crate) use gmsh::read_gmsh;
-pub(crate) use log::{Log, Mark};
+pub(crate) use log::{Log, Mark, read_log};
 pub(crate) use npz::Npz;
 pub(crate) use plot3d::{is_plot3d, read_plot3d, write_plot3d};
 pub(crate) use read_error::ReadError;

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Write};
 use std::path::Path;
 
-use ndarray::{ArrayRef, ArrayViewMutD, Dimension};
+use ndarray::{ArrayD, ArrayRef, ArrayViewMutD, Dimension};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
@@ -105,7 +105,7 @@ impl Npz {
     }
 }
 
-/// Reads back the arrays of an archive whose types and shapes are known.
+/// Reads back the arrays of an archive that [`Npz`] wrote.
 pub(super) struct NpzReader(ZipArchive<BufReader<File>>);
 
 impl NpzReader {
@@ -113,20 +113,33 @@ impl NpzReader {
         Ok(Self(ZipArchive::new(BufReader::new(File::open(path)?))?))
     }
 
-    pub fn read<T: Element>(&mut self, name: &str, mut array: ArrayViewMutD<T>) -> io::Result<()> {
+    /// The arrays' names, in the order in which they were added.
+    pub fn names(&self) -> Vec<String> {
+        let name =
+            |index| Some(self.0.name_for_index(index)?.ok()?.strip_suffix(".npy")?.to_owned());
+        (0..self.0.len()).filter_map(name).collect()
+    }
+
+    pub fn array<T: Element>(&mut self, name: &str) -> io::Result<ArrayD<T>> {
         let mut bytes = Vec::new();
         self.0.by_name(&format!("{name}.npy"))?.read_to_end(&mut bytes)?;
-        let values = bytes.strip_prefix(MAGIC).and_then(|rest| {
+        let array = bytes.strip_prefix(MAGIC).and_then(|rest| {
             let (length, rest) = rest.split_first_chunk()?;
             let (header, values) = rest.split_at_checked(u16::from_le_bytes(*length).into())?;
-            let fits = header.starts_with(dictionary::<T>(array.shape()).as_bytes());
-            (fits && values.len() == size_of::<T>() * array.len()).then_some(values)
+            let lengths = str::from_utf8(header).ok()?.split(['(', ')']).nth(1)?.split(',');
+            let shape: Vec<usize> =
+                lengths.filter_map(|length| length.trim().parse().ok()).collect();
+            header.starts_with(dictionary::<T>(&shape).as_bytes()).then_some(())?;
+            let values = values.chunks(size_of::<T>()).map(T::from_bytes);
+            ArrayD::from_shape_vec(shape, values.collect()).ok()
         });
-        let values = values.ok_or_else(|| io::Error::other("it belongs to another grid"))?;
-        array
-            .iter_mut()
-            .zip(values.chunks(size_of::<T>()))
-            .for_each(|(value, bytes)| *value = T::from_bytes(bytes));
-        Ok(())
+        array.ok_or_else(|| io::Error::other(format!("its array {name} is not as ampfsi wrote it")))
+    }
+
+    pub fn read<T: Element>(&mut self, name: &str, mut array: ArrayViewMutD<T>) -> io::Result<()> {
+        let stored = self.array(name)?;
+        let fits = stored.shape() == array.shape();
+        fits.then(|| array.assign(&stored))
+            .ok_or_else(|| io::Error::other("it belongs to another grid"))
     }
 }

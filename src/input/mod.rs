@@ -21,5 +21,5 @@ pub(crate) use memory::{
 };
 pub(crate) use origin::Origin;
 pub(crate) use overrides::{Override, refuse_settings};
-pub(crate) use scope::{Declarations, Scope, check_size, each};
+pub(crate) use scope::{Controls, Declarations, Scope, check_size, each};
 pub(crate) use value::{Abbreviated, Formula, Pair, Short, entries, only_keys, required};

@@ -1,22 +1,26 @@
 //! The names that a file declares, and the checked values of formulas that use them.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::error::{Checked, Fault, Key};
 use super::value::{Formula, Pair};
-use crate::expression::{self, Graph, Id, Names, Program, Series, Variable};
-use crate::message::{brief, show_point};
+use crate::expression::{self, Control, Graph, Id, Names, Program, Series, Variable};
+use crate::message::{brief, shortened, show_point};
 use crate::problem::{ScalarData, VectorData};
 
 /// The most parameters and definitions in one file.
 const MAX_NAMES: usize = 1000;
 
 pub(crate) type Declarations = BTreeMap<String, Formula>;
+pub(crate) type Controls = BTreeMap<String, Arc<Control>>;
 
 /// The names of one file, and what builds up while its tables are evaluated.
 pub(crate) struct Scope {
     pub graph: Graph,
     pub parameters: BTreeMap<String, f64>,
+    /// The parameters that a program may change during a run.
+    pub controls: Controls,
     /// Doubts that do not stop a run.
     pub warnings: Vec<String>,
     /// The number of nodes in the grids built so far, from which their memory is estimated.
@@ -36,7 +40,8 @@ impl Scope {
     pub fn new() -> Self {
         let mut graph = Graph::default();
         let names = Names::standard::<2>(&mut graph);
-        Self { graph, names, parameters: BTreeMap::new(), warnings: Vec::new(), nodes: 0.0 }
+        let (parameters, controls) = (BTreeMap::new(), Controls::new());
+        Self { graph, names, parameters, controls, warnings: Vec::new(), nodes: 0.0 }
     }
 
     pub fn add_series(&mut self, name: &str, series: Series, key: &Key) -> Checked<()> {
@@ -50,6 +55,22 @@ impl Scope {
 
     /// Takes in `[parameters]` and `[define]`, which may use one another in any order.
     pub fn declare(&mut self, parameters: &Declarations, define: &Declarations) -> Checked<()> {
+        self.declare_with_controls(parameters, define, &[])
+    }
+
+    /// As [`Scope::declare`]. The parameters that `controls` names start at their values, and then
+    /// depend on time.
+    pub fn declare_with_controls(
+        &mut self,
+        parameters: &Declarations,
+        define: &Declarations,
+        controls: &[String],
+    ) -> Checked<()> {
+        if let Some(k) = controls.iter().position(|name| !parameters.contains_key(name)) {
+            let predicate = format!("is `{}`, which is not a parameter", shortened(&controls[k]));
+            let remedy = "give it a first value under [parameters]";
+            return Err(Key::new("controls").at(k).fault(predicate, remedy));
+        }
         let mut pending = BTreeMap::new();
         for (table, declarations) in [("parameters", parameters), ("define", define)] {
             for (name, formula) in declarations {
@@ -66,11 +87,16 @@ impl Scope {
         }
         while let Some(Pending { table, name, formula, .. }) = take_ready(&mut pending)? {
             let key = Key::new(table).at(name);
+            let mut id = self.parse(formula, &key)?;
             if table == "parameters" {
                 let value = self.number(formula, &key)?;
                 self.parameters.insert(name.into(), value);
+                if controls.iter().any(|control| control == name) {
+                    let control = Arc::new(Control::new(value));
+                    id = self.graph.function_of_time(control.clone());
+                    self.controls.insert(name.into(), control);
+                }
             }
-            let id = self.parse(formula, &key)?;
             self.names.values.insert(name.into(), id);
         }
         Ok(())
@@ -146,6 +172,8 @@ impl Scope {
         let id = self.parse(formula, key)?;
         let value = self.graph.value(id).ok_or_else(|| {
             let remedy = "only initial, boundary and force data, and [define], may use x, y and t";
+            let remedy =
+                format!("{remedy}{}", if self.controls.is_empty() { "" } else { ", or a control" });
             key.fault("must be a constant", remedy)
         })?;
         if value.is_finite() && holds(value) {

@@ -1,5 +1,7 @@
 //! The choices in which the partitioned schemes differ, for one node and one direction.
 
+use ndarray::{ArrayView2, ArrayViewMut2, Zip};
+
 /// One component of the velocity and of the traction σ n on one side of the interface.
 ///
 /// On both sides, n points out of the fluid.
@@ -38,6 +40,10 @@ pub struct FluidScales {
 }
 
 /// A partitioned coupling: one solid step and two fluid stages a time step, with no iteration.
+///
+/// The solver calls the methods that end in `_all`, once for each interface, with the nodes that are
+/// free to move. Their arrays are indexed `[node, direction]`, with the normal first. By default
+/// they call the pointwise method at each entry, so a coupling need only have those.
 pub trait Coupling: Send + Sync {
     /// A short name for reports.
     fn name(&self) -> &str;
@@ -57,6 +63,39 @@ pub trait Coupling: Send + Sync {
     /// The solid's interface values after the fluid's corrector (step 9).
     fn finish(&self, z: Impedances, fluid: Trace, solid: Trace) -> Trace {
         self.project(z, fluid, solid)
+    }
+
+    /// [`Coupling::fluid_impedance`] at each node.
+    fn fluid_impedance_all(&self, scales: &[FluidScales], impedances: &mut [f64]) {
+        impedances
+            .iter_mut()
+            .zip(scales)
+            .for_each(|(z, &scales)| *z = self.fluid_impedance(scales));
+    }
+
+    /// [`Coupling::robin_coefficient`] at each node and in each direction.
+    fn robin_coefficient_all(&self, z: ArrayView2<Impedances>, robin: ArrayViewMut2<f64>) {
+        Zip::from(robin).and(z).for_each(|robin, &z| *robin = self.robin_coefficient(z));
+    }
+
+    /// [`Coupling::project`] on a whole interface. The result replaces `solid`.
+    fn project_all(
+        &self,
+        z: ArrayView2<Impedances>,
+        fluid: ArrayView2<Trace>,
+        solid: ArrayViewMut2<Trace>,
+    ) {
+        Zip::from(solid).and(z).and(fluid).for_each(|s, &z, &f| *s = self.project(z, f, *s));
+    }
+
+    /// [`Coupling::finish`] on a whole interface. The result replaces `solid`.
+    fn finish_all(
+        &self,
+        z: ArrayView2<Impedances>,
+        fluid: ArrayView2<Trace>,
+        solid: ArrayViewMut2<Trace>,
+    ) {
+        Zip::from(solid).and(z).and(fluid).for_each(|s, &z, &f| *s = self.finish(z, f, *s));
     }
 
     /// The likely cause of a blow-up at the interface and its remedy, if the coupling is suspect.

@@ -28,6 +28,7 @@ const FORCE: &[Group] = &[
     ("force along x", &["x", "pressure_x", "viscous_x"]),
     ("force along y", &["y", "pressure_y", "viscous_y"]),
 ];
+const CONTROL: &[Group] = &[("value", &["value"])];
 
 /// A sum is a broad pale line, so that a part which equals it still shows.
 const TOTAL: Colour = Colour(185, 185, 185);
@@ -50,9 +51,7 @@ pub(super) fn draw(
     let last = &*last.structured();
     if case.output().pictures {
         let title = title(case, last);
-        let chosen = case.output().fluid_field.is_some() || case.output().solid_field.is_some();
-        let fields = FieldPicture::new(case.output(), last).draw(last, &title);
-        let mut figures = vec![("fields", fields.density(if chosen { FINE } else { QUICK }))];
+        let mut figures = vec![("fields", field_figure(case, last))];
         if let Some(exact) = case.exact() {
             figures.push((
                 "profiles",
@@ -68,6 +67,13 @@ pub(super) fn draw(
         animation(case, &folder.join("animation.gif"), last.clone(), frames)?;
     }
     Ok(())
+}
+
+/// The fields of a structured snapshot.
+pub(super) fn field_figure(case: &Case, snapshot: &Snapshot) -> Figure {
+    let chosen = case.output().fluid_field.is_some() || case.output().solid_field.is_some();
+    let fields = FieldPicture::new(case.output(), snapshot).draw(snapshot, &title(case, snapshot));
+    fields.density(if chosen { FINE } else { QUICK })
 }
 
 fn title(case: &Case, snapshot: &Snapshot) -> String {
@@ -110,6 +116,7 @@ fn track_panels(track: &Track, rows: &[Vec<f64>]) -> Vec<Panel> {
     let (title, groups) = match track {
         Track::History => (String::new(), HISTORY),
         Track::Force(force) => (force.name.clone(), FORCE),
+        Track::Control(name, _) => (format!("control {name}"), CONTROL),
         Track::Probe(probe) => (format!("probe {}", probe.name), PROBE),
     };
     if let Track::Probe(probe) = track
@@ -127,7 +134,7 @@ fn track_panels(track: &Track, rows: &[Vec<f64>]) -> Vec<Panel> {
             let line = Series::line(thinned(&points));
             Some(match *name {
                 "energy" | "x" | "y" => line.width(3.0).colour(TOTAL).label("total"),
-                "max_divergence" => line,
+                "max_divergence" | "value" => line,
                 _ => {
                     line.label(name.trim_end_matches("_x").trim_end_matches("_y").replace('_', " "))
                 }

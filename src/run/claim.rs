@@ -4,7 +4,8 @@
 
 use std::path::Path;
 
-use super::{Destination, RunError};
+use super::destination::{Destination, Note};
+use crate::error::Error;
 use crate::formats::checkpoint::Checkpoints;
 use crate::formats::{Folder, Layout, VERSION};
 use crate::input::CaseError;
@@ -14,14 +15,15 @@ pub(crate) fn claim(
     name: &str,
     resolved_case: &str,
     destination: &Destination,
+    note: Note,
     layout: &'static Layout,
-) -> Result<Folder, RunError> {
-    let folder = lock(destination.folder, layout)?;
-    vacate(&folder, name, resolved_case, destination)?;
+) -> Result<Folder, Error> {
+    let folder = lock(&destination.folder, layout)?;
+    vacate(&folder, name, resolved_case, destination, note)?;
     Ok(folder)
 }
 
-pub(super) fn lock(path: &Path, layout: &'static Layout) -> Result<Folder, RunError> {
+pub(super) fn lock(path: &Path, layout: &'static Layout) -> Result<Folder, Error> {
     let busy = || {
         let cause = format!("another ampfsi is writing to {}", path.display());
         CaseError::new(cause, "wait for it, or choose another folder with --out").into()
@@ -34,7 +36,8 @@ pub(super) fn vacate(
     name: &str,
     resolved_case: &str,
     destination: &Destination,
-) -> Result<(), RunError> {
+    note: Note,
+) -> Result<(), Error> {
     let refuse = |cause: String| {
         let remedy = "choose another folder with --out, or replace what is there with --overwrite";
         Err(CaseError::new(cause, remedy).into())
@@ -58,6 +61,6 @@ pub(super) fn vacate(
     }
     let moved_to = folder.set_aside()?;
     let what = if resumable { "An unfinished run" } else { "An earlier result" };
-    (destination.note)(format!("{what} was moved to {}", moved_to.display()));
+    note(format!("{what} was moved to {}", moved_to.display()));
     Ok(())
 }

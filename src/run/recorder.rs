@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
+use super::destination::LATER_FRAMES;
 use super::sampler::{Cadence, Clock, Sampler, ticks};
 use super::series::TimeSeries;
 use super::tracks::Track;
-use super::{Ending, LATER_FRAMES, charts};
+use super::{Ending, charts};
 use crate::case::Case;
 use crate::formats::checkpoint::{Checkpoints, Header};
 use crate::formats::{Folder, Frames, VERSION, WriteError};
@@ -51,8 +52,7 @@ impl Recorder {
         let times = earlier.as_ref().map(|header| header.frames.clone()).unwrap_or_default();
         let mut frames =
             Frames::open(folder.path(), output.vtk, output.npz || output.animation, times)?;
-        let cadence = output.interval.map_or(Cadence::EndOnly, Cadence::Interval);
-        let frame_sampler = Sampler::new(cadence, Clock::of(simulation));
+        let frame_sampler = Sampler::new(Cadence::of_frames(case), Clock::of(simulation));
         if earlier.is_none() && frame_sampler.includes_start() {
             frames.add(&simulation.snapshot())?;
         }
@@ -124,7 +124,7 @@ impl Recorder {
         report: &Value,
     ) -> Result<PathBuf, WriteError> {
         let checkpoint = self.checkpoint(simulation)?;
-        if !matches!(ending, Ending::Interrupted) {
+        if *ending != Ending::Interrupted {
             let snapshot = simulation.snapshot();
             self.add_last_frame(&snapshot)?;
             charts::draw(&self.case, self.folder.path(), &snapshot, &self.series, &self.frames)?;
@@ -140,7 +140,7 @@ impl Recorder {
         !simulation.finished() && (waited || settings.interval.is_some_and(passed))
     }
 
-    fn checkpoint(&mut self, simulation: &mut dyn Solver) -> Result<PathBuf, WriteError> {
+    pub fn checkpoint(&mut self, simulation: &mut dyn Solver) -> Result<PathBuf, WriteError> {
         self.flush()?;
         self.saved = (Instant::now(), simulation.time());
         if !simulation.finished() {
@@ -149,6 +149,7 @@ impl Recorder {
         let mark = |TimeSeries { track, log, .. }: &TimeSeries| {
             Ok((track.file(), self.cut.map_or(Ok(log.mark()), |time| log.mark_at(time))?))
         };
+        let controls = self.case.controls().iter();
         let header = Header {
             version: VERSION.to_owned(),
             case: self.case.resolved().to_owned(),
@@ -156,6 +157,9 @@ impl Recorder {
             steps: simulation.steps(),
             frames: self.frames.times().to_vec(),
             series: self.series.iter().map(mark).collect::<Result<_, WriteError>>()?,
+            controls: controls
+                .map(|(name, own)| (name.clone(), own.save(simulation.time())))
+                .collect(),
         };
         Checkpoints::of(self.folder.path()).add(
             &header,
@@ -164,7 +168,7 @@ impl Recorder {
         )
     }
 
-    fn flush(&mut self) -> Result<(), WriteError> {
+    pub fn flush(&mut self) -> Result<(), WriteError> {
         self.flushed = Instant::now();
         self.series.iter_mut().try_for_each(|series| series.log.flush())
     }

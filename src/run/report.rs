@@ -4,8 +4,9 @@ use serde_json::{Value, json};
 
 use super::Ending;
 use super::Probe;
-use super::tracks::Track;
-use crate::case::Case;
+use super::tracks::{Source, Track};
+use crate::case::{Case, Force};
+use crate::expression::TimeFunction;
 use crate::solver::Solver;
 
 pub(super) fn build(
@@ -14,15 +15,10 @@ pub(super) fn build(
     probes: &[Probe],
     ending: &Ending,
 ) -> Value {
-    let status = match ending {
-        Ending::Finished => "ok",
-        Ending::Failed(_) => "failed",
-        Ending::Interrupted => "interrupted",
-    };
     let mut report = json!({
         "case": case.name(),
-        "status": status,
-        "scheme": case.scheme().name(),
+        "status": ending.status(),
+        "scheme": case.scheme_name(),
         "time": simulation.time(),
         "steps": simulation.steps(),
         "dt": simulation.dt(),
@@ -35,8 +31,8 @@ pub(super) fn build(
             "step": failure.step,
             "time": failure.time,
             "place": failure.place,
-        "kind": failure.kind,
-        "remedy": failure.remedy(),
+            "kind": failure.kind,
+            "remedy": failure.remedy(),
             "unstable": failure.unstable,
             "last_good_step": failure.last_good_step,
         });
@@ -47,13 +43,28 @@ pub(super) fn build(
         report["errors"] = json!(accuracy.errors);
         report["scales"] = json!(accuracy.scales);
     }
-    let forces = case.forces().iter();
-    let forces = forces.map(|force| (&force.name, row(Track::Force(force.clone()), simulation)));
-    report["probes"] =
-        probes.iter().map(|probe| (&probe.name, readings(probe, simulation))).collect();
-    report["forces"] = forces.collect();
-    report["diagnostics"] = row(Track::History, simulation);
+    let controls = (!case.controls().is_empty()).then_some(Source::Control);
+    for source in [Source::Probe, Source::Force, Source::History].into_iter().chain(controls) {
+        report[source.key()] = readings(case, simulation, probes, source);
+    }
     report
+}
+
+/// The present values of all that a source measures.
+pub(super) fn readings(
+    case: &Case,
+    simulation: &dyn Solver,
+    probes: &[Probe],
+    source: Source,
+) -> Value {
+    let force = |force: &Force| row(Track::Force(force.clone()), simulation);
+    let (controls, time) = (case.controls().iter(), simulation.time());
+    match source {
+        Source::History => row(Track::History, simulation),
+        Source::Probe => probes.iter().map(|own| (&own.name, of_probe(own, simulation))).collect(),
+        Source::Force => case.forces().iter().map(|own| (&own.name, force(own))).collect(),
+        Source::Control => controls.map(|(name, own)| (name, own.value(time))).collect(),
+    }
 }
 
 fn row(track: Track, simulation: &dyn Solver) -> Value {
@@ -61,7 +72,7 @@ fn row(track: Track, simulation: &dyn Solver) -> Value {
 }
 
 /// A number for each quantity of a point probe, and a list for each of a line probe.
-fn readings(probe: &Probe, simulation: &dyn Solver) -> Value {
+fn of_probe(probe: &Probe, simulation: &dyn Solver) -> Value {
     let track = Track::Probe(probe.clone());
     if !probe.is_line {
         return row(track, simulation);

@@ -3,15 +3,17 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use super::{Destination, LATER_FRAMES, Resume, RunError, claim};
-use crate::case::Case;
+use super::claim;
+use super::destination::{Destination, LATER_FRAMES, Note, Resume};
+use crate::case::{Case, OWN_COUPLING};
+use crate::error::Error;
 use crate::formats::checkpoint::{Checkpoint, Checkpoints, Header};
 use crate::formats::{Folder, Layout, brief};
 use crate::input::CaseError;
 use crate::solver::Solver;
 
 /// Checkpoints come first, so that none outlives the output that it counts on.
-static LAYOUT: Layout = Layout {
+pub(super) static LAYOUT: Layout = Layout {
     summary: "run.json",
     case: "resolved.toml",
     results: &[
@@ -40,8 +42,9 @@ pub(super) fn open(
     case: &Case,
     solver: &mut dyn Solver,
     destination: &Destination,
-) -> Result<(Folder, Option<Header>), RunError> {
-    let folder = claim::lock(destination.folder, &LAYOUT)?;
+    note: Note,
+) -> Result<(Folder, Option<Header>), Error> {
+    let folder = claim::lock(&destination.folder, &LAYOUT)?;
     let own = Checkpoints::of(folder.path()).newest_first();
     let chosen = match &destination.resume {
         Some(Resume::From(path)) => Some(path),
@@ -49,36 +52,37 @@ pub(super) fn open(
         None => None,
     };
     if let Some(path) = chosen {
-        let header = restore(case, solver, path)?;
+        let checkpoint =
+            Checkpoint::read(path).map_err(|cause| refusal(path, &cause, &alternative(path)))?;
+        let header = restore(case, solver, checkpoint, path)?;
         let continues =
             own.iter().any(|other| other.canonicalize().ok() == path.canonicalize().ok());
         if continues {
             check_series(&header, &folder, path)?;
         }
-        (destination.note)(format!(
-            "Resuming from {} at t = {}",
-            path.display(),
-            brief(header.time)
-        ));
+        note(format!("Resuming from {} at t = {}", path.display(), brief(header.time)));
         if continues {
             return Ok((folder, Some(header)));
         }
     } else if destination.resume.is_some() {
-        (destination.note)(format!(
-            "{} has no checkpoint; starting at t = 0",
-            folder.path().display()
-        ));
+        note(format!("{} has no checkpoint; starting at t = 0", folder.path().display()));
     }
-    claim::vacate(&folder, case.name(), case.resolved(), destination)?;
+    claim::vacate(&folder, case.name(), case.resolved(), destination, note)?;
     Ok((folder, None))
 }
 
-fn restore(case: &Case, solver: &mut dyn Solver, path: &Path) -> Result<Header, CaseError> {
-    let refuse = |predicate: &dyn Display, remedy: &str| {
-        CaseError::new(format!("checkpoint {} {predicate}", path.display()), remedy)
-    };
-    let mut checkpoint =
-        Checkpoint::read(path).map_err(|cause| refuse(&cause, &alternative(path)))?;
+fn refusal(path: &Path, predicate: &dyn Display, remedy: &str) -> CaseError {
+    CaseError::new(format!("checkpoint {} {predicate}", path.display()), remedy)
+}
+
+/// Gives the solver, and the case's controls, the state of the checkpoint that was read from `path`.
+pub(super) fn restore(
+    case: &Case,
+    solver: &mut dyn Solver,
+    mut checkpoint: Checkpoint,
+    path: &Path,
+) -> Result<Header, CaseError> {
+    let refuse = |predicate: &dyn Display, remedy: &str| refusal(path, predicate, remedy);
     let header = &checkpoint.header;
     if let Some(difference) = difference(&header.case, case) {
         let remedy = "give the same case and --set options as before; only time.end, [output] and \
@@ -91,6 +95,10 @@ fn restore(case: &Case, solver: &mut dyn Solver, path: &Path) -> Result<Header, 
         return Err(refuse(&predicate, "raise time.end"));
     }
     let remedy = format!("resume with ampfsi {}, which wrote it", header.version);
+    for (name, control) in case.controls() {
+        let restored = header.controls.get(name).and_then(|saved| control.restore(saved));
+        restored.ok_or_else(|| refuse(&format_args!("lacks the control {name}"), &remedy))?;
+    }
     checkpoint
         .restore(solver)
         .map_err(|cause| refuse(&format_args!("does not fit: {cause}"), &remedy))?;
@@ -113,6 +121,15 @@ fn alternative(bad: &Path) -> String {
 fn difference(stored: &str, case: &Case) -> Option<String> {
     if stored == case.resolved() {
         return None;
+    }
+    let [then, now] = [stored, case.resolved()].map(|text| {
+        text.lines()
+            .next()
+            .and_then(|line| line.strip_prefix(OWN_COUPLING))
+            .unwrap_or(" that the case names")
+    });
+    if then != now {
+        return Some(format!("it has the coupling{then}, and this run the coupling{now}"));
     }
     // Both are read by this program, so that keys added since the checkpoint make no difference.
     let end = case.problem().time.end;

@@ -16,6 +16,7 @@ const MAX_BYTES: usize = 64 << 20;
 
 struct Kept {
     steps: u64,
+    time: f64,
     state: State,
 }
 
@@ -37,7 +38,7 @@ impl EarlierStates {
         let state = solver.save();
         let room = MAX_STATES.min(MAX_BYTES / state.bytes());
         self.are_too_large = room == 0;
-        self.kept.push(Kept { steps, state });
+        self.kept.push(Kept { steps, time: solver.time(), state });
         if self.kept.len() > room {
             self.kept.remove(least_useful(self.kept.iter().map(|kept| kept.steps).collect()));
         }
@@ -45,13 +46,18 @@ impl EarlierStates {
 
     /// A new solver of the case after so many `steps`; `None` if `stop` comes first.
     pub fn replay(&self, case: &Case, steps: u64, stop: &AtomicBool) -> Option<Box<dyn Solver>> {
+        // Each step sees the controls as it did the first time.
+        let show = |time| case.controls().values().for_each(|control| control.hide_after(time));
+        show(f64::NEG_INFINITY);
         let mut solver = case.solver().ok()?;
         let nearest = self.kept.iter().rfind(|kept| kept.steps <= steps);
         if let Some(kept) = nearest {
+            show(kept.time.next_down());
             solver.restore(&kept.state).ok()?;
         }
         while solver.steps() < steps {
             (!stop.load(Ordering::Relaxed) && !solver.finished()).then_some(())?;
+            show(solver.time());
             solver.step().ok()?;
         }
         Some(solver)

@@ -3,6 +3,7 @@
 //! A value at a time between two steps is interpolated linearly between them. Which times fall in a
 //! step depends on that step alone, so a resumed run samples exactly as an unbroken one does.
 
+use crate::case::Case;
 use crate::digits::rounded;
 use crate::snapshot::Blend;
 use crate::solver::Solver;
@@ -35,6 +36,12 @@ pub(super) enum Cadence {
     /// At the start, and at each multiple of this time.
     Interval(f64),
     EndOnly,
+}
+
+impl Cadence {
+    pub fn of_frames(case: &Case) -> Self {
+        case.output().interval.map_or(Self::EndOnly, Self::Interval)
+    }
 }
 
 /// Times that differ by this fraction of an interval are the same time.

@@ -72,7 +72,7 @@ impl Case {
 
     /// Blames the scheme, which is the subject of the cause.
     fn refuse(&self, Diagnosis { cause, remedy }: Diagnosis) -> CaseError {
-        CaseError::new(format!("the scheme \"{}\" {cause}", self.scheme().name()), remedy)
+        CaseError::new(format!("the scheme \"{}\" {cause}", self.scheme_name()), remedy)
     }
 
     fn cannot_run(&self, why: Diagnosis) -> CaseError {

@@ -67,7 +67,7 @@ impl Study {
         // The viscous CFL number grows with n, so `auto` could change steppers along the way.
         let mut stepper = None;
         for (_, case) in cases.iter_mut().rev() {
-            let chosen = Run::new(case)?.simulation().numbers().map(|numbers| numbers.stepper);
+            let chosen = Run::set_up(case)?.simulation().numbers().map(|numbers| numbers.stepper);
             stepper = stepper.or(case.problem().fluid.and(chosen));
             if let Some(stepper) = stepper {
                 *case = case.set("fluid.stepper", stepper.name())?;

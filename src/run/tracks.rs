@@ -1,8 +1,11 @@
-//! The time series of a case: its history, its probes and its forces.
+//! The time series of a case: its history, its probes, its forces and its controls.
+
+use std::sync::Arc;
 
 use super::Probe;
 use super::sampler::Cadence;
 use crate::case::{Case, Force};
+use crate::expression::{Control, TimeFunction};
 use crate::formats::file_name;
 use crate::solver::{Moments, Solver};
 
@@ -12,6 +15,45 @@ pub(super) enum Track {
     History,
     Probe(Probe),
     Force(Force),
+    Control(String, Arc<Control>),
+}
+
+/// What a series measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Source {
+    /// The energies, the divergence and the volume.
+    History,
+    /// A point probe or a line probe.
+    Probe,
+    /// The fluid's force on some sides.
+    Force,
+    /// A parameter that a program changes between steps.
+    Control,
+}
+
+impl Source {
+    /// Every source, in the order of a run's series.
+    pub const ALL: &[Self] = &[Self::History, Self::Probe, Self::Force, Self::Control];
+
+    /// Its key in the report.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::History => "diagnostics",
+            Self::Probe => "probes",
+            Self::Force => "forces",
+            Self::Control => "controls",
+        }
+    }
+
+    /// The path of the series with this name inside the result folder.
+    pub(super) fn file(self, name: &str) -> String {
+        match self {
+            Self::History => "history.csv".to_owned(),
+            Self::Probe | Self::Control => format!("probes/{}.csv", file_name(name)),
+            Self::Force => format!("forces/{}.csv", file_name(name)),
+        }
+    }
 }
 
 /// The history takes a pass over every grid, so by default it skips most steps.
@@ -32,17 +74,33 @@ pub(super) fn of(case: &Case, probes: &[Probe]) -> Vec<Track> {
     let history = case.output().history.then_some(Track::History);
     let probes = probes.iter().cloned().map(Track::Probe);
     let forces = case.forces().iter().cloned().map(Track::Force);
-    history.into_iter().chain(probes).chain(forces).collect()
+    let controls =
+        case.controls().iter().map(|(name, own)| Track::Control(name.clone(), own.clone()));
+    history.into_iter().chain(probes).chain(forces).chain(controls).collect()
 }
 
 impl Track {
+    pub fn source(&self) -> Source {
+        match self {
+            Self::History => Source::History,
+            Self::Probe(_) => Source::Probe,
+            Self::Force(_) => Source::Force,
+            Self::Control(..) => Source::Control,
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::History => "history",
+            Self::Probe(Probe { name, .. })
+            | Self::Force(Force { name, .. })
+            | Self::Control(name, _) => name,
+        }
+    }
+
     /// The path inside the result folder.
     pub fn file(&self) -> String {
-        match self {
-            Self::History => "history.csv".to_owned(),
-            Self::Probe(probe) => format!("probes/{}.csv", file_name(&probe.name)),
-            Self::Force(force) => format!("forces/{}.csv", file_name(&force.name)),
-        }
+        self.source().file(self.name())
     }
 
     /// The name of a point probe or a force, which have one value of each quantity at a time.
@@ -61,6 +119,7 @@ impl Track {
             Self::Probe(probe) if probe.is_line => [vec!["x", "y"], probe.quantities()].concat(),
             Self::Probe(probe) => probe.quantities(),
             Self::Force(_) => FORCE.to_vec(),
+            Self::Control(..) => vec!["value"],
         }
     }
 
@@ -69,9 +128,7 @@ impl Track {
         match (output.series_interval, self) {
             (Some(interval), _) => Cadence::Interval(interval),
             (None, Self::History) => Cadence::Steps(HISTORY_STEPS),
-            (None, Self::Probe(probe)) if probe.is_line => {
-                output.interval.map_or(Cadence::EndOnly, Cadence::Interval)
-            }
+            (None, Self::Probe(probe)) if probe.is_line => Cadence::of_frames(case),
             (None, _) => Cadence::Steps(1),
         }
     }
@@ -89,6 +146,7 @@ impl Track {
                 probe.points.iter().enumerate().flat_map(row).collect()
             }
             Self::Force(force) => force_parts(force, simulation).to_vec(),
+            Self::Control(_, control) => vec![control.value(simulation.time())],
         }
     }
 }

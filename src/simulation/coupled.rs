@@ -112,10 +112,10 @@ impl<const D: usize> Coupled<D> {
         }
         self.solve_velocity(Fluid::predict_velocity, weights)?; // 3
         self.solve_pressure(weights)?; // 4
-        self.project(&|coupling, z, fluid, solid| coupling.project(z, fluid, solid), weights); // 5
+        self.project(&|own, z, fluid, solid| own.project_all(z, fluid, solid), weights)?; // 5
         self.correct_fluid_grid(); // 6
         self.correct(weights)?; // 7 and 8
-        self.project(&|coupling, z, fluid, solid| coupling.finish(z, fluid, solid), weights); // 9
+        self.project(&|own, z, fluid, solid| own.finish_all(z, fluid, solid), weights)?; // 9
         self.check_interface_speeds()
     }
 
@@ -220,8 +220,8 @@ impl<const D: usize> Coupled<D> {
         Ok(())
     }
 
-    pub fn project(&mut self, projection: Projection, weights: &Weights) {
-        let Some(fluid) = &mut self.fluid else { return };
+    pub fn project(&mut self, projection: Projection, weights: &Weights) -> Outcome<D> {
+        let Some(fluid) = &mut self.fluid else { return Ok(()) };
         for interface in &mut self.interfaces {
             let solid = &mut *self.solids[interface.spec.solid];
             interface.set_pressure(fluid, |grid, boundary| fluid.next_pressure(grid, boundary));
@@ -229,12 +229,16 @@ impl<const D: usize> Coupled<D> {
             interface.read_solid(solid, Level::Next);
             interface.send_trace(fluid);
             if let Some(media) = interface.media(&*self.coupling, fluid, solid, weights.dt) {
-                interface.project(&media, projection, fluid, solid);
+                interface.project(&media, projection, fluid, solid).map_err(|place| StepError {
+                    symptom: Symptom::NotFinite { quantity: "coupling's result" },
+                    place,
+                })?;
             }
         }
         self.read_solids(Level::Next);
         self.send_traces();
         self.timings.record(Stage::Interface);
+        Ok(())
     }
 
     fn commit(&mut self, weights: &Weights) {
@@ -303,7 +307,7 @@ impl<const D: usize> Coupled<D> {
     pub fn set_robin_coefficients(&mut self, dt: f64) {
         let stepper = self.stepper(dt);
         let Some(fluid) = &mut self.fluid else { return };
-        for interface in &self.interfaces {
+        for interface in &mut self.interfaces {
             let media =
                 interface.media(&*self.coupling, fluid, &*self.solids[interface.spec.solid], dt);
             media.iter().for_each(|media| interface.set_robin_coefficients(media, stepper, fluid));

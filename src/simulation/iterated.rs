@@ -6,11 +6,12 @@
 
 use std::cell::RefCell;
 
+use ndarray::Zip;
+
 use super::coupled::{Coupled, Outcome};
 use super::errors::{StepError, Symptom};
 use crate::fluid::{Fluid, Weights};
-use crate::problem::SubIterations;
-use crate::problem::Trace;
+use crate::problem::{Impedances, SubIterations, Trace};
 
 impl<const D: usize> Coupled<D> {
     /// Takes the place of steps 3 to 9 of Algorithm 3.1.
@@ -18,18 +19,18 @@ impl<const D: usize> Coupled<D> {
         let (mut relaxation, mut last) = (settings.relaxation, Vec::new());
         for iteration in 0.. {
             self.advance_fluid(weights)?;
-            let (residual, size) = self.mismatch(weights);
+            let (residual, size) = self.mismatch(weights)?;
             if length(&residual) <= settings.tolerance * size {
                 break;
             } else if iteration == settings.limit {
                 return Err(self.disagreement(iteration, length(&residual) / size));
             }
             relaxation = aitken(relaxation, &last, &residual);
-            self.relax(relaxation, weights);
+            self.relax(relaxation, weights)?;
             self.timings.sub_iterations += 1;
             last = residual;
         }
-        self.project(&|coupling, z, fluid, solid| coupling.finish(z, fluid, solid), weights);
+        self.project(&|coupling, z, fluid, solid| coupling.finish_all(z, fluid, solid), weights)?;
         self.check_interface_speeds()
     }
 
@@ -50,30 +51,34 @@ impl<const D: usize> Coupled<D> {
     }
 
     /// r at every interface node, and the size of the solid's waves σn/z ± v there.
-    fn mismatch(&mut self, weights: &Weights) -> (Vec<f64>, f64) {
+    fn mismatch(&mut self, weights: &Weights) -> Result<(Vec<f64>, f64), StepError<D>> {
         let (residual, waves) = (RefCell::new(Vec::new()), RefCell::new(Vec::new()));
-        self.project(
-            &|_, z, fluid, solid| {
-                residual.borrow_mut().push((fluid.traction - solid.traction) / z.solid);
-                waves.borrow_mut().push(solid.velocity.hypot(solid.traction / z.solid));
-                solid
-            },
-            weights,
-        );
-        (residual.into_inner(), length(&waves.into_inner()))
+        let measure = |z: &Impedances, fluid: &Trace, solid: &mut Trace| {
+            residual.borrow_mut().push((fluid.traction - solid.traction) / z.solid);
+            waves.borrow_mut().push(solid.velocity.hypot(solid.traction / z.solid));
+        };
+        self.project_each(measure, weights)?;
+        Ok((residual.into_inner(), length(&waves.into_inner())))
     }
 
-    fn relax(&mut self, share: f64, weights: &Weights) {
+    fn relax(&mut self, share: f64, weights: &Weights) -> Outcome<D> {
+        let relax = |z: &Impedances, fluid: &Trace, solid: &mut Trace| {
+            let change = share * (fluid.traction - solid.traction);
+            solid.velocity -= change / z.solid;
+            solid.traction += change;
+        };
+        self.project_each(relax, weights)
+    }
+
+    fn project_each(
+        &mut self,
+        visit: impl Fn(&Impedances, &Trace, &mut Trace),
+        weights: &Weights,
+    ) -> Outcome<D> {
         self.project(
-            &|_, z, fluid, solid| {
-                let change = share * (fluid.traction - solid.traction);
-                Trace {
-                    velocity: solid.velocity - change / z.solid,
-                    traction: solid.traction + change,
-                }
-            },
+            &|_, z, fluid, solid| Zip::from(z).and(fluid).and(solid).for_each(&visit),
             weights,
-        );
+        )
     }
 }
 

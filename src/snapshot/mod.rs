@@ -3,6 +3,7 @@
 mod blend;
 mod block;
 mod components;
+mod fields;
 mod gather;
 mod structured;
 mod weld;
@@ -10,5 +11,6 @@ mod weld;
 pub(crate) use blend::Blend;
 pub(crate) use block::{Block, Cells, Medium, Snapshot};
 pub(crate) use components::Components;
+pub use fields::{Fields, GridFields};
 pub(crate) use gather::Gather;
 pub(crate) use weld::Weld;

@@ -21,7 +21,7 @@ pub(crate) mod local;
 mod model;
 pub(crate) mod model_box;
 mod point;
-
+mod points;
 mod roots;
 mod samples;
 pub(crate) mod spectrum;
@@ -31,6 +31,7 @@ mod tuning;
 pub use error::StabilityError;
 pub use model::{Point, Scheme};
 pub use point::{NormalModes, normal_modes};
+pub use points::count_roots;
 pub use samples::Samples;
 pub use sweep::{CflRegion, Outcome, StabilityMap, Sweep};
 pub use tuning::{Recommendation, Tuning};

@@ -42,6 +42,11 @@ impl Scheme {
         [amp, Self::Traditional, Self::AntiTraditional, Self::AmpExact]
     }
 
+    /// The scheme of this [name](Scheme::name), in any case of letters, with the paper's constants.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all(None, None).into_iter().find(|scheme| scheme.name().eq_ignore_ascii_case(name))
+    }
+
     /// The name that files and the command line use.
     pub fn name(self) -> &'static str {
         let scheme = match self {
@@ -105,6 +110,11 @@ impl Point {
         within("lambda_y", lambda_y, WAVE_LIMITS)?;
         let wave = Wave { lambda_x, lambda_y };
         Ok(Self { fluid: Fluid { viscous_cfl, impedance_ratio }, wave })
+    }
+
+    /// The largest |A| of the solid's own scheme without a boundary. Above 1, no coupling is stable.
+    pub fn solid_growth(self) -> f64 {
+        self.wave.cauchy_growth()
     }
 }
 

@@ -10,7 +10,7 @@ use super::{Samples, Scheme, StabilityError};
 
 /// These bound the memory of the result and of the solid's table to a few hundred megabytes.
 const MAX_POINTS: usize = 4_000_000;
-const MAX_WAVES: usize = 10_000;
+pub(super) const MAX_WAVES: usize = 10_000;
 /// Each (Λ, Z) costs as much as a few hundred counts.
 const MAX_FLUIDS: usize = 250_000;
 
@@ -212,17 +212,26 @@ impl Sweep {
         let done = AtomicUsize::new(0);
         outcomes.par_chunks_mut(inside.len()).zip(&fluids).for_each(|(row, &fluid)| {
             let taken = row.iter_mut().zip(&inside).filter(|(_, inside)| **inside);
-            fill(taken.map(|(outcome, _)| outcome), Counter::new(&table, scheme, fluid), locate);
+            fill(
+                taken.map(|(outcome, _)| outcome).enumerate(),
+                Counter::new(&table, scheme, fluid),
+                locate,
+            );
             progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / fluids.len() as f64);
         });
         Ok(StabilityMap { scheme, shape: self.shape(), outcomes })
     }
 }
 
-/// One outcome for each wave of the counter's table. Each search starts from the last one's zeros.
-fn fill<'a>(outcomes: impl Iterator<Item = &'a mut Outcome>, mut counter: Counter, locate: bool) {
+/// Finds the outcome of each wave, given by its index in the counter's table.
+/// Each search starts from the last one's zeros.
+pub(super) fn fill<'a>(
+    outcomes: impl Iterator<Item = (usize, &'a mut Outcome)>,
+    mut counter: Counter,
+    locate: bool,
+) {
     let mut guesses = Vec::new();
-    for (wave, outcome) in outcomes.enumerate() {
+    for (wave, outcome) in outcomes {
         *outcome = match counter.count(wave) {
             Err(_) => Outcome::Unresolved,
             Ok(0) => Outcome::Stable,

@@ -1,8 +1,14 @@
 //! The public API: cases built in code, probes, and a user's own coupling.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use ampfsi::builder::{CaseBuilder, Fluid, FluidSide, Grid, Material, Sides, Solid, SolidSide};
 use ampfsi::coupling::{Amp, Traditional};
-use ampfsi::{Case, CaseError};
+use ampfsi::{
+    Case, CaseError, Destination, Ending, ErrorKind, Keep, Results, Resume, Run, Source, Until,
+};
+
+use crate::support::Sandbox;
 
 /// The final value of a quantity at the first probe's first point.
 fn final_value(case: &Case, quantity: &str) -> f64 {
@@ -87,4 +93,69 @@ fn misplaced_probes_and_folded_grids_are_refused_before_the_run() {
         assert!(error.to_string().contains(cause) && error.remedy().is_some(), "{error:?}");
     }
     assert_eq!(start("probes.a.at=[0.5, 0.5]").unwrap()[0].quantities(), ["vx", "vy", "p"]);
+}
+
+#[test]
+fn an_interrupted_run_resumes_to_the_series_that_an_unbroken_one_keeps_in_memory() {
+    for scheme in ["amp", "monolithic"] {
+        let settings = ["n=10", "time.dt=0.01", &format!("coupling.scheme={scheme}")];
+        let case = Case::load_with("transverse-piston", &settings).unwrap();
+        let (mut whole, never) = (Run::new(&case).unwrap(), AtomicBool::new(false));
+        whole.keep(Keep::Series);
+        assert_eq!(whole.advance(Until::Steps(4), &never, |_| ()).unwrap(), Ending::Paused);
+        assert_eq!(whole.advance(Until::End, &never, |_| ()).unwrap(), Ending::Finished);
+
+        let (sandbox, stop) = (Sandbox::new(), AtomicBool::new(false));
+        let (mut destination, mut first) =
+            (Destination::new(sandbox.path("run")), Run::new(&case).unwrap());
+        first.record(&destination, |_| ()).unwrap();
+        first
+            .advance(Until::End, &stop, |now| stop.store(now.steps == 13, Ordering::Relaxed))
+            .unwrap();
+        let error = first.finish().unwrap_err();
+        assert_eq!((error.kind(), &error.to_json()["steps"]), (ErrorKind::Interrupted, &13.into()));
+
+        destination.resume = Some(Resume::Newest);
+        let mut second = Run::new(&case).unwrap();
+        second.record(&destination, |_| ()).unwrap();
+        second.advance(Until::End, &never, |_| ()).unwrap();
+        second.finish().unwrap();
+        let [kept, stored] = [whole.results(), Results::load(&destination.folder)].map(|results| {
+            results
+                .unwrap()
+                .series(Source::History, "history")
+                .unwrap()
+                .column("energy")
+                .unwrap()
+                .to_vec()
+        });
+        assert_eq!((kept.len(), stored.len()), (4, 4));
+        assert!(kept.iter().zip(stored).all(|(a, b)| (a - b).abs() < 1e-9 * a), "{scheme}");
+    }
+}
+
+#[test]
+fn the_last_good_state_of_a_controlled_run_is_one_that_it_passed_through() {
+    let settings = [
+        "n=10",
+        "delta=5",
+        "time.end=100",
+        "exact=",
+        "coupling.scheme=tp",
+        "parameters.u=0",
+        "controls=[\"u\"]",
+        "fluid.top.pressure=u",
+    ];
+    let mut run = Run::new(&Case::load_with("longitudinal-piston", &settings).unwrap()).unwrap();
+    let (mut states, never) = (Vec::new(), AtomicBool::new(false));
+    let failure = loop {
+        states.push(run.fields());
+        run.set_control("u", 1e-3 * (states.len() as f64).sin()).unwrap();
+        if let Ending::Failed(failure) = run.advance(Until::Steps(1), &never, |_| ()).unwrap() {
+            break failure;
+        }
+        assert_eq!(*run.ending(), Ending::Paused);
+    };
+    assert!(failure.last_good_step + 1 < failure.step);
+    assert!(run.fields() == states[failure.last_good_step as usize]);
 }

@@ -3,12 +3,14 @@
 mod picture;
 mod tables;
 
+use std::path::PathBuf;
+
 use serde_json::{Value, json};
 
 use super::context::Context;
-use super::error::Error;
 use super::options::CaseArgs;
 use crate::case::Case;
+use crate::error::Error;
 use crate::formats::{Folder, Layout};
 use crate::problem::Scheme;
 use crate::run::comparison::{Comparison, FIELDS, JobPurpose, JobResult, Plan};
@@ -37,12 +39,12 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
-    let case = args.case.load()?;
+    let case = context.case(&args.case)?;
     let schemes = distinct(if args.schemes.is_empty() { &Scheme::COMPARED } else { &args.schemes });
     let plan = Plan::new(&case, &schemes, &args.levels)?;
     case.warnings().iter().for_each(|warning| context.warn(warning));
-    let folder =
-        case.output().enabled.then(|| open(&case, &schemes, &args, context)).transpose()?;
+    let folder = context.output(case.name()).filter(|_| case.output().enabled);
+    let folder = folder.map(|path| open(&case, &schemes, &args, path, context)).transpose()?;
 
     let progress = context.progress(case.name());
     let comparison = Comparison::run(&case, &plan, &|done, job| {
@@ -55,10 +57,11 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     comparison.warnings().for_each(|warning| context.warn(warning));
     let mut report = report(&case, &plan, &comparison);
     context.say(tables::text(&case, &plan, &comparison));
+    let figure = picture::figure(&case, &comparison);
+    context.show(figure, "comparison", folder.as_ref().map(Folder::path))?;
     if let Some(folder) = folder {
         let stem = folder.path().join("comparison");
         tables::save(&comparison, &stem.with_extension("csv"))?;
-        picture::figure(&case, &comparison).save(&stem)?;
         folder.summarise(&report)?;
         report["folder"] = json!(folder.path().display().to_string());
         context.say(format_args!("\nTable and plot: {}.{{csv,png,svg}}", stem.display()));
@@ -71,13 +74,18 @@ fn distinct(schemes: &[Scheme]) -> Vec<Scheme> {
     schemes.iter().enumerate().filter(first).map(|(_, &scheme)| scheme).collect()
 }
 
-fn open(case: &Case, schemes: &[Scheme], args: &Args, context: &Context) -> Result<Folder, Error> {
+fn open(
+    case: &Case,
+    schemes: &[Scheme],
+    args: &Args,
+    folder: PathBuf,
+    context: &Context,
+) -> Result<Folder, Error> {
     let names: Vec<_> = schemes.iter().map(|scheme| scheme.name()).collect();
     let resolved =
         format!("# Compared: {}; --levels {:?}\n{}", names.join(","), args.levels, case.resolved());
-    let (folder, note) = (&context.folder(case.name()), &|text| context.note(text));
-    let destination = Destination { folder, resume: None, overwrite: args.overwrite, note };
-    let folder = claim(case.name(), &resolved, &destination, &LAYOUT)?;
+    let destination = Destination { folder, resume: None, overwrite: args.overwrite };
+    let folder = claim(case.name(), &resolved, &destination, &|text| context.note(text), &LAYOUT)?;
     folder.begin(case.name(), &resolved)?;
     Ok(folder)
 }

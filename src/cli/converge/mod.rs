@@ -5,9 +5,9 @@ mod results;
 use serde_json::{Value, json};
 
 use super::context::Context;
-use super::error::Error;
 use super::options::CaseArgs;
 use crate::case::Case;
+use crate::error::Error;
 use crate::exact::Norms;
 use crate::formats::{Folder, Layout, brief};
 use crate::run::study::{Stop, Study, StudyLevel, orders};
@@ -34,12 +34,14 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
-    let case = args.case.load()?;
+    let case = context.case(&args.case)?;
     let resolutions = resolutions(&case, args.levels)?;
     let mut study = Study::new(&case, &resolutions)?;
     case.warnings().iter().for_each(|warning| context.warn(warning));
-    let folder = case.output().enabled.then(|| open(&study, &resolutions, args.overwrite, context));
-    let folder = folder.transpose()?;
+    let folder = context.output(case.name()).filter(|_| case.output().enabled);
+    let destination =
+        folder.map(|folder| Destination { folder, resume: None, overwrite: args.overwrite });
+    let folder = destination.map(|own| open(&study, &resolutions, &own, context)).transpose()?;
 
     let outcome = run(&mut study, &resolutions, context);
     study.warnings.iter().for_each(|warning| context.warn(warning));
@@ -48,6 +50,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     if !study.levels.is_empty() {
         context.say(results.text());
     }
+    context.show(results.figure(), "convergence", folder.as_ref().map(Folder::path))?;
     if let Some(folder) = folder {
         results.save(folder.path())?;
         folder.summarise(&report)?;
@@ -93,15 +96,13 @@ fn resolutions(case: &Case, mut levels: Vec<u32>) -> Result<Vec<u32>, Error> {
 fn open(
     study: &Study,
     resolutions: &[u32],
-    overwrite: bool,
+    destination: &Destination,
     context: &Context,
 ) -> Result<Folder, Error> {
     let (case, note) = (study.finest(), &|text| context.note(text));
     let levels: Vec<_> = resolutions.iter().map(u32::to_string).collect();
     let resolved = format!("# ampfsi converge --levels {}\n{}", levels.join(","), case.resolved());
-    let destination =
-        Destination { folder: &context.folder(case.name()), resume: None, overwrite, note };
-    let folder = claim(case.name(), &resolved, &destination, &LAYOUT)?;
+    let folder = claim(case.name(), &resolved, destination, note, &LAYOUT)?;
     folder.begin(case.name(), &resolved)?;
     Ok(folder)
 }

@@ -48,8 +48,7 @@ impl<'a> Results<'a> {
 
     pub fn save(&self, folder: &Path) -> Result<(), WriteError> {
         self.write_csv(&folder.join("convergence.csv"))?;
-        write_atomic(&folder.join("convergence.tex"), self.latex().as_bytes())?;
-        self.figure().save(folder.join("convergence"))
+        write_atomic(&folder.join("convergence.tex"), self.latex().as_bytes())
     }
 
     fn caption(&self) -> String {
@@ -115,7 +114,7 @@ impl<'a> Results<'a> {
         )
     }
 
-    fn figure(&self) -> Figure {
+    pub fn figure(&self) -> Figure {
         let levels = &self.study.levels;
         let ticks = levels.iter().map(|level| (f64::from(level.n), level.n.to_string()));
         let mut panel =

@@ -21,7 +21,8 @@ pub(super) fn timings(timings: &Timings, nodes: usize, set_up: f64, total: f64) 
     })
 }
 
-pub(super) fn text(report: &Value) -> String {
+/// The report of a run as `ampfsi run` prints it for people.
+pub fn describe_run(report: &Value) -> String {
     let headline = format!(
         "{}: reached t = {} in {} steps on {} nodes, in {:.2} s",
         report["case"].as_str().unwrap_or_default(),

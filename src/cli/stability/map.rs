@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use serde_json::{Map, Value, json};
 
 use crate::cli::context::Context;
-use crate::cli::error::Error;
 use crate::cli::options::Settings;
 use crate::cli::table::align;
+use crate::error::Error;
 use crate::plot::stability::{
-    cfl_figure, growth_figure, impedance_figure, regions_figure, write_maps,
+    cfl_figure, growth_figure, impedance_figure, map_arrays, regions_figure, write_maps,
 };
 use crate::stability::{Outcome, StabilityMap};
 use crate::sweep_file::SweepFile;
@@ -26,19 +26,21 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let SweepFile { name, sweep, schemes, .. } = SweepFile::load(&args.sweep, &args.settings.set)?;
-    let folder = context.folder(&name);
+    let folder = context.output(&name);
+    let show = |figure, name| context.show(figure, name, folder.as_deref());
     // These need no sweep, so a folder that cannot be written is found at once.
-    cfl_figure(&sweep).save(folder.join("cfl-region"))?;
-    impedance_figure().save(folder.join("impedance"))?;
+    show(cfl_figure(&sweep), "cfl-region")?;
+    show(impedance_figure(), "impedance")?;
 
     let map = |scheme| {
         let progress = context.progress(format!("{scheme}"));
         sweep.map(scheme, &|fraction| progress.update(fraction, String::new))
     };
     let maps = schemes.into_iter().map(map).collect::<Result<Vec<_>, _>>()?;
-    regions_figure(&sweep, &maps).save(folder.join("regions"))?;
-    growth_figure(&sweep, &maps).save(folder.join("growth"))?;
-    write_maps(&folder, &sweep, &maps)?;
+    show(regions_figure(&sweep, &maps), "regions")?;
+    show(growth_figure(&sweep, &maps), "growth")?;
+    folder.iter().try_for_each(|folder| write_maps(folder, &sweep, &maps))?;
+    context.hand_over(|| map_arrays(&sweep, &maps));
 
     let points = sweep.viscous_cfl.count * sweep.impedance_ratio.count;
     let header =
@@ -51,10 +53,9 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         by_scheme.insert(map.scheme().name().into(), report);
     }
     context.say(align(&rows));
-    context.say(format_args!("\nfigures and tables are in {}", folder.display()));
-    Ok(
-        json!({ "shape": sweep.shape(), "points": points, "schemes": by_scheme, "folder": folder.to_string_lossy() }),
-    )
+    let mut report = json!({ "shape": sweep.shape(), "points": points, "schemes": by_scheme });
+    context.point_to(folder.as_deref(), "figures and tables", &mut report);
+    Ok(report)
 }
 
 /// One scheme's row of the table, and its part of the JSON report.

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::Case;
-use crate::cli::error::Error;
+use crate::error::Error;
 use crate::problem::Problem;
 use crate::simulation::Simulation;
 use crate::stability::local::Verdict;

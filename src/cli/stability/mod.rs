@@ -10,7 +10,7 @@ mod spectrum_map;
 use serde_json::Value;
 
 use super::context::Context;
-use super::error::Error;
+use crate::error::Error;
 use crate::stability::StabilityError;
 
 /// Find where a coupling is stable

@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use super::format::complex;
 use crate::cli::context::Context;
-use crate::cli::error::Error;
 use crate::cli::table::align;
+use crate::error::Error;
 use crate::stability::{NormalModes, Point, Scheme, StabilityError, normal_modes};
 
 /// Count and locate the growing modes of the model problem at one point

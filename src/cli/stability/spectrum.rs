@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use ndarray::Array1;
 use serde_json::{Value, json};
 
 use super::format::complex;
@@ -10,9 +11,9 @@ use super::spectrum_map::{self, ParameterSweep};
 use crate::Case;
 use crate::case::{FluidField, OutputSettings, SolidField};
 use crate::cli::context::Context;
-use crate::cli::error::Error;
 use crate::cli::options::CaseArgs;
 use crate::cli::table::align;
+use crate::error::Error;
 use crate::formats::{number, write_csv};
 use crate::plot::pictures::FieldPicture;
 use crate::plot::stability::spectrum_figure;
@@ -52,7 +53,7 @@ enum MethodName {
 }
 
 pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
-    let case = args.case.load()?;
+    let case = context.case(&args.case)?;
     let max_steps = args.max_steps.map_or(Options::DEFAULT.max_steps, |steps| steps as usize);
     let whole = |method| Request::Whole(Options { method, max_steps, ..Options::DEFAULT });
     let request = match args.method {
@@ -69,13 +70,12 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let progress = context.progress("spectrum");
     let found = Measurement::of(&case, request, &|done| progress.update(done, String::new))?;
     drop(progress);
-    let folder = context.folder(case.name());
+    let folder = context.output(case.name());
     describe(&found, context);
-    save(&case, &found, &folder)?;
-    context.say(format_args!("\nfigures and all factors are in {}", folder.display()));
+    show(&case, &found, folder.as_deref(), context)?;
     let (mut report, factors) = (found.summary(), found.spectrum.distinct_factors());
     report["factors"] = factors.iter().take(LISTED).map(factor_json).collect();
-    report["folder"] = json!(folder.to_string_lossy());
+    context.point_to(folder.as_deref(), "figures and all factors", &mut report);
     Ok(report)
 }
 
@@ -131,7 +131,12 @@ fn describe(found: &Measurement, context: &Context) {
     }
 }
 
-fn save(case: &Case, found: &Measurement, folder: &Path) -> Result<(), Error> {
+fn show(
+    case: &Case,
+    found: &Measurement,
+    folder: Option<&Path>,
+    context: &Context,
+) -> Result<(), Error> {
     let (spectrum, is_local) = (&found.spectrum, found.local.is_some());
     let name = format!("{}{}", case.name(), if is_local { ", frozen" } else { "" });
     let row = |Factor { value, waves }: &Factor| {
@@ -139,9 +144,17 @@ fn save(case: &Case, found: &Measurement, folder: &Path) -> Result<(), Error> {
         [value.norm(), value.re, value.im].map(number).into_iter().chain([waves]).collect()
     };
     let header = ["modulus", "re", "im", "waves"];
-    write_csv(&folder.join("spectrum.csv"), &header, spectrum.factors.iter().map(row))?;
+    if let Some(folder) = folder {
+        write_csv(&folder.join("spectrum.csv"), &header, spectrum.factors.iter().map(row))?;
+    }
+    let column =
+        |part: fn(&Factor) -> f64| Array1::from_iter(spectrum.factors.iter().map(part)).into_dyn();
+    context.hand_over(|| {
+        let waves = column(|factor| factor.waves.map_or(f64::NAN, |waves| waves as f64));
+        [("re", column(|own| own.value.re)), ("im", column(|own| own.value.im)), ("waves", waves)]
+    });
     let title = format!("{name}: growth {:.7} a step", spectrum.growth());
-    spectrum_figure(spectrum, &title).save(folder.join("spectrum"))?;
+    context.show(spectrum_figure(spectrum, &title), "spectrum", folder)?;
 
     let settings = OutputSettings {
         fluid_field: Some(FluidField::Speed),
@@ -154,5 +167,5 @@ fn save(case: &Case, found: &Measurement, folder: &Path) -> Result<(), Error> {
     let modulus = spectrum.factors.first().map_or(0.0, |factor| factor.value.norm());
     let title = format!("{name}: the leading mode, |A| = {modulus:.7}");
     let picture = FieldPicture::new(&settings, &spectrum.mode).draw(&spectrum.mode, &title);
-    Ok(picture.save(folder.join("mode"))?)
+    Ok(context.show(picture, "mode", folder)?)
 }

@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 use super::measure::{Measurement, Request};
 use crate::Case;
 use crate::cli::context::Context;
-use crate::cli::error::Error;
 use crate::cli::table::align;
 use crate::digits::rounded;
+use crate::error::Error;
 use crate::formats::{number, write_csv};
 use crate::plot::stability::spectrum_map_figure;
 use crate::stability::{Samples, at_most};
@@ -79,7 +79,7 @@ pub(super) fn execute(
     let header: Vec<_> = names
         .chain(["growth", "verdict", "stepper", "viscous_cfl", "residual"].map(String::from))
         .collect();
-    let (folder, progress) = (context.folder(case.name()), context.progress("spectra"));
+    let (folder, progress) = (context.output(case.name()), context.progress("spectra"));
     let (mut rows, mut growths, mut reports) = (Vec::new(), Vec::new(), Vec::new());
     for (index, point) in points.iter().enumerate() {
         let update =
@@ -87,7 +87,9 @@ pub(super) fn execute(
         let found = Measurement::of(&case_at(point)?, request, &update)?;
         rows.push(row(point, &found));
         // Written after every point, so that an interrupted sweep loses nothing.
-        write_csv(&folder.join("spectrum-map.csv"), &header, rows.clone())?;
+        if let Some(folder) = &folder {
+            write_csv(&folder.join("spectrum-map.csv"), &header, rows.clone())?;
+        }
         growths.push(found.spectrum.growth());
         let mut report = found.summary();
         report["parameters"] =
@@ -96,11 +98,16 @@ pub(super) fn execute(
     }
     drop(progress);
     let title = format!("{}, {}", case.name(), case.problem().coupling.name().to_uppercase());
-    spectrum_map_figure(&axes, &growths, &title).save(folder.join("spectrum-map"))?;
+    context.show(
+        spectrum_map_figure(&axes, &growths, &title),
+        "spectrum-map",
+        folder.as_deref(),
+    )?;
     context.say(align(&[vec![header], rows].concat()));
-    context.say(format_args!("\nthe map and its table are in {}", folder.display()));
-    let growth = growths.into_iter().fold(0.0, f64::max);
-    Ok(json!({ "growth": growth, "points": reports, "folder": folder.to_string_lossy() }))
+    let mut report =
+        json!({ "growth": growths.into_iter().fold(0.0, f64::max), "points": reports });
+    context.point_to(folder.as_deref(), "the map and its table", &mut report);
+    Ok(report)
 }
 
 /// Every combination of values, with the last axis running fastest.

@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use super::region::{conclude, search};
 use crate::Case;
 use crate::cli::context::Context;
-use crate::cli::error::Error;
 use crate::cli::stability::measure::{Measurement, Request};
 use crate::cli::table::align;
+use crate::error::Error;
 use crate::formats::{number, write_csv};
 use crate::plot::figure::{Figure, Panel};
 use crate::plot::stability::{error_panel, margin_panel};
@@ -102,9 +102,12 @@ fn advise(case: &Case, context: &Context) -> Result<(), Error> {
 }
 
 /// The largest error of any field relative to its size, or `None` if the run fails.
-fn relative_error(case: &Case) -> Option<f64> {
+fn relative_error(case: &Case, watch: impl Fn(f64)) -> Option<f64> {
     let mut simulation = case.simulation().ok()?;
-    simulation.run().ok()?;
+    while !simulation.finished() {
+        simulation.step().ok()?;
+        watch(simulation.time() / simulation.end_time());
+    }
     let accuracy = case.accuracy(&simulation)?;
     let fields = accuracy.errors.values().into_iter().zip(accuracy.scales.values());
     fields.filter(|(_, scale)| *scale > 0.0).map(|(error, scale)| error / scale).reduce(f64::max)
@@ -128,8 +131,8 @@ fn map_errors(
         x.iter().flat_map(|&c_am| y.iter().map(move |&c_ad| [c_am, c_ad])).chain(best).collect();
     let progress = context.progress("errors");
     let run = |(index, &pair)| {
-        progress.update(index as f64 / pairs.len() as f64, String::new);
-        Ok(relative_error(&with_constants(case, pair)?))
+        let watch = |part| progress.update((index as f64 + part) / pairs.len() as f64, String::new);
+        Ok(relative_error(&with_constants(case, pair)?, watch))
     };
     let errors = pairs.iter().enumerate().map(run).collect::<Result<Vec<_>, Error>>()?;
     drop(progress);
@@ -150,11 +153,9 @@ fn map_errors(
     let table = results().map(|(pair, error)| {
         vec![number(pair[0]), number(pair[1]), error.map(number).unwrap_or_default()]
     });
-    write_csv(
-        &context.folder(case.name()).join("tuning-errors.csv"),
-        &["c_am", "c_ad", "relative_error"],
-        table,
-    )?;
+    if let Some(folder) = context.output(case.name()) {
+        write_csv(&folder.join("tuning-errors.csv"), &["c_am", "c_ad", "relative_error"], table)?;
+    }
     let report = results().map(
         |([c_am, c_ad], error)| json!({ "c_am": c_am, "c_ad": c_ad, "relative_error": error }),
     );

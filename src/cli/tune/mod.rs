@@ -8,10 +8,9 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::context::Context;
-use super::error::Error;
-use super::options::Settings;
+use super::options::{CaseArgs, Settings};
 use super::table::align;
-use crate::Case;
+use crate::error::Error;
 use crate::formats::number;
 use crate::plot::figure::Figure;
 use crate::plot::stability::margin_panel;
@@ -35,10 +34,10 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let Args { sweep_or_case: path, settings, error_samples } = args;
-    if SweepFile::is_named_by(&path) {
+    if context.given_case().is_none() && SweepFile::is_named_by(&path) {
         tune_sweep(&SweepFile::load(&path, &settings.set)?, context)
     } else {
-        let case = Case::load_with(&path, &settings.set)?;
+        let case = context.case(&CaseArgs { case: path, settings })?;
         confirm::tune_case(&case, error_samples.into(), context)
     }
 }

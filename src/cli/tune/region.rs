@@ -1,9 +1,10 @@
 //! The region of stable constants on the model problem: the search for it, and its report.
 
+use ndarray::{Array2, arr1};
 use serde_json::{Value, json};
 
 use crate::cli::context::Context;
-use crate::cli::error::Error;
+use crate::error::Error;
 use crate::formats::{number, write_csv};
 use crate::plot::figure::Figure;
 use crate::stability::{Recommendation, Samples, Sweep, Tuning};
@@ -41,16 +42,21 @@ pub(super) fn conclude(
     mut report: Value,
     context: &Context,
 ) -> Result<Value, Error> {
-    let folder = context.folder(name);
-    figure.panel_size(320, 320).save(folder.join("tuning"))?;
-    let [x, y] = tuning.axes();
+    let (folder, [x, y]) = (context.output(name), tuning.axes());
+    context.show(figure.panel_size(320, 320), "tuning", folder.as_deref())?;
     let row = |c_am, c_ad| {
         vec![number(c_am), number(c_ad), tuning.margin(c_am, c_ad).map(number).unwrap_or_default()]
     };
-    let rows = x.iter().flat_map(|&c_am| y.iter().map(move |&c_ad| row(c_am, c_ad)));
-    write_csv(&folder.join("tuning.csv"), &["c_am", "c_ad", "margin"], rows)?;
-    context.say(format_args!("\nthe figure and its table are in {}", folder.display()));
-    report["folder"] = json!(folder.to_string_lossy());
+    if let Some(folder) = &folder {
+        let rows = x.iter().flat_map(|&c_am| y.iter().map(move |&c_ad| row(c_am, c_ad)));
+        write_csv(&folder.join("tuning.csv"), &["c_am", "c_ad", "margin"], rows)?;
+    }
+    context.hand_over(|| {
+        let margin = |(i, j)| tuning.margin(x[i], y[j]).unwrap_or(f64::NAN);
+        let margins = Array2::from_shape_fn((x.len(), y.len()), margin).into_dyn();
+        [("c_am", arr1(&x).into_dyn()), ("c_ad", arr1(&y).into_dyn()), ("margin", margins)]
+    });
+    context.point_to(folder.as_deref(), "the figure and its table", &mut report);
     report["recommended"] = Value::Null;
     if let Some([c_am, c_ad]) = best {
         let toml = format!("[coupling]\nscheme = \"amp\"\nc_am = {c_am}\nc_ad = {c_ad}");

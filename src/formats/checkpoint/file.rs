@@ -36,6 +36,9 @@ pub(crate) struct Header {
     pub frames: Vec<f64>,
     /// The end of each series, by its path in the folder.
     pub series: BTreeMap<String, Mark>,
+    /// What each control has been so far.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub controls: BTreeMap<String, Vec<f64>>,
 }
 
 /// The whole JSON of a file. Format 1 has no `arrays`, and may have no `records`.
@@ -158,6 +161,7 @@ mod tests {
 
     fn sample() -> Checkpoint {
         let header = Header {
+            controls: BTreeMap::new(),
             version: "1".into(),
             case: "format = 1".into(),
             time: 0.1 + 0.2,

@@ -67,9 +67,12 @@ impl Figure {
     /// Writes `stem.png` and `stem.svg`.
     pub fn save(&self, stem: impl AsRef<Path>) -> Result<(), WriteError> {
         let [png, svg] = ["png", "svg"].map(|suffix| with_suffix(stem.as_ref(), suffix));
-        let bytes = self.image(self.density).and_then(|image| Ok(image.to_png()?));
-        write_atomic(&png, &bytes.map_err(WriteError::at(&png))?)?;
+        write_atomic(&png, &self.png().map_err(WriteError::at(&png))?)?;
         write_atomic(&svg, self.svg().map_err(WriteError::at(&svg))?.as_bytes())
+    }
+
+    pub fn png(&self) -> io::Result<Vec<u8>> {
+        Ok(self.image(self.density)?.to_png()?)
     }
 
     /// The figure as pixels, `density` of them to a unit of length.

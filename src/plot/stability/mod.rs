@@ -7,7 +7,7 @@ mod tuning;
 
 pub(crate) use maps::{cfl_figure, growth_figure, impedance_figure, regions_figure};
 pub(crate) use spectrum::{spectrum_figure, spectrum_map_figure};
-pub(crate) use tables::write_maps;
+pub(crate) use tables::{map_arrays, write_maps};
 pub(crate) use tuning::{error_panel, margin_panel};
 
 use ndarray::Array2;

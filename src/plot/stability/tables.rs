@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ndarray::{Array1, Array4};
+use ndarray::{Array1, Array4, ArrayD};
 
 use crate::digits::rounded;
 use crate::formats::{Npz, WriteError, number, write_csv};
@@ -19,15 +19,31 @@ pub(crate) fn write_maps(
     let axes = AXES.into_iter().zip(sweep.axes());
     let mut npz = axes.fold(Npz::new(), |npz, (name, values)| npz.add(name, &Array1::from(values)));
     for map in maps {
-        let name = map.scheme().name();
-        write_table(&folder.join(format!("{name}.csv")), sweep, map)?;
-        let name = name.replace('-', "_");
-        let modulus = |outcome: Outcome| outcome.largest_modulus().unwrap_or(f64::NAN);
-        npz = npz
-            .add(&format!("{name}_unstable_roots"), &array(sweep, map, code))
-            .add(&format!("{name}_largest_modulus"), &array(sweep, map, modulus));
+        write_table(&folder.join(format!("{}.csv", map.scheme().name())), sweep, map)?;
+        let [roots, moduli] = array_names(map);
+        npz = npz.add(&roots, &array(sweep, map, code)).add(&moduli, &array(sweep, map, modulus));
     }
     npz.save(&folder.join("map.npz"))
+}
+
+/// The arrays of `map.npz`, all as floating-point numbers.
+pub(crate) fn map_arrays(sweep: &Sweep, maps: &[StabilityMap]) -> Vec<(String, ArrayD<f64>)> {
+    let axis = |(name, values): (&str, _)| (name.into(), Array1::from_vec(values).into_dyn());
+    let of_map = |map| {
+        let arrays =
+            [array(sweep, map, |outcome| code(outcome).into()), array(sweep, map, modulus)];
+        array_names(map).into_iter().zip(arrays.map(Array4::into_dyn))
+    };
+    AXES.into_iter().zip(sweep.axes()).map(axis).chain(maps.iter().flat_map(of_map)).collect()
+}
+
+fn array_names(map: &StabilityMap) -> [String; 2] {
+    let scheme = map.scheme().name().replace('-', "_");
+    ["unstable_roots", "largest_modulus"].map(|array| format!("{scheme}_{array}"))
+}
+
+fn modulus(outcome: Outcome) -> f64 {
+    outcome.largest_modulus().unwrap_or(f64::NAN)
 }
 
 /// The count, or −1 outside the CFL region, or −2 where it is unresolved.

@@ -3,6 +3,7 @@
 mod fields;
 mod plan;
 
+use std::panic::resume_unwind;
 use std::sync::Mutex;
 use std::time::Instant;
 
@@ -138,7 +139,9 @@ fn run_all(plan: &Plan, lines: &[Line], watch: &(dyn Fn(f64, &Job) + Sync)) -> V
         let advance = |share: f64| {
             let mut done = done.lock().expect("no job panics while it reports");
             *done += share * job.work;
-            watch(*done / total, job);
+            let share = *done / total;
+            drop(done);
+            watch(share, job);
         };
         let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build();
         (index, alone.expect("one more thread can start").install(|| run_one(job, lines, &advance)))
@@ -148,7 +151,7 @@ fn run_all(plan: &Plan, lines: &[Line], watch: &(dyn Fn(f64, &Job) + Sync)) -> V
         let workers: Vec<_> = (0..rayon::current_num_threads()).map(worker).collect();
         workers
             .into_iter()
-            .flat_map(|worker| worker.join().expect("a job does not panic"))
+            .flat_map(|worker| worker.join().unwrap_or_else(|cause| resume_unwind(cause)))
             .collect()
     });
     ended.sort_by_key(|(index, _)| *index);

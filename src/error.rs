@@ -1,6 +1,6 @@
-//! Every way that a command can end badly, with its exit status.
+//! Every way that a run or a command can end badly, with its exit status.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
 use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme};
@@ -9,21 +9,26 @@ use serde_json::{Value, json};
 use crate::formats::WriteError;
 use crate::input::CaseError;
 use crate::plot::pictures::sketch_figure;
-use crate::run::RunError;
 
-pub(super) struct Error {
+/// Why a run or a command has ended badly. It displays as the command prints it.
+pub struct Error {
     kind: ErrorKind,
     cause: miette::Report,
     /// Further fields for `--json`.
-    details: Box<Value>,
+    pub(crate) details: Box<Value>,
 }
 
-/// The discriminant is the exit status.
-#[derive(Clone, Copy)]
-enum ErrorKind {
+/// The sort of an [`Error`]. The discriminant is the command's exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file could not be read or written.
     Io = 1,
+    /// Bad input, found before any work.
     Input = 2,
+    /// The computation started and could not go on.
     Failed = 3,
+    /// It was asked to stop.
     Interrupted = 130,
 }
 
@@ -33,42 +38,56 @@ impl Error {
     }
 
     /// A file or a stream could not be read or written.
-    pub fn io(message: impl Display) -> Self {
+    pub(crate) fn io(message: impl Display) -> Self {
         Self::new(ErrorKind::Io, message)
     }
 
     /// Bad input, found before any work. The message gives the cause and the remedy.
-    pub fn input(message: impl Display) -> Self {
+    pub(crate) fn input(message: impl Display) -> Self {
         Self::new(ErrorKind::Input, message)
     }
 
     /// Bad input that can point at its place in a file.
-    pub fn diagnostic(cause: impl Diagnostic + Send + Sync + 'static) -> Self {
+    pub(crate) fn diagnostic(cause: impl Diagnostic + Send + Sync + 'static) -> Self {
         Self { cause: miette::Report::new(cause), ..Self::input("") }
     }
 
     /// The computation started and could not go on.
-    pub fn failed(message: impl Display) -> Self {
+    pub(crate) fn failed(message: impl Display) -> Self {
         Self::new(ErrorKind::Failed, message)
     }
 
-    pub fn interrupted(message: impl Display) -> Self {
+    pub(crate) fn interrupted(message: impl Display) -> Self {
         Self::new(ErrorKind::Interrupted, message)
     }
 
     /// Adds the fields of an object to what `--json` prints.
-    pub fn with_details(self, details: Value) -> Self {
+    pub(crate) fn with_details(self, details: Value) -> Self {
         Self { details: Box::new(details), ..self }
     }
 
-    pub fn exit_status(&self) -> u8 {
+    /// What sort of error it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// What to do about it, which the message also says.
+    pub fn remedy(&self) -> Option<String> {
+        let of_failure = || self.details["failure"]["remedy"].as_str().map(String::from);
+        let last_clause =
+            || Some(self.cause.to_string().lines().next()?.rsplit_once("; ")?.1.into());
+        self.cause.help().map(|help| help.to_string()).or_else(of_failure).or_else(last_clause)
+    }
+
+    pub(crate) fn exit_status(&self) -> u8 {
         self.kind as u8
     }
 
-    pub fn for_people(&self) -> String {
+    pub(crate) fn for_people(&self) -> String {
         self.render(GraphicalTheme::default())
     }
 
+    /// The object that `--json` prints, with the fields of the report as far as it got.
     pub fn to_json(&self) -> Value {
         let status = match self.kind {
             ErrorKind::Interrupted => "interrupted",
@@ -77,12 +96,12 @@ impl Error {
         let mut report = self.details.as_ref().clone();
         report["status"] = json!(status);
         report["exit_status"] = json!(self.exit_status());
-        report["error"] = json!(self.render(GraphicalTheme::none()).trim_start_matches("error: "));
+        report["error"] = json!(self.to_string());
         report
     }
 
     /// Draws a fault in the geometry, and says where the picture is.
-    pub fn illustrate(&mut self, folder: impl Fn(&str) -> PathBuf) -> Option<String> {
+    pub(crate) fn illustrate(&mut self, folder: impl Fn(&str) -> PathBuf) -> Option<String> {
         let (file, sketch) = self.cause.downcast_ref::<CaseError>()?.sketch()?;
         let name = Path::new(file).file_stem()?.to_string_lossy();
         let stem = folder(&name).join("fault");
@@ -118,14 +137,20 @@ impl From<CaseError> for Error {
     }
 }
 
-impl From<RunError> for Error {
-    fn from(error: RunError) -> Self {
-        match error {
-            RunError::Refused(error) => error.into(),
-            RunError::Write(error) => error.into(),
-        }
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.render(GraphicalTheme::none()).trim_start_matches("error: "))
     }
 }
+
+/// Readable, since this is what `unwrap` and a failing `main` print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}
 
 impl From<WriteError> for Error {
     fn from(error: WriteError) -> Self {
