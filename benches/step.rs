@@ -6,16 +6,23 @@
 use std::error::Error;
 use std::process::Command;
 
-use ampfsi::Case;
+use ampfsi::{Case, Simulation};
 
 /// The case, its n, the threads, and the most steps to take.
-const ROWS: [[&str; 4]; 6] = [
+const ROWS: [[&str; 4]; 13] = [
     ["longitudinal-piston", "160", "1", "1000"],
     ["longitudinal-piston", "160", "2", "1000"],
     ["longitudinal-piston", "640", "2", "200"],
     ["radial-piston", "100", "2", "1000"],
     ["five-bodies", "40", "2", "500"],
     ["five-bodies", "126", "2", "150"],
+    ["piston-3d", "40", "2", "90"],
+    ["piston-3d", "86", "2", "45"],
+    ["driven-cavity-3d", "64", "2", "90"],
+    ["driven-cavity-3d", "138", "2", "45"],
+    ["elastic-tube-3d", "24", "2", "150"],
+    ["sphere", "10", "2", "150"],
+    ["sphere", "22", "2", "45"],
 ];
 
 /// The most memory that the process has held, where Linux tells.
@@ -25,33 +32,47 @@ fn peak_bytes() -> Option<f64> {
     Some(1024.0 * line.split_whitespace().nth(1)?.parse::<f64>().ok()?)
 }
 
+/// The steps, the iterations of the two kinds of solve, and the seconds of each stage, so far.
+fn counts(simulation: &Simulation) -> Vec<f64> {
+    let timings = simulation.timings();
+    let counts = [timings.steps as usize, timings.velocity_iterations, timings.pressure_iterations];
+    counts
+        .map(|count| count as f64)
+        .into_iter()
+        .chain(timings.stages().map(|stage| stage.1))
+        .collect()
+}
+
 fn measure(name: &str, n: usize, threads: usize, steps: u64) -> Result<(), Box<dyn Error>> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
     let case = Case::load(name)?.set("n", n)?;
     let before = peak_bytes();
     let mut simulation = pool.install(|| case.simulation())?;
-    pool.install(|| {
-        while !simulation.finished() && simulation.steps() < steps {
-            simulation.step()?;
-        }
-        Ok::<(), ampfsi::Failure>(())
-    })?;
+    let mut advance = |last: u64| {
+        pool.install(|| {
+            while !simulation.finished() && simulation.steps() < last {
+                simulation.step()?;
+            }
+            Ok::<_, ampfsi::Failure>(counts(&simulation))
+        })
+    };
+    // The first third holds the start, when the step changes and the solvers are built.
+    let (early, late) = (advance(steps / 3)?, advance(steps)?);
+    let spent: Vec<_> = late.iter().zip(early).map(|(late, early)| late - early).collect();
 
-    let (timings, nodes) = (simulation.timings(), simulation.nodes() as f64);
-    let nanoseconds = |seconds: f64| 1e9 * seconds / (nodes * timings.steps as f64);
-    let total = nanoseconds(timings.stages().map(|stage| stage.1).sum());
+    let (steps, nodes) = (spent[0], simulation.nodes() as f64);
+    let nanoseconds = |seconds: f64| 1e9 * seconds / (nodes * steps);
+    let total = nanoseconds(spent[3..].iter().sum());
     let bytes =
         peak_bytes().zip(before).map_or(f64::NAN, |(after, before)| (after - before) / nodes);
     println!(
         "{name}, n = {n}, {nodes} nodes, {threads} thread(s): {total:.0} ns a node and step, {bytes:.0} bytes a node"
     );
-    let stages: Vec<_> = timings
-        .stages()
-        .map(|(stage, seconds)| format!("{stage} {:.0}", nanoseconds(seconds)))
+    let stages = simulation.timings().stages().zip(&spent[3..]);
+    let stages: Vec<_> = stages
+        .map(|((stage, _), &seconds)| format!("{stage} {:.0}", nanoseconds(seconds)))
         .collect();
-    let per_solve = |iterations: usize| iterations as f64 / (2 * timings.steps) as f64;
-    let (velocity, pressure) =
-        (per_solve(timings.velocity_iterations), per_solve(timings.pressure_iterations));
+    let [velocity, pressure] = [1, 2].map(|kind| spent[kind] / (2.0 * steps));
     println!(
         "    {}\n    iterations a solve: velocity {velocity:.1}, pressure {pressure:.1}",
         stages.join(", ")

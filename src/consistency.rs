@@ -1,10 +1,11 @@
 //! Warnings about data that contradict one another, so that the results would mean nothing.
 
 use crate::exact::{Exact, ExactFluid};
-use crate::geometry::{Edge, Point, distance, samples};
-use crate::grid::{GridSpec, Side};
+use crate::geometry::{Edge, samples};
+use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled, trace, vector};
+use crate::grid::{GridSpec, Side, side_indices};
 use crate::message::{brief, show_point};
-use crate::problem::{FluidSide, FluidSpec, Problem, SolidSide, VectorData};
+use crate::problem::{FluidSide, FluidSpec, Problem, SolidGrid, SolidSide, VectorData};
 use crate::solver::{LEAST_SWEEP_STEPS, Pace, Stride};
 
 /// A mismatch counts above this fraction of the field's size. It is a convention, set well above
@@ -18,7 +19,7 @@ const NET_INFLOW: f64 = 0.01;
 const STEP_MARGIN: f64 = 0.8;
 
 /// A warning if the given velocities would change the volume of an enclosed fluid.
-pub(crate) fn trapped_inflow(fluid: &FluidSpec<2>, end: f64) -> Option<String> {
+pub(crate) fn trapped_inflow<const D: usize>(fluid: &FluidSpec<D>, end: f64) -> Option<String> {
     // Powers of the golden ratio do not keep in step with periodic data, as round fractions would.
     let mut times = [0.0, 0.146, 0.382, 0.618, 1.0].map(|fraction| fraction * end).into_iter();
     let (t, net) = times.find_map(|t| {
@@ -34,7 +35,7 @@ pub(crate) fn trapped_inflow(fluid: &FluidSpec<2>, end: f64) -> Option<String> {
 }
 
 /// A warning if steps of the fixed length `dt` miss how the data vary.
-pub(crate) fn skipped_data(problem: &Problem<2>, dt: f64) -> Option<String> {
+pub(crate) fn skipped_data<const D: usize>(problem: &Problem<D>, dt: f64) -> Option<String> {
     /// The number of evenly spaced times at which the data are sampled.
     const SAMPLE_TIMES: u32 = 32;
     /// Under 16 steps a period, BDF2's error exceeds 5%, and Crank-Nicolson's 1.3%.
@@ -57,28 +58,35 @@ pub(crate) fn skipped_data(problem: &Problem<2>, dt: f64) -> Option<String> {
 }
 
 /// −∮ v·n and ∮ |v| over the sides that give v, by the midpoint rule.
-fn boundary_flow(fluid: &FluidSpec<2>, t: f64) -> [f64; 2] {
-    const H: f64 = 1.0 / 512.0;
-    let [mut net, mut gross] = [0.0; 2];
+fn boundary_flow<const D: usize>(fluid: &FluidSpec<D>, t: f64) -> [f64; 2] {
+    let count: usize = if D == 2 { 512 } else { 64 };
+    let (share, [mut net, mut gross]) = ((count as f64).powi(1 - D as i32), [0.0; 2]);
     for (stretch, condition) in fluid.surfaces() {
         let FluidSide::Velocity(Some(velocity)) = condition else { continue };
         let edge = Edge { grid: &fluid.grids[stretch.grid].grid, side: stretch.side };
-        let nodes = stretch.nodes(edge.cells() + 1);
-        let is_own = |s: &f64| nodes.contains(&((s * edge.cells() as f64).round() as usize));
-        for s in (0..512).map(|k| (f64::from(k) + 0.5) * H).filter(is_own) {
-            let length = distance(edge.at(s - 0.5 * H), edge.at(s + 0.5 * H));
-            let (v, normal) = (velocity(edge.at(s), t), edge.normal(s));
-            net -= length * (v[0] * normal[0] + v[1] * normal[1]);
-            gross += length * v[0].hypot(v[1]);
+        // Only a curve has pieces.
+        let (along, cells) = ((stretch.side.axis + 1) % D, edge.grid.cells);
+        let is_own = |r: &[f64; D]| {
+            D == 3
+                || stretch
+                    .nodes(cells[along] + 1)
+                    .contains(&((r[along] * cells[along] as f64).round() as usize))
+        };
+        let middles = side_indices([count - 1; D], stretch.side)
+            .map(|index| index.map(|k| (k as f64 + 0.5) / count as f64));
+        for r in middles.filter(is_own) {
+            let (v, area) = (velocity(edge.point(r), t), scaled(edge.area_at(r), share));
+            net -= dot(v, area);
+            gross += norm(v) * norm(area);
         }
     }
     [net, gross]
 }
 
 /// A warning for each condition that the exact solution does not meet.
-pub(crate) fn unmet_conditions(
-    exact: &Exact,
-    problem: &Problem<2>,
+pub(crate) fn unmet_conditions<const D: usize>(
+    exact: &Exact<D>,
+    problem: &Problem<D>,
     solenoidal: bool,
 ) -> Vec<String> {
     // A periodic mismatch could vanish at a round fraction of the run, so take the golden section.
@@ -88,7 +96,7 @@ pub(crate) fn unmet_conditions(
             if solenoidal {
                 audit.divergence(fluid, &part.grid);
             }
-            for side in Side::all::<2>() {
+            for side in Side::all::<D>() {
                 if let FluidSide::Velocity(given) = &part.sides[side.index()] {
                     audit.side("velocity", &fluid.velocity, given, Edge { grid: &part.grid, side });
                 }
@@ -98,7 +106,7 @@ pub(crate) fn unmet_conditions(
     }
     for (solid, spec) in exact.solids.iter().zip(&problem.solids) {
         for (part, side) in
-            spec.grids.iter().flat_map(|part| Side::all::<2>().map(move |s| (part, s)))
+            spec.grids.iter().flat_map(|part| Side::all::<D>().map(move |s| (part, s)))
         {
             if let SolidSide::Displacement(given) = &part.sides[side.index()] {
                 audit.side(
@@ -120,27 +128,36 @@ struct Audit {
 }
 
 impl Audit {
-    fn side(
+    fn side<const D: usize>(
         &mut self,
         what: &str,
-        exact: &VectorData<2>,
-        given: &Option<VectorData<2>>,
-        edge: Edge,
+        exact: &VectorData<D>,
+        given: &Option<VectorData<D>>,
+        edge: Edge<D>,
     ) {
         let t = self.t;
-        let gap = |x| distance(exact(x, t), given.as_ref().map_or([0.0; 2], |given| given(x, t)));
+        let gap = |x| distance(exact(x, t), given.as_ref().map_or([0.0; D], |given| given(x, t)));
         let claim = format!("{what} differs from that of {}.{}", edge.grid.name, edge.side.name());
         self.compare(&claim, edge.nodes(), self.size(exact, edge.grid), gap);
     }
 
-    fn interfaces(&mut self, fluid: &ExactFluid, exact: &Exact, problem: &Problem<2>) {
+    fn interfaces<const D: usize>(
+        &mut self,
+        fluid: &ExactFluid<D>,
+        exact: &Exact<D>,
+        problem: &Problem<D>,
+    ) {
         let t = self.t;
         for interface in &problem.interfaces {
             let solid = &exact.solids[interface.solid];
-            let grid = &problem.solids[interface.solid].grids[interface.solid_grid].grid;
-            let gap = |x: Point| {
-                let u = if problem.linearised { [0.0; 2] } else { (solid.displacement)(x, t) };
-                distance((fluid.velocity)([x[0] + u[0], x[1] + u[1]], t), (solid.velocity)(x, t))
+            let Some(SolidGrid { grid, .. }) =
+                problem.solids[interface.solid].grids.get(interface.solid_grid)
+            else {
+                continue;
+            };
+            let gap = |x: [f64; D]| {
+                let u = if problem.linearised { [0.0; D] } else { (solid.displacement)(x, t) };
+                distance((fluid.velocity)(add_scaled(x, 1.0, u), t), (solid.velocity)(x, t))
             };
             let nodes = Edge { grid, side: interface.solid_side }.nodes();
             let size = self.size(&solid.velocity, grid);
@@ -149,26 +166,34 @@ impl Audit {
     }
 
     /// Compares |∇·v| with the largest entry of ∇v and with |v| over the grid's size.
-    fn divergence(&mut self, fluid: &ExactFluid, grid: &GridSpec<2>) {
+    fn divergence<const D: usize>(&mut self, fluid: &ExactFluid<D>, grid: &GridSpec<D>) {
         let (t, points) = (self.t, samples(grid));
         let extent = points.iter().map(|&x| distance(x, points[0])).fold(0.0, f64::max);
         let h = 1e-7 * extent;
-        let slope = |x: Point, axis: usize| {
-            let at =
-                |step: f64| (fluid.velocity)([0, 1].map(|c| x[c] + f64::from(c == axis) * step), t);
-            [0, 1].map(|c| (at(h)[c] - at(-h)[c]) / (2.0 * h))
+        let gradient = |x: [f64; D]| -> [[f64; D]; D] {
+            std::array::from_fn(|axis| {
+                let at =
+                    |step: f64| (fluid.velocity)(vector(|c| x[c] + f64::from(c == axis) * step), t);
+                scaled(minus(at(h), at(-h)), 0.5 / h)
+            })
         };
-        let slopes = points.iter().flat_map(|&x| [slope(x, 0), slope(x, 1)]).flatten();
+        let slopes = points.iter().flat_map(|&x| gradient(x)).flatten();
         let size = slopes.map(f64::abs).fold(self.size(&fluid.velocity, grid) / extent, f64::max);
-        let divergence = |x| (slope(x, 0)[0] + slope(x, 1)[1]).abs();
+        let divergence = |x| trace(gradient(x)).abs();
         self.compare("velocity has a divergence that differs from zero", points, size, divergence);
     }
 
-    fn size(&self, field: &VectorData<2>, grid: &GridSpec<2>) -> f64 {
-        samples(grid).into_iter().map(|x| distance(field(x, self.t), [0.0; 2])).fold(0.0, f64::max)
+    fn size<const D: usize>(&self, field: &VectorData<D>, grid: &GridSpec<D>) -> f64 {
+        samples(grid).into_iter().map(|x| distance(field(x, self.t), [0.0; D])).fold(0.0, f64::max)
     }
 
-    fn compare(&mut self, claim: &str, points: Vec<Point>, size: f64, gap: impl Fn(Point) -> f64) {
+    fn compare<const D: usize>(
+        &mut self,
+        claim: &str,
+        points: Vec<[f64; D]>,
+        size: f64,
+        gap: impl Fn([f64; D]) -> f64,
+    ) {
         let worst = points.into_iter().map(|x| (gap(x), x)).max_by(|a, b| a.0.total_cmp(&b.0));
         if let Some((gap, x)) = worst.filter(|(gap, _)| *gap > TOLERANCE * size) {
             let (gap, x, t) = (brief(gap), show_point(x), brief(self.t));
@@ -177,4 +202,8 @@ impl Audit {
             ));
         }
     }
+}
+
+fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    norm(minus(a, b))
 }

@@ -116,6 +116,28 @@ fn bisect_items<A: Send, B: Send>(
     );
 }
 
+/// For each item, `write`s to the `state` what `read` makes of it. With a `grain`, a longer list is read
+/// in parallel pieces of that size before any is written, so no item may read what another writes.
+#[inline]
+pub(crate) fn read_then_write<A: Sync, S: Sync + ?Sized, R: Send + Copy>(
+    (items, grain): (&[A], Option<usize>),
+    state: &mut S,
+    read: impl Fn(&A, &S) -> R + Sync,
+    mut write: impl FnMut(&A, R, &mut S),
+) {
+    let Some(grain) = grain.filter(|&grain| items.len() > grain && !IS_SERIAL.get()) else {
+        return items.iter().for_each(|item| write(item, read(item, state), state));
+    };
+    let mut results = vec![read(&items[0], state); items.len()];
+    Pieces { unit: 1, grain }.for_each(&mut results, &|results, start| {
+        results
+            .iter_mut()
+            .zip(&items[start..])
+            .for_each(|(result, item)| *result = read(item, state))
+    });
+    items.iter().zip(results).for_each(|(item, result)| write(item, result, state));
+}
+
 /// A function of one piece of a slice, and of the index in the whole slice at which the piece
 /// starts.
 type Work<'a, T, R> = &'a (dyn Fn(&mut [T], usize) -> R + Sync);

@@ -18,14 +18,14 @@ from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
 
 def assert_same(found, expected):
     """VTK lists the nodes row by row, and gives every vector three components."""
-    nodes = expected.shape[0] * expected.shape[1]
+    nodes = len(found)
     found, expected = found.reshape(nodes, -1), expected.reshape(nodes, -1)
     np.testing.assert_array_equal(found[:, : expected.shape[1]], expected)
     assert not found[:, expected.shape[1] :].any()
 
 
 def check_welded(found, corners, expected):
-    """Each point's value lies among those that its triangles have there."""
+    """Each point's value lies among those that its triangles or tetrahedra have there."""
     expected = expected.reshape(corners.size, -1)
     found, padding = np.hsplit(found.reshape(len(found), -1), [expected.shape[1]])
     assert not padding.any()
@@ -35,27 +35,35 @@ def check_welded(found, corners, expected):
     assert ((least <= found) & (found <= greatest)).all()
 
 
+def shifted(nodes, corner):
+    """The values at one corner of every cell."""
+    return nodes[tuple(slice(1, None) if high else slice(-1) for high in corner)]
+
+
 def check_block(block, arrays):
-    """Returns the corners of each visible triangle, as indices of VTK's points."""
+    """Returns the corners of a simplex in each visible cell, as indices of VTK's points."""
     used = arrays.pop("used")
     del arrays["reference"]
     data = {name: block.GetPointData().GetArray(name) for name in arrays}
     data["position"] = block.GetPoints().GetData()
+    # A cell's first node, and its neighbour along each axis.
+    axes = np.eye(used.ndim, dtype=int)[::-1]
+    simplex = [0 * axes[0], *axes]
     if block.IsA("vtkUnstructuredGrid"):
-        corners = vtk_to_numpy(block.GetCells().GetConnectivityArray()).reshape(-1, 3)
+        corners = vtk_to_numpy(block.GetCells().GetConnectivityArray()).reshape(-1, len(simplex))
         for name, strip in arrays.items():
-            expected = np.stack([strip[0::3, 0], strip[0::3, 1], strip[1::3, 0]], axis=1)
+            expected = np.stack([strip[(slice(k, None, 3), *rest)] for k, *rest in simplex], axis=1)
             check_welded(vtk_to_numpy(data[name]), corners, expected)
         position = vtk_to_numpy(data["position"])
         assert len(np.unique(position.round(10), axis=0)) == len(position)
         return corners
     for name, expected in arrays.items():
         assert_same(vtk_to_numpy(data[name]), expected)
-    cells = used[1:, 1:] & used[1:, :-1] & used[:-1, 1:] & used[:-1, :-1]
+    cells = np.all([shifted(used, corner) for corner in np.ndindex((2,) * used.ndim)], axis=0)
     for flags, is_visible in (used, block.IsPointVisible), (cells, block.IsCellVisible):
         assert [bool(is_visible(index)) for index in range(flags.size)] == list(flags.flat)
     index = np.arange(used.size).reshape(used.shape)
-    return np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, :-1]], axis=-1)[cells]
+    return np.stack([shifted(index, corner) for corner in simplex], axis=-1)[cells]
 
 
 def probe(block, points, locator=None):
@@ -76,7 +84,8 @@ def check_probes(block, corners):
     """VTK must find a point in every tenth cell, and give it the value of the nodes there."""
     position = vtk_to_numpy(block.GetPoints().GetData())
     velocity = vtk_to_numpy(block.GetPointData().GetArray("velocity"))
-    weights, sample = np.array([0.69, 0.3, 0.01]), corners[::10]
+    weights = np.array([0.69, 0.3, 0.01] if corners.shape[1] == 3 else [0.68, 0.3, 0.01, 0.01])
+    sample = corners[::10]
     # VTK's default search starts at the nearest node, and can miss a point in a slender triangle.
     locator = vtkStaticCellLocator() if block.IsA("vtkUnstructuredGrid") else None
     found, is_valid = probe(block, weights @ position[sample], locator)
@@ -87,9 +96,10 @@ def check_probes(block, corners):
 
 def check_line(blocks):
     """Every point of an upright line near the right end of the first block lies in some block."""
-    left, right, bottom, top = blocks[0].GetBounds()[:4]
+    left, right, bottom, top, back, front = blocks[0].GetBounds()
     y = np.linspace(bottom, top, 51)[1:-1]
-    line = np.stack([np.full_like(y, left + 0.93 * (right - left)), y, 0 * y], axis=1)
+    x, z = np.full_like(y, left + 0.93 * (right - left)), np.full_like(y, (back + front) / 2)
+    line = np.stack([x, y, z], axis=1)
     assert np.any([probe(block, line)[1] for block in blocks], axis=0).all()
 
 

@@ -71,6 +71,9 @@ def shade(
     fields: Fields, fluid: str | None, solid: str | None, ax: Axes | None, options: dict[str, Any]
 ) -> Axes:
     """Each medium with a colour bar of its own."""
+    if any(grid.position.shape[-1] == 3 for grid in fields.values()):
+        remedy = "use the result's own picture, which shows the plane in output.slice"
+        raise refusal("Matplotlib shades only fields in two dimensions", remedy)
     ax = axes(ax)
     extent = np.ptp(np.concatenate([own.position.reshape(-1, 2) for own in fields.values()]), 0)
     location = "bottom" if extent[0] > 2 * extent[1] else "right"
@@ -87,7 +90,8 @@ def shade(
             x, y = grid.position.reshape(-1, 2).T
             shown = ax.tripcolor(x, y, values.ravel(), triangles=_triangles(grid), **style)
         label = f"{'fluid' if is_fluid else 'solid'} {quantity}"
-        ax.figure.colorbar(shown, ax=ax, label=label, location=location, shrink=0.7)
+        bar = ax.figure.colorbar(shown, ax=ax, label=label, location=location, shrink=0.7)
+        bar.ax.locator_params(nbins=4)
     ax.set(aspect="equal", xlabel="x", ylabel="y", title=f"t = {fields.time:.6g}")
     ax.margins(0)
     return ax

@@ -22,10 +22,11 @@ class Grid(Named[Array]):
     All have ``position``, ``reference`` (the undeformed position) and ``velocity``. The fluid adds
     ``pressure``, ``vorticity`` and ``divergence``, and a solid ``displacement`` and ``stress``
     (xx, xy, yy). On a grid they are indexed ``[j, i]``, and on a mesh ``[triangle, corner]``. A
-    vector or a tensor has one more index, for its component.
+    vector or a tensor has one more index, for its component. In three dimensions the indices are
+    ``[k, j, i]`` or ``[tetrahedron, corner]``, and a stress is (xx, xy, xz, yy, yz, zz).
 
     Attributes:
-        is_mesh: Whether it is a mesh of triangles.
+        is_mesh: Whether it is a mesh of triangles or tetrahedra.
         used: False at the nodes in a hole of overlapping grids, where the values mean nothing.
     """
 

@@ -38,12 +38,12 @@ class Series(Named[Array]):
 
     def plot(self, *quantities: str, ax: Axes | None = None, **style: Any) -> Axes:
         """Plot some columns, or all, against time; those of a line probe along it, at the end."""
-        places = ("time", "x", "y") if self._is_line else ("time",)
-        names = quantities or [name for name in self if name not in places]
+        places = [name for name in "xyz" if self._is_line and name in self]
+        names = quantities or [name for name in self if name not in ["time", *places]]
         if not self._is_line:
             curves = [(name, self.time, self[name]) for name in names]
             return _matplotlib.lines(ax, curves, "time", **style)
-        across = max(places[1:], key=lambda axis: np.ptp(self[axis][-1]))
+        across = max(places, key=lambda axis: np.ptp(self[axis][-1]))
         curves = [(name, self[across][-1], self[name][-1]) for name in names]
         return _matplotlib.lines(ax, curves, across, **style)
 

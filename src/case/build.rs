@@ -1,11 +1,13 @@
 //! From the tables of a file to a checked problem.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::compare::CompareSettings;
 use super::coupling::ChosenScheme;
-use super::exact::Media;
+use super::exact::{ExactTable, Media};
 use super::file::CaseFile;
+use super::fluid::{Conditions, FluidTable};
 use super::forces::Force;
 use super::interfaces;
 use super::layout::CaseGrids;
@@ -15,24 +17,26 @@ use super::settings::{CheckpointSettings, OutputSettings};
 use super::solid::SolidTable;
 use super::stepping::Stop;
 use crate::consistency;
-use crate::exact::{Elastic, Exact};
+use crate::exact::{Elastic, Exact, Solution};
 use crate::expression::names_in;
 use crate::geometry::Edge;
 use crate::input::{
     BYTES_PER_NODE, Checked, Controls, Key, Scope, Short, entries, reserve_for_implicit_solids,
 };
 use crate::message::brief;
-use crate::problem::{FluidSpec, InterfaceSpec, Law, Problem, SolidSpec};
+use crate::problem::{AnyProblem, FluidSide, FluidSpec, InterfaceSpec, Law, Problem, SolidSpec};
 use crate::rivals::options::Method;
 use crate::simulation::with_fallbacks;
 
 /// Everything in a case, evaluated.
 #[derive(Clone)]
 pub(super) struct Built {
-    pub problem: Problem<2>,
+    pub problem: AnyProblem,
     pub galerkin: Option<Galerkin>,
     pub compare: CompareSettings,
-    pub exact: Option<Exact>,
+    pub exact: Option<Arc<dyn Solution>>,
+    /// The same, for what reads it point by point in the plane.
+    pub plane_exact: Option<Exact>,
     pub probes: Vec<ProbeRequest>,
     pub forces: Vec<Force>,
     pub stop: Option<Stop>,
@@ -50,42 +54,107 @@ pub(super) struct Built {
 impl CaseFile {
     pub fn build(&self) -> Checked<Built> {
         let mut scope = self.scope()?;
-        let mesh = self.mesh(&mut scope)?;
-        let mut exact = self.exact(&mut scope)?;
         self.check_solid_names()?;
-        let joined = self.lay_out_joined(mesh.as_ref(), &mut scope)?;
+        match self.dimension() {
+            2 => self.build_in_plane(scope),
+            _ => {
+                let exact = self.exact(&mut scope, ExactTable::in_space)?;
+                let domain = self.lay_out_space(&mut scope)?;
+                let (mut problem, _) = self.problem(
+                    &domain,
+                    exact.as_ref(),
+                    FluidTable::conditions_in_space,
+                    &mut scope,
+                )?;
+                domain.joined.attach_drawn_out(
+                    &mut problem,
+                    self.coupling.area_factor,
+                    &mut scope,
+                )?;
+                self.check_ends(&problem, &domain)?;
+                let problem = with_fallbacks(problem);
+                self.reserve_for_implicit_solids(&problem, &mut scope)?;
+                self.complete((problem, None), exact, &domain, scope)
+            }
+        }
+    }
+
+    fn build_in_plane(&self, mut scope: Scope) -> Checked<Built> {
+        let mesh = self.mesh(&mut scope)?;
+        let exact = self.exact(&mut scope, ExactTable::build)?;
+        self.refuse_layers()?;
+        let mut joined = self.lay_out_joined(mesh.as_ref(), &mut scope)?;
+        joined.iter_mut().try_for_each(|joined| self.fill_solids(joined, &mut scope))?;
         let mesh = mesh.filter(|_| joined.is_none());
         let mut domain = match joined {
-            Some((fluid, solids, joined)) => CaseGrids { fluid, solids, joined },
+            Some((fluid, solids, joined)) => {
+                CaseGrids { fluid, solids, joined, wrapped: Vec::new() }
+            }
             None => self.lay_out(mesh.as_ref(), &mut scope)?,
         };
-        domain.check_names()?;
         if self.fluid.iter().any(|fluid| fluid.has_interface_piece()) {
             domain.solids.iter_mut().for_each(|solid| solid.is_joined = true);
         }
-        let (mut problem, galerkin) = self.problem(&domain, exact.as_ref(), &mut scope)?;
-        if galerkin.is_some() && mesh.is_none() && problem.mesh.is_none() {
+        let (mut problem, galerkin) =
+            self.problem(&domain, exact.as_ref(), FluidTable::conditions, &mut scope)?;
+        domain.joined.attach(&mut problem, self.coupling.area_factor, &mut scope)?;
+        let mut problem = with_fallbacks(problem);
+        if galerkin.is_none() {
+            self.reserve_for_implicit_solids(&problem, &mut scope)?;
+        } else if mesh.is_none() && problem.mesh.is_none() {
             self.reserve_for_split_cells(&mut scope)?;
         }
-        let solids = problem.solids.iter().zip(self.solids()).filter(|_| galerkin.is_none());
+        problem.mesh =
+            mesh.map(|mesh| self.mesh_spec(mesh, &mut scope)).transpose()?.or(problem.mesh);
+        let in_plane = exact.clone();
+        let built = self.complete((problem, galerkin), exact, &domain, scope)?;
+        let floating_pressure = built.problem.plane().is_some_and(has_floating_pressure);
+        Ok(Built {
+            plane_exact: in_plane.map(|exact| Exact { floating_pressure, ..exact }),
+            ..built
+        })
+    }
+
+    fn reserve_for_implicit_solids<const D: usize>(
+        &self,
+        problem: &Problem<D>,
+        scope: &mut Scope,
+    ) -> Checked<()> {
+        let solids = problem.solids.iter().zip(self.solids());
         for (solid, (_, key, _)) in
             solids.filter(|(solid, _)| solid.is_implicit && solid.elements.is_none())
         {
             let nodes = solid.grids.iter().map(|part| part.grid.nodes().iter().product::<usize>());
             let on_mesh = solid.mesh.iter().map(|mesh| 12 * mesh.triangles.len());
+            let in_space = solid
+                .cells
+                .iter()
+                .filter(|_| solid.law != Law::Rigid)
+                .map(|cells| cells.mesh.points.len());
             reserve_for_implicit_solids(
-                nodes.chain(on_mesh).sum::<usize>() as f64,
-                &mut scope,
+                nodes.chain(on_mesh).chain(in_space).sum::<usize>() as f64,
+                scope,
                 &key,
             )?;
         }
-        problem.mesh =
-            mesh.map(|mesh| self.mesh_spec(mesh, &mut scope)).transpose()?.or(problem.mesh);
+        Ok(())
+    }
+
+    /// Adds all that is the same in the plane and in space.
+    fn complete<const D: usize>(
+        &self,
+        (mut problem, galerkin): (Problem<D>, Option<Galerkin>),
+        mut exact: Option<Exact<D>>,
+        domain: &CaseGrids<D>,
+        mut scope: Scope,
+    ) -> Checked<Built>
+    where
+        Problem<D>: Into<AnyProblem>,
+    {
         self.add_gravity(&mut problem, &mut scope)?;
         let mesh = problem.mesh.as_ref().map(|spec| &spec.mesh);
         if let Some(exact) = &mut exact {
-            exact.floating_pressure =
-                problem.fluid.as_ref().is_some_and(|fluid| fluid.is_enclosed());
+            exact.floating_pressure = has_floating_pressure(&problem);
             let stays = matches!(galerkin, Some((Method::PressureCorrection(_), _)));
             let seen = Problem { linearised: problem.linearised || stays, ..problem.clone() };
             let own = self.exact.iter().any(|exact| exact.is_manufactured());
@@ -102,7 +171,8 @@ impl CaseFile {
         if galerkin.is_some() {
             self.warn_of_unused_keys(fluid, &mut scope);
         }
-        let probes = named(&self.probes, "probes", |name, p, key| p.build(name, &mut scope, key))?;
+        let probes =
+            named(&self.probes, "probes", |name, p, key| p.build::<D>(name, &mut scope, key))?;
         let has_signals =
             !self.forces.is_empty() || probes.iter().any(|probe| probe.points.len() == 1);
         Ok(Built {
@@ -118,9 +188,10 @@ impl CaseFile {
                 .clone()
                 .unwrap_or_default()
                 .build(&mut scope, &Key::new("compare"))?,
-            problem,
+            problem: problem.into(),
             galerkin,
-            exact,
+            exact: exact.map(|exact| Arc::new(exact) as _),
+            plane_exact: None,
             memory: (scope.nodes * BYTES_PER_NODE) as u64,
             grid_keys: domain.grid_keys(),
             parameters: scope.parameters,
@@ -130,7 +201,7 @@ impl CaseFile {
     }
 
     fn scope(&self) -> Checked<Scope> {
-        let mut scope = Scope::new();
+        let mut scope = Scope::in_dimension(self.dimension());
         named(&self.series, "series", |name, Short(series), key| {
             scope.add_series(name, series.build(key)?, key)
         })?;
@@ -161,7 +232,11 @@ impl CaseFile {
         Ok(())
     }
 
-    fn exact(&self, scope: &mut Scope) -> Checked<Option<Exact>> {
+    fn exact<const D: usize>(
+        &self,
+        scope: &mut Scope,
+        build: fn(&ExactTable, &Media, &mut Scope, &Key) -> Checked<Exact<D>>,
+    ) -> Checked<Option<Exact<D>>> {
         let Some(exact) = &self.exact else { return Ok(None) };
         let fluid = self.fluid.as_ref().map(|fluid| fluid.constants(scope, &Key::new("fluid")));
         let has_mass_source = self.fluid.iter().any(|fluid| fluid.mass_source.is_some());
@@ -175,19 +250,22 @@ impl CaseFile {
             let (material, spring) = (solid.material(scope, &key)?, solid.spring(scope, &key)?);
             media.solids.push(Elastic { material, law: solid.law(), spring });
         }
-        exact.build(&media, scope, &Key::new("exact")).map(Some)
+        build(exact, &media, scope, &Key::new("exact")).map(Some)
     }
 
-    fn problem(
+    fn problem<const D: usize>(
         &self,
-        domain: &CaseGrids,
-        exact: Option<&Exact>,
+        domain: &CaseGrids<D>,
+        exact: Option<&Exact<D>>,
+        conditions: Conditions<D>,
         scope: &mut Scope,
-    ) -> Checked<(Problem<2>, Option<Galerkin>)> {
+    ) -> Checked<(Problem<D>, Option<Galerkin>)> {
+        domain.check_names()?;
         let exact_fluid = exact.and_then(|exact| exact.fluid.as_ref());
         let fluid = self.fluid.as_ref().zip(domain.fluid.as_ref());
-        let fluid = fluid
-            .map(|(fluid, medium)| fluid.build(medium, exact_fluid, scope, &Key::new("fluid")));
+        let fluid = fluid.map(|(fluid, medium)| {
+            fluid.build(medium, exact_fluid, conditions, scope, &Key::new("fluid"))
+        });
         let fluid = fluid.transpose()?;
         let solids = self.solid_specs(domain, exact, scope)?;
         if fluid.is_none() && solids.is_empty() {
@@ -212,7 +290,7 @@ impl CaseFile {
         let time = self.time.build(scope, &Key::new("time"))?;
         let ChosenScheme { coupling, sub_iterations, galerkin } =
             self.coupling.build(time.end, scope, &Key::new("coupling"))?;
-        let mut problem = Problem {
+        let problem = Problem {
             interfaces: loaded_interfaces(
                 domain,
                 fluid.as_ref(),
@@ -232,8 +310,7 @@ impl CaseFile {
             noise: self.noise.build(scope, &Key::new("noise"))?,
             solver_tolerance: self.solver.tolerance(scope, &Key::new("solver"))?,
         };
-        domain.joined.attach(&mut problem, self.coupling.area_factor, scope)?;
-        Ok((with_fallbacks(problem), galerkin))
+        Ok((problem, galerkin))
     }
 
     fn check_solid_names(&self) -> Checked<()> {
@@ -246,12 +323,12 @@ impl CaseFile {
         Ok(())
     }
 
-    fn solid_specs(
+    fn solid_specs<const D: usize>(
         &self,
-        domain: &CaseGrids,
-        exact: Option<&Exact>,
+        domain: &CaseGrids<D>,
+        exact: Option<&Exact<D>>,
         scope: &mut Scope,
-    ) -> Checked<Vec<SolidSpec<2>>> {
+    ) -> Checked<Vec<SolidSpec<D>>> {
         let spec = |(body, (name, key, solid)): (usize, (_, _, &SolidTable))| {
             let exact = exact.map(|exact| &exact.solids[body]);
             solid.build(name, &domain.solids[body], exact, scope, &key)
@@ -277,15 +354,26 @@ impl CaseFile {
     }
 }
 
+/// Whether no side fixes the level of the pressure.
+fn has_floating_pressure<const D: usize>(problem: &Problem<D>) -> bool {
+    let fixes = |side: &FluidSide<D>| {
+        matches!(
+            side,
+            FluidSide::Pressure { .. } | FluidSide::Outflow { .. } | FluidSide::Interface
+        )
+    };
+    problem.fluid.as_ref().is_some_and(|fluid| !fluid.conditions().any(fixes))
+}
+
 /// The interfaces, with what acts on them besides the fluid.
-fn loaded_interfaces(
-    domain: &CaseGrids,
-    fluid: Option<&FluidSpec<2>>,
-    solids: &[SolidSpec<2>],
+fn loaded_interfaces<const D: usize>(
+    domain: &CaseGrids<D>,
+    fluid: Option<&FluidSpec<D>>,
+    solids: &[SolidSpec<D>],
     area_factor: bool,
-    exact: Option<&Exact>,
+    exact: Option<&Exact<D>>,
     scope: &mut Scope,
-) -> Checked<Vec<InterfaceSpec<2>>> {
+) -> Checked<Vec<InterfaceSpec<D>>> {
     if area_factor && exact.is_some() {
         let predicate = "does not go with [exact], whose solutions match the tractions without it";
         return Err(Key::new("coupling")
@@ -294,7 +382,7 @@ fn loaded_interfaces(
     }
     let mut interfaces = interfaces::pair(domain, fluid, solids, area_factor)?;
     for InterfaceSpec { solid, solid_grid, solid_side, load, .. } in &mut interfaces {
-        let part = &domain.solids[*solid].parts[*solid_grid];
+        let Some(part) = domain.solids[*solid].parts.get(*solid_grid) else { continue };
         let Some((table, key)) = &part.sides[solid_side.index()] else { continue };
         let nodes = Edge { grid: &part.grid, side: *solid_side }.nodes();
         let derived = exact.and_then(|exact| exact.solids[*solid].load.clone());

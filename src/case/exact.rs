@@ -6,7 +6,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::exact::{Elastic, Exact, Manufactured, Newtonian, Piston, Radial, Rotation};
-use crate::input::{Checked, Fault, Formula, Key, Pair, Scope, check_size, only_keys, required};
+use crate::grid_file::turn_about;
+use crate::input::{
+    Checked, Fault, Formula, Key, Pair, Scope, Tuple, check_size, only_keys, required,
+};
 use crate::problem::{Law, Material};
 
 /// A known solution. It gives the initial, boundary and force data that the case leaves out, and
@@ -26,16 +29,18 @@ pub(super) struct ExactTable {
     thickness: Option<Formula>,
     /// The angle in degrees by which a piston's grids are turned.
     rotate: Option<Formula>,
+    /// In space, the axis of that turn; by default z.
+    axis: Option<Tuple>,
     /// About a centre, the radius of the interface and that of the ring's outer edge.
     radii: Option<Pair>,
     /// How many waves go round the ring of the travelling wave; by default 3.
     waves: Option<Formula>,
     /// The manufactured velocity of the fluid, free of divergence.
-    velocity: Option<Pair>,
+    velocity: Option<Tuple>,
     /// The manufactured pressure.
     pressure: Option<Formula>,
     /// The manufactured displacement of the solids.
-    displacement: Option<Pair>,
+    displacement: Option<Tuple>,
     /// Set to false if the formulas solve the case as it stands, with no derived forces or loads.
     forcing: Option<bool>,
 }
@@ -126,6 +131,15 @@ impl ExactTable {
         }
     }
 
+    /// Any solution but a manufactured one is that of the plane, drawn out along z.
+    pub fn in_space(&self, media: &Media, scope: &mut Scope, key: &Key) -> Checked<Exact<3>> {
+        if self.is_manufactured() {
+            return self.manufactured(media, scope, key);
+        }
+        let upright = Self { rotate: None, axis: None, ..self.clone() }.build(media, scope, key)?;
+        Ok(upright.embedded(&media.solids, turn_about((&self.rotate, &self.axis), scope, key)?))
+    }
+
     pub fn is_manufactured(&self) -> bool {
         self.solution == Solution::Manufactured
     }
@@ -170,11 +184,17 @@ impl ExactTable {
         })
     }
 
-    fn manufactured(&self, media: &Media, scope: &mut Scope, key: &Key) -> Checked<Exact> {
+    fn manufactured<const D: usize>(
+        &self,
+        media: &Media,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<Exact<D>> {
         only_keys(self, key, "solution", &["velocity", "pressure", "displacement", "forcing"])?;
-        let mut vector = |pair: &Option<Pair>, name: &str| {
+        let mut vector = |pair: &Option<Tuple>, name: &str| {
             let example = format!("{name} = [\"y*sin(t)\", 0]");
-            scope.field(required(pair, &key.at(name), &example)?, &key.at(name), &[])
+            let key = key.at(name);
+            scope.field::<D, D>(&required(pair, &key, &example)?.sized(&key)?, &key, &[])
         };
         let velocity = media.fluid.map(|_| vector(&self.velocity, "velocity")).transpose()?;
         let displacement =

@@ -19,7 +19,7 @@ use super::series::SeriesTable;
 use super::settings::{CheckpointTable, OutputSettings};
 use super::solid::SolidTable;
 use super::stepping::{NoiseTable, SolverTable, TimeTable};
-use crate::input::{CaseError, Declarations, Document, Formula, Key, Pair, Short};
+use crate::input::{CaseError, Declarations, Document, Formula, Key, Short, Tuple};
 
 /// A problem for ampfsi. Any number may be a formula in the parameters; initial, boundary and
 /// force data may also use x, y and t.
@@ -36,7 +36,7 @@ pub(super) struct CaseFile {
     #[serde(default)]
     pub linearised: bool,
     /// The acceleration of gravity, which acts on the fluid and on every solid.
-    pub gravity: Option<Pair>,
+    pub gravity: Option<Tuple>,
     /// Named numbers, which --set can change.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub parameters: Declarations,
@@ -105,6 +105,15 @@ impl CaseFile {
         let named =
             self.solids.iter().map(|(name, s)| (name.as_str(), Key::new("solids").at(name), s));
         single.chain(named).collect()
+    }
+
+    /// Replaces each solid, given its index in [`CaseFile::solids`], or leaves it out.
+    pub fn map_solids(&mut self, mut replace: impl FnMut(usize, SolidTable) -> Option<SolidTable>) {
+        let first = usize::from(self.solid.is_some());
+        self.solid = self.solid.take().and_then(|table| replace(0, table));
+        let named = std::mem::take(&mut self.solids).into_iter().zip(first..);
+        self.solids =
+            named.filter_map(|((name, table), k)| Some((name, replace(k, table)?))).collect();
     }
 
     /// Copies in grids and outlines, and returns the parameters of the grid files.

@@ -10,14 +10,15 @@ use super::domain::{
     StripTable,
 };
 use super::fluid_side::{FluidSideTable, SidePieceTable};
+use super::pieces::{conditions_in_pieces, part_of};
 use super::sides::{ComponentGrid, SideTable};
 use crate::exact::{ExactFluid, Newtonian};
 use crate::geometry::{Edge, wake_cut};
 use crate::grid::Side;
 use crate::grid_file::GridTable;
-use crate::input::{Checked, Formula, Key, Pair, Scope, Short};
+use crate::input::{Checked, Formula, Key, Pair, Scope, Short, Tuple};
 use crate::message::show_point;
-use crate::problem::{FluidGrid, FluidSide, FluidSpec, Outlet, Piece, Stepper, Stretch};
+use crate::problem::{FluidGrid, FluidSide, FluidSpec, Outlet, Stepper, Stretch};
 
 /// An incompressible Newtonian fluid.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -37,6 +38,14 @@ pub(super) struct FluidTable {
     bottom: Option<Short<FluidSideTable>>,
     /// The condition on the grid's top side.
     top: Option<Short<FluidSideTable>>,
+    /// In space, the condition on the back side.
+    back: Option<Short<FluidSideTable>>,
+    /// In space, the condition on the front side.
+    front: Option<Short<FluidSideTable>>,
+    /// In space, the extent over which an `outline` is drawn out.
+    z: Option<Pair>,
+    /// In space, the cells along z of an `outline`, or of a `grid` without `cells`.
+    layers: Option<Formula>,
     /// Parts of those sides that have other conditions.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pieces: Vec<SidePieceTable>,
@@ -62,18 +71,18 @@ pub(super) struct FluidTable {
     pub boundaries: BTreeMap<String, Short<FluidSideTable>>,
     /// The gap below which an implicit or rigid solid is pushed off a wall or another body; by default
     /// seven cells. Zero turns that off.
-    repulsion_range: Option<Formula>,
+    pub repulsion_range: Option<Formula>,
     /// How the viscous term advances.
     #[serde(default)]
     stepper: StepperName,
     /// C in an added kinematic viscosity C h² |∇v|; none by default.
     artificial_viscosity: Option<Formula>,
     /// Force per volume.
-    force: Option<Pair>,
+    force: Option<Tuple>,
     /// s in ∇·v = s, for the finite-element schemes; none by default.
     pub mass_source: Option<Formula>,
     /// By default the fluid starts at rest.
-    initial_velocity: Option<Pair>,
+    initial_velocity: Option<Tuple>,
     /// By default it is solved for.
     initial_pressure: Option<Formula>,
 }
@@ -102,6 +111,22 @@ enum StepperName {
     Bdf2,
 }
 
+/// Gives the conditions on the sides of one grid, and adds their circuits to a list.
+pub(super) type Conditions<const D: usize> = fn(
+    &FluidTable,
+    (usize, &ComponentGrid<FluidSideTable, D>),
+    Option<&ExactFluid<D>>,
+    &mut Vec<Outlet>,
+    &mut Scope,
+) -> Checked<Vec<FluidSide<D>>>;
+
+impl<const D: usize> ComponentGrid<FluidSideTable, D> {
+    /// Whether the fluid slides along a side.
+    fn slips_on(&self, side: Side) -> bool {
+        self.sides[side.index()].as_ref().is_none_or(|next| next.0.slips())
+    }
+}
+
 impl FluidTable {
     pub fn constants(&self, scope: &mut Scope, key: &Key) -> Checked<Newtonian> {
         Ok(Newtonian {
@@ -126,86 +151,113 @@ impl FluidTable {
     }
 
     /// The conditions on the sides of one of its grids. Their circuits are added to the `outlets`.
-    fn conditions(
+    pub fn conditions(
         &self,
         (grid, part): (usize, &ComponentGrid<FluidSideTable>),
         exact: Option<&ExactFluid>,
         outlets: &mut Vec<Outlet>,
         scope: &mut Scope,
     ) -> Checked<Vec<FluidSide<2>>> {
-        let mut pieces = Vec::new();
-        for (k, piece) in self.pieces.iter().enumerate().filter(|_| grid == 0) {
-            let key = Key::new("fluid").at("pieces").at(k);
-            let (side, nodes) = piece.place(&part.grid, scope, &key)?;
-            let name = piece.name.as_deref().unwrap_or(side.name());
-            pieces.push((side, nodes, name, &piece.condition.0, key.at("condition")));
-        }
-        pieces.sort_by_key(|piece| piece.1.start);
-        part.conditions(FluidSide::Periodic, |table, edge @ Edge { side, .. }, key| {
-            let count = edge.cells() + 1;
+        for (edge, _, key) in part.edges() {
             let nodes = edge.nodes();
-            if let Some(cut) = wake_cut(&nodes) {
-                scope.warnings.push(format!(
-                    "{key} lies on itself from {} to {}, as the wake cut of a C-grid does. No flow can cross it \
-                     there, so it acts as a plate. For an open wake, take a plain `grid`, and name the C-grid's \
-                     file as the `outline` of an obstacle",
-                    show_point(nodes[cut]),
-                    show_point(nodes[0])
-                ));
-            }
-            let mut build = |table: &FluidSideTable, stretch: Stretch, key: &Key| {
+            scope.warnings.extend(wake_cut(&nodes).map(|cut| format!(
+                "{key} lies on itself from {} to {}, as the wake cut of a C-grid does. No flow can cross it \
+                 there, so it acts as a plate. For an open wake, take a plain `grid`, and name the C-grid's \
+                 file as the `outline` of an obstacle",
+                show_point(nodes[cut]),
+                show_point(nodes[0])
+            )));
+        }
+        conditions_in_pieces(
+            &self.pieces,
+            (grid, part),
+            scope,
+            |table, (edge, stretch), key, scope| {
+                let (count, axis) = (edge.cells() + 1, 1 - edge.side.axis);
                 let nodes = stretch.nodes(count);
-                let slips = [(false, nodes.start == 0), (true, nodes.end == count)].map(
-                    |(high, is_corner)| {
-                        let next = &part.sides[Side { axis: 1 - side.axis, high }.index()];
-                        is_corner && next.as_ref().is_none_or(|next| next.0.slips())
-                    },
-                );
+                let slips = [(false, nodes.start == 0), (true, nodes.end == count)]
+                    .map(|(high, is_corner)| is_corner && part.slips_on(Side { axis, high }));
                 let (condition, outlet) = table.along((edge, stretch), slips, exact, scope, key)?;
                 outlets.extend(outlet);
                 Ok(condition)
-            };
-            let own: Vec<_> = pieces.iter().filter(|piece| piece.0 == side).collect();
-            if own.is_empty() {
-                return build(table, Stretch::whole(grid, side), key);
-            } else if table.is_interface() || table.is_overlap() {
-                let remedy = "make the side a \"wall\", and the rest a piece of it";
-                return Err(key.fault("has pieces, so it cannot be of this type", remedy));
-            }
-            let (mut parts, mut done) = (Vec::new(), 0);
-            for (_, nodes, name, own_table, own_key) in own {
-                if nodes.start + 1 < done {
-                    return Err(own_key.fault("lies on another piece", "shorten one of the two"));
+            },
+        )
+    }
+
+    /// The same in space.
+    pub fn conditions_in_space(
+        &self,
+        (grid, part): (usize, &ComponentGrid<FluidSideTable, 3>),
+        exact: Option<&ExactFluid<3>>,
+        outlets: &mut Vec<Outlet>,
+        scope: &mut Scope,
+    ) -> Checked<Vec<FluidSide<3>>> {
+        if part.bore.is_some() && !self.pieces.is_empty() {
+            return Err(Key::new("fluid")
+                .at("pieces")
+                .fault("does not go with a tube", "remove it"));
+        }
+        conditions_in_pieces(
+            &self.pieces,
+            (grid, part),
+            scope,
+            |table, (edge, stretch), key, scope| {
+                let (own, is_whole) = part_of(edge, stretch);
+                // A core's sides are overlaps, so it learns of the tube's wall from this table.
+                let slips = |side: Side| match part.is_core {
+                    true => self.top.as_ref().is_some_and(|wall| wall.0.slips()),
+                    false => is_whole[side.index()] && part.slips_on(side),
+                };
+                // Strips that are drawn out end on the first grid's back and front, and take its data there.
+                let edge = Edge {
+                    grid: part.ends_on.as_ref().filter(|_| edge.side.axis == 2).unwrap_or(&own),
+                    ..edge
+                };
+                let condition =
+                    table.on_face(edge, (part.bore.as_ref(), &slips), exact, scope, key)?;
+                if let Some(outlet) = table.outlet(stretch, scope, key)? {
+                    // A shell follows its core.
+                    let first = if part.bore.is_some() { grid.wrapping_sub(1) } else { 0 };
+                    let is_shared =
+                        part.ends_on.is_some() || (part.bore.is_some() && !part.is_core);
+                    let shared = Stretch::whole(first, stretch.side);
+                    match outlets.iter_mut().find(|other| is_shared && other.stretches[0] == shared)
+                    {
+                        Some(other) => other.stretches.push(stretch),
+                        None => outlets.push(outlet),
+                    }
                 }
-                parts.push((done..nodes.start, side.name(), table, key));
-                parts.push((done.max(nodes.start)..nodes.end, name, own_table, own_key));
-                done = nodes.end;
-            }
-            parts.push((done..count, side.name(), table, key));
-            let piece = |(nodes, name, table, key): (std::ops::Range<usize>, &str, _, _)| {
-                let condition = build(table, Stretch::new(grid, side, nodes.clone()), key)?;
-                Ok(Piece { name: name.into(), nodes, condition })
-            };
-            parts
-                .into_iter()
-                .filter(|part| !part.0.is_empty())
-                .map(piece)
-                .collect::<Checked<_>>()
-                .map(FluidSide::Pieces)
-        })
+                Ok(condition)
+            },
+        )
+    }
+
+    /// The table of its section with this `grid`, with only the outlines that are curves.
+    pub fn flattened(mut self, grid: Option<GridTable>) -> Self {
+        self.obstacles.retain(|_, hole| !hole.outline.0.is_spatial());
+        Self {
+            grid: grid.map(Short),
+            back: None,
+            front: None,
+            z: None,
+            layers: None,
+            grids: Vec::new(),
+            ..self
+        }
     }
 
     pub fn has_initial_data(&self) -> bool {
         self.initial_velocity.is_some() || self.initial_pressure.is_some()
     }
 
-    pub fn build(
+    pub fn build<const D: usize>(
         &self,
-        medium: &MediumGrids<FluidSideTable>,
-        exact: Option<&ExactFluid>,
+        medium: &MediumGrids<FluidSideTable, D>,
+        exact: Option<&ExactFluid<D>>,
+        conditions: Conditions<D>,
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<FluidSpec<2>> {
+    ) -> Checked<FluidSpec<D>> {
         let Newtonian { density, viscosity } = self.constants(scope, key)?;
         let points = &medium.samples;
         if self.grid.is_none() && !self.pieces.is_empty() {
@@ -213,7 +265,7 @@ impl FluidTable {
         }
         let (mut grids, mut outlets) = (Vec::new(), Vec::new());
         for (grid, part) in medium.parts.iter().enumerate() {
-            let sides = self.conditions((grid, part), exact, &mut outlets, scope)?;
+            let sides = conditions(self, (grid, part), exact, &mut outlets, scope)?;
             grids.push(FluidGrid { grid: part.grid.clone(), sides });
         }
         let mut vector = |given, name, exact| scope.vector(given, &key.at(name), points, exact);
@@ -252,7 +304,9 @@ impl FluidTable {
         ShapeKeys {
             name: "fluid",
             grid: self.grid.as_ref(),
-            sides: [&self.left, &self.right, &self.bottom, &self.top],
+            sides: [&self.left, &self.right, &self.bottom, &self.top, &self.back, &self.front],
+            z: &self.z,
+            layers: &self.layers,
             grids: &self.grids,
             outline_keys: OutlineKeys { outline: outline.as_ref(), spacing, surface, strip },
             surface: FluidSideTable::named("wall"),

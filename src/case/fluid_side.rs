@@ -6,13 +6,16 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::inflow::{over_bore, over_rectangle, parabola};
 use super::sides::SideTable;
 use crate::diagnosis::suggest;
 use crate::exact::ExactFluid;
 use crate::geometry::{Edge, Point};
 use crate::grid::tensor::{dot, minus, norm, scaled};
 use crate::grid::{GridSpec, Side};
-use crate::input::{Abbreviated, Checked, Formula, Key, Pair, Scope, Short, only_keys, required};
+use crate::input::{
+    Abbreviated, Checked, Formula, Key, Pair, Scope, Short, Tuple, only_keys, required,
+};
 use crate::message::brief;
 use crate::problem::{FluidSide, Outlet, Stretch};
 
@@ -30,7 +33,7 @@ pub(super) struct FluidSideTable {
     #[serde(rename = "type")]
     kind: FluidSideKind,
     /// The velocity of a wall or an inflow; on a "pressure" side, only its tangential part counts.
-    velocity: Option<Pair>,
+    velocity: Option<Tuple>,
     /// The pressure on a "pressure" or an "outflow" side.
     pressure: Option<Formula>,
     /// The volume that enters an "inflow" in unit time and depth, in place of its `velocity`.
@@ -117,13 +120,13 @@ impl SideTable for FluidSideTable {
 
 impl FluidSideTable {
     /// `nodes` are the points at which the data must be finite.
-    pub fn build(
+    pub fn build<const D: usize>(
         &self,
-        nodes: &[[f64; 2]],
-        exact: Option<&ExactFluid>,
+        nodes: &[[f64; D]],
+        exact: Option<&ExactFluid<D>>,
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<FluidSide<2>> {
+    ) -> Checked<FluidSide<D>> {
         let of_side = [
             ("flow_rate", self.flow_rate.is_some()),
             ("resistance", self.resistance.is_some()),
@@ -160,13 +163,7 @@ impl FluidSideTable {
             let predicate = "needs a straight side, and no `velocity` beside it";
             return Err(key.at("flow_rate").fault(predicate, "give the `velocity` alone"));
         }
-        // Poiseuille's profile, with a mean of one.
-        let profile = move |s: f64| match slips {
-            [false, false] => 6.0 * s * (1.0 - s),
-            [true, false] => 1.5 * (1.0 - s * s),
-            [false, true] => 1.5 * s * (2.0 - s),
-            [true, true] => 1.0,
-        };
+        let profile = move |s| parabola(slips, s);
         let velocity = move |x, t| {
             scaled(
                 normal,
@@ -176,17 +173,57 @@ impl FluidSideTable {
         Ok((FluidSide::Velocity(Some(Arc::new(velocity))), None))
     }
 
-    fn outlet(&self, stretch: Stretch, scope: &mut Scope, key: &Key) -> Checked<Option<Outlet>> {
+    /// The condition on a side in space, which may be an end of the tube with the shell `bore`.
+    pub fn on_face(
+        &self,
+        edge: Edge<3>,
+        (bore, slips): (Option<&GridSpec<3>>, &dyn Fn(Side) -> bool),
+        exact: Option<&ExactFluid<3>>,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<FluidSide<3>> {
+        // A core reaches beyond its tube, where a profile need not be finite.
+        let nodes =
+            Edge { grid: bore.filter(|_| edge.side.axis == 2).unwrap_or(edge.grid), ..edge }
+                .nodes();
+        let condition = self.condition(&nodes, exact, scope, key)?;
+        let Some(rate) = scope.scalar(&self.flow_rate, &key.at("flow_rate"), &nodes, None)? else {
+            return Ok(condition);
+        };
+        let velocity = match bore {
+            Some(shell) => over_bore(shell, edge.side, slips(Side { axis: 1, high: true }), rate),
+            None => over_rectangle(edge, slips, rate),
+        };
+        let predicate = "needs a rectangle or the round end of a tube, and no `velocity` beside it";
+        let velocity = velocity.filter(|_| self.velocity.is_none());
+        velocity
+            .map(Some)
+            .map(FluidSide::Velocity)
+            .ok_or_else(|| key.at("flow_rate").fault(predicate, "give the `velocity` alone"))
+    }
+
+    pub fn outlet(
+        &self,
+        stretch: Stretch,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<Option<Outlet>> {
         Ok(match (&self.resistance, &self.windkessel) {
             (None, None) => None,
             (Some(resistance), None) => {
                 let proximal = scope.not_negative(resistance, &key.at("resistance"))?;
-                Some(Outlet { stretch, proximal, distal: 0.0, compliance: 0.0, initial: 0.0 })
+                Some(Outlet {
+                    stretches: vec![stretch],
+                    proximal,
+                    distal: 0.0,
+                    compliance: 0.0,
+                    initial: 0.0,
+                })
             }
             (None, Some(table)) => {
                 let key = key.at("windkessel");
                 Some(Outlet {
-                    stretch,
+                    stretches: vec![stretch],
                     proximal: scope.not_negative(&table.proximal, &key.at("proximal"))?,
                     distal: scope.not_negative(&table.distal, &key.at("distal"))?,
                     compliance: scope.not_negative(&table.compliance, &key.at("compliance"))?,
@@ -215,13 +252,13 @@ impl FluidSideTable {
         matches!(self.kind, FluidSideKind::Wall | FluidSideKind::Inflow | FluidSideKind::Interface)
     }
 
-    fn condition(
+    fn condition<const D: usize>(
         &self,
-        nodes: &[[f64; 2]],
-        exact: Option<&ExactFluid>,
+        nodes: &[[f64; D]],
+        exact: Option<&ExactFluid<D>>,
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<FluidSide<2>> {
+    ) -> Checked<FluidSide<D>> {
         let allowed: &[&str] = match self.kind {
             FluidSideKind::Wall => &["velocity"],
             FluidSideKind::Inflow => &["velocity", "flow_rate"],

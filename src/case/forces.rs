@@ -8,10 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::mesh::find_boundary;
 use crate::diagnosis::suggest;
 use crate::grid::Side;
-use crate::input::{Checked, Formula, Key, Pair, Scope};
+use crate::grid::tensor::resized;
+use crate::input::{Checked, Formula, Key, Scope, Tuple};
 use crate::mesh::{NamedMesh, undirected};
 use crate::message::shortened;
-use crate::problem::{FluidSide, FluidSpec, MeshSpec, Problem, Stretch, Surface};
+use crate::problem::{FluidGrid, FluidSide, FluidSpec, MeshSpec, Problem, Stretch, Surface};
 
 /// The force of the fluid on some of its sides, recorded through the run.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -23,7 +24,7 @@ pub(super) struct ForceTable {
     /// Multiplies the force, to give a coefficient; by default 1.
     scale: Option<Formula>,
     /// The point about which the torque is taken; by default the present centre of the sides.
-    about: Option<Pair>,
+    about: Option<Tuple>,
 }
 
 #[derive(Clone, Debug)]
@@ -31,14 +32,15 @@ pub(crate) struct Force {
     pub name: String,
     pub sides: Vec<Surface>,
     pub scale: f64,
-    pub about: Option<[f64; 2]>,
+    pub about: Option<[f64; 3]>,
+    pub dimension: usize,
 }
 
 impl ForceTable {
-    pub fn build(
+    pub fn build<const D: usize>(
         &self,
         name: &str,
-        problem: &Problem<2>,
+        problem: &Problem<D>,
         mesh: Option<&NamedMesh>,
         scope: &mut Scope,
         key: &Key,
@@ -65,14 +67,17 @@ impl ForceTable {
             check_groups(spec, &sides, &key.at("sides"))?;
         }
         let scale = scope.number_or(&self.scale, &key.at("scale"), 1.0)?;
-        let about =
-            self.about.as_ref().map(|point| scope.numbers(point, &key.at("about"))).transpose()?;
-        Ok(Force { name: name.into(), sides, scale, about })
+        let about = self
+            .about
+            .as_ref()
+            .map(|point| scope.point::<D>(point, &key.at("about")).map(resized))
+            .transpose()?;
+        Ok(Force { name: name.into(), sides, scale, about, dimension: D })
     }
 }
 
 /// Refuses boundaries of a mesh that the fluid does not meet, or whose forces would count twice.
-fn check_groups(spec: &MeshSpec<2>, sides: &[Surface], key: &Key) -> Checked<()> {
+fn check_groups<const D: usize>(spec: &MeshSpec<D>, sides: &[Surface], key: &Key) -> Checked<()> {
     let Ok(mesh) = spec.connect() else { return Ok(()) };
     let ends = mesh.fluid_facets().map(|facet| undirected(mesh.ends(facet.triangle, facet.side)));
     let (wet, mut counted): (HashSet<_>, _) = (ends.collect(), HashSet::new());
@@ -94,20 +99,24 @@ fn check_groups(spec: &MeshSpec<2>, sides: &[Surface], key: &Key) -> Checked<()>
 }
 
 /// The wetted sides of the solid of this name, or the wall of the strip of an obstacle.
-fn body_sides(name: &str, fluid: &FluidSpec<2>, problem: &Problem<2>) -> Vec<Surface> {
+fn body_sides<const D: usize>(
+    name: &str,
+    fluid: &FluidSpec<D>,
+    problem: &Problem<D>,
+) -> Vec<Surface> {
     let wetted = problem.interfaces.iter().filter(|side| problem.solids[side.solid].name == name);
     let wall = obstacles(fluid).filter(|obstacle| obstacle.1 == name);
     let wall =
         wall.map(|(grid, _)| Surface::Side(Stretch::whole(grid, Side { axis: 1, high: false })));
-    let is_side = Side::all::<2>().any(|side| side.name() == name);
+    let is_side = Side::all::<D>().any(|side| side.name() == name);
     let others = pieces(fluid).filter(|piece| piece.1 == name && !is_side).map(|piece| piece.0);
     wetted.map(|side| Surface::Side(side.fluid)).chain(wall).chain(others).collect()
 }
 
 /// Each piece of a side that is no interface of a joined body, with its name.
-fn pieces(fluid: &FluidSpec<2>) -> impl Iterator<Item = (Surface, &str)> {
+fn pieces<const D: usize>(fluid: &FluidSpec<D>) -> impl Iterator<Item = (Surface, &str)> {
     fluid.grids.iter().enumerate().flat_map(|(grid, part)| {
-        Side::all::<2>().zip(&part.sides).flat_map(move |(side, condition)| {
+        Side::all::<D>().zip(&part.sides).flat_map(move |(side, condition)| {
             let pieces = if let FluidSide::Pieces(pieces) = condition { &pieces[..] } else { &[] };
             let named = pieces
                 .iter()
@@ -119,33 +128,41 @@ fn pieces(fluid: &FluidSpec<2>) -> impl Iterator<Item = (Surface, &str)> {
     })
 }
 
-/// The index and the name of each closed strip with a rigid wall at its bottom.
-fn obstacles(fluid: &FluidSpec<2>) -> impl Iterator<Item = (usize, &str)> {
+/// The index and the name of each closed strip with a rigid wall at its bottom, and of each
+/// patch of such a wall in space, which has its body's name.
+fn obstacles<const D: usize>(fluid: &FluidSpec<D>) -> impl Iterator<Item = (usize, &str)> {
     use FluidSide::{Interface, Overlap, Periodic, Pieces};
     fluid.grids.iter().enumerate().filter_map(|(grid, part)| match &part.sides[..] {
-        [_, _, Interface | Overlap | Pieces(_), _] => None,
-        [Periodic, _, _, Overlap] => Some((grid, part.grid.name.as_str())),
+        [_, _, Interface | Overlap | Pieces(_), ..] => None,
+        [Periodic, _, _, Overlap, ..] => Some((grid, part.grid.name.as_str())),
+        [Overlap, Overlap, _, Overlap, Overlap, Overlap] => {
+            let name = part.grid.name.as_str();
+            Some((grid, name.strip_suffix("-yin").or(name.strip_suffix("-yang")).unwrap_or(name)))
+        }
         _ => None,
     })
 }
 
 /// The side called `SIDE` on the first grid, or `GRID.SIDE`.
-fn find_side(
+fn find_side<const D: usize>(
     name: &str,
-    fluid: &FluidSpec<2>,
-    problem: &Problem<2>,
+    fluid: &FluidSpec<D>,
+    problem: &Problem<D>,
     key: &Key,
 ) -> Checked<Vec<Surface>> {
-    let (grid, side_name) = name.rsplit_once('.').unwrap_or((&fluid.grids[0].grid.name, name));
-    let grid = fluid.grids.iter().position(|part| part.grid.name == grid);
-    let Some((grid, side)) = grid.zip(Side::all::<2>().find(|side| side.name() == side_name))
+    let named = |name: &str| fluid.grids.iter().position(|part| part.grid.name == name);
+    let core_of = |name: &str| named(&format!("{name}-core")).filter(|_| D == 3);
+    let first = if core_of("fluid") == Some(0) { "fluid" } else { &fluid.grids[0].grid.name };
+    let (grid_name, side_name) = name.rsplit_once('.').unwrap_or((first, name));
+    let grid = named(grid_name);
+    let Some((grid, side)) = grid.zip(Side::all::<D>().find(|side| side.name() == side_name))
     else {
         let solids = problem.interfaces.iter().map(|side| problem.solids[side.solid].name.as_str());
         let bodies = obstacles(fluid)
             .map(|(_, name)| name)
             .chain(solids)
             .chain(pieces(fluid).map(|piece| piece.1));
-        let remedy = suggest(side_name, Side::all::<2>().map(|side| side.name()).chain(bodies));
+        let remedy = suggest(side_name, Side::all::<D>().map(|side| side.name()).chain(bodies));
         return Err(key.fault(format!("cannot be \"{}\"", shortened(name)), remedy));
     };
     if fluid.grids[grid].grid.periodic[side.axis] {
@@ -158,6 +175,16 @@ fn find_side(
     let is_whole = !matches!(fluid.grids[grid].sides[side.index()], FluidSide::Pieces(_));
     let own =
         pieces(fluid).filter(|piece| grid == 0 && piece.1 == side.name()).map(|piece| piece.0);
+    // The end of a tube lies on its core too, and strips that are drawn out end on the first grid's.
+    let shares = |&other: &usize| {
+        let FluidGrid { grid: own, sides } = &fluid.grids[other];
+        let is_strip = grid == 0 && (own.periodic[0] || sides[2].has_pieces());
+        other != grid && side.axis == 2 && (is_strip || core_of(grid_name) == Some(other))
+    };
+    let others = (0..fluid.grids.len())
+        .filter(shares)
+        .map(|other| Surface::Side(Stretch::whole(other, side)));
+    let own = own.chain(others);
     Ok(is_whole
         .then_some(Surface::Side(Stretch::whole(grid, side)))
         .into_iter()

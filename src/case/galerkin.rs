@@ -2,6 +2,7 @@
 
 use super::coupling::has_no_effect;
 use super::file::CaseFile;
+use crate::formats::Gmsh;
 use crate::input::{Checked, Key, Scope, reserve_for_elements};
 use crate::mesh::NamedMesh;
 use crate::problem::{FluidSpec, Stepper};
@@ -9,6 +10,11 @@ use crate::problem::{FluidSpec, Stepper};
 impl CaseFile {
     /// The mesh that stands in place of grids, if the case has one.
     pub fn mesh(&self, scope: &mut Scope) -> Checked<Option<NamedMesh>> {
+        Ok(if let Some(Gmsh::Plane(mesh)) = self.any_mesh(scope)? { Some(mesh) } else { None })
+    }
+
+    /// The same, or one of volumes.
+    pub fn any_mesh(&self, scope: &mut Scope) -> Checked<Option<Gmsh>> {
         let Some(table) = &self.mesh else { return Ok(None) };
         if self.exact.is_some() {
             return Err(
@@ -21,7 +27,11 @@ impl CaseFile {
     }
 
     /// For a Galerkin scheme, warns of the keys that only the finite differences use.
-    pub fn warn_of_unused_keys(&self, fluid: Option<&FluidSpec<2>>, scope: &mut Scope) {
+    pub fn warn_of_unused_keys<const D: usize>(
+        &self,
+        fluid: Option<&FluidSpec<D>>,
+        scope: &mut Scope,
+    ) {
         let keys = [
             ("fluid", "stepper", fluid.is_some_and(|fluid| fluid.stepper != Stepper::Auto)),
             ("fluid", "artificial_viscosity", fluid.is_some_and(|f| f.artificial_viscosity > 0.0)),

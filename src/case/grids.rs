@@ -11,11 +11,11 @@ use crate::grid_file::{GridFile, plot3d_grids};
 use crate::input::{CaseError, Document, Origin, refuse_settings};
 
 impl Case {
-    /// The grids with their holes cut, in the order of [`Case::grids`]. A medium with a folded grid
+    /// The grids with their holes cut, the fluid's first; none in space. A medium with a folded grid
     /// is left whole.
     pub(crate) fn cuts(&self) -> Result<Vec<BlankedGrid>, CaseError> {
-        let problem = &self.built.problem;
         let mut cuts = Vec::new();
+        let Some(problem) = self.built.problem.plane() else { return Ok(cuts) };
         if let Some(fluid) = &problem.fluid {
             let moves = !problem.linearised && !problem.interfaces.is_empty();
             let fringe_kind = if moves { Fringe::Sliding } else { Fringe::Single };
@@ -34,7 +34,7 @@ impl Case {
 
     fn unconnected(&self, HoleError { grid, error }: HoleError) -> CaseError {
         let GeometryError { diagnosis, sketch } = error;
-        self.blame_grid(&grid, &diagnosis.cause, &diagnosis.remedy, sketch)
+        self.blame_grid(&grid, &diagnosis.cause, &diagnosis.remedy, Some(sketch))
     }
 }
 

@@ -3,27 +3,28 @@
 use super::domain::MediumGrids;
 use super::layout::CaseGrids;
 use super::sides::SideTable;
-use crate::geometry::{Edge, Point, distance};
-use crate::grid::{Mismatch, Pairing, parameters_along};
+use crate::geometry::Edge;
+use crate::grid::tensor::{minus, norm};
+use crate::grid::{Mismatch, Pairing, SideNodes, parameters_along, side_indices};
 use crate::input::{Checked, Key};
 use crate::message::show_point;
 use crate::problem::{FluidSide, FluidSpec, InterfaceSpec, SolidSpec, Stretch};
 
 /// An "interface" side that has no partner yet.
-struct UnpairedSide<'a> {
-    edge: Edge<'a>,
+struct UnpairedSide<'a, const D: usize> {
+    edge: Edge<'a, D>,
     key: Key,
     body: usize,
     grid: usize,
 }
 
 /// The interfaces, without loads.
-pub(super) fn pair(
-    domain: &CaseGrids,
-    fluid: Option<&FluidSpec<2>>,
-    solids: &[SolidSpec<2>],
+pub(super) fn pair<const D: usize>(
+    domain: &CaseGrids<D>,
+    fluid: Option<&FluidSpec<D>>,
+    solids: &[SolidSpec<D>],
     area_factor: bool,
-) -> Checked<Vec<InterfaceSpec<2>>> {
+) -> Checked<Vec<InterfaceSpec<D>>> {
     let apart = domain.solids.iter().enumerate().filter(|(body, _)| !domain.joined.immerses(*body));
     let mut solid_sides: Vec<_> = apart.flat_map(unpaired_sides).collect();
     let mut interfaces = Vec::new();
@@ -31,13 +32,30 @@ pub(super) fn pair(
         fluid.iter().flat_map(|fluid| fluid.surfaces().map(move |surface| (fluid, surface)));
     for (fluid, (stretch, condition)) in pieces {
         if matches!(condition, FluidSide::Interface) && !stretch.is_whole() {
-            let edge = Edge { grid: &fluid.grids[stretch.grid].grid, side: stretch.side };
-            let partner =
-                along_piece(&edge.nodes()[stretch.nodes(edge.cells() + 1)], &mut solid_sides)?;
+            let part = &fluid.grids[stretch.grid];
+            let depth = part.grid.nodes()[2..].iter().product();
+            let partner = along_piece(&part.points(stretch), depth, &mut solid_sides)?;
             interfaces.push(partner.interface(stretch, area_factor));
         }
     }
     for fluid_side in domain.fluid.iter().enumerate().flat_map(unpaired_sides) {
+        let own = (fluid_side.grid, fluid_side.edge.side);
+        if let Some(&(solid, grid, side)) =
+            domain.wrapped.iter().find(|pair| (pair.1, pair.2) == own)
+        {
+            let nodes = fluid_side.edge.grid.nodes();
+            let fluid =
+                Stretch::new(grid, side, 0..nodes.iter().product::<usize>() / nodes[side.axis]);
+            interfaces.push(InterfaceSpec {
+                fluid,
+                solid,
+                solid_grid: 0,
+                solid_side: side,
+                load: None,
+                area_factor,
+            });
+            continue;
+        }
         let gap = |k: &usize| separation(fluid_side.edge, solid_sides[*k].edge);
         let nearest =
             (0..solid_sides.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).ok_or_else(|| {
@@ -56,25 +74,30 @@ pub(super) fn pair(
     Err(single.key.fault("is an interface with no fluid to meet", remedy))
 }
 
-impl UnpairedSide<'_> {
+impl<const D: usize> UnpairedSide<'_, D> {
     /// The interface between this side of a solid and the fluid.
-    fn interface(&self, fluid: Stretch, area_factor: bool) -> InterfaceSpec<2> {
+    fn interface(&self, fluid: Stretch, area_factor: bool) -> InterfaceSpec<D> {
         let (solid, solid_grid, solid_side) = (self.body, self.grid, self.edge.side);
         InterfaceSpec { fluid, solid, solid_grid, solid_side, load: None, area_factor }
     }
 }
 
-/// Takes the side of a solid that runs from the first of these nodes to the last.
-fn along_piece<'a>(
-    nodes: &[Point],
-    sides: &mut Vec<UnpairedSide<'a>>,
-) -> Checked<UnpairedSide<'a>> {
+/// Takes the side of a solid that runs from the first of these nodes to the last. In space, `depth` of
+/// them lie on each line from the back to the front.
+fn along_piece<'a, const D: usize>(
+    nodes: &[[f64; D]],
+    depth: usize,
+    sides: &mut Vec<UnpairedSide<'a, D>>,
+) -> Checked<UnpairedSide<'a, D>> {
     /// In cells of the fluid: how far the solid's ends may lie from the piece's.
     const NEAR: f64 = 0.51;
-    let ends = [[0, 1], [nodes.len() - 1, nodes.len() - 2]].map(|pair| pair.map(|k| nodes[k]));
-    let fits = |side: &UnpairedSide| {
+    let ends = [[0, depth], [nodes.len() - depth, nodes.len() - 2 * depth]]
+        .map(|pair| pair.map(|k| nodes[k]));
+    let fits = |UnpairedSide { edge, .. }: &UnpairedSide<D>| {
+        let corners =
+            || side_indices([1; D], edge.side).map(|index| edge.point(index.map(|k| k as f64)));
         ends.iter().all(|&[end, next]| {
-            [0.0, 1.0].iter().any(|&s| distance(side.edge.at(s), end) < NEAR * distance(end, next))
+            corners().any(|x| norm(minus(x, end)) < NEAR * norm(minus(end, next)))
         })
     };
     sides.iter().position(fits).map(|k| sides.remove(k)).ok_or_else(|| {
@@ -86,7 +109,9 @@ fn along_piece<'a>(
     })
 }
 
-fn unpaired_sides<T: SideTable>((body, medium): (usize, &MediumGrids<T>)) -> Vec<UnpairedSide<'_>> {
+fn unpaired_sides<T: SideTable, const D: usize>(
+    (body, medium): (usize, &MediumGrids<T, D>),
+) -> Vec<UnpairedSide<'_, D>> {
     let mut found = Vec::new();
     for (grid, part) in medium.parts.iter().enumerate() {
         let interfaces = part.edges().filter(|(_, table, _)| table.is_interface());
@@ -101,25 +126,32 @@ fn unpaired_sides<T: SideTable>((body, medium): (usize, &MediumGrids<T>)) -> Vec
 }
 
 /// How far apart two sides lie, whichever way they run.
-fn separation(a: Edge, b: Edge) -> f64 {
-    let gap = |reversed: bool| -> f64 {
-        let other = |s: f64| b.at(if reversed { 1.0 - s } else { s });
-        [0.0, 0.25, 0.5, 0.75, 1.0].map(|s| distance(a.at(s), other(s))).iter().sum()
-    };
-    gap(false).min(gap(true))
+fn separation<const D: usize>(a: Edge<D>, b: Edge<D>) -> f64 {
+    Pairing::separation((a.grid, a.side), (b.grid, b.side))
 }
 
-fn check_match(
-    fluid_side: &UnpairedSide,
-    solid_side: &UnpairedSide,
+fn check_match<const D: usize>(
+    fluid_side: &UnpairedSide<D>,
+    solid_side: &UnpairedSide<D>,
     is_implicit: bool,
 ) -> Checked<()> {
     let (fluid, solid) = (fluid_side.edge, solid_side.edge);
     let [wet, dry] = [fluid, solid].map(|edge| (edge.grid, edge.side));
-    let is_periodic = |edge: Edge| edge.grid.periodic[1 - edge.side.axis];
-    let paired = match is_implicit.then(|| parameters_along(wet, dry)) {
+    let pairing = Pairing::nearest(wet, dry);
+    let is_alike = |axis: usize| {
+        axis == solid.side.axis
+            || solid.grid.periodic[axis] == fluid.grid.periodic[pairing.axis_along(axis)]
+    };
+    let located = || {
+        if D == 2 {
+            parameters_along(wet, dry).map(drop)
+        } else {
+            SideNodes::new(wet, dry).map(drop)
+        }
+    };
+    let paired = match is_implicit.then(located) {
         None => Pairing::new(wet, dry).map(drop),
-        Some(Ok(_)) if is_periodic(fluid) == is_periodic(solid) => Ok(()),
+        Some(Ok(_)) if (0..D).all(is_alike) => Ok(()),
         Some(Ok(_)) => Err(Mismatch::Periodicity),
         Some(Err(x)) => {
             let predicate = format!(
@@ -152,7 +184,7 @@ fn check_match(
         ),
     })?;
     // The outward normals are 2 apart if the media face each other, and equal if they overlap.
-    if distance(fluid.normal(0.5), solid.normal(0.5)) < 1.0 {
+    if norm(minus(fluid.normal_at([0.5; D]), solid.normal_at([0.5; D]))) < 1.0 {
         let remedy = "put the solid and the fluid on opposite sides of the interface";
         return Err(solid_side.key.fault("belongs to a solid that overlaps the fluid", remedy));
     }

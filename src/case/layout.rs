@@ -6,15 +6,19 @@ use super::fluid_side::FluidSideTable;
 use super::joined::Joined;
 use super::solid_side::SolidSideTable;
 use crate::geometry::{MOVING_OVERLAP, STILL_OVERLAP};
+use crate::grid::Side;
 use crate::input::{Checked, Fault, Key, Scope};
 use crate::mesh::NamedMesh;
 
 /// The grids of each medium. If the case has a mesh, the media have no grids.
-pub(super) struct CaseGrids {
-    pub fluid: Option<MediumGrids<FluidSideTable>>,
-    pub solids: Vec<MediumGrids<SolidSideTable>>,
+#[derive(Default)]
+pub(super) struct CaseGrids<const D: usize = 2> {
+    pub fluid: Option<MediumGrids<FluidSideTable, D>>,
+    pub solids: Vec<MediumGrids<SolidSideTable, D>>,
     /// What the fluid has besides, where bodies are joined.
     pub joined: Joined,
+    /// In space, each solid without grids that a whole side of the fluid lies on, with that grid and side.
+    pub wrapped: Vec<(usize, usize, Side)>,
 }
 
 impl CaseFile {
@@ -57,14 +61,16 @@ impl CaseFile {
         let solids = solids.map_err(root_cause)?;
         let fluid = fluid.as_ref().map(|fluid| fluid.grids(overlap, scope).map_err(root_cause));
         let fluid = fluid.transpose()?;
-        Ok(CaseGrids { fluid, solids, joined: Joined::default() })
+        Ok(CaseGrids { fluid, solids, ..CaseGrids::default() })
     }
 }
 
-impl CaseGrids {
+impl<const D: usize> CaseGrids<D> {
     /// Each grid's name, and the key to blame for it.
     pub fn grid_keys(&self) -> Vec<(String, Key)> {
-        fn keys<T>(medium: &MediumGrids<T>) -> impl Iterator<Item = (String, Key)> {
+        fn keys<T, const D: usize>(
+            medium: &MediumGrids<T, D>,
+        ) -> impl Iterator<Item = (String, Key)> {
             medium.parts.iter().map(|part| (part.grid.name.clone(), part.key.clone()))
         }
         self.fluid

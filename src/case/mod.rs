@@ -15,11 +15,13 @@ mod forces;
 mod galerkin;
 mod gravity;
 mod grids;
+mod inflow;
 mod interfaces;
 mod joined;
 mod layout;
 mod mesh;
 mod methods;
+mod pieces;
 mod probes;
 mod rigid;
 mod series;
@@ -27,6 +29,7 @@ mod settings;
 mod sides;
 mod solid;
 mod solid_side;
+mod space;
 mod stepping;
 #[cfg(test)]
 mod tests;
@@ -46,13 +49,12 @@ pub(crate) use stepping::{Settled, Stop};
 
 use crate::input::{CaseError, Controls, Fault, Key};
 
-use crate::exact::Exact;
+use crate::exact::{Exact, Solution};
 use crate::formats::{Reading, decode_text};
 use crate::geometry::Sketch;
-use crate::grid::GridSpec;
 use crate::input::{Document, Origin, entries};
 use crate::mesh::NamedMesh;
-use crate::problem::{Coupling, Problem, Scheme};
+use crate::problem::{AnyProblem, Coupling, Problem, Scheme, TimeSpec, with_problem};
 use crate::rivals::options::Method;
 use crate::simulation::with_fallbacks;
 use build::Built;
@@ -135,9 +137,10 @@ impl Case {
         let key = Key::new("coupling");
         self.file.coupling.check_is_default(&key).map_err(|fault| self.explain(fault))?;
         let mut case = self.clone();
-        let problem = Problem { coupling: coupling.clone(), ..self.problem() };
-        case.built.problem = with_fallbacks(problem);
-        if case.built.problem.interfaces.is_empty() {
+        with_problem!(&mut case.built.problem, problem => {
+            *problem = with_fallbacks(Problem { coupling: coupling.clone(), ..problem.clone() })
+        });
+        if !case.built.problem.has_interfaces() {
             let cause = format!("{} has no interface for a coupling to act on", self.name());
             return Err(CaseError::new(cause, "take a case with a fluid and a solid on grids"));
         }
@@ -212,8 +215,29 @@ impl Case {
         entries.to_string()
     }
 
+    /// Two or three.
+    pub fn dimension(&self) -> usize {
+        self.built.problem.dimension()
+    }
+
+    pub(crate) fn any_problem(&self) -> &AnyProblem {
+        &self.built.problem
+    }
+
+    /// The problem, for `what` has no form in space.
+    pub(crate) fn in_plane(&self, what: &str, remedy: &str) -> Result<&Problem<2>, CaseError> {
+        let refusal =
+            || CaseError::new(format!("{what} is only for cases in two dimensions"), remedy);
+        self.built.problem.plane().ok_or_else(refusal)
+    }
+
+    #[cfg(test)]
     pub(crate) fn problem(&self) -> Problem<2> {
-        self.built.problem.clone()
+        self.built.problem.plane().expect("the case lies in the plane").clone()
+    }
+
+    pub(crate) fn time(&self) -> TimeSpec {
+        self.built.problem.time()
     }
 
     pub(crate) fn scheme(&self) -> Scheme {
@@ -245,12 +269,12 @@ impl Case {
         grid: &str,
         message: &str,
         remedy: &str,
-        sketch: Sketch,
+        sketch: Option<Sketch>,
     ) -> CaseError {
         let found = self.built.grid_keys.iter().find(|(name, _)| name == grid);
         let key = found.map(|(_, key)| key.clone()).unwrap_or_default();
         let fault = Fault { message: message.into(), ..key.fault("", remedy) };
-        self.document.explain(fault.sketched(sketch))
+        self.document.explain(sketch.into_iter().fold(fault, Fault::sketched))
     }
 
     pub(crate) fn compare(&self) -> &CompareSettings {
@@ -260,16 +284,23 @@ impl Case {
     /// The key and the value of the first solid's density.
     pub(crate) fn first_density(&self) -> Option<(String, f64)> {
         let (_, key, _) = self.file.solids().into_iter().next()?;
-        Some((key.at("density").0.join("."), self.built.problem.solids[0].material.density))
+        Some((
+            key.at("density").0.join("."),
+            with_problem!(&self.built.problem, own => own.solids[0].material.density),
+        ))
     }
 
     /// The mesh that stands in place of grids.
     pub(crate) fn mesh(&self) -> Option<&NamedMesh> {
-        self.built.problem.mesh.as_ref().map(|spec| &spec.mesh)
+        self.built.problem.plane()?.mesh.as_ref().map(|spec| &spec.mesh)
     }
 
-    pub(crate) fn exact(&self) -> Option<&Exact> {
-        self.built.exact.as_ref()
+    pub(crate) fn exact(&self) -> Option<&dyn Solution> {
+        self.built.exact.as_deref()
+    }
+
+    pub(crate) fn plane_exact(&self) -> Option<&Exact> {
+        self.built.plane_exact.as_ref()
     }
 
     pub(crate) fn stop(&self) -> Option<Stop> {
@@ -293,12 +324,9 @@ impl Case {
         self.built.memory
     }
 
-    /// The fluid's grids, then each solid's.
-    pub(crate) fn grids(&self) -> Vec<GridSpec<2>> {
-        let Problem { fluid, solids, .. } = &self.built.problem;
-        let fluid = fluid.iter().flat_map(|fluid| &fluid.grids).map(|part| &part.grid);
-        let solid = solids.iter().flat_map(|solid| &solid.grids).map(|part| &part.grid);
-        fluid.chain(solid).cloned().collect()
+    /// The cells along each axis of the fluid's grids, and then of each solid's.
+    pub(crate) fn cells(&self) -> Vec<Vec<usize>> {
+        with_problem!(&self.built.problem, own => own.grids().map(|grid| grid.cells.to_vec()).collect())
     }
 }
 

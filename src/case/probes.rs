@@ -3,8 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::on_segment;
-use crate::input::{Checked, Formula, Key, Pair, Scope, required};
+use crate::geometry::between;
+use crate::grid::tensor::vector;
+use crate::input::{Checked, Formula, Key, Scope, Tuple, required};
 use crate::snapshot::Components;
 
 /// The most points on one line.
@@ -15,11 +16,11 @@ const MAX_POINTS: u32 = 100_000;
 #[serde(deny_unknown_fields)]
 pub(super) struct ProbeTable {
     /// A point: fixed in space in the fluid, and carried with the material in a solid.
-    at: Option<Pair>,
+    at: Option<Tuple>,
     /// The start of a line.
-    from: Option<Pair>,
+    from: Option<Tuple>,
     /// The end of that line.
-    to: Option<Pair>,
+    to: Option<Tuple>,
     /// How many evenly spaced points the line has, with both ends; by default 101.
     points: Option<Formula>,
     /// Which side of an interface to read; by default, whatever lies at the probe.
@@ -47,6 +48,11 @@ pub(crate) enum Quantity {
     Sxx,
     Sxy,
     Syy,
+    Uz,
+    Vz,
+    Sxz,
+    Syz,
+    Szz,
 }
 
 /// A probe as the file asks for it, before it is known what lies there.
@@ -59,9 +65,14 @@ pub(crate) struct ProbeRequest {
 }
 
 impl ProbeTable {
-    pub fn build(&self, name: &str, scope: &mut Scope, key: &Key) -> Checked<ProbeRequest> {
+    pub fn build<const D: usize>(
+        &self,
+        name: &str,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<ProbeRequest> {
         let points = match (&self.at, &self.from, &self.to, &self.points) {
-            (Some(at), None, None, None) => vec![scope.numbers(at, &key.at("at"))?],
+            (Some(at), None, None, None) => vec![scope.point::<D>(at, &key.at("at"))?],
             (Some(_), ..) => {
                 return Err(
                     key.fault("is both a point and a line", "keep `at`, or `from` and `to`")
@@ -77,14 +88,15 @@ impl ProbeTable {
         Ok(ProbeRequest { name: name.into(), points, medium: self.medium, quantities })
     }
 
-    fn line(&self, scope: &mut Scope, key: &Key) -> Checked<Vec<[f64; 2]>> {
+    fn line<const D: usize>(&self, scope: &mut Scope, key: &Key) -> Checked<Vec<[f64; D]>> {
         let example = "{ from = [0, 0], to = [1, 0] } for a line; a point is { at = [0, 0] }";
         let mut end =
-            |pair, name| scope.numbers(required(pair, &key.at(name), example)?, &key.at(name));
+            |pair, name| scope.point::<D>(required(pair, &key.at(name), example)?, &key.at(name));
         let (from, to) = (end(&self.from, "from")?, end(&self.to, "to")?);
         let count = self.points.as_ref().unwrap_or(&Formula::Number(101.0));
         let count = scope.whole(count, &key.at("points"), [2, MAX_POINTS])?;
-        let point = |k| on_segment([from, to], f64::from(k) / f64::from(count - 1));
+        let point =
+            |k| vector(|axis| between([from[axis], to[axis]], f64::from(k) / f64::from(count - 1)));
         Ok((0..count).map(point).collect())
     }
 }

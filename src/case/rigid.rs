@@ -14,8 +14,17 @@ pub(super) struct MotionTable {
     x: Option<Short<FreedomTable>>,
     /// The motion of its centroid along y.
     y: Option<Short<FreedomTable>>,
-    /// Its turn about its centroid, counter-clockwise and in radians.
+    /// In space, the motion of its centroid along z.
+    z: Option<Short<FreedomTable>>,
+    /// Its turn about its centroid, counter-clockwise and in radians. In space it stands for each of
+    /// the next three that is not given.
     rotation: Option<Short<FreedomTable>>,
+    /// In space, its turn about the x axis.
+    rotation_x: Option<Short<FreedomTable>>,
+    /// In space, its turn about the y axis.
+    rotation_y: Option<Short<FreedomTable>>,
+    /// In space, its turn about the z axis.
+    rotation_z: Option<Short<FreedomTable>>,
 }
 
 /// One freedom of a rigid body.
@@ -50,8 +59,32 @@ impl Abbreviated for FreedomTable {
 }
 
 impl MotionTable {
-    pub fn build(&self, scope: &mut Scope, key: &Key) -> Checked<Vec<Freedom<2>>> {
-        let freedoms = [("x", &self.x), ("y", &self.y), ("rotation", &self.rotation)];
+    pub fn build<const D: usize>(&self, scope: &mut Scope, key: &Key) -> Checked<Vec<Freedom<D>>> {
+        let whole = ("rotation", &self.rotation);
+        let turns = [
+            ("rotation_x", &self.rotation_x),
+            ("rotation_y", &self.rotation_y),
+            ("rotation_z", &self.rotation_z),
+        ];
+        let mut freedoms = vec![("x", &self.x), ("y", &self.y)];
+        if D == 3 {
+            freedoms.push(("z", &self.z));
+            freedoms.extend(turns.map(|own| if own.1.is_some() { own } else { whole }));
+        } else if let Some((name, _)) =
+            turns.into_iter().chain([("z", &self.z)]).find(|own| own.1.is_some())
+        {
+            return Err(key
+                .at(name)
+                .fault("is a freedom in space, but the case has two dimensions", "remove it"));
+        } else {
+            freedoms.push(whole);
+        }
+        if D == 3
+            && self.rotation.as_ref().is_some_and(|own| own.0.kind == FreedomKind::Displacement)
+        {
+            let remedy = "give `rotation_x`, `rotation_y` or `rotation_z`";
+            return Err(key.at("rotation").fault("is an angle without an axis", remedy));
+        }
         let build = |(name, table): (&str, &Option<Short<FreedomTable>>)| match table {
             Some(Short(table)) => table.build(scope, &key.at(name)),
             None => Ok(Freedom::Free { spring: 0.0, damper: 0.0 }),
@@ -61,7 +94,7 @@ impl MotionTable {
 }
 
 impl FreedomTable {
-    fn build(&self, scope: &mut Scope, key: &Key) -> Checked<Freedom<2>> {
+    fn build<const D: usize>(&self, scope: &mut Scope, key: &Key) -> Checked<Freedom<D>> {
         match self.kind {
             FreedomKind::Free => {
                 only_keys(self, key, "type", &["spring", "damper"])?;
@@ -81,7 +114,7 @@ impl FreedomTable {
                 only_keys(self, key, "type", &["displacement"])?;
                 let key = key.at("displacement");
                 required(&self.displacement, &key, "displacement = \"0.1*sin(t)^2\"")?;
-                scope.scalar(&self.displacement, &key, &[[0.0; 2]], None).map(Freedom::Given)
+                scope.scalar(&self.displacement, &key, &[[0.0; D]], None).map(Freedom::Given)
             }
         }
     }

@@ -1,9 +1,12 @@
 //! `[output]` and `[checkpoint]`: what a run writes. Neither changes the solution.
 
+use std::borrow::Cow;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::input::{Checked, Formula, Key, Scope};
+use crate::snapshot::{Plane, Snapshot};
 
 /// The most frames of fields that one run may write.
 const MAX_FRAMES: f64 = 1e5;
@@ -42,8 +45,29 @@ pub(crate) struct OutputSettings<N = f64> {
     pub solid_range: Option<[N; 2]>,
     /// The part of the plane that pictures show: [left, right, bottom, top].
     pub window: Option<[N; 4]>,
+    /// In space, the plane that pictures show, as in { z = 0.5 }; by default one through the middle.
+    pub slice: Option<Slice<N>>,
     /// Add a panel with the grids to pictures.
     pub show_grids: bool,
+}
+
+/// The plane on which a coordinate has this value.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Slice<N> {
+    X(N),
+    Y(N),
+    Z(N),
+}
+
+impl Slice<f64> {
+    pub fn plane(self) -> Plane {
+        match self {
+            Self::X(at) => Plane { axis: 0, at },
+            Self::Y(at) => Plane { axis: 1, at },
+            Self::Z(at) => Plane { axis: 2, at },
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -54,6 +78,7 @@ pub(crate) enum FluidField {
     Speed,
     Vx,
     Vy,
+    Vz,
     Divergence,
 }
 
@@ -68,6 +93,10 @@ pub(crate) enum SolidField {
     Sxx,
     Sxy,
     Syy,
+    Uz,
+    Sxz,
+    Syz,
+    Szz,
 }
 
 impl<N> Default for OutputSettings<N> {
@@ -86,6 +115,7 @@ impl<N> Default for OutputSettings<N> {
             fluid_range: None,
             solid_range: None,
             window: None,
+            slice: None,
             show_grids: false,
         }
     }
@@ -105,6 +135,29 @@ impl OutputSettings<Formula> {
             let remedy = "set output.interval to the time between frames";
             return Err(key.at("animation").fault("has no frames to show", remedy));
         }
+        let in_space = [
+            ("slice", self.slice.is_some()),
+            ("fluid_field", self.fluid_field == Some(FluidField::Vz)),
+            (
+                "solid_field",
+                self.solid_field.is_some_and(|field| field as u8 >= SolidField::Uz as u8),
+            ),
+        ];
+        if let Some((name, _)) = in_space.into_iter().find(|own| own.1 && scope.dimension == 2) {
+            return Err(key
+                .at(name)
+                .fault("concerns z, but the case has two dimensions", "remove it"));
+        } else if self.show_grids && scope.dimension == 3 {
+            let remedy = "remove it; `ampfsi grid` draws a cut through the grids";
+            return Err(key.at("show_grids").fault("is only for cases in two dimensions", remedy));
+        }
+        let mut at = |formula| scope.number(formula, &key.at("slice"));
+        let slice = match &self.slice {
+            Some(Slice::X(x)) => Some(Slice::X(at(x)?)),
+            Some(Slice::Y(y)) => Some(Slice::Y(at(y)?)),
+            Some(Slice::Z(z)) => Some(Slice::Z(at(z)?)),
+            None => None,
+        };
         let mut range = |ends: &Option<[Formula; 2]>, name| {
             ends.as_ref().map(|ends| scope.interval(ends, &key.at(name))).transpose()
         };
@@ -121,6 +174,7 @@ impl OutputSettings<Formula> {
             fluid_range: range(&self.fluid_range, "fluid_range")?,
             solid_range: range(&self.solid_range, "solid_range")?,
             series_interval,
+            slice,
             window: self
                 .window
                 .as_ref()
@@ -171,5 +225,20 @@ impl CheckpointTable {
             minutes: scope.positive(&self.minutes, &key.at("minutes"))?,
             keep: scope.whole(&self.keep, &key.at("keep"), [2, 1_000_000])? as usize,
         })
+    }
+}
+
+impl OutputSettings {
+    /// The plane that pictures of a snapshot in space show.
+    pub(crate) fn plane(&self, snapshot: &Snapshot) -> Plane {
+        self.slice.map_or_else(|| Plane::through(snapshot), Slice::plane)
+    }
+
+    /// What pictures show of a snapshot: structured blocks in a plane.
+    pub(crate) fn pictured<'a>(&self, snapshot: &'a Snapshot) -> Cow<'a, Snapshot> {
+        match snapshot.dimension() {
+            2 => snapshot.structured(),
+            _ => Cow::Owned(snapshot.section(self.plane(snapshot)).structured().into_owned()),
+        }
     }
 }

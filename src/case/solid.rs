@@ -16,12 +16,13 @@ use crate::exact::ExactSolid;
 use crate::expression::Program;
 use crate::grid_file::GridTable;
 use crate::input::{
-    Checked, Formula, Key, Pair, Scope, Short, each, required, reserve_for_implicit_solids,
+    Checked, Formula, Key, Pair, Scope, Short, Tuple, each, required, reserve_for_implicit_solids,
 };
 use crate::message::brief;
 use crate::problem::{Freedom, Law, Material, Rayleigh, SolidGrid, SolidSide, SolidSpec};
 
-/// A rigid body, or an elastic one in plane strain. In its formulas, x and y are undeformed positions.
+/// A rigid body, or an elastic one, which in two dimensions is in plane strain. In its formulas, the
+/// coordinates are undeformed positions.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SolidTable {
@@ -32,7 +33,7 @@ pub(super) struct SolidTable {
     /// With "explicit", the method of an implicit solid under a scheme that cannot take one.
     fallback: Option<Fallback>,
     /// The implicit method's elements along each axis of the `grid`; by default half its cells.
-    elements: Option<Pair>,
+    elements: Option<Tuple>,
     /// Leaves out the inertia of a body without a fluid, which is then at equilibrium at every time.
     #[serde(rename = "static")]
     is_static: Option<bool>,
@@ -62,6 +63,14 @@ pub(super) struct SolidTable {
     bottom: Option<Short<SolidSideTable>>,
     /// What holds the grid's top side.
     top: Option<Short<SolidSideTable>>,
+    /// In space, the condition on the back side.
+    back: Option<Short<SolidSideTable>>,
+    /// In space, the condition on the front side.
+    front: Option<Short<SolidSideTable>>,
+    /// In space, the extent over which an `outline` is drawn out.
+    z: Option<Pair>,
+    /// The cells along z of a solid that is drawn out; by default the fluid's, or as its `spacing` gives.
+    layers: Option<Formula>,
     /// Further grids, in rising priority.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     grids: Vec<ComponentTable<SolidSideTable>>,
@@ -84,13 +93,13 @@ pub(super) struct SolidTable {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub boundaries: BTreeMap<String, Short<SolidSideTable>>,
     /// Force per volume.
-    force: Option<Pair>,
+    force: Option<Tuple>,
     /// By default the solid starts undeformed.
-    initial_displacement: Option<Pair>,
+    initial_displacement: Option<Tuple>,
     /// By default the solid starts at rest.
-    initial_velocity: Option<Pair>,
-    /// The xx, xy and yy components; by default from Hooke's law.
-    initial_stress: Option<[Formula; 3]>,
+    initial_velocity: Option<Tuple>,
+    /// The xx, xy and yy components, or in space xx, xy, xz, yy, yz and zz; by default from Hooke's law.
+    initial_stress: Option<Vec<Formula>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -112,34 +121,39 @@ enum Fallback {
 }
 
 impl SolidTable {
-    fn elements(
+    fn elements<const D: usize>(
         &self,
-        spec: &SolidSpec<2>,
+        spec: &SolidSpec<D>,
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<Option<[usize; 2]>> {
+    ) -> Checked<Option<[usize; D]>> {
         let (Some(counts), key) = (&self.elements, key.at("elements")) else { return Ok(None) };
         if spec.grids.len() != 1 || !(spec.is_implicit || self.fallback.is_some()) {
             return Err(key.fault("is for an implicit solid on one grid", "remove it"));
         }
-        let counts = each(counts, &key, |count, key| {
+        let counts = each(&counts.sized::<D>(&key)?, &key, |count, key| {
             scope.such_that(count, key, "at least 1", |count| count.round() >= 1.0).map(f64::round)
         })?;
-        reserve_for_implicit_solids(4.0 * counts[0] * counts[1], scope, &key)?;
+        reserve_for_implicit_solids(counts.iter().map(|count| 2.0 * count).product(), scope, &key)?;
         let grid = &spec.grids[0].grid;
-        if (0..2).any(|axis| grid.periodic[axis] && counts[axis] < 2.0) {
+        if (0..D).any(|axis| grid.periodic[axis] && counts[axis] < 2.0) {
             return Err(key.fault("must be at least 2 along a periodic axis", "raise it"));
         }
         Ok(Some(counts.map(|count| count as usize)))
     }
 
     /// Whether the solid is implicit. Refuses the keys that its method cannot honour.
-    fn is_implicit(&self, spec: &SolidSpec<2>, is_joined: bool, key: &Key) -> Checked<bool> {
-        if spec.grids.is_empty() && spec.mesh.is_none() {
+    fn is_implicit<const D: usize>(
+        &self,
+        spec: &SolidSpec<D>,
+        is_joined: bool,
+        key: &Key,
+    ) -> Checked<bool> {
+        if spec.grids.is_empty() && spec.mesh.is_none() && spec.cells.is_none() {
             // It is part of the mesh of a finite-element scheme.
             return Ok(false);
         } else if is_joined && self.method == Some(SolidMethod::Explicit) {
-            let predicate = "cannot be \"explicit\" on a mesh, at a sharp corner, or where bodies or sides are joined";
+            let predicate = "cannot be \"explicit\" on a mesh, in an ellipsoid, at a sharp corner, or where bodies or sides are joined";
             return Err(key.at("method").fault(predicate, "remove it"));
         }
         let takes_elements = spec.takes_elements();
@@ -155,6 +169,13 @@ impl SolidTable {
             return Err(key
                 .at(name)
                 .fault("needs an implicit solid", "remove `method`, or make it \"implicit\""));
+        } else if !takes_elements && D == 3 {
+            let remedy =
+                "describe the solid by one `grid`, an `outline` or a mesh, or remove this key";
+            return Err(key.at(name).fault(
+                "needs an implicit solid, which in space cannot lie on several grids",
+                remedy,
+            ));
         } else if !takes_elements {
             let remedy = "describe the solid by one `grid` or by an `outline`, or remove this key";
             return Err(key.at(name).fault(
@@ -166,7 +187,7 @@ impl SolidTable {
     }
 
     /// Refuses what a rigid body would ignore.
-    fn check_rigid(&self, spec: &SolidSpec<2>, key: &Key) -> Checked<()> {
+    fn check_rigid<const D: usize>(&self, spec: &SolidSpec<D>, key: &Key) -> Checked<()> {
         let formulas = [
             ("lambda", &self.lambda),
             ("mu", &self.mu),
@@ -188,7 +209,7 @@ impl SolidTable {
                 "remove it; springs and dampers go in `motion`",
             ));
         }
-        let is_taken = |side: &SolidSide<2>| {
+        let is_taken = |side: &SolidSide<D>| {
             matches!(
                 side,
                 SolidSide::Interface
@@ -197,7 +218,10 @@ impl SolidTable {
                     | SolidSide::Periodic
             )
         };
-        if !spec.sides().all(is_taken)
+        // Without sides it is part of the mesh of a finite-element scheme, which refuses it.
+        if spec.sides().next().is_none() {
+            return Ok(());
+        } else if !spec.sides().all(is_taken)
             || !spec.sides().any(|side| matches!(side, SolidSide::Interface))
         {
             let predicate =
@@ -210,7 +234,7 @@ impl SolidTable {
     }
 
     /// Refuses what a static solid would ignore, and one that nothing holds.
-    fn check_static(&self, spec: &SolidSpec<2>, key: &Key) -> Checked<()> {
+    fn check_static<const D: usize>(&self, spec: &SolidSpec<D>, key: &Key) -> Checked<()> {
         let is_held = spec.spring > 0.0
             || spec
                 .sides()
@@ -225,6 +249,14 @@ impl SolidTable {
             return Ok(());
         };
         Err(key.at("static").fault(predicate, remedy))
+    }
+
+    /// Whether its keys ask for the implicit method.
+    pub fn asks_for_elements(&self) -> bool {
+        self.law() != Law::Linear
+            || self.is_static == Some(true)
+            || self.method == Some(SolidMethod::Implicit)
+            || self.damping.is_some()
     }
 
     /// For a solid that nothing cuts.
@@ -297,20 +329,34 @@ impl SolidTable {
         Ok(Rayleigh { alpha, beta })
     }
 
+    /// The table of its section with this `grid`, with only the outlines that are curves.
+    pub fn flattened(mut self, grid: Option<GridTable>) -> Self {
+        self.holes.retain(|hole| !hole.outline.0.is_spatial());
+        Self {
+            grid: grid.map(Short),
+            back: None,
+            front: None,
+            z: None,
+            layers: None,
+            grids: Vec::new(),
+            ..self
+        }
+    }
+
     pub fn has_initial_data(&self) -> bool {
         self.initial_displacement.is_some()
             || self.initial_velocity.is_some()
             || self.initial_stress.is_some()
     }
 
-    pub fn build(
+    pub fn build<const D: usize>(
         &self,
         name: &str,
-        medium: &MediumGrids<SolidSideTable>,
-        exact: Option<&ExactSolid>,
+        medium: &MediumGrids<SolidSideTable, D>,
+        exact: Option<&ExactSolid<D>>,
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<SolidSpec<2>> {
+    ) -> Checked<SolidSpec<D>> {
         let (material, spring) = (self.material(scope, key)?, self.spring(scope, key)?);
         let (points, law) = (&medium.samples, self.law());
         let grids = medium.parts.iter().map(|part| {
@@ -322,8 +368,24 @@ impl SolidTable {
         let grids: Vec<_> = grids.collect::<Checked<_>>()?;
         let initial_stress = match &self.initial_stress {
             Some(formulas) => {
-                let ids = scope.field(formulas, &key.at("initial_stress"), points)?;
-                Some(Program::new(&scope.graph, ids).shared_tensor())
+                let (key, count) = (key.at("initial_stress"), D * (D + 1) / 2);
+                if formulas.len() != count {
+                    let remedy = if D == 2 {
+                        "give xx, xy and yy"
+                    } else {
+                        "give xx, xy, xz, yy, yz and zz"
+                    };
+                    return Err(key.fault(
+                        format!("has {} entries, and needs {count}", formulas.len()),
+                        remedy,
+                    ));
+                }
+                let ids = formulas
+                    .iter()
+                    .zip(0..)
+                    .map(|(own, k)| scope.component(own, &key.at(k), points));
+                let ids: Vec<_> = ids.collect::<Checked<_>>()?;
+                Some(Program::shared_tensor(&scope.graph, &ids))
             }
             None if self.initial_displacement.is_some() => None,
             None => exact.map(|exact| exact.stress.clone()),
@@ -343,6 +405,7 @@ impl SolidTable {
             stiffening: SolidSpec::plate_stiffening(&grids),
             grids,
             mesh: medium.mesh.clone(),
+            cells: medium.cells.clone(),
             spring,
             damping,
             force: vector(&self.force, "force", exact.and_then(|exact| exact.force.as_ref()))?,
@@ -364,7 +427,9 @@ impl SolidTable {
                 self.motion.clone().unwrap_or_default().build(scope, &key.at("motion"))?;
             let is_endless =
                 spec.grids.iter().any(|part| part.grid.periodic.contains(&true) && !part.is_ring());
-            if is_endless && !matches!(spec.freedoms[2], Freedom::Given(None)) {
+            if is_endless
+                && !spec.freedoms[D..].iter().all(|own| matches!(own, Freedom::Given(None)))
+            {
                 return Err(key.at("material").fault(
                     "is \"rigid\", and a periodic body cannot turn",
                     "add motion = { rotation = \"held\" }",
@@ -393,7 +458,9 @@ impl SolidTable {
             name,
             key: key.clone(),
             grid: self.grid.as_ref(),
-            sides: [&self.left, &self.right, &self.bottom, &self.top],
+            sides: [&self.left, &self.right, &self.bottom, &self.top, &self.back, &self.front],
+            z: &self.z,
+            layers: &self.layers,
             grids: &self.grids,
             outline_keys: OutlineKeys { outline: outline.as_ref(), spacing, surface, strip },
             surface: SolidSideTable::named(if in_fluid { "interface" } else { "free" }),

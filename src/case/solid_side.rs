@@ -1,5 +1,6 @@
 //! The condition on one side of a solid.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use schemars::JsonSchema;
@@ -8,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::sides::SideTable;
 use crate::exact::{ExactSolid, traction};
 use crate::geometry::{Edge, Point, distance};
-use crate::input::{Abbreviated, Checked, Formula, Key, Pair, Scope, only_keys, required};
+use crate::input::{Abbreviated, Checked, Formula, Key, Scope, Tuple, only_keys, required};
+use crate::mesh::{Face, QuadraticCells};
 use crate::problem::{Law, SolidSide, SurfaceLoad, VectorData};
 
 const TRACTION_EXAMPLE: &str = "{ type = \"traction\", traction = [0, -1] }, or give a `pressure`";
@@ -21,9 +23,9 @@ pub(super) struct SolidSideTable {
     #[serde(rename = "type")]
     kind: SolidSideKind,
     /// The motion of a "displacement" side.
-    displacement: Option<Pair>,
+    displacement: Option<Tuple>,
     /// Force per area on a "traction" side, or on an interface besides the fluid's.
-    traction: Option<Pair>,
+    traction: Option<Tuple>,
     /// A pressure on such a side; it adds to `traction`, and follows a nonlinear solid's surface.
     pressure: Option<Formula>,
 }
@@ -76,14 +78,14 @@ impl SideTable for SolidSideTable {
 }
 
 impl SolidSideTable {
-    pub fn build(
+    pub fn build<const D: usize>(
         &self,
-        edge: Edge,
+        edge: Edge<D>,
         law: Law,
-        exact: Option<&ExactSolid>,
+        exact: Option<&ExactSolid<D>>,
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<SolidSide<2>> {
+    ) -> Checked<SolidSide<D>> {
         let condition = self.unloaded(&edge.nodes(), exact, scope, key)?;
         if self.kind != SolidSideKind::Traction {
             return Ok(condition);
@@ -100,8 +102,7 @@ impl SolidSideTable {
         self.force(edge, exact.filter(|_| law == Law::Linear), scope, key).map(SolidSide::Traction)
     }
 
-    /// The condition on a boundary of a solid's own triangles, whose `edges` have it on their left. A
-    /// load on an interface becomes that of a side, since the fluid's comes on top of any.
+    /// The condition on a boundary of a solid's own triangles, whose `edges` have it on their left.
     pub fn on_edges(
         &self,
         edges: Vec<[Point; 2]>,
@@ -109,12 +110,54 @@ impl SolidSideTable {
         scope: &mut Scope,
         key: &Key,
     ) -> Checked<SolidSide<2>> {
+        let nodes = edges.as_flattened().to_vec();
+        let normal = move |x: Point| {
+            // The sum of the distances to its ends exceeds an edge's length least at a point on it.
+            let detour = |&&[a, b]: &&[Point; 2]| distance(a, x) + distance(x, b) - distance(a, b);
+            let nearest = edges.iter().min_by(|a, b| detour(a).total_cmp(&detour(b)));
+            nearest.map_or([0.0; 2], |&[a, b]| {
+                [b[1] - a[1], a[0] - b[0]].map(|part| part / distance(a, b))
+            })
+        };
+        self.on_elements(&nodes, normal, law, scope, key)
+    }
+
+    /// The condition on some faces of a solid's elements in space.
+    pub fn on_faces(
+        &self,
+        (mesh, faces): (&QuadraticCells<3>, &[Face]),
+        law: Law,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<SolidSide<3>> {
+        // A load is asked for at the points of the faces' quadrature, whose normals are known.
+        let points =
+            faces.iter().flat_map(|face| mesh.elements[face.element].side_quadrature(face.side));
+        let normals: HashMap<_, _> = points
+            .filter(|_| self.pressure.is_some())
+            .map(|(shapes, normal)| (shapes.position.map(f64::to_bits), normal))
+            .collect();
+        // Elsewhere only its change in time is read, for which any direction serves.
+        let normal = move |x: [f64; 3]| {
+            normals.get(&x.map(f64::to_bits)).copied().unwrap_or([1.0, 0.0, 0.0])
+        };
+        self.on_elements(&mesh.points_on(faces), normal, law, scope, key)
+    }
+
+    /// A load on an interface becomes that of a side, since the fluid's comes on top of any.
+    fn on_elements<const D: usize>(
+        &self,
+        nodes: &[[f64; D]],
+        normal: impl Fn([f64; D]) -> [f64; D] + Send + Sync + 'static,
+        law: Law,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<SolidSide<D>> {
         if self.is_periodic() || self.is_overlap() {
             return Err(
                 key.fault("must be a boundary, since the solid ends there", "choose another type")
             );
         }
-        let nodes = edges.as_flattened();
         let (_, Some(load)) = self.on_mesh(nodes, scope, key)? else {
             return self.unloaded(nodes, None, scope, key);
         };
@@ -125,14 +168,6 @@ impl SolidSideTable {
             let traction = scope.vector(&self.traction, &key.at("traction"), nodes, None)?;
             return Ok(SolidSide::Follower { pressure, traction });
         }
-        let normal = move |x: Point| {
-            // The sum of the distances to its ends exceeds an edge's length least at a point on it.
-            let detour = |&&[a, b]: &&[Point; 2]| distance(a, x) + distance(x, b) - distance(a, b);
-            let nearest = edges.iter().min_by(|a, b| detour(a).total_cmp(&detour(b)));
-            nearest.map_or([0.0; 2], |&[a, b]| {
-                [b[1] - a[1], a[0] - b[0]].map(|part| part / distance(a, b))
-            })
-        };
         Ok(SolidSide::Traction(Some(Arc::new(move |x, t| load(x, normal(x), t)))))
     }
 
@@ -146,12 +181,12 @@ impl SolidSideTable {
     }
 
     /// The condition on a boundary of a mesh with these nodes, and the load on it.
-    pub fn on_mesh(
+    pub fn on_mesh<const D: usize>(
         &self,
-        nodes: &[[f64; 2]],
+        nodes: &[[f64; D]],
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<(SolidSide<2>, Option<SurfaceLoad<2>>)> {
+    ) -> Checked<(SolidSide<D>, Option<SurfaceLoad<D>>)> {
         let (condition, load) =
             (self.unloaded(nodes, None, scope, key)?, self.load(nodes, scope, key)?);
         if self.kind == SolidSideKind::Traction {
@@ -161,13 +196,13 @@ impl SolidSideTable {
     }
 
     /// The condition without its traction, which grids and meshes add in different forms.
-    fn unloaded(
+    fn unloaded<const D: usize>(
         &self,
-        nodes: &[[f64; 2]],
-        exact: Option<&ExactSolid>,
+        nodes: &[[f64; D]],
+        exact: Option<&ExactSolid<D>>,
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<SolidSide<2>> {
+    ) -> Checked<SolidSide<D>> {
         let allowed: &[&str] = match self.kind {
             SolidSideKind::Displacement => &["displacement"],
             SolidSideKind::Traction | SolidSideKind::Interface => &["traction", "pressure"],
@@ -192,31 +227,31 @@ impl SolidSideTable {
     }
 
     /// `traction` − `pressure` n, if either is given.
-    pub fn load(
+    pub fn load<const D: usize>(
         &self,
-        nodes: &[[f64; 2]],
+        nodes: &[[f64; D]],
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<Option<SurfaceLoad<2>>> {
+    ) -> Checked<Option<SurfaceLoad<D>>> {
         if self.traction.is_none() && self.pressure.is_none() {
             return Ok(None);
         }
         let traction = scope.vector(&self.traction, &key.at("traction"), nodes, None)?;
         let pressure = scope.scalar(&self.pressure, &key.at("pressure"), nodes, None)?;
         Ok(Some(Arc::new(move |x, normal, t| {
-            let pull = traction.as_ref().map_or([0.0; 2], |traction| traction(x, t));
+            let pull = traction.as_ref().map_or([0.0; D], |traction| traction(x, t));
             let push = pressure.as_ref().map_or(0.0, |pressure| pressure(x, t));
-            [0, 1].map(|c| pull[c] - push * normal[c])
+            std::array::from_fn(|c| pull[c] - push * normal[c])
         })))
     }
 
-    fn motion(
+    fn motion<const D: usize>(
         &self,
-        nodes: &[[f64; 2]],
-        exact: Option<&ExactSolid>,
+        nodes: &[[f64; D]],
+        exact: Option<&ExactSolid<D>>,
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<Option<VectorData<2>>> {
+    ) -> Checked<Option<VectorData<D>>> {
         let key = key.at("displacement");
         if exact.is_none() {
             let example = "{ type = \"displacement\", displacement = [0, \"0.1*ramp(t, 0, 1)\"] }";
@@ -225,17 +260,17 @@ impl SolidSideTable {
         scope.vector(&self.displacement, &key, nodes, exact.map(|exact| &exact.displacement))
     }
 
-    fn force(
+    fn force<const D: usize>(
         &self,
-        edge: Edge,
-        exact: Option<&ExactSolid>,
+        edge: Edge<D>,
+        exact: Option<&ExactSolid<D>>,
         scope: &mut Scope,
         key: &Key,
-    ) -> Checked<Option<VectorData<2>>> {
+    ) -> Checked<Option<VectorData<D>>> {
         if self.pressure.is_none() && self.traction.is_some() {
             return scope.vector(&self.traction, &key.at("traction"), &edge.nodes(), None);
         }
-        let from_stress = |exact: &ExactSolid| -> SurfaceLoad<2> {
+        let from_stress = |exact: &ExactSolid<D>| -> SurfaceLoad<D> {
             let stress = exact.stress.clone();
             Arc::new(move |x, normal, t| traction(stress(x, t), normal))
         };

@@ -10,6 +10,7 @@ use crate::case::Case;
 use crate::digits::rounded;
 use crate::error::Error;
 use crate::formats::brief;
+use crate::problem::with_problem;
 use crate::run::{Doubts, Run, expected_seconds};
 use crate::simulation::step_with_implicit_solids;
 use crate::solver::{InterfaceNumbers, Numbers, Solver};
@@ -25,8 +26,9 @@ pub(super) struct Args {
 pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let case = context.case(&args.case)?;
     let run = Run::set_up(&case)?;
-    let (simulation, grids) = (run.simulation(), case.grids());
-    let (numbers, survey) = (simulation.numbers(), GridReport::of(&grids));
+    let (simulation, problem) = (run.simulation(), case.any_problem());
+    let (numbers, survey) =
+        (simulation.numbers(), with_problem!(problem, own => GridReport::of(own.grids())));
     let interfaces = numbers.as_ref().map_or(&[][..], |numbers| &numbers.interfaces);
     let dt = numbers.as_ref().map_or(simulation.dt(), |numbers| numbers.settled_dt);
     let seconds = expected_seconds(&case, dt);
@@ -45,11 +47,13 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     }
     let advice = numbers.as_ref().and_then(|numbers| advice(&case, numbers));
     advice.iter().for_each(|advice| context.say(format_args!("\n{advice}")));
-    let measured =
-        numbers.as_ref().map_or(Ok(None), |numbers| Verdict::of(&case.problem(), numbers));
+    let measured = numbers.as_ref().map_or(Ok(None), |numbers| case.local_verdict(numbers));
     let Doubts { warnings, remedy } = Doubts::new(&case, simulation, &measured);
     let verdict = measured.ok().flatten();
     verdict.iter().for_each(|verdict| context.say(format_args!("\n{}", stability(verdict))));
+    if case.dimension() == 3 && problem.has_interfaces() {
+        context.say("\nIn three dimensions, `ampfsi stability spectrum` measures the stability on a coarse grid.");
+    }
     warnings.iter().for_each(|warning| context.warn(warning));
     context.say(match warnings.len() {
         _ if verdict.as_ref().is_some_and(|verdict| !verdict.is_stable()) => {
@@ -73,7 +77,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         "expected_seconds": seconds,
         "limit": numbers.as_ref().map(|numbers| numbers.limit),
         "advice": advice,
-        "stepper": case.problem().fluid.and(numbers.as_ref()).map(|numbers| numbers.stepper.name()),
+        "stepper": numbers.as_ref().filter(|_| problem.has_fluid()).map(|numbers| numbers.stepper.name()),
         "viscous_cfl": numbers.as_ref().map(|numbers| numbers.viscous_cfl),
         "z_f": interfaces.first().map(|interface| interface.z_f),
         "interfaces": entries.collect::<Value>(),
@@ -86,7 +90,8 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
 fn advice(case: &Case, numbers: &Numbers) -> Option<String> {
     /// An implicit step costs several explicit ones, so a smaller gain saves no time.
     const LEAST_GAIN: f64 = 5.0;
-    let gain = step_with_implicit_solids(&case.problem(), numbers)? / numbers.settled_dt;
+    let gain = with_problem!(case.any_problem(), own => step_with_implicit_solids(own, numbers))?
+        / numbers.settled_dt;
     (gain >= LEAST_GAIN).then(|| {
         format!("Solids with method = \"implicit\" could take steps up to {gain:.0} times as long.")
     })
@@ -125,7 +130,7 @@ fn overview(
     (dt, seconds): (f64, Option<f64>),
     numbers: Option<&Numbers>,
 ) -> String {
-    let (simulation, problem) = (run.simulation(), case.problem());
+    let (simulation, problem) = (run.simulation(), case.any_problem());
     let parameters =
         case.parameters().iter().map(|(name, &value)| format!("{name} = {}", brief(value)));
     let probes = run
@@ -136,14 +141,14 @@ fn overview(
     let viscous = |numbers: &Numbers| {
         format!("{}, viscous CFL number {}", numbers.stepper.name(), brief(numbers.viscous_cfl))
     };
-    let is_plain = numbers.is_some() && problem.interfaces.is_empty();
+    let is_plain = numbers.is_some() && !problem.has_interfaces();
     let megabytes = case.memory().div_ceil(1_000_000);
     let rows = [
         ("parameters", parameters.collect::<Vec<_>>().join(", ")),
         ("time step", format!("dt = {dt}, about {steps} steps to t = {end}")),
         ("limited by", numbers.map_or("", |numbers| numbers.limit).to_owned()),
         ("run time", seconds.map(duration).unwrap_or_default()),
-        ("viscous term", problem.fluid.and(numbers).map(viscous).unwrap_or_default()),
+        ("viscous term", numbers.filter(|_| problem.has_fluid()).map(viscous).unwrap_or_default()),
         ("coupling", if is_plain { String::new() } else { case.scheme_name().into() }),
         ("memory", format!("{megabytes} MB for {} nodes", simulation.nodes())),
         ("probes", probes.collect::<Vec<_>>().join(", ")),
@@ -161,12 +166,12 @@ fn duration(seconds: f64) -> String {
 }
 
 fn impedances(case: &Case, interfaces: &[InterfaceNumbers]) -> String {
-    let solids = case.problem().solids;
+    let solids = case.any_problem().solid_names();
     let header = ["interface with", "z_f", "z_p", "z_s", "h across", "h along"];
     let mut rows = vec![header.map(String::from).to_vec()];
     for interface in interfaces {
         let values = figures(interface).map(|(_, value)| brief(value));
-        rows.push([solids[interface.solid].name.clone()].into_iter().chain(values).collect());
+        rows.push([solids[interface.solid].to_owned()].into_iter().chain(values).collect());
     }
     table::align(&rows)
 }

@@ -9,10 +9,11 @@ use super::options::Settings;
 use super::table;
 use crate::case::{Case, load_grids};
 use crate::error::Error;
-use crate::formats::{brief, write_plot3d};
+use crate::formats::{brief, write_plot3d, write_plot3d_blocks};
 use crate::grid::BlankedGrid;
 use crate::grid::{GridSpec, Quality, quality};
-use crate::plot::pictures::{close_up_figure, grid_figure};
+use crate::plot::pictures::{close_up_figure, grid_figure, section_figure};
+use crate::problem::AnyProblem;
 
 /// Build the grids of a grid file or a case, report their quality and draw them
 #[derive(clap::Args)]
@@ -27,6 +28,9 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let (name, cuts) = load_grids(&args.grid_or_case, &args.settings.set)?;
     if cuts.is_empty() {
         let case = Case::load_with(&args.grid_or_case, &args.settings.set)?;
+        if let AnyProblem::Space(problem) = case.any_problem() {
+            return in_space(&case, &GridReport::of(problem.grids()), context);
+        }
         return super::mesh::draw(&name, case.mesh().expect("a case has grids or a mesh"), context);
     }
     let grids: Vec<_> = cuts.iter().map(|cut| cut.grid.clone()).collect();
@@ -36,7 +40,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         context.say(format_args!("\n{}", census_table(&cuts)));
     }
 
-    let folds: Vec<_> = survey.0.iter().filter_map(|(_, quality)| quality.folded_at).collect();
+    let folds: Vec<_> = survey.folds().map(|(_, at)| [at[0], at[1]]).collect();
     let stem = context.folder(&name).join("grid");
     grid_figure(&cuts, &folds).title(&name).save(&stem)?;
     let picture = stem.with_extension("png").display().to_string();
@@ -63,7 +67,7 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
             .zip(census(cut))
             .for_each(|(key, count)| report["grids"][k][key] = json!(count));
     }
-    match survey.0.iter().find_map(|(grid, quality)| Some((&grid.name, quality.folded_at?))) {
+    match survey.folds().map(|(name, at)| (name, [at[0], at[1]])).next() {
         None => Ok(report),
         Some((name, [x, y])) => Err(Error::input(format!(
             "grid \"{name}\" folds near ({}, {}), as {picture} shows; change its shape or stretch it less",
@@ -72,6 +76,20 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
         ))
         .with_details(report)),
     }
+}
+
+/// Draws the cut of the grids by the case's slice.
+fn in_space(case: &Case, survey: &GridReport, context: &Context) -> Result<Value, Error> {
+    context.say(survey.table());
+    let snapshot = case.simulation()?.snapshot();
+    let (plane, stem) = (case.output().plane(&snapshot), context.folder(case.name()).join("grid"));
+    section_figure(&snapshot, plane).title(format!("{}, {plane}", case.name())).save(&stem)?;
+    let plot3d = stem.with_extension("xyz");
+    write_plot3d_blocks(&plot3d, &snapshot.blocks)?;
+    let [picture, plot3d] =
+        [stem.with_extension("png"), plot3d].map(|path| path.display().to_string());
+    context.say(format_args!("\nDrawn in {picture}, and written as Plot3D in {plot3d}"));
+    Ok(json!({ "status": "ok", "grids": survey.json(), "picture": picture, "plot3d": plot3d }))
 }
 
 fn same_file(a: &Path, b: &Path) -> bool {
@@ -96,17 +114,31 @@ fn census_table(cuts: &[BlankedGrid]) -> String {
 }
 
 /// Grids with their quality.
-pub(super) struct GridReport<'a>(Vec<(&'a GridSpec<2>, Quality)>);
+pub(super) struct GridReport(Vec<(Listed, Quality)>);
 
-impl<'a> GridReport<'a> {
-    pub fn of(grids: &'a [GridSpec<2>]) -> Self {
-        Self(grids.iter().map(|grid| (grid, quality(grid))).collect())
+struct Listed {
+    name: String,
+    cells: Vec<usize>,
+}
+
+impl GridReport {
+    pub fn of<'a, const D: usize>(grids: impl IntoIterator<Item = &'a GridSpec<D>>) -> Self {
+        let listed =
+            |grid: &GridSpec<D>| Listed { name: grid.name.clone(), cells: grid.cells.to_vec() };
+        Self(grids.into_iter().map(|grid| (listed(grid), quality(grid))).collect())
+    }
+
+    fn folds(&self) -> impl Iterator<Item = (&str, &[f64])> {
+        self.0
+            .iter()
+            .filter_map(|(grid, quality)| Some((&*grid.name, &quality.folded_at.as_ref()?[..])))
     }
 
     pub fn table(&self) -> String {
         let header = ["grid", "cells", "least h", "greatest h", "aspect", "least angle", "stretch"];
-        let row = |(grid, quality): &(&GridSpec<2>, Quality)| {
-            let mut row = vec![grid.name.clone(), format!("{} × {}", grid.cells[0], grid.cells[1])];
+        let row = |(grid, quality): &(Listed, Quality)| {
+            let cells: Vec<_> = grid.cells.iter().map(usize::to_string).collect();
+            let mut row = vec![grid.name.clone(), cells.join(" × ")];
             match quality.folded_at {
                 Some(_) => row.push("folded".to_owned()),
                 None => row.extend(figures(quality).map(|(_, value)| brief(value))),
@@ -118,7 +150,7 @@ impl<'a> GridReport<'a> {
     }
 
     pub fn json(&self) -> Value {
-        let entry = |(grid, quality): &(&GridSpec<2>, Quality)| {
+        let entry = |(grid, quality): &(Listed, Quality)| {
             let mut entry =
                 json!({ "name": grid.name, "cells": grid.cells, "folded_at": quality.folded_at });
             for (key, value) in figures(quality) {

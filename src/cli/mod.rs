@@ -9,6 +9,7 @@ mod completions;
 mod context;
 mod converge;
 mod grid;
+mod launcher;
 mod mesh;
 mod options;
 mod progress;
@@ -44,6 +45,10 @@ pub fn main_with(arguments: Vec<OsString>) -> u8 {
         Ok(cli) => cli,
         Err(error) => return usage(&error, arguments.iter().any(|argument| argument == "--json")),
     };
+    if let Some((error, is_first)) = launcher::refusal() {
+        // The launcher ends all ranks when one fails, so the others leave that to the one with the message.
+        return if is_first { Context::new(common).conclude(Err(error)) } else { 0 };
+    }
     signals::install();
     let threads = rayon::ThreadPoolBuilder::new().num_threads(common.threads.unwrap_or(0).into());
     let context = Context::new(common);

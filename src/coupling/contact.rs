@@ -33,7 +33,7 @@ pub(crate) struct Repulsion {
 type WallEdge<const D: usize> = ([[f64; D]; 2], [f64; D], Option<usize>);
 
 impl Repulsion {
-    /// `None` without such a solid, or if the `range` is zero. A single grid has no usual range.
+    /// `None` in space, without such a solid, or if the `range` is zero. A single grid has no usual range.
     pub fn new<const D: usize>(
         range: Option<f64>,
         fluid: &Fluid<D>,
@@ -48,7 +48,7 @@ impl Repulsion {
             .map(|side| RANGE_IN_CELLS * fluid.outer_spacing(side.spec.fluid))
             .reduce(f64::max)?;
         let range = range.unwrap_or(usual);
-        (range > 0.0).then_some(Self { range, state: [0.0; 3], gap: f64::INFINITY })
+        (range > 0.0 && D == 2).then_some(Self { range, state: [0.0; 3], gap: f64::INFINITY })
     }
 
     /// Adds the push to the load on each interface, where the grids now stand.

@@ -7,9 +7,12 @@ use std::f64::consts::PI;
 
 use super::impedances::pull_of_fluid;
 use super::interface::Interface;
-use crate::fluid::{BoundaryNode, Fluid, ImplicitSolids, RobinCoefficients, Weights};
+use crate::fluid::{
+    BoundaryNode, ComponentGrid, Course, Fluid, ImplicitSolids, RobinCoefficients, Weights,
+};
+use crate::grid::Geometry;
 use crate::grid::tensor::{add_scaled, dot, matrix, minus, norm, scaled, sum};
-use crate::problem::{CoupledSolve, Coupling};
+use crate::problem::{CoupledSolve, Coupling, Stretch};
 use crate::solid::{Admittance, Level, Solid, SolidFault};
 
 /// The values of νΔt/h² between which the shear changes from one-sided to centred. The centred shear
@@ -85,9 +88,22 @@ impl<const D: usize> Structures<'_, D> {
             let nodes = interface.boundary_nodes(fluid).iter();
             let guesses: Vec<_> =
                 nodes.map(|boundary| guess(fluid, interface.spec.fluid.grid, boundary)).collect();
-            interface
-                .indexed(fluid)
-                .for_each(|(index, boundary)| boundary.data.traction = guesses[index]);
+            let normal = interface.spec.fluid.side.axis;
+            for (index, boundary) in interface.indexed(fluid) {
+                boundary.data.traction = guesses[index];
+                // Across a plane of symmetry there is no shear and no motion. The solid's mean over the
+                // half cell has some, which the guess would add up from pass to pass.
+                let z = boundary.implicit.unwrap_or([0.0; D]);
+                for axis in (0..D).filter(|&axis| D == 3 && z[axis] == 0.0 && z[normal] > 0.0) {
+                    for data in [&mut boundary.data.traction, &mut boundary.data.velocity] {
+                        *data = add_scaled(
+                            *data,
+                            -dot(*data, boundary.frame[axis]),
+                            boundary.frame[axis],
+                        );
+                    }
+                }
+            }
         });
     }
 
@@ -137,12 +153,21 @@ fn dashpot<const D: usize>(frame: [[f64; D]; D], z: [f64; D], area: f64) -> [[f6
     matrix(|i, j| area * sum::<f64, D>(|k| z[k] * frame[k][i] * frame[k][j]))
 }
 
-/// The turn of the normal over the distance between neighbours. It is not measured in space.
-fn greatest_curvature<const D: usize>(nodes: &[BoundaryNode<D>]) -> f64 {
-    let between = |pair: &[BoundaryNode<D>]| {
-        2.0 * norm(minus(pair[1].normal(), pair[0].normal())) / (pair[0].area() + pair[1].area())
+/// The turn of the normal over the distance between neighbours.
+fn greatest_curvature<const D: usize>(grid: &ComponentGrid<D>, stretch: Stretch) -> f64 {
+    let (nodes, x) = (grid.along(stretch), &grid.geometry.x);
+    let along = |course: Course| {
+        let pairs = nodes.iter().zip(&nodes[course.stride.min(nodes.len())..]).enumerate();
+        pairs.filter(move |(k, _)| course.line(*k) + 1 < course.nodes).map(|(_, (a, b))| {
+            let distance = if D == 2 {
+                0.5 * (a.area() + b.area())
+            } else {
+                norm(minus(x.vector(a.node), x.vector(b.node)))
+            };
+            norm(minus(b.normal(), a.normal())) / distance
+        })
     };
-    nodes.windows(2).filter(|_| D == 2).map(between).fold(0.0, f64::max)
+    grid.courses(stretch).flat_map(along).fold(0.0, f64::max)
 }
 
 impl<const D: usize> Interface<D> {
@@ -168,7 +193,8 @@ impl<const D: usize> Interface<D> {
         let pull =
             |boundary: &BoundaryNode<D>| pull_of_fluid(coupling, &fluid.spec, boundary.spacing, dt);
         let pulls: Vec<_> = self.boundary_nodes(fluid).iter().map(pull).collect();
-        let wave_number = CORNER_WAVES * greatest_curvature(self.boundary_nodes(fluid));
+        let wave_number =
+            CORNER_WAVES * greatest_curvature(&fluid.grids[self.spec.fluid.grid], self.spec.fluid);
         let stiffening =
             (viscosity / density * weights.backward_span() * wave_number.powi(2)).max(1.0);
         let (port, normal) = (solid.port(self.surface), self.spec.fluid.side.axis);
@@ -223,6 +249,28 @@ impl<const D: usize> Interface<D> {
             / power.abs()
     }
 
+    /// The whole curve in the plane, and in space the grid lines along the longer direction; with its length.
+    fn course(&self, fluid: &Fluid<D>, solid: &mut dyn Admittance<D>) -> (Course, f64) {
+        let grid = &fluid.grids[self.spec.fluid.grid];
+        let (Geometry { layout, x, .. }, first) =
+            (&grid.geometry, self.boundary_nodes(fluid)[0].node);
+        let with_length = |course @ Course { axis, nodes, is_closed, .. }| {
+            let at = |line: usize| x.vector(layout.shift(first, axis, line as isize));
+            let edges = (0..nodes - usize::from(!is_closed))
+                .map(|line| norm(minus(at(line + 1), at(line))));
+            (
+                course,
+                if D == 2 {
+                    solid.port(self.surface).areas.iter().sum::<f64>()
+                } else {
+                    edges.sum()
+                },
+            )
+        };
+        let courses = grid.courses(self.spec.fluid).map(with_length);
+        courses.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a side has tangents")
+    }
+
     /// A z that lies between the solid's impedance and the fluid's for every wave along the
     /// interface. The first rises with the wave number and the second falls, so that is where they
     /// cross. It sets only the speed of the pressure's solve.
@@ -232,14 +280,14 @@ impl<const D: usize> Interface<D> {
         weights: &Weights,
         solid: &mut dyn Admittance<D>,
     ) -> f64 {
-        let is_closed = self.is_closed(fluid);
-        let edges = self.nodes.len() - usize::from(!is_closed);
-        let length: f64 = solid.port(self.surface).areas.iter().sum();
+        let (course @ Course { nodes, is_closed, .. }, length) = self.course(fluid, solid);
+        let edges = nodes - usize::from(!is_closed);
         let inertia = fluid.spec.density / weights.backward_span();
         let (mut low, mut high, mut greatest) = (0.0_f64, f64::INFINITY, 0.0_f64);
         let counts = (usize::from(is_closed)..).map(|power| 1 << power);
         for half_waves in counts.take_while(|&count| 2 * count <= edges) {
-            let load = |index: usize| (PI * (half_waves * index) as f64 / edges as f64).sin();
+            let load =
+                |index: usize| (PI * (half_waves * course.line(index)) as f64 / edges as f64).sin();
             let (of_solid, k) =
                 (self.solid_impedance(fluid, solid, load), PI * half_waves as f64 / length);
             let of_fluid = inertia / (k * (k * fluid.width()).tanh());
@@ -275,7 +323,9 @@ impl<const D: usize> Interface<D> {
 
     fn is_closed(&self, fluid: &Fluid<D>) -> bool {
         let (grid, side) = (&fluid.grids[self.spec.fluid.grid], self.spec.fluid.side);
-        grid.geometry.layout.periodic[(side.axis + 1) % D]
+        // A patch of a closed surface in space has no other physical side.
+        let is_patch = D == 3 && grid.sides.iter().filter(|nodes| !nodes.is_empty()).count() == 1;
+        (is_patch || (1..D).any(|k| grid.geometry.layout.periodic[(side.axis + k) % D]))
             && self.nodes.len() == grid.sides[side.index()].len()
     }
 

@@ -85,16 +85,19 @@ impl<const D: usize> Interface<D> {
         let (solid_grid, solid_side) = (spec.solid_grid, spec.solid_side);
         let (transfer, wetting) = if !spec.fluid.is_whole() {
             let nodes = grid.along(spec.fluid);
-            let point = |boundary: &BoundaryNode<D>| WetPoint {
+            let share = |node| fluid.overlap.share(spec.fluid.grid, node);
+            let point = |(boundary, area): (&BoundaryNode<D>, f64)| WetPoint {
                 position: grid.geometry.x.vector(boundary.node),
                 normal: scaled(boundary.normal(), -1.0),
-                area: grid.geometry.area_weight(boundary.node, spec.fluid.side),
+                area,
             };
-            let is_closed = nodes.len() == count && layout.periodic.contains(&true);
+            let points = nodes.iter().zip(grid.areas(spec.fluid, share)).map(point).collect();
             (
                 Transfer::identity(nodes.len()),
-                Wetting::Points(nodes.iter().map(point).collect(), is_closed),
+                Wetting::Points(points, grid.courses(spec.fluid).collect()),
             )
+        } else if is_implicit && D == 3 {
+            (Transfer::identity(count), Wetting::Face(solid_side, problem.side_nodes(&spec)?))
         } else if is_implicit {
             let parameters = problem.parameters_along(&spec)?;
             (
@@ -282,7 +285,10 @@ impl<const D: usize> Interface<D> {
         }
         let (boundary_nodes, mut force, mut area) = (self.boundary_nodes(fluid), 0.0, 0.0);
         for (node, boundary) in self.nodes.iter_mut().zip(boundary_nodes) {
-            node.pressure = pressure(self.spec.fluid.grid, boundary);
+            // A patch of a wall may have holes, which hold NaN and bear no load.
+            node.pressure = Some(pressure(self.spec.fluid.grid, boundary))
+                .filter(|p| !p.is_nan())
+                .unwrap_or(0.0);
             force += node.pressure * node.area.unwrap_or(0.0);
             area += node.area.unwrap_or(0.0);
         }

@@ -1,6 +1,7 @@
 //! Exact solutions, which supply a run's data and measure its errors.
 
 mod accuracy;
+mod embedded;
 mod manufactured;
 mod piston;
 mod polar;
@@ -13,18 +14,20 @@ mod shear_frequency;
 mod tests;
 mod travelling_wave;
 
+pub(crate) use accuracy::Solution;
 pub use accuracy::{Accuracy, Norms};
 pub(crate) use manufactured::Manufactured;
 pub(crate) use piston::Piston;
 pub(crate) use radial::Radial;
 
+use crate::grid::tensor::times;
 use crate::problem::{Law, Material, ScalarData, SurfaceLoad, TensorData, VectorData};
 
 #[derive(Clone, Default)]
-pub(crate) struct Exact {
-    pub fluid: Option<ExactFluid>,
+pub(crate) struct Exact<const D: usize = 2> {
+    pub fluid: Option<ExactFluid<D>>,
     /// One for each solid of the problem.
-    pub solids: Vec<ExactSolid>,
+    pub solids: Vec<ExactSolid<D>>,
     /// No side fixes the level of the pressure, so it is compared up to a constant.
     pub floating_pressure: bool,
 }
@@ -33,7 +36,9 @@ impl Exact {
     fn pair(fluid: ExactFluid, solid: ExactSolid) -> Self {
         Self { fluid: Some(fluid), solids: vec![solid], floating_pressure: false }
     }
+}
 
+impl<const D: usize> Exact<D> {
     /// The same fields, for a problem that they solve without help.
     pub fn unforced(self) -> Self {
         let bare = |solid| ExactSolid { force: None, load: None, ..solid };
@@ -47,23 +52,23 @@ impl Exact {
 
 /// Functions of the current position.
 #[derive(Clone)]
-pub(crate) struct ExactFluid {
-    pub velocity: VectorData<2>,
-    pub pressure: ScalarData<2>,
+pub(crate) struct ExactFluid<const D: usize = 2> {
+    pub velocity: VectorData<D>,
+    pub pressure: ScalarData<D>,
     /// The force per volume under which this is a solution.
-    pub force: Option<VectorData<2>>,
+    pub force: Option<VectorData<D>>,
 }
 
 /// Functions of the undeformed position.
 #[derive(Clone)]
-pub(crate) struct ExactSolid {
-    pub displacement: VectorData<2>,
-    pub velocity: VectorData<2>,
-    pub stress: TensorData<2>,
+pub(crate) struct ExactSolid<const D: usize = 2> {
+    pub displacement: VectorData<D>,
+    pub velocity: VectorData<D>,
+    pub stress: TensorData<D>,
     /// The force per volume under which this is a solution.
-    pub force: Option<VectorData<2>>,
+    pub force: Option<VectorData<D>>,
     /// What the solid's and the fluid's tractions leave unbalanced on an interface.
-    pub load: Option<SurfaceLoad<2>>,
+    pub load: Option<SurfaceLoad<D>>,
 }
 
 /// The constants of a fluid that a solution depends on.
@@ -110,6 +115,6 @@ impl Rotation {
 }
 
 /// The traction σ n.
-pub(crate) fn traction(stress: [[f64; 2]; 2], normal: [f64; 2]) -> [f64; 2] {
-    stress.map(|row| row[0] * normal[0] + row[1] * normal[1])
+pub(crate) fn traction<const D: usize>(stress: [[f64; D]; D], normal: [f64; D]) -> [f64; D] {
+    times(stress, normal)
 }

@@ -25,9 +25,6 @@ pub(crate) enum Variable {
 }
 
 impl Variable {
-    /// The coordinates of the plane.
-    pub const SPACE: [Self; 2] = Self::coordinates();
-
     /// The coordinates of a space of `D` dimensions.
     pub const fn coordinates<const D: usize>() -> [Self; D] {
         *[Self::X, Self::Y, Self::Z].first_chunk().expect("space has at most three dimensions")

@@ -76,13 +76,15 @@ impl<const N: usize> Program<N> {
     pub fn shared<const D: usize>(self) -> Data<[f64; N], D> {
         Arc::new(move |x, t| self.evaluate(x, t))
     }
+}
 
-    /// The symmetric tensor whose upper triangle is the outputs, row by row: xx, xy, yy in two
-    /// dimensions, and xx, xy, xz, yy, yz, zz in three.
-    pub fn shared_tensor<const D: usize>(self) -> TensorData<D> {
-        const { assert!(N == D * (D + 1) / 2, "one output for each entry of the upper triangle") };
+impl Program<6> {
+    /// The symmetric tensor with this upper triangle, row by row: xx, xy, yy in two dimensions, and
+    /// xx, xy, xz, yy, yz, zz in three.
+    pub fn shared_tensor<const D: usize>(graph: &Graph, upper: &[Id]) -> TensorData<D> {
+        let program = Self::new(graph, from_fn(|k| upper[k.min(upper.len() - 1)]));
         Arc::new(move |x, t| {
-            let upper = self.evaluate(x, t);
+            let upper = program.evaluate(x, t);
             let entry = |row: usize, column: usize| upper[row * (2 * D - row - 1) / 2 + column];
             from_fn(|i| from_fn(|j| entry(i.min(j), i.max(j))))
         })

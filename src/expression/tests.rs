@@ -63,7 +63,7 @@ fn formulas_in_three_dimensions_use_z_and_differentiate_by_it() {
     let (x, t) = ([2.0, 3.0, 5.0], 7.0);
     assert_eq!(Program::new(&graph, ids).shared()(x, t), [2.0, 3.0, 5.0, 7.0, 157.0, 60.0]);
     assert_eq!(Program::new(&graph, [ids[2]]).shared_scalar()(x, t), 5.0);
-    let tensor = Program::new(&graph, ids).shared_tensor()(x, t);
+    let tensor = Program::shared_tensor(&graph, &ids)(x, t);
     assert_eq!(tensor, [[2.0, 3.0, 5.0], [3.0, 7.0, 157.0], [5.0, 157.0, 60.0]]);
     let gradient = Variable::coordinates::<3>().map(|by| graph.derivative(ids[4], by));
     assert_eq!(Program::new(&graph, gradient).evaluate(x, t), [75.0, 50.0, 60.0]);

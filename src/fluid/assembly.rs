@@ -7,7 +7,7 @@ use super::boundary::BoundaryNode;
 use super::component::ComponentGrid;
 use crate::grid::overlap::{Overlap, Status};
 use crate::grid::{Metric, Node, Side};
-use crate::linalg::{End, RowWeights, Sparse};
+use crate::linalg::{End, LineWeights, PlaneWeights, RowWeights, Sparse};
 
 /// Cells whose corners are this close to square are taken as square, for a smaller stencil.
 const NEGLIGIBLE_COSINE: f64 = 0.03;
@@ -130,21 +130,23 @@ impl<const D: usize> ScalarOperator<'_, D> {
         }
     }
 
-    /// The conditions at the two ends of a grid's rows, unless those are periodic.
-    pub fn ends(&self, grid: &ComponentGrid<D>) -> Option<[End; 2]> {
+    /// The conditions at the two ends of an axis, unless that is periodic.
+    pub fn ends(&self, grid: &ComponentGrid<D>, axis: usize) -> Option<[End; 2]> {
         let end = |boundary_nodes: &[BoundaryNode<D>]| match (self.condition)(
             boundary_nodes.get(boundary_nodes.len() / 2)?,
         ) {
             ScalarCondition::Robin { .. } => Some(End::Mirror),
             ScalarCondition::Given { .. } => Some(End::Given),
         };
-        Some([end(&grid.sides[0])?, end(&grid.sides[1])?])
+        Some([end(&grid.sides[2 * axis])?, end(&grid.sides[2 * axis + 1])?])
     }
 
-    /// The weights in the middle of one row of a grid.
+    /// The weights in the middle of one row of a grid in the plane.
     pub fn row_weights(&self, grid: &ComponentGrid<D>, row: usize) -> RowWeights {
         let layout = grid.geometry.layout;
-        let node = layout.shift(layout.row_start(row), 0, layout.nodes[0] as isize / 2);
+        let node = layout.node(std::array::from_fn(|axis| {
+            (if axis == 1 { row } else { layout.nodes[axis] / 2 }) as isize
+        }));
         let Weights(weights) = self.row(grid, node, layout.index(node));
         let relative =
             |axis, by| weights[Weights::<D>::slot(&[(axis, by)])] / weights[Weights::<D>::CENTRE];
@@ -155,7 +157,69 @@ impl<const D: usize> ScalarOperator<'_, D> {
         }
     }
 
+    /// On the line along an axis through the middle of a grid in space: the weights of a node's two
+    /// neighbours along each axis, and the sum of its row. They are not weighted by the volume.
+    fn on_middle_line(
+        &self,
+        grid: &ComponentGrid<D>,
+        axis: usize,
+        line: usize,
+    ) -> ([[f64; 2]; D], f64) {
+        let layout = grid.geometry.layout;
+        let index =
+            std::array::from_fn(|a| (if a == axis { line } else { layout.nodes[a] / 2 }) as isize);
+        let (Weights(weights), _) = self.unscaled_row(grid, layout.node(index), index);
+        let beside =
+            std::array::from_fn(|a| [-1, 1].map(|by| weights[Weights::<D>::slot(&[(a, by)])]));
+        (beside, weights.iter().sum())
+    }
+
+    /// T₀ or T₂ of [`crate::linalg::Diagonalised`], whose middle row has a diagonal of one.
+    pub fn line_weights(&self, grid: &ComponentGrid<D>, axis: usize) -> Vec<LineWeights> {
+        let (count, ends) = (grid.geometry.layout.nodes[axis], self.ends(grid, axis));
+        let (middle, mass) = self.on_middle_line(grid, axis, count / 2);
+        let row = |line: usize| {
+            let is_given = |end: usize| {
+                ends.is_some_and(|ends| ends[end] == End::Given && line == end * (count - 1))
+            };
+            let (beside, sum) = self.on_middle_line(grid, axis, line);
+            // Only a Robin condition adds to the sum of a row.
+            let ([before, after], excess) = (
+                beside[axis],
+                if line.is_multiple_of(count - 1) { (sum - mass).max(0.0) } else { 0.0 },
+            );
+            let row = [before, excess - before - after, after]
+                .map(|weight| -weight / (middle[axis][0] + middle[axis][1]));
+            (!is_given(0) && !is_given(1)).then_some(row)
+        };
+        (0..count).map(row).collect()
+    }
+
+    /// The rest of that matrix, on the plane with this index along axis 1.
+    pub fn plane_weights(&self, grid: &ComponentGrid<D>, plane: usize) -> PlaneWeights {
+        let (beside, sum) = self.on_middle_line(grid, 1, plane);
+        let ([below, above], factors) =
+            (beside[1], [0, D - 1].map(|axis| -beside[axis][0] - beside[axis][1]));
+        let own = sum - below - above;
+        let scale = (own + factors[0] + factors[1]).recip();
+        PlaneWeights {
+            across: [below, own, above].map(|weight| scale * weight),
+            factors: factors.map(|factor| scale * factor),
+        }
+    }
+
     fn row(&self, grid: &ComponentGrid<D>, node: Node, index: [isize; D]) -> Weights<D> {
+        let (Weights(weights), scale) = self.unscaled_row(grid, node, index);
+        Weights(weights.map(|weight| scale * weight))
+    }
+
+    /// A row, and the factor that makes the matrix nearly symmetric.
+    fn unscaled_row(
+        &self,
+        grid: &ComponentGrid<D>,
+        node: Node,
+        index: [isize; D],
+    ) -> (Weights<D>, f64) {
         let (layout, metric) = (grid.geometry.layout, grid.geometry.metric(node));
         let ends = layout.ends(index);
         let mut weights = self.interior(&metric, ends);
@@ -184,7 +248,7 @@ impl<const D: usize> ScalarOperator<'_, D> {
                 .filter(|&a| ends[a] == 0)
                 .for_each(|a| weights.add_second(a, -diffusion * metric.product(a, a)));
         }
-        Weights(weights.0.map(|weight| scale * weight))
+        (weights, scale)
     }
 
     fn interior(&self, metric: &Metric<f64, D>, ends: [isize; D]) -> Weights<D> {

@@ -16,7 +16,8 @@ impl<const D: usize> Fluid<D> {
         self.pressure_source.iter_mut().for_each(|f| f.data_mut().fill_with(|| random.f64()));
         combine(&mut self.pressure.next, 0.0, &[]);
         let Self { grids, overlap, pressure_source: source, preconditioner, .. } = self;
-        let mut system = Poisson { grids, overlap, source, gauge: None, preconditioner };
+        let mut system =
+            Poisson { grids, overlap, source, gauge: None, outlets: &mut [], preconditioner };
         let (goal, start) = (Goal { error: 0.0, share, limit: MOST_ITERATIONS }, Instant::now());
         let iterations = self.pressure_solver.solve(&mut system, &mut self.pressure.next, goal);
         Some((start.elapsed(), iterations.ok()?))

@@ -14,6 +14,7 @@ use super::component::ComponentGrid;
 use super::momentum::Momentum;
 use super::preconditioner::{Preconditioners, StepCoefficients};
 use super::pressure::{Gauge, Poisson};
+use super::windkessel::Windkessel;
 use crate::grid::Field;
 use crate::grid::overlap::Overlap;
 use crate::grid::stored::Stored;
@@ -60,6 +61,7 @@ pub(super) struct Bordered<'a, const D: usize> {
     pub velocity: &'a [Field<D>],
     pub coefficients: StepCoefficients,
     pub gauge: Option<Gauge>,
+    pub outlets: &'a mut [Windkessel],
     pub preconditioner: &'a mut Preconditioners<D>,
     pub solids: &'a mut dyn ImplicitSolids<D>,
 }
@@ -226,8 +228,17 @@ impl<const D: usize> System<'_, '_, D> {
         out: &mut Unknowns<D>,
     ) {
         self.set_changes(extra);
-        let Bordered { solve, grids, overlap, rhs, coefficients, gauge, preconditioner, .. } =
-            &mut self.parts;
+        let Bordered {
+            solve,
+            grids,
+            overlap,
+            rhs,
+            coefficients,
+            gauge,
+            outlets,
+            preconditioner,
+            ..
+        } = &mut self.parts;
         let StepCoefficients { viscosity, diffusion, .. } = *coefficients;
         match solve {
             CoupledSolve::Velocity => {
@@ -235,7 +246,7 @@ impl<const D: usize> System<'_, '_, D> {
                     .evaluate(fields, with_data, &mut out.0)
             }
             CoupledSolve::Pressure => {
-                Poisson { grids, overlap, source: rhs, gauge: *gauge, preconditioner }
+                Poisson { grids, overlap, source: rhs, gauge: *gauge, outlets, preconditioner }
                     .evaluate(fields, with_data, &mut out.0)
             }
         }

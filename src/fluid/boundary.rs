@@ -111,7 +111,7 @@ pub(crate) struct BoundaryNode<const D: usize> {
     /// What a solve with such a solid adds to the data's velocity, and to the pressure's data.
     pub(super) velocity_change: [f64; D],
     pub(super) pressure_change: f64,
-    /// Indexes the outlets of its grid.
+    /// Indexes the fluid's outlets.
     pub(super) outlet: Option<usize>,
     /// The spacing along the normal.
     pub spacing: f64,
@@ -120,6 +120,13 @@ pub(crate) struct BoundaryNode<const D: usize> {
     /// False where another grid takes the node's place.
     pub(super) is_active: bool,
     pub(super) ends: [isize; D],
+    /// Whether it lies on no other side, but for planes of symmetry in space.
+    pub(super) is_clear: bool,
+    /// Whether it lies on a plane of symmetry in space, and not on a curved side along which the fluid slips.
+    pub(super) is_on_mirror: bool,
+    /// Whether it lies on an edge of a wall in a box. A first-order ∇×∇×v along all those edges would
+    /// leave the pressure with an order of 1.6 where three of them meet.
+    pub(super) is_on_wall_edge: bool,
     /// A corner belongs to several sides. One of them writes its rows, and the rest only fill ghosts.
     pub(super) velocity_owner: Side,
     pub(super) owns_pressure: bool,
@@ -155,6 +162,9 @@ impl<const D: usize> BoundaryNode<D> {
             kind,
             ends: geometry.layout.ends(geometry.layout.index(node)),
             is_active: true,
+            is_clear: true,
+            is_on_mirror: false,
+            is_on_wall_edge: false,
             velocity_owner: side,
             owns_pressure: true,
             pressure: Robin::default(),
@@ -222,6 +232,15 @@ impl<const D: usize> BoundaryNode<D> {
         ends
     }
 
+    /// Whether the grid line crosses the side at right angles, so that the ghost is a mirror image.
+    pub(super) fn is_square(&self) -> bool {
+        /// Differences give the angle of a curved line only to about this.
+        const COSINE: f64 = 1e-3;
+        let cosine =
+            |axis| dot(self.metric.grad_r[axis], self.normal()) * self.metric.spacing(axis);
+        self.tangent_axes().all(|axis| cosine(axis).abs() < COSINE)
+    }
+
     /// The weight of the ghost in the Laplacian at the node.
     pub(super) fn ghost_weight(&self) -> f64 {
         let axis = self.side.axis;
@@ -256,7 +275,11 @@ impl<const D: usize> BoundaryNode<D> {
     pub(super) fn normal_curl_curl(&self, v: View<D>) -> f64 {
         sum::<f64, D>(|i| {
             let v = v.around(self.node, i);
-            contract(self.curl_seconds[i], v.seconds_within(self.across()))
+            let seconds = match D == 3 && self.is_on_wall_edge {
+                true => v.seconds_one_sided(self.across()),
+                false => v.seconds_within(self.across()),
+            };
+            contract(self.curl_seconds[i], seconds)
                 - dot(self.curl_firsts[i], v.firsts_within(self.across()))
         })
     }

@@ -47,6 +47,7 @@ impl<const D: usize> BoundaryNode<D> {
     }
 
     /// Sets the ghost provisionally, by extrapolation.
+    #[inline]
     pub(super) fn extrapolate(&self, field: &mut Field<D>) {
         let ghost = self.ghost(field);
         for k in 0..field.components() {

@@ -2,29 +2,58 @@
 
 use super::boundary::{BoundaryNode, SideKind};
 use super::motion::GridMotion;
-use super::windkessel::Windkessel;
-use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
-use crate::grid::{Field, Geometry, Side};
+use crate::grid::tensor::{add_scaled, dot, minus, norm, resized, scaled};
+use crate::grid::{Field, Geometry, Node, Side};
+use crate::parallel::{self, Pieces};
 use crate::problem::{FluidSide, Stretch};
 
 /// Two walls whose normals have a sine below this, about 6°, count as one smooth wall.
 const LEAST_CORNER_SINE: f64 = 0.1;
 
-/// A profile that should end at zero misses it by less than this share of its peak.
+/// A profile that should end at zero misses it by less than this share of its peak, and the normals of a
+/// plane differ by less.
 const ROUNDING: f64 = 1e-9;
+
+/// In space, a thread takes this many boundary nodes at a time. In the plane they are too few to share.
+const NODES_PER_PIECE: usize = 256;
 
 pub(crate) struct ComponentGrid<const D: usize> {
     pub geometry: Geometry<D>,
     /// Absent on a grid that stays still.
     pub(super) motion: Option<GridMotion<D>>,
-    /// By [`Side::index`], in the order of [`crate::grid::Layout::side`]; empty for a periodic side.
+    /// By [`Side::index`], in the order of [`crate::grid::Layout::side_in_order`]; empty for a periodic side.
     pub sides: Vec<Vec<BoundaryNode<D>>>,
+    strides: Vec<[usize; D]>,
+    /// The side and the ordinal of each boundary node that is not active.
+    inactive: Vec<[usize; 2]>,
+    /// The same for each one whose velocity another side owns, in the order of their claims.
+    shared: Vec<[usize; 2]>,
     /// The sides in rising order of their claim on a corner, so that its owner comes last.
-    velocity_order: Vec<Side>,
-    pressure_order: Vec<Side>,
+    pub(super) velocity_order: Vec<Side>,
+    pub(super) pressure_order: Vec<Side>,
     /// The greatest jump of the walls' velocity at a corner, over their greatest speed; at most 1.
     pub(super) corner_jump: f64,
-    pub(super) outlets: Vec<Windkessel>,
+}
+
+/// A direction along a stretch of a side.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Course {
+    pub axis: usize,
+    /// The step between neighbours in the list of the stretch's nodes, and their number.
+    pub stride: usize,
+    pub nodes: usize,
+    pub is_closed: bool,
+    /// What the coordinates gain round a closed one.
+    pub period: [f64; 3],
+    /// Whether each end lies on a plane of symmetry in space.
+    pub mirrors: [bool; 2],
+}
+
+impl Course {
+    /// How far along it a node of the stretch lies.
+    pub fn line(&self, ordinal: usize) -> usize {
+        ordinal / self.stride % self.nodes
+    }
 }
 
 impl<const D: usize> ComponentGrid<D> {
@@ -32,11 +61,20 @@ impl<const D: usize> ComponentGrid<D> {
         let kind = |side: Side| SideKind::of(&conditions[side.index()]);
         let mut velocity_order: Vec<Side> =
             Side::all::<D>().filter(|&side| kind(side).is_some()).collect();
-        velocity_order.sort_by_key(|&side| kind(side));
+        // In space a plane of symmetry only mirrors its edges, so that it changes no plane flow.
+        let is_mirror = |side: Side| D == 3 && kind(side) == Some(SideKind::Symmetry);
+        velocity_order.sort_by_key(|&side| (!is_mirror(side), kind(side)));
         let mut pressure_order = velocity_order.clone();
         pressure_order.sort_by_key(|&side| kind(side).map(SideKind::pressure_claim));
 
+        let is_box =
+            Side::all::<D>().any(|side| side.axis == 2 && kind(side) == Some(SideKind::Wall));
         let boundary_nodes = |side: Side| {
+            let mut normals =
+                geometry.layout.side(side).map(|node| geometry.metric(node).outward_normal(side));
+            let first = normals.next().unwrap_or([0.0; D]);
+            let is_plane_mirror =
+                is_mirror(side) && normals.all(|normal| norm(minus(normal, first)) < ROUNDING);
             let boundary = |(ordinal, node)| {
                 let own_kind = SideKind::of(conditions[side.index()].at(ordinal))?;
                 let mut boundary = BoundaryNode::new(&geometry, side, own_kind, node);
@@ -48,11 +86,25 @@ impl<const D: usize> ComponentGrid<D> {
                 };
                 boundary.velocity_owner = owner(&velocity_order).unwrap_or(side);
                 boundary.owns_pressure = owner(&pressure_order) == Some(side);
+                let mut others = Side::all::<D>()
+                    .filter(|other| boundary.across()[other.axis] == other.outward());
+                boundary.is_clear = others.all(is_mirror);
+                boundary.is_on_wall_edge =
+                    is_box && own_kind == SideKind::Wall && boundary.across() != [0; D];
+                boundary.is_on_mirror = is_plane_mirror && own_kind == SideKind::Symmetry;
                 Some(boundary)
             };
-            geometry.layout.side(side).enumerate().filter_map(boundary).collect()
+            let nodes = geometry.layout.side_in_order(side, conditions[side.index()].has_pieces());
+            nodes.into_iter().enumerate().filter_map(boundary).collect()
         };
-        let sides = Side::all::<D>().map(boundary_nodes).collect();
+        let sides: Vec<Vec<_>> = Side::all::<D>().map(boundary_nodes).collect();
+        let places = velocity_order
+            .iter()
+            .flat_map(|side| (0..sides[side.index()].len()).map(|k| [side.index(), k]));
+        let shared = places.filter(|&[side, k]| !sides[side][k].owns_velocity()).collect();
+        let strides =
+            |side: Side| geometry.layout.side_strides(side, conditions[side.index()].has_pieces());
+        let strides = Side::all::<D>().map(strides).collect();
         let motion = if moves { GridMotion::new(&geometry, conditions) } else { None };
         Self {
             geometry,
@@ -61,7 +113,9 @@ impl<const D: usize> ComponentGrid<D> {
             velocity_order,
             pressure_order,
             corner_jump: 0.0,
-            outlets: Vec::new(),
+            strides,
+            inactive: Vec::new(),
+            shared,
         }
     }
 
@@ -79,42 +133,105 @@ impl<const D: usize> ComponentGrid<D> {
         &mut nodes[range]
     }
 
-    fn active_boundary_nodes<'a>(
-        &'a self,
-        order: &'a [Side],
-    ) -> impl Iterator<Item = &'a BoundaryNode<D>> {
-        order
-            .iter()
-            .flat_map(|side| &self.sides[side.index()])
-            .filter(|boundary| boundary.is_active)
-    }
-
     pub(super) fn boundary_nodes(&self) -> impl Iterator<Item = &BoundaryNode<D>> {
-        self.active_boundary_nodes(&self.velocity_order)
+        let all = self.velocity_order.iter().flat_map(|side| &self.sides[side.index()]);
+        all.filter(|boundary| boundary.is_active)
     }
 
-    pub(super) fn boundary_nodes_in_pressure_order(
+    /// For each active node of a side, `write`s what `read` makes of it. No node may read what another writes.
+    #[inline]
+    pub(super) fn on_side<R: Send + Copy>(
         &self,
-    ) -> impl Iterator<Item = &BoundaryNode<D>> {
-        self.active_boundary_nodes(&self.pressure_order)
+        side: Side,
+        field: &mut Field<D>,
+        read: impl Fn(&BoundaryNode<D>, &Field<D>) -> Option<R> + Sync,
+        mut write: impl FnMut(&BoundaryNode<D>, R, &mut Field<D>),
+    ) {
+        parallel::read_then_write(
+            (&self.sides[side.index()], (D == 3).then_some(NODES_PER_PIECE)),
+            field,
+            |boundary, field| if boundary.is_active { read(boundary, field) } else { None },
+            |boundary, result, field| {
+                result.into_iter().for_each(|result| write(boundary, result, field))
+            },
+        );
+    }
+
+    /// Sets the ghosts of a side's active nodes provisionally.
+    pub(super) fn extrapolate_side(&self, side: Side, field: &mut Field<D>) {
+        let active = self.sides[side.index()].iter().filter(|boundary| boundary.is_active);
+        active.for_each(|boundary| boundary.extrapolate(field));
     }
 
     /// The boundary node on `side` of the node with this index.
     pub(super) fn boundary(&self, side: Side, index: [isize; D]) -> &BoundaryNode<D> {
-        &self.sides[side.index()][self.geometry.layout.side_ordinal(side, index)]
+        &self.sides[side.index()][self.ordinal(side, index)]
+    }
+
+    fn ordinal(&self, side: Side, index: [isize; D]) -> usize {
+        self.strides[side.index()]
+            .iter()
+            .zip(index)
+            .map(|(stride, line)| stride * line as usize)
+            .sum()
+    }
+
+    /// The directions along a stretch that lies on this grid.
+    pub fn courses(&self, stretch: Stretch) -> impl Iterator<Item = Course> {
+        let (layout, nodes) = (self.geometry.layout, self.along(stretch));
+        let [first, last] = [&nodes[0], &nodes[nodes.len() - 1]];
+        (0..D).filter(move |&axis| axis != stretch.side.axis).map(move |axis| {
+            let count =
+                (layout.index(last.node)[axis] - layout.index(first.node)[axis]) as usize + 1;
+            let mirrors = [first, last].map(|end| {
+                let next = &self.sides[Side { axis, high: end.ends[axis] > 0 }.index()];
+                D == 3
+                    && end.ends[axis] != 0
+                    && next.first().is_some_and(|next| next.kind == SideKind::Symmetry)
+            });
+            let is_closed = layout.periodic[axis] && count == layout.nodes[axis];
+            let beyond = layout.shift(first.node, axis, if is_closed { count as isize } else { 0 });
+            let period =
+                resized(minus(self.geometry.x.vector(beyond), self.geometry.x.vector(first.node)));
+            let stride = self.strides[stretch.side.index()][axis];
+            Course { axis, stride, nodes: count, is_closed, period, mirrors }
+        })
+    }
+
+    /// The area that each node of a stretch stands for, if it has this `share` of its cell.
+    pub fn areas(
+        &self,
+        stretch: Stretch,
+        share: impl Fn(Node) -> f64,
+    ) -> impl Iterator<Item = f64> {
+        let nodes = self.along(stretch).iter().map(|boundary| boundary.node);
+        nodes.map(move |node| share(node) * self.geometry.area_weight(node, stretch.side))
     }
 
     pub(super) fn velocity_owner(&self, boundary: &BoundaryNode<D>) -> &BoundaryNode<D> {
         self.boundary(boundary.velocity_owner, self.geometry.layout.index(boundary.node))
     }
 
+    /// The boundary nodes at corners that another side owns.
+    pub(super) fn shared_corners(&self) -> impl Iterator<Item = &BoundaryNode<D>> {
+        self.shared.iter().map(|&[side, ordinal]| &self.sides[side][ordinal])
+    }
+
+    pub(super) fn mark_active(&mut self, is_active: impl Fn(Node) -> bool) {
+        self.inactive.clear();
+        self.inactive.reserve(self.sides.iter().map(Vec::len).sum());
+        for (side, nodes) in self.sides.iter_mut().enumerate() {
+            for (ordinal, boundary) in nodes.iter_mut().enumerate() {
+                boundary.is_active = is_active(boundary.node);
+                self.inactive.extend((!boundary.is_active).then_some([side, ordinal]));
+            }
+        }
+    }
+
     /// Extrapolates the ghosts of the inactive boundary nodes, which their active neighbours read.
     pub(super) fn fill_inactive_ghosts(&self, field: &mut Field<D>) {
-        self.sides
-            .iter()
-            .flatten()
-            .filter(|boundary| !boundary.is_active)
-            .for_each(|boundary| boundary.extrapolate(field));
+        let inactive = self.inactive.iter().map(|&[side, ordinal]| &self.sides[side][ordinal]);
+        inactive.for_each(|boundary| boundary.extrapolate(field));
     }
 
     /// Zeroes the ghosts beyond the sides that lie in an overlap. No equation sets or needs them.
@@ -139,10 +256,7 @@ impl<const D: usize> ComponentGrid<D> {
     /// Follows a change of the coordinates. Fails with the place where the grid folds.
     pub(super) fn update_geometry(&mut self) -> Result<(), [f64; D]> {
         self.geometry.update()?;
-        self.sides
-            .iter_mut()
-            .flatten()
-            .for_each(|boundary| boundary.update_geometry(&self.geometry));
+        for_each_boundary(&mut self.sides, &|boundary| boundary.update_geometry(&self.geometry));
         Ok(())
     }
 
@@ -193,7 +307,7 @@ impl<const D: usize> ComponentGrid<D> {
                     let velocity =
                         add_scaled(owner.data.velocity, deficit / dot(tangent, normal), tangent);
                     let (layout, side) = (self.geometry.layout, owner.side);
-                    let ordinal = layout.side_ordinal(side, layout.index(boundary.node));
+                    let ordinal = self.ordinal(side, layout.index(boundary.node));
                     self.sides[side.index()][ordinal].data.velocity = velocity;
                 }
             }
@@ -203,6 +317,17 @@ impl<const D: usize> ComponentGrid<D> {
         let share = if jump > 0.0 { jump / speed() } else { 0.0 };
         self.corner_jump = if share > ROUNDING { share } else { 0.0 };
     }
+}
+
+/// Calls `work` for every boundary node, in parallel where they are many.
+pub(super) fn for_each_boundary<const D: usize>(
+    sides: &mut [Vec<BoundaryNode<D>>],
+    work: &(impl Fn(&mut BoundaryNode<D>) + Sync),
+) {
+    let pieces = Pieces { unit: 1, grain: NODES_PER_PIECE };
+    sides
+        .iter_mut()
+        .for_each(|nodes| pieces.for_each(nodes, &|nodes, _| nodes.iter_mut().for_each(work)));
 }
 
 fn with_conditions<'a, const D: usize>(

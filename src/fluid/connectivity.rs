@@ -28,9 +28,7 @@ pub(super) fn mark_active_boundary_nodes<const D: usize>(
     overlap: &Overlap<D>,
 ) {
     for (index, grid) in grids.iter_mut().enumerate() {
-        grid.boundary_nodes_mut().for_each(|boundary| {
-            boundary.is_active = overlap.status(index, boundary.node) == Status::Interior
-        });
+        grid.mark_active(|node| overlap.status(index, node) == Status::Interior);
     }
 }
 

@@ -30,10 +30,12 @@ impl<const D: usize> Fluid<D> {
         let nodes = &self.grids[grid].sides[side.index()];
         let range = stretch.nodes(nodes.len());
         if const { D == 3 } {
-            for (index, boundary) in nodes.iter().enumerate().filter(|pair| pair.1.is_active) {
+            for (index, boundary) in nodes[range].iter().enumerate().filter(|pair| pair.1.is_active)
+            {
                 let area = scaled(
                     boundary.normal(),
-                    self.grids[grid].geometry.area_weight(boundary.node, side),
+                    self.overlap.share(grid, boundary.node)
+                        * self.grids[grid].geometry.area_weight(boundary.node, side),
                 );
                 visit(Facet { indices: [index; 2], ends: [boundary; 2], area, turn: 0.0 });
             }

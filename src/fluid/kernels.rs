@@ -1,7 +1,9 @@
 //! The terms of the Navier-Stokes equations (2.1) at a node, by centred differences.
 
-use crate::grid::tensor::{dot, minus, sum, times, trace};
-use crate::grid::{Kernel, Measure, Metric, Node, Real, Row, View};
+use crate::grid::tensor::{dot, minus, sum, times, trace, unrolled};
+use crate::grid::{
+    Field, Geometry, Kernel, Measure, Metric, Node, Real, Row, Stencil, View, sweep,
+};
 
 /// The velocity on a grid that may move.
 #[derive(Clone, Copy)]
@@ -28,7 +30,10 @@ impl<const D: usize> Measure<1> for Flow<'_, D> {
     fn at<T: Real>(&self, node: Node) -> [T; 1] {
         let rates =
             times(Metric::<T, D>::load(self.metrics, node).grad_r, self.relative_velocity(node));
-        [sum::<T, D>(|a| rates[a].abs())]
+        [sum::<T, D>(
+            #[inline(always)]
+            |a| rates[a].abs(),
+        )]
     }
 }
 
@@ -62,9 +67,9 @@ impl<const D: usize> ExplicitTerms<'_, D> {
         }
         if self.advects {
             let rates = times(metric.grad_r, self.flow.relative_velocity(node));
-            for k in 0..D {
+            unrolled! { for k in 0..D {
                 terms[k] = terms[k] - dot(rates, self.flow.velocity.around(node, k).firsts());
-            }
+            } }
         }
         if let Some(dissipation) = self.dissipation {
             terms = minus(terms, dissipation.vector(node));
@@ -110,18 +115,68 @@ pub(super) struct Diffused<'a, const D: usize> {
     pub diffusion: f64,
 }
 
-impl<const D: usize> Kernel for Diffused<'_, D> {
+impl<const D: usize> Diffused<'_, D> {
+    pub fn sweep(self, geometry: &Geometry<D>, out: &mut Field<D>) {
+        match D == 3 && geometry.is_orthogonal() {
+            true => sweep(Skewed::<_, false>(self), out, 0),
+            false => sweep(Skewed::<_, true>(self), out, 0),
+        }
+    }
+}
+
+impl<const IS_SKEWED: bool, const D: usize> Kernel for Skewed<Diffused<'_, D>, IS_SKEWED> {
     #[inline(always)]
     fn apply<T: Real>(&self, node: Node, out: &mut Row) {
-        let metric = Metric::<T, D>::load(self.metrics, node);
-        for k in 0..D {
-            let v = self.velocity.around::<T>(node, k);
-            out.set(
-                node,
-                k,
-                v.value() + metric.laplacian(v.firsts(), v.seconds()) * self.diffusion,
-            );
+        let Diffused { metrics, velocity, diffusion } = self.0;
+        let laplacian = Laplacian::<T, IS_SKEWED, D>::new(Metric::load(metrics, node));
+        unrolled! { for k in 0..D {
+            let v = velocity.around::<T>(node, k);
+            out.set(node, k, v.value() + laplacian.of(v) * diffusion);
+        } }
+    }
+}
+
+/// A kernel on a grid whose lines may, or may not, meet at other than right angles.
+#[derive(Clone, Copy)]
+struct Skewed<K, const IS_SKEWED: bool>(K);
+
+/// Δ at one node. In space the components share its weights, and without skew it needs 7 of the 19 nodes.
+struct Laplacian<T, const IS_SKEWED: bool, const D: usize> {
+    metric: Metric<T, D>,
+    /// Of the neighbour before and the one after along each axis, and of the corners across it.
+    weights: [[T; 3]; D],
+}
+
+impl<T: Real, const IS_SKEWED: bool, const D: usize> Laplacian<T, IS_SKEWED, D> {
+    #[inline(always)]
+    fn new(metric: Metric<T, D>) -> Self {
+        let mut weights = [[T::ZERO; 3]; D];
+        unrolled! { for a in 0..D {
+            let (square, drift) = (metric.product(a, a), metric.laplacian_r[a] * 0.5);
+            weights[a] = [square - drift, square + drift, metric.product((a + 1) % D, (a + 2) % D) * 0.5];
+        } }
+        Self { metric, weights }
+    }
+
+    #[inline(always)]
+    fn of(&self, u: Stencil<T, D>) -> T {
+        if const { D == 2 } {
+            return self.metric.laplacian(u.firsts(), u.seconds());
         }
+        let (centre, mut terms) = (u.value(), [T::ZERO; D]);
+        unrolled! { for a in 0..D {
+            let ([before, after, corners], b, c) = (self.weights[a], (a + 1) % D, (a + 2) % D);
+            terms[a] = before * (u.neighbour(a, -1) - centre) + after * (u.neighbour(a, 1) - centre);
+            if IS_SKEWED {
+                let (high, low) = (u.shifted(b, 1), u.shifted(b, -1));
+                let twist = (high.neighbour(c, 1) - high.neighbour(c, -1)) - (low.neighbour(c, 1) - low.neighbour(c, -1));
+                terms[a] = terms[a] + corners * twist;
+            }
+        } }
+        sum::<T, D>(
+            #[inline(always)]
+            |a| terms[a],
+        )
     }
 }
 
@@ -160,7 +215,12 @@ impl<'a, const D: usize> PressureSource<'a, D> {
     pub fn undamped<T: Real>(&self, node: Node, metric: &Metric<T, D>, gradient: [[T; D]; D]) -> T {
         let compact = sum::<T, D>(
             #[inline(always)]
-            |i| sum::<T, D>(|k| gradient[i][k] * gradient[k][i]),
+            |i| {
+                sum::<T, D>(
+                    #[inline(always)]
+                    |k| gradient[i][k] * gradient[k][i],
+                )
+            },
         );
         let inertia = match self.transport {
             Some((transport, share)) => {
@@ -196,18 +256,29 @@ pub(super) struct Helmholtz<'a, const N: usize, const D: usize> {
     pub shift: f64,
 }
 
-impl<const N: usize, const D: usize> Kernel for Helmholtz<'_, N, D> {
+impl<const N: usize, const D: usize> Helmholtz<'_, N, D> {
+    pub fn sweep(self, geometry: &Geometry<D>, out: &mut Field<D>) {
+        match D == 3 && geometry.is_orthogonal() {
+            true => sweep(Skewed::<_, false>(self), out, 0),
+            false => sweep(Skewed::<_, true>(self), out, 0),
+        }
+    }
+}
+
+impl<const IS_SKEWED: bool, const N: usize, const D: usize> Kernel
+    for Skewed<Helmholtz<'_, N, D>, IS_SKEWED>
+{
     #[inline(always)]
     fn apply<T: Real>(&self, node: Node, out: &mut Row) {
-        let metric = Metric::<T, D>::load(self.metrics, node);
-        let scale = T::splat(1.0)
-            / (T::splat(self.mass) + metric.inverse_square_spacing() * (2.0 * self.diffusion));
-        for k in 0..N {
-            let u = self.unknown.around::<T>(node, k);
-            let rhs = if let Some(rhs) = self.rhs { rhs.get(node, k) } else { T::ZERO };
-            let left =
-                u.value() * self.mass - metric.laplacian(u.firsts(), u.seconds()) * self.diffusion;
-            out.set(node, k, (left + T::splat(self.shift) - rhs) * scale);
-        }
+        let Helmholtz { metrics, unknown, rhs, mass, diffusion, shift } = self.0;
+        let metric = Metric::<T, D>::load(metrics, node);
+        let scale =
+            T::splat(1.0) / (T::splat(mass) + metric.inverse_square_spacing() * (2.0 * diffusion));
+        let laplacian = Laplacian::<T, IS_SKEWED, D>::new(metric);
+        unrolled! { for k in 0..N {
+            let u = unknown.around::<T>(node, k);
+            let rhs = if let Some(rhs) = rhs { rhs.get(node, k) } else { T::ZERO };
+            out.set(node, k, (u.value() * mass - laplacian.of(u) * diffusion + T::splat(shift) - rhs) * scale);
+        } }
     }
 }

@@ -30,8 +30,10 @@ impl<const D: usize> Fluid<D> {
         let (mut pressure_force, mut viscous_force, mut outflow) = ([0.0; D], [0.0; D], 0.0);
         let mut moments = Moments::default();
         let areas = self.overlap.side_weights(&self.grids, grid, side);
-        let nodes = self.grids[grid].along(stretch).iter().zip(&areas[stretch.nodes(areas.len())]);
-        for (boundary, &area) in nodes.filter(|pair| *pair.1 != 0.0) {
+        let area = |node| areas[x.layout.side_ordinal(side, x.layout.index(node))];
+        let nodes =
+            self.grids[grid].along(stretch).iter().map(|boundary| (boundary, area(boundary.node)));
+        for (boundary, area) in nodes.filter(|pair| pair.1 != 0.0) {
             let (normal, pressure) = (boundary.normal(), area * p.get(boundary.node, 0));
             let viscous = self.viscous_traction(v, boundary);
             pressure_force = add_scaled(pressure_force, pressure, normal);

@@ -27,6 +27,7 @@ mod projection;
 mod readings;
 mod remarch;
 mod scalar_preconditioner;
+mod shell_motion;
 mod stages;
 mod stress_jump;
 mod strip_motion;
@@ -39,7 +40,7 @@ mod windkessel;
 
 pub(crate) use bordered::ImplicitSolids;
 pub(crate) use boundary::{BoundaryNode, RobinCoefficients};
-pub(crate) use component::ComponentGrid;
+pub(crate) use component::{ComponentGrid, Course};
 pub(crate) use pressure_condition::pressure_impedance;
 pub(crate) use stages::Unsolved;
 pub(crate) use weights::Weights;
@@ -50,7 +51,7 @@ use crate::grid::tensor::{minus, vector};
 use crate::grid::{Extrapolation, Field, Geometry, Layout};
 use crate::linalg::Gcr;
 use crate::linalg::vectors::zeros;
-use crate::problem::FluidSpec;
+use crate::problem::{FluidSpec, Outlet};
 use bordered::Border;
 use chambers::Chamber;
 use motion::GridMotion;
@@ -97,6 +98,7 @@ pub(crate) struct Fluid<const D: usize> {
     force: Option<Fields<D>>,
     upwinding: Upwinding<D>,
     chambers: Vec<Chamber<D>>,
+    outlets: Vec<Windkessel>,
     /// The last step's stress jumps at the interfaces; none if no interface keeps them.
     stress_jumps: Fields<D>,
     /// The uniform source that makes a closed domain's pressure equation solvable, now and next.
@@ -150,16 +152,21 @@ impl<const D: usize> Fluid<D> {
         };
         let mut grids: Vec<_> = geometries.into_iter().zip(0..).map(component).collect();
         let overlap = connectivity::connect(&spec, &mut grids)?;
-        for &outlet in &spec.outlets {
-            let grid = &mut grids[outlet.stretch.grid];
-            let index = Some(grid.outlets.len());
-            grid.along_mut(outlet.stretch).iter_mut().for_each(|boundary| boundary.outlet = index);
-            let circuit = Windkessel::new(outlet, &grid.geometry, grid.along(outlet.stretch));
-            grid.outlets.push(circuit);
+        for (index, outlet) in spec.outlets.iter().enumerate() {
+            for &stretch in &outlet.stretches {
+                let nodes = grids[stretch.grid].along_mut(stretch);
+                nodes.iter_mut().for_each(|boundary| boundary.outlet = Some(index));
+            }
         }
+        let circuit = |outlet: &Outlet| Windkessel::new(outlet.clone(), &grids, &overlap);
+        let outlets = spec.outlets.iter().map(circuit).collect();
+        let solver = |components| {
+            let solver = Gcr::new(zeros(&layouts, components), DIRECTIONS);
+            if D == 2 { solver.preallocated() } else { solver.thrifty() }
+        };
         // Each outlet sets one mode apart from the rest, which a restart would have to find again.
         let pressure_solver = match spec.outlets.is_empty() {
-            true => Gcr::new(zeros(&layouts, 1), DIRECTIONS).preallocated(),
+            true => solver(1),
             false => Gcr::new(zeros(&layouts, 1), bordered::DIRECTIONS).reorthogonalised(),
         };
         let viscosity = spec.viscosity / spec.density;
@@ -181,10 +188,11 @@ impl<const D: usize> Fluid<D> {
             force: spec.force.as_ref().map(|_| zeros(&layouts, D)),
             upwinding: Upwinding::new(if linearised { &[] } else { &layouts }),
             chambers: Chamber::all(&grids, &overlap, viscosity),
+            outlets,
             stress_jumps: zeros(if keeps_jumps { &layouts } else { &[] }, 1),
             gauge_source: [0.0; 2],
             extent,
-            velocity_solver: Gcr::new(zeros(&layouts, D), DIRECTIONS).preallocated(),
+            velocity_solver: solver(D),
             pressure_solver,
             preconditioner: Preconditioners::new(&grids, &overlap),
             border: Border::default(),
@@ -248,13 +256,7 @@ impl<const D: usize> Fluid<D> {
         }
         self.store_stress_jumps();
         self.disturbed_steps = self.disturbed_steps.map(|steps| (steps - 1.0).max(0.0));
-        for (grid, p) in self.grids.iter_mut().zip(&self.pressure.next) {
-            for k in 0..grid.outlets.len() {
-                let outlet = &grid.outlets[k];
-                let next = outlet.stored_pressure(grid.along(outlet.spec.stretch), p);
-                grid.outlets[k].stored = [next, grid.outlets[k].stored[0]];
-            }
-        }
+        self.outlets.iter_mut().for_each(|outlet| outlet.commit(&self.grids, &self.pressure.next));
         self.shift_levels();
         self.complete_level();
         for ComponentGrid { geometry, motion, .. } in &mut self.grids {
@@ -290,7 +292,12 @@ impl<const D: usize> Fluid<D> {
         self.gauge_source[1] = self.gauge_source[0];
         for (grid, v) in self.grids.iter_mut().zip(self.velocity.now()) {
             if let Some(motion) = &mut grid.motion {
-                motion.set_velocity(&grid.sides, |boundary| v.vector(boundary.node));
+                motion.set_velocity(&grid.sides, |boundary| {
+                    // Where another patch has made a hole of the wall, only the solid has a velocity.
+                    Some(v.vector(boundary.node))
+                        .filter(|v| !v[0].is_nan())
+                        .unwrap_or(boundary.data.velocity)
+                });
             }
         }
     }
@@ -313,13 +320,18 @@ impl<const D: usize> Fluid<D> {
         let chambers = self.chambers.iter_mut().zip(0..).map(|(chamber, k)| {
             Stored::solver_list(format!("fluid/chamber-{k}"), &mut chamber.state)
         });
-        for (index, ComponentGrid { outlets, motion, .. }) in self.grids.iter_mut().enumerate() {
+        let mut counts = vec![0; self.grids.len()];
+        for outlet in &mut self.outlets {
+            let grid = outlet.spec.stretches[0].grid;
+            stored.push(Stored::solver_list(
+                format!("fluid/{grid}/outlet-{}", counts[grid]),
+                &mut outlet.stored,
+            ));
+            counts[grid] += 1;
+        }
+        for (index, ComponentGrid { motion, .. }) in self.grids.iter_mut().enumerate() {
             let list =
                 |name: &str, list| Stored::solver_list(format!("fluid/{index}/{name}"), list);
-            let outlets = outlets.iter_mut().zip(0..);
-            stored.extend(
-                outlets.map(|(outlet, k)| list(&format!("outlet-{k}"), &mut outlet.stored[..])),
-            );
             if let Some(GridMotion { strip: Some(strip), .. }) = motion {
                 let ([from, to], numbers) = (&mut strip.glide.shifts, &mut strip.glide.numbers[..]);
                 let lists = [

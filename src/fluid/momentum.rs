@@ -10,6 +10,9 @@
 //! | n, ghost | ∇·v = 0 |
 //! | n, node | n·v = w n·(rhs − κ∇×∇×v) + (1 − w) n·V (3.8); momentum where the pressure is given |
 //!
+//! On a plane of symmetry in space the normal ghost is a mirror image instead. The discrete ∇·v of a plane
+//! flow is not quite zero, and would otherwise drive a flow across its planes.
+//!
 //! Where the boundary layer is far thinner than a cell, extrapolation of Δv replaces the
 //! tangential momentum equation; see [`super::RobinCoefficients::inertia_share`].
 //!
@@ -23,7 +26,7 @@ use super::kernels::Helmholtz;
 use super::preconditioner::{self, Preconditioners};
 use crate::grid::overlap::Overlap;
 use crate::grid::tensor::{add_scaled, dot, minus, times, trace, vector};
-use crate::grid::{Extrapolation, Field, View, sweep};
+use crate::grid::{Extrapolation, Field, View};
 use crate::linalg::LinearSystem;
 use crate::parallel;
 
@@ -77,40 +80,44 @@ impl<const D: usize> Momentum<'_, D> {
                 diffusion: self.diffusion,
                 shift: 0.0,
             };
-            sweep(interior, out, 0);
+            interior.sweep(&grid.geometry, out);
 
             grid.fill_inactive_ghosts(v);
-            for boundary in grid.boundary_nodes() {
-                boundary.extrapolate(v);
-                if boundary.owns_velocity() {
-                    out.set_vector(boundary.node, rows.close(boundary, v));
-                } else {
-                    rows.close_ghost_only(boundary, grid.velocity_owner(boundary), v);
-                }
+            for &side in &grid.velocity_order {
+                grid.extrapolate_side(side, v);
+                let close =
+                    |boundary: &BoundaryNode<D>, v: &Field<D>| match boundary.owns_velocity() {
+                        true => Some(rows.close(boundary, v)),
+                        false => Some((
+                            None,
+                            rows.close_ghost_only(boundary, grid.velocity_owner(boundary), v),
+                        )),
+                    };
+                grid.on_side(side, v, close, |boundary, (own, ghost), v| {
+                    own.into_iter().for_each(|own| out.set_vector(boundary.node, own));
+                    v.set_vector(boundary.ghost(v), ghost);
+                });
             }
             v.wrap();
-            for boundary in grid
-                .boundary_nodes()
-                .filter(|boundary| boundary.owns_velocity() && !boundary.kind.gives_pressure())
-            {
-                out.set_vector(
-                    boundary.node,
-                    add_scaled(
-                        out.vector(boundary.node),
-                        rows.normal_average(boundary, v.view()),
-                        boundary.normal(),
-                    ),
-                );
+            for &side in &grid.velocity_order {
+                let average = |boundary: &BoundaryNode<D>, out: &Field<D>| {
+                    (boundary.owns_velocity() && !boundary.kind.gives_pressure()).then(|| {
+                        add_scaled(
+                            out.vector(boundary.node),
+                            rows.normal_average(boundary, v.view()),
+                            boundary.normal(),
+                        )
+                    })
+                };
+                grid.on_side(side, out, average, |boundary, own, out| {
+                    out.set_vector(boundary.node, own)
+                });
             }
-            for boundary in grid.boundary_nodes().filter(|boundary| !boundary.owns_velocity()) {
+            for boundary in grid.shared_corners().filter(|boundary| boundary.is_active) {
+                let (owner, node) = (grid.velocity_owner(boundary), boundary.node);
                 out.set_vector(
-                    boundary.node,
-                    rows.constrain(
-                        boundary,
-                        grid.velocity_owner(boundary),
-                        v.vector(boundary.node),
-                        out.vector(boundary.node),
-                    ),
+                    node,
+                    rows.constrain(boundary, owner, v.vector(node), out.vector(node)),
                 );
             }
         });
@@ -162,8 +169,8 @@ impl<const D: usize> Rows<'_, D> {
         }
     }
 
-    /// Sets the ghost, and returns the node's rows but for the normal average.
-    fn close(&self, boundary: &BoundaryNode<D>, v: &mut Field<D>) -> [f64; D] {
+    /// The node's rows but for the normal average, and its ghost.
+    fn close(&self, boundary: &BoundaryNode<D>, v: &Field<D>) -> (Option<[f64; D]>, [f64; D]) {
         let (velocity, ghost, normal) =
             (v.vector(boundary.node), boundary.ghost(v), boundary.normal());
         let (gradient, slip) = (
@@ -171,8 +178,14 @@ impl<const D: usize> Rows<'_, D> {
             self.slip(boundary, velocity),
         );
         let rhs = self.rhs(boundary);
-        let imbalance =
-            vector(|k| velocity[k] - self.diffusion * boundary.laplacian(v.view(), k) - rhs[k]);
+        // A given velocity leaves no use for the momentum equation.
+        let imbalance = match boundary.robin.shear.is_infinite() && !boundary.kind.gives_pressure()
+        {
+            true => [0.0; D],
+            false => {
+                vector(|k| velocity[k] - self.diffusion * boundary.laplacian(v.view(), k) - rhs[k])
+            }
+        };
         let momentum = |direction| Equation {
             residual: dot(direction, imbalance),
             per_node: 1.0 + 2.0 * self.diffusion * boundary.metric.inverse_square_spacing(),
@@ -184,7 +197,12 @@ impl<const D: usize> Rows<'_, D> {
             per_node: 0.0,
             per_ghost: 0.5 / boundary.spacing,
         };
-        let (row, change) = eliminate(momentum(normal), divergence);
+        let (row, mut change) = eliminate(momentum(normal), divergence);
+        if boundary.is_on_mirror && boundary.is_square() {
+            // The ghost's distance from the side, over that of its image.
+            let ratio = 2.0 / (boundary.spacing.powi(2) * boundary.ghost_weight()) - 1.0;
+            change = -dot(normal, add_scaled(v.vector(ghost), ratio, v.vector(boundary.inside(v))));
+        }
         let mut rows =
             add_scaled([0.0; D], if boundary.kind.gives_pressure() { row } else { 0.0 }, normal);
         let mut value = add_scaled(v.vector(ghost), change, normal);
@@ -203,8 +221,7 @@ impl<const D: usize> Rows<'_, D> {
             };
             (rows, value) = (add_scaled(rows, row, tangent), add_scaled(value, change, tangent));
         }
-        v.set_vector(ghost, value);
-        rows
+        (Some(rows), value)
     }
 
     /// −κ (Δv at the node − Δv at the next one inside), along a tangent. The provisional ghost
@@ -230,7 +247,7 @@ impl<const D: usize> Rows<'_, D> {
         equation
     }
 
-    /// Sets the ghost at a corner that another side owns.
+    /// The ghost at a corner that another side owns.
     ///
     /// Beside a free velocity, the true conditions would tie its components together through
     /// one-sided differences, which makes the rows indefinite. The ghost is a mirror image there.
@@ -238,10 +255,16 @@ impl<const D: usize> Rows<'_, D> {
         &self,
         boundary: &BoundaryNode<D>,
         owner: &BoundaryNode<D>,
-        v: &mut Field<D>,
-    ) {
+        v: &Field<D>,
+    ) -> [f64; D] {
         let ghost = boundary.ghost(v);
+        let is_mirror = || {
+            D == 3
+                && boundary.kind == SideKind::Symmetry
+                && (boundary.is_square() || !owner.is_held())
+        };
         if boundary.kind == SideKind::Outflow
+            || is_mirror()
             || (owner.kind == SideKind::Interface && !owner.is_held())
         {
             let inside = v.vector(boundary.inside(v));
@@ -250,10 +273,10 @@ impl<const D: usize> Rows<'_, D> {
             } else {
                 0.0
             };
-            return v.set_vector(ghost, add_scaled(inside, flip, boundary.normal()));
+            return add_scaled(inside, flip, boundary.normal());
         }
         if boundary.kind == SideKind::Interface {
-            return;
+            return v.vector(ghost);
         }
         let gradient = boundary.gradient(v.view());
         let mut value = add_scaled(
@@ -272,7 +295,7 @@ impl<const D: usize> Rows<'_, D> {
                 value = add_scaled(value, -shear.residual / shear.per_ghost, tangent);
             }
         }
-        v.set_vector(ghost, value);
+        value
     }
 
     /// Equation (3.8).
@@ -323,7 +346,7 @@ pub(super) fn viscous_term<const D: usize>(boundary: &BoundaryNode<D>, v: View<D
         return laplacian;
     }
     // At a corner another side may give the tangential velocity, and the ghost would then grow.
-    if boundary.kind == SideKind::Interface && boundary.across() == [0; D] {
+    if boundary.kind == SideKind::Interface && boundary.is_clear {
         let excess = vector(|k| boundary.ghost_excess(v, k));
         laplacian = add_scaled(laplacian, -GHOST_FADING * boundary.ghost_weight(), excess);
     }

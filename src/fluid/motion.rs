@@ -3,9 +3,10 @@
 //! Interface nodes are material points of the solid. Their displacement fades along each grid line
 //! in proportion to its arc length, so thin cells at the interface are not crushed. The grid's
 //! velocity is the same blend of the interface's velocity. A strip whose far side is an overlap has
-//! nothing to hold it there, and is carried along whole.
+//! nothing to hold it there, and is carried along whole. So is a shell round a body in space.
 
 use super::boundary::{BoundaryNode, SideKind};
+use super::shell_motion::ShellMotion;
 use super::strip_motion::{Motion, StripMotion};
 use crate::grid::tensor::{add_scaled, minus, norm};
 use crate::grid::{Field, Geometry, Side, update_rows};
@@ -16,6 +17,7 @@ pub(super) struct GridMotion<const D: usize> {
     pub velocity: Field<D>,
     blends: Vec<Blend<D>>,
     pub strip: Option<StripMotion<D>>,
+    shell: Option<ShellMotion<D>>,
 }
 
 struct Blend<const D: usize> {
@@ -36,7 +38,16 @@ impl<const D: usize> GridMotion<D> {
             matches!(conditions[Side { high: !side.high, ..*side }.index()], FluidSide::Overlap)
         };
         let moving = Side::all::<D>().filter(is_interface);
-        let carried = moving.clone().find(is_free);
+        let free = moving.clone().find(is_free);
+        let shell =
+            free.filter(|_| D == 3).and_then(|side| ShellMotion::new(geometry, side, conditions));
+        let strip = free.filter(|&side| {
+            D == 2
+                || (is_drawn_out(geometry, side)
+                    && (shell.is_some() || conditions[side.index()].has_pieces()))
+        });
+        let shell = shell.filter(|_| strip.is_none());
+        let carried = free.filter(|_| strip.is_some() || shell.is_some());
         moving.clone().next()?;
         Some(Self {
             reference: geometry.x.clone(),
@@ -45,7 +56,8 @@ impl<const D: usize> GridMotion<D> {
                 .filter(|&side| Some(side) != carried)
                 .map(|side| Blend::new(geometry, side))
                 .collect(),
-            strip: carried.map(|side| StripMotion::new(geometry, side, conditions)),
+            strip: strip.map(|side| StripMotion::new(geometry, side, conditions)),
+            shell,
         })
     }
 
@@ -60,6 +72,11 @@ impl<const D: usize> GridMotion<D> {
                 (x, Motion::Displacement(time)),
                 |boundary| boundary.data.displacement,
             );
+        }
+        if let Some(shell) = &self.shell {
+            shell.spread(&sides[shell.side.index()], reference, x, |boundary| {
+                boundary.data.displacement
+            });
         }
         for blend in &mut self.blends {
             blend.spread(sides, x, |boundary| {
@@ -86,10 +103,22 @@ impl<const D: usize> GridMotion<D> {
                 velocity,
             );
         }
+        if let Some(shell) = &self.shell {
+            shell.spread(&sides[shell.side.index()], &self.reference, &mut self.velocity, velocity);
+        }
         for blend in &mut self.blends {
             blend.spread(sides, &mut self.velocity, velocity);
         }
     }
+}
+
+/// Whether a grid in space is a strip of the plane along that side, drawn out along z.
+fn is_drawn_out<const D: usize>(Geometry { layout, x, .. }: &Geometry<D>, side: Side) -> bool {
+    let is_over_first_plane = |node| {
+        let first = layout.shift(node, 2, -layout.index(node)[2]);
+        (0..2).all(|k| x.get(node, k) == x.get(first, k))
+    };
+    side.axis != 2 && layout.all().all(is_over_first_plane)
 }
 
 impl<const D: usize> Blend<D> {
@@ -118,11 +147,16 @@ impl<const D: usize> Blend<D> {
         field: &mut Field<D>,
         target: impl Fn(&BoundaryNode<D>) -> [f64; D],
     ) {
-        for (index, boundary) in sides[self.side.index()].iter().enumerate() {
+        let layout = field.layout;
+        for (ordinal, boundary) in sides[self.side.index()].iter().enumerate() {
             let deficit = minus(target(boundary), field.vector(boundary.node));
+            let index = if D == 2 {
+                ordinal
+            } else {
+                layout.side_ordinal(self.side, layout.index(boundary.node))
+            };
             (0..D).for_each(|k| self.deficit[k][index] = deficit[k]);
         }
-        let layout = field.layout;
         update_rows(field, &|start, k, row| {
             let deficit = &self.deficit[k][layout.side_ordinal(self.side, layout.index(start))..];
             let row = row.iter_mut().zip(self.share.row(start, 0));

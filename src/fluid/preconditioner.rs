@@ -113,7 +113,7 @@ impl<const D: usize> Preconditioners<D> {
                 .collect(),
         };
         Self {
-            scalars: (0..=D).map(|_| ScalarPreconditioner::new()).collect(),
+            scalars: (0..=D).map(|_| ScalarPreconditioner::new(D)).collect(),
             frames: std::array::from_fn(|_| std::array::from_fn(|_| vec![0.0; count])),
             workspace: Workspace::default(),
             built_from,
@@ -168,13 +168,28 @@ impl<const D: usize> Preconditioners<D> {
         overlap: &Overlap<D>,
         coefficients: StepCoefficients,
     ) {
+        // Without an interface the grids stand still, and the pressure's matrix is the same for any step.
+        let is_still = self.built_from.step[0] > 0.0
+            && grids
+                .iter()
+                .flat_map(|grid| &grid.sides)
+                .flatten()
+                .all(|boundary| boundary.kind != SideKind::Interface);
         let separates = separates(grids);
-        for (system, solver) in self.scalars.iter_mut().enumerate() {
+        for (system, solver) in
+            self.scalars.iter_mut().enumerate().filter(|own| own.0 < D || !is_still)
+        {
             coefficients.with_scalar(system, |scalar| {
                 solver.build(scalar, (grids, overlap), separates, &mut self.workspace)
             });
         }
-        self.set_frames(grids);
+        if !is_still {
+            self.set_frames(grids);
+        }
+        // In space it is as large as a third of the fields.
+        if D == 3 {
+            self.workspace = Workspace::default();
+        }
         self.built_from.record(grids, overlap, coefficients);
     }
 
@@ -215,6 +230,7 @@ impl<const D: usize> Preconditioners<D> {
             boundary.robin = RobinCoefficients::from_array(stored);
         }
         let overlap = self.built_from.overlap.clone();
+        self.discard();
         self.build(
             grids,
             &overlap,

@@ -13,8 +13,9 @@ use super::connectivity::clear_unused_rows;
 use super::kernels::Helmholtz;
 use super::preconditioner::Preconditioners;
 use super::pressure_condition;
+use super::windkessel::Windkessel;
+use crate::grid::Field;
 use crate::grid::overlap::Overlap;
-use crate::grid::{Field, sweep};
 use crate::linalg::LinearSystem;
 use crate::linalg::vectors::sum_of_powers;
 use crate::parallel;
@@ -33,6 +34,7 @@ pub(super) struct Poisson<'a, const D: usize> {
     pub overlap: &'a Overlap<D>,
     pub source: &'a [Field<D>],
     pub gauge: Option<Gauge>,
+    pub outlets: &'a mut [Windkessel],
     pub preconditioner: &'a mut Preconditioners<D>,
 }
 
@@ -51,58 +53,48 @@ impl<const D: usize> LinearSystem<Vec<Field<D>>> for Poisson<'_, D> {
 }
 
 impl<const D: usize> Poisson<'_, D> {
-    pub fn evaluate(&self, p: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
+    pub fn evaluate(&mut self, p: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
         let data = |value: f64| if with_data { value } else { 0.0 };
         self.overlap.fill(p);
         let shift = self
             .gauge
             .map_or(0.0, |gauge| data(gauge.known) + gauge.stiffness * mean(p, gauge.count));
+        for outlet in self.outlets.iter_mut() {
+            p.iter_mut().for_each(Field::wrap);
+            outlet.answer(self.grids, p, with_data);
+        }
         parallel::each_with(p, out, 1, &|index, p, out| {
             let (grid, source, out) = (&self.grids[index], &self.source[index], &mut out[0]);
             p.wrap();
             let (metrics, rhs) = (grid.geometry.metrics(), with_data.then(|| source.view()));
-            sweep(
-                Helmholtz::<1, D> {
-                    metrics,
-                    unknown: p.view(),
-                    rhs,
-                    mass: 0.0,
-                    diffusion: 1.0,
-                    shift,
-                },
-                out,
-                0,
-            );
+            Helmholtz::<1, D> { metrics, unknown: p.view(), rhs, mass: 0.0, diffusion: 1.0, shift }
+                .sweep(&grid.geometry, out);
 
-            let mut circuit = (None, 0.0);
-            for boundary in grid.boundary_nodes_in_pressure_order() {
-                boundary.extrapolate(p);
-                if boundary.outlet != circuit.0 {
-                    let added = |k: usize| {
-                        let outlet = &grid.outlets[k];
-                        outlet.pressure(grid.along(outlet.spec.stretch), p, with_data)
-                    };
-                    circuit = (boundary.outlet, boundary.outlet.map_or(0.0, added));
-                }
-                let given = data(boundary.pressure.data) + boundary.pressure_change + circuit.1;
+            let close = |boundary: &BoundaryNode<D>, p: &Field<D>| {
+                let added = boundary.outlet.map_or(0.0, |k| self.outlets[k].added);
+                let given = data(boundary.pressure.data) + boundary.pressure_change + added;
                 let condition = pressure_condition::row(boundary, p, given);
-                let change = if boundary.owns_pressure {
-                    let (row, change) = eliminate(
-                        poisson(boundary, p, data(source.get(boundary.node, 0)) - shift),
-                        condition,
-                    );
-                    out.set(boundary.node, 0, row);
-                    change
+                let (inside, ghost) = (p.get(boundary.inside(p), 0), p.get(boundary.ghost(p), 0));
+                let (row, change) = if boundary.owns_pressure {
+                    let source = data(source.get(boundary.node, 0)) - shift;
+                    let (row, change) = eliminate(poisson(boundary, p, source), condition);
+                    (Some(row), change)
                 } else if matches!(boundary.kind, SideKind::Wall | SideKind::Symmetry) {
-                    -condition.residual / condition.per_ghost
+                    (None, -condition.residual / condition.per_ghost)
                 } else if boundary.kind.gives_pressure() {
                     // The given pressure lies midway between the ghost and its mirror image.
-                    2.0 * given - p.get(boundary.inside(p), 0) - p.get(boundary.ghost(p), 0)
+                    (None, 2.0 * given - inside - ghost)
                 } else {
-                    p.get(boundary.inside(p), 0) - p.get(boundary.ghost(p), 0)
+                    (None, inside - ghost)
                 };
-                let ghost = boundary.ghost(p);
-                p.set(ghost, 0, p.get(ghost, 0) + change);
+                Some((row, ghost + change))
+            };
+            for &side in &grid.pressure_order {
+                grid.extrapolate_side(side, p);
+                grid.on_side(side, p, close, |boundary, (row, ghost), p| {
+                    row.into_iter().for_each(|row| out.set(boundary.node, 0, row));
+                    p.set(boundary.ghost(p), 0, ghost);
+                });
             }
             p.wrap();
         });

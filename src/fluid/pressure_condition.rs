@@ -74,6 +74,7 @@ impl<const D: usize> RightSide<'_, D> {
 
 /// The condition's residual for the pressure `p` and the right-hand side `data`, by centred
 /// differences that read the node's ghost.
+#[inline]
 pub(super) fn row<const D: usize>(boundary: &BoundaryNode<D>, p: &Field<D>, data: f64) -> Equation {
     let (Robin { a, b, .. }, p) = (boundary.pressure, p.view().around::<f64>(boundary.node, 0));
     let ends = if boundary.owns_pressure { [0; D] } else { boundary.across() };

@@ -1,6 +1,7 @@
 //! The data of the pressure's Poisson problem: its source, and each boundary node's condition.
 
 use super::boundary::{BoundaryNode, SideKind};
+use super::component::for_each_boundary;
 use super::kernels::{Flow, PressureSource};
 use super::pressure_condition::RightSide;
 use super::upwinding::CELL_REYNOLDS_LIMIT;
@@ -9,12 +10,12 @@ use crate::grid::sweep;
 use crate::grid::tensor::{dot, norm, scaled, times};
 
 impl<const D: usize> Fluid<D> {
-    /// Readies the circuits beyond one grid's outlets for a solve.
-    pub(super) fn prepare_outlets(&mut self, index: usize, weights: &Weights) {
-        let (grid, density) = (&self.grids[index], self.spec.density);
-        let (v, force) =
-            (&self.velocity.next[index], self.force.as_ref().map(|force| &force[index]));
-        let unforced = |boundary: &BoundaryNode<D>| {
+    /// Readies the circuits beyond the outlets for a solve.
+    pub(super) fn prepare_outlets(&mut self, weights: &Weights) {
+        let density = self.spec.density;
+        let unforced = |index: usize, boundary: &BoundaryNode<D>| {
+            let (grid, v) = (&self.grids[index], &self.velocity.next[index]);
+            let force = self.force.as_ref().map(|force| &force[index]);
             let past = [0, 1].map(|age| {
                 dot(boundary.normal(), self.velocity.past[age][index].vector(boundary.node))
             });
@@ -27,13 +28,12 @@ impl<const D: usize> Fluid<D> {
                 - f64::from(!self.linearised) * dot(boundary.normal(), carried);
             dot(weights.history(), past) + weights.backward_span() * acceleration
         };
-        let flows: Vec<_> = grid
-            .outlets
-            .iter()
-            .map(|outlet| outlet.integrate(grid.along(outlet.spec.stretch), unforced))
-            .collect();
-        for (outlet, flow) in self.grids[index].outlets.iter_mut().zip(flows) {
-            outlet.prepare(flow, weights, density);
+        for outlet in &mut self.outlets {
+            // A recut changes the shares of the grids in a side.
+            if D == 3 {
+                outlet.measure(&self.grids, &self.overlap);
+            }
+            outlet.prepare(outlet.integrate(&self.grids, unforced), weights, density);
         }
     }
 
@@ -73,20 +73,17 @@ impl<const D: usize> Fluid<D> {
             }
         };
         let right_side = RightSide { density, viscosity, span_over_density, velocity: v, force };
-        for boundary in sides.iter_mut().flatten() {
-            if boundary.kind == SideKind::Interface {
-                let one_sided =
-                    boundary.metric.vector_gradient_within(v, boundary.node, boundary.ends);
-                out.set(
-                    boundary.node,
-                    0,
-                    source.undamped(boundary.node, &boundary.metric, one_sided),
-                );
-            }
+        for boundary in
+            sides.iter().flatten().filter(|boundary| boundary.kind == SideKind::Interface)
+        {
+            let one_sided = boundary.metric.vector_gradient_within(v, boundary.node, boundary.ends);
+            out.set(boundary.node, 0, source.undamped(boundary.node, &boundary.metric, one_sided));
+        }
+        for_each_boundary(sides, &|boundary| {
             let advection =
                 |gradient| scaled(times(gradient, flow.relative_velocity(boundary.node)), inertia);
             boundary.pressure = right_side.condition(boundary, advection);
-        }
+        });
         if transport.is_some() || *corner_jump > 0.0 {
             for boundary in sides.iter().flatten().filter(|boundary| boundary.owns_pressure) {
                 let hidden = hidden_share(boundary) * boundary.hidden_divergence(v);

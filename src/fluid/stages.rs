@@ -92,20 +92,18 @@ impl<const D: usize> Fluid<D> {
         }
         let diffusion = self.kinematic_viscosity() * (weights.dt - weights.implicit());
         for ((grid, v), base) in self.grids.iter().zip(self.velocity.now()).zip(&mut self.base) {
-            sweep(
-                Diffused { metrics: grid.geometry.metrics(), velocity: v.view(), diffusion },
-                base,
-                0,
-            );
-            for boundary in grid.boundary_nodes().filter(|boundary| boundary.owns_velocity()) {
-                base.set_vector(
-                    boundary.node,
-                    add_scaled(
-                        v.vector(boundary.node),
-                        diffusion,
-                        viscous_term(boundary, v.view()),
-                    ),
-                );
+            Diffused { metrics: grid.geometry.metrics(), velocity: v.view(), diffusion }
+                .sweep(&grid.geometry, base);
+            let diffused = |boundary: &BoundaryNode<D>, _: &Field<D>| {
+                let own = || {
+                    add_scaled(v.vector(boundary.node), diffusion, viscous_term(boundary, v.view()))
+                };
+                boundary.owns_velocity().then(own)
+            };
+            for &side in &grid.velocity_order {
+                grid.on_side(side, base, diffused, |boundary, own, base| {
+                    base.set_vector(boundary.node, own)
+                });
             }
         }
     }
@@ -327,8 +325,8 @@ impl<const D: usize> Fluid<D> {
         self.upwinding.set_transport(&self.grids, &self.overlap, &self.velocity.next);
         for index in 0..self.grids.len() {
             self.set_pressure_data(index, weights, damping);
-            self.prepare_outlets(index, weights);
         }
+        self.prepare_outlets(weights);
         self.solve_poisson(weights, Some(solids))
     }
 
@@ -346,8 +344,7 @@ impl<const D: usize> Fluid<D> {
             count: self.overlap.used(),
         });
         let mut goal = self.pressure_goal(weights);
-        let outlets = self.grids.iter().flat_map(|grid| &grid.outlets);
-        let gain = outlets.map(|outlet| outlet.gain()).fold(1.0, f64::max);
+        let gain = self.outlets.iter().map(|outlet| outlet.gain()).fold(1.0, f64::max);
         goal.share = (goal.share / gain).max(LEAST_OUTLET_SHARE.min(goal.share));
         let iterations = if let Some(solids) = solids.filter(|_| self.has_implicit_solids()) {
             let visible = self.visible_share_of_level;
@@ -362,8 +359,9 @@ impl<const D: usize> Fluid<D> {
             let goal = Goal { error, share: goal.share.min(share), ..goal };
             self.solve_bordered(CoupledSolve::Pressure, weights, goal, gauge, solids)?
         } else {
-            let Self { grids, overlap, pressure_source: source, preconditioner, .. } = self;
-            let mut system = Poisson { grids, overlap, source, gauge, preconditioner };
+            let Self { grids, overlap, pressure_source: source, outlets, preconditioner, .. } =
+                self;
+            let mut system = Poisson { grids, overlap, source, gauge, outlets, preconditioner };
             let solved = self.pressure_solver.solve(&mut system, &mut self.pressure.next, goal);
             solved.map_err(|error| {
                 self.unsolved("pressure", error, self.pressure_solver.residual())
@@ -386,7 +384,7 @@ impl<const D: usize> Fluid<D> {
         solids: &mut dyn ImplicitSolids<D>,
     ) -> Result<usize, Unsolved<D>> {
         let coefficients = self.coefficients(weights);
-        let Self { grids, overlap, preconditioner, .. } = self;
+        let Self { grids, overlap, outlets, preconditioner, .. } = self;
         let (quantity, fields, rhs, velocity) = match solve {
             CoupledSolve::Velocity => ("velocity", &mut self.velocity.next, &self.rhs, &[][..]),
             CoupledSolve::Pressure => (
@@ -404,6 +402,7 @@ impl<const D: usize> Fluid<D> {
             velocity,
             coefficients,
             gauge,
+            outlets,
             preconditioner,
             solids,
         };

@@ -4,6 +4,8 @@
 //! interface does around there: in complex numbers, d becomes (1 + c) d, with c the least-squares
 //! fit of δe = c e to the nearby edges e. That is exact for a rigid motion, and being linear in the
 //! displacement it gives the grid's velocity too. A strip whose wall is partly fixed moves by [`LeastSquares`].
+//!
+//! A strip that is drawn out along z moves in that way in each of its planes.
 
 use num_complex::Complex64;
 
@@ -21,8 +23,11 @@ pub(super) struct StripMotion<const D: usize> {
     /// The fit reaches this many edges each way: about the strip's thickness, so that its outer lines
     /// stay smooth, but at most a quarter of the loop, so that opposite parts of a body turn freely.
     reach: usize,
-    /// The motion of each node of the side.
+    /// The steps in the list of the side's nodes, along the strip and from plane to plane.
+    strides: [usize; 2],
+    /// The motion of each node of the side in one plane, and in space that along z.
     side_motion: Vec<Complex64>,
+    side_lift: Vec<Complex64>,
     /// The time at which the strip stands, and c for each of its lines then.
     time: f64,
     turns: Vec<Complex64>,
@@ -43,8 +48,8 @@ fn complex<const D: usize>(a: [f64; D]) -> Complex64 {
 
 impl<const D: usize> StripMotion<D> {
     pub fn new(geometry: &Geometry<D>, side: Side, conditions: &[FluidSide<D>]) -> Self {
-        assert_eq!(D, 2, "strips are two-dimensional");
         let (layout, along) = (geometry.layout, 1 - side.axis);
+        let section = || layout.side(side).take(layout.nodes[along]);
         let span = |node: Node, axis, by| {
             complex(geometry.x.vector(layout.shift(node, axis, by)))
                 - complex(geometry.x.vector(node))
@@ -62,18 +67,19 @@ impl<const D: usize> StripMotion<D> {
             .map(|node| span(node, along, 1))
             .collect();
         let across = -side.outward() * (layout.nodes[side.axis] as isize - 1);
-        let thickness: f64 =
-            layout.side(side).map(|node| span(node, side.axis, across).norm()).sum();
+        let thickness: f64 = section().map(|node| span(node, side.axis, across).norm()).sum();
         let length: f64 = edges.iter().map(|edge| edge.norm()).sum();
         let reach = ((thickness / length).ceil() as usize).min(edges.len() / 4);
         let condition = &conditions[side.index()];
-        let moves = |&k: &usize| matches!(condition.at(k), FluidSide::Interface);
+        let strides = layout.side_strides(side, condition.has_pieces());
+        let strides = [strides[along], strides.get(2).copied().unwrap_or(0)];
+        let moves = |&k: &usize| matches!(condition.at(k * strides[0]), FluidSide::Interface);
         let moving: Vec<_> = (0..layout.nodes[along]).filter(moves).collect();
         let fit = (is_free && moving.len() < layout.nodes[along]).then(|| {
             let place = |node: Node| complex(geometry.x.vector(node));
             let length = |node: Node| 0.5 * (span(node, along, 1) - span(node, along, -1)).norm();
-            let wall: Vec<_> = layout.side(side).map(|node| (place(node), length(node))).collect();
-            let inner = layout.side(side).flat_map(|first| line(layout, side, first).skip(1));
+            let wall: Vec<_> = section().map(|node| (place(node), length(node))).collect();
+            let inner = section().flat_map(|first| line(layout, side, first).skip(1));
             LeastSquares::new(&wall, moving, inner.map(place))
         });
         let zeros = vec![Complex64::ZERO; layout.nodes[along]];
@@ -81,7 +87,9 @@ impl<const D: usize> StripMotion<D> {
             side,
             edges,
             reach,
+            strides,
             side_motion: zeros.clone(),
+            side_lift: zeros.clone(),
             time: 0.0,
             turns: zeros,
             fit,
@@ -90,9 +98,9 @@ impl<const D: usize> StripMotion<D> {
     }
 
     /// After a step of `dt`. A strip whose ends lie on other sides cannot be marched, and a march would
-    /// crush the hollows of one that is fitted.
+    /// crush the hollows of one that is fitted. Planes that were marched one by one would not stay smooth along z.
     pub fn keep_in_shape(&mut self, x: &Field<D>, reference: &Field<D>, dt: f64) {
-        if !self.edges.is_empty() && self.fit.is_none() {
+        if D == 2 && !self.edges.is_empty() && self.fit.is_none() {
             self.glide.consider(self.side, [x, reference], &self.turns, [self.time, dt]);
         }
     }
@@ -105,16 +113,48 @@ impl<const D: usize> StripMotion<D> {
         (field, kind): (&mut Field<D>, Motion),
         motion: impl Fn(&BoundaryNode<D>) -> [f64; D],
     ) {
-        self.side_motion
-            .iter_mut()
-            .zip(boundary_nodes)
-            .for_each(|(moved, boundary)| *moved = complex(motion(boundary)));
         if let Motion::Displacement(time) = kind {
             self.time = time;
         }
+        let ([along, across], count) = (self.strides, self.side_motion.len());
+        for plane in 0..boundary_nodes.len() / count {
+            let section = boundary_nodes[plane * across..].iter().step_by(along).take(count);
+            for (ordinal, moved) in section.clone().map(&motion).enumerate() {
+                self.side_motion[ordinal] = complex(moved);
+                self.side_lift[ordinal] = moved.get(2).copied().unwrap_or(0.0).into();
+            }
+            self.spread_in_plane(section.clone(), reference, (field, kind));
+            if D == 3 {
+                self.spread_along_z(section, field);
+            }
+        }
+    }
+
+    /// The real parts of the fit's weights sum to one, and so blend a scalar too.
+    fn spread_along_z<'a>(
+        &self,
+        section: impl Iterator<Item = &'a BoundaryNode<D>>,
+        field: &mut Field<D>,
+    ) {
+        let mut fitted = self.fit.as_ref().map(|fit| fit.motions(&self.side_lift));
+        for (boundary, &lift) in section.zip(&self.side_lift) {
+            for node in line(field.layout, self.side, boundary.node) {
+                let own =
+                    fitted.as_mut().filter(|_| node != boundary.node).and_then(Iterator::next);
+                field.set(node, 2, field.get(node, 2) + own.unwrap_or(lift).re);
+            }
+        }
+    }
+
+    fn spread_in_plane<'a>(
+        &mut self,
+        section: impl Iterator<Item = &'a BoundaryNode<D>>,
+        reference: &Field<D>,
+        (field, kind): (&mut Field<D>, Motion),
+    ) {
         let glide = self.glide.weights(self.time);
         let mut fitted = self.fit.as_ref().map(|fit| fit.motions(&self.side_motion));
-        for (ordinal, boundary) in boundary_nodes.iter().enumerate() {
+        for (ordinal, boundary) in section.enumerate() {
             let (turn, origin) = (self.turn(ordinal), complex(reference.vector(boundary.node)));
             if let Motion::Displacement(_) = kind {
                 self.turns[ordinal] = turn;

@@ -107,7 +107,7 @@ fn the_iterative_solutions_are_those_of_sparse_lu() {
             2,
         );
         let p = direct::solve(
-            &mut Poisson { grids, overlap, source, gauge: None, preconditioner },
+            &mut Poisson { grids, overlap, source, gauge: None, outlets: &mut [], preconditioner },
             &layouts,
             1,
         );

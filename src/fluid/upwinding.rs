@@ -17,8 +17,8 @@ use super::component::ComponentGrid;
 use super::connectivity::clear_unused_rows;
 use super::kernels::Flow;
 use crate::grid::overlap::Overlap;
-use crate::grid::tensor::{add_scaled, dot, scaled, sum, times, vector};
-use crate::grid::{Field, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, View};
+use crate::grid::tensor::{add_scaled, dot, scaled, times, unrolled, vector};
+use crate::grid::{Field, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, Stencil, View};
 use crate::grid::{largest, sweep};
 use crate::linalg::vectors::zeros;
 
@@ -30,8 +30,8 @@ pub(super) struct Upwinding<const D: usize> {
     /// from 0 to 1 as the greatest cell Reynolds number goes from the limit to twice that, or as
     /// the walls' velocity jumps at a corner.
     weight: f64,
-    /// c δ²v for each axis and component.
-    bends: Vec<Field<D>>,
+    /// c along each axis.
+    coefficients: Vec<Field<D>>,
     dissipation: Vec<Field<D>>,
     /// `weight` v·∇v plus the dissipation.
     transport: Vec<Field<D>>,
@@ -41,7 +41,7 @@ impl<const D: usize> Upwinding<D> {
     pub fn new(layouts: &[Layout<D>]) -> Self {
         Self {
             weight: 0.0,
-            bends: zeros(layouts, D * D),
+            coefficients: zeros(layouts, D),
             dissipation: zeros(layouts, D),
             transport: zeros(layouts, D),
         }
@@ -50,7 +50,7 @@ impl<const D: usize> Upwinding<D> {
     /// Decides whether the step that starts from this velocity needs it.
     pub fn survey(&mut self, grids: &[ComponentGrid<D>], velocity: &[Field<D>], viscosity: f64) {
         let on_grid = |(grid, v): (&ComponentGrid<D>, &Field<D>)| {
-            largest(Bends { flow: grid.flow(v), viscosity }, &v.layout)[0]
+            largest(Coefficients { flow: grid.flow(v), viscosity }, &v.layout)[0]
         };
         let reynolds = grids.iter().zip(velocity).map(on_grid).fold(0.0, f64::max) / viscosity;
         let jump = grids.iter().map(|grid| grid.corner_jump).fold(0.0, f64::max);
@@ -81,18 +81,23 @@ impl<const D: usize> Upwinding<D> {
         if !self.is_active() {
             return;
         }
-        for ((grid, v), bends) in grids.iter().zip(velocity).zip(&mut self.bends) {
-            sweep(Bends { flow: grid.flow(v), viscosity }, bends, 0);
+        for ((grid, v), out) in grids.iter().zip(velocity).zip(&mut self.coefficients) {
+            sweep(Coefficients { flow: grid.flow(v), viscosity }, out, 0);
             for side in Side::all::<D>().filter(|side| !v.layout.periodic[side.axis]) {
-                for node in v.layout.side(side) {
-                    (0..D).for_each(|k| bends.set(node, side.axis * D + k, 0.0));
-                }
+                v.layout.side(side).for_each(|node| out.set(node, side.axis, 0.0));
             }
         }
-        clear_unused_rows(overlap, &mut self.bends);
-        for ((grid, bends), out) in grids.iter().zip(&mut self.bends).zip(&mut self.dissipation) {
-            bends.wrap();
-            sweep(Dissipation { bends: bends.view() }, out, 0);
+        clear_unused_rows(overlap, &mut self.coefficients);
+        for (index, (grid, out)) in grids.iter().zip(&mut self.dissipation).enumerate() {
+            self.coefficients[index].wrap();
+            sweep(
+                Dissipation {
+                    coefficients: self.coefficients[index].view(),
+                    velocity: velocity[index].view(),
+                },
+                out,
+                0,
+            );
             // It may not push against a velocity that a side gives.
             for boundary in grid
                 .boundary_nodes()
@@ -154,12 +159,12 @@ impl<const D: usize> Upwinding<D> {
 }
 
 #[derive(Clone, Copy)]
-struct Bends<'a, const D: usize> {
+struct Coefficients<'a, const D: usize> {
     flow: Flow<'a, D>,
     viscosity: f64,
 }
 
-impl<const D: usize> Bends<'_, D> {
+impl<const D: usize> Coefficients<'_, D> {
     /// c along each axis.
     #[inline(always)]
     fn coefficients<T: Real>(&self, node: Node) -> [T; D] {
@@ -177,7 +182,7 @@ impl<const D: usize> Bends<'_, D> {
 }
 
 /// The greatest |v|h along an axis.
-impl<const D: usize> Measure<1> for Bends<'_, D> {
+impl<const D: usize> Measure<1> for Coefficients<'_, D> {
     #[inline(always)]
     fn at<T: Real>(&self, node: Node) -> [T; 1] {
         let metric = Metric::<T, D>::load(self.flow.metrics, node);
@@ -190,35 +195,45 @@ impl<const D: usize> Measure<1> for Bends<'_, D> {
     }
 }
 
-impl<const D: usize> Kernel for Bends<'_, D> {
+impl<const D: usize> Kernel for Coefficients<'_, D> {
     #[inline(always)]
     fn apply<T: Real>(&self, node: Node, out: &mut Row) {
         let coefficients = self.coefficients::<T>(node);
-        for k in 0..D {
-            let v = self.flow.velocity.around::<T>(node, k);
-            for a in 0..D {
-                out.set(node, a * D + k, coefficients[a] * v.second(a, a));
-            }
+        for a in 0..D {
+            out.set(node, a, coefficients[a]);
         }
     }
 }
 
 #[derive(Clone, Copy)]
 struct Dissipation<'a, const D: usize> {
-    bends: View<'a, D>,
+    coefficients: View<'a, D>,
+    velocity: View<'a, D>,
 }
 
 impl<const D: usize> Kernel for Dissipation<'_, D> {
     #[inline(always)]
     fn apply<T: Real>(&self, node: Node, out: &mut Row) {
+        let mut totals = [T::ZERO; D];
+        unrolled! { for a in 0..D {
+            let c = self.coefficients.around::<T>(node, a);
+            unrolled! { for k in 0..D {
+                let v = self.velocity.around::<T>(node, k);
+                let (before, own, after) = (bend(c, v, a, -1), bend(c, v, a, 0), bend(c, v, a, 1));
+                totals[k] = totals[k] + ((after - own) - (own - before));
+            } }
+        } }
         for k in 0..D {
-            let total = sum::<T, D>(
-                #[inline(always)]
-                |a| self.bends.around::<T>(node, a * D + k).second(a, a),
-            );
-            out.set(node, k, total);
+            out.set(node, k, totals[k]);
         }
     }
+}
+
+/// c δ²v, `by` nodes along an axis. Where c is zero, v may be the NaN of a hole, and this is zero too.
+#[inline(always)]
+fn bend<T: Real, const D: usize>(c: Stencil<T, D>, v: Stencil<T, D>, axis: usize, by: isize) -> T {
+    let product = c.neighbour(axis, by) * v.shifted(axis, by).second(axis, axis);
+    T::ZERO.larger(product) - T::ZERO.larger(-product)
 }
 
 #[derive(Clone, Copy)]
@@ -234,9 +249,9 @@ impl<const D: usize> Kernel for Transport<'_, D> {
     fn apply<T: Real>(&self, node: Node, out: &mut Row) {
         let metric = Metric::<T, D>::load(self.metrics, node);
         let rates = times(metric.grad_r, self.velocity.vector(node));
-        for k in 0..D {
+        unrolled! { for k in 0..D {
             let advection = dot(rates, self.velocity.around(node, k).firsts());
             out.set(node, k, advection * self.weight + self.dissipation.get::<T>(node, k));
-        }
+        } }
     }
 }

@@ -7,20 +7,23 @@
 //!
 //! So the fluid's inertia is implicit in the circuit, and no R is too large for the step.
 
-use super::Weights;
 use super::boundary::BoundaryNode;
+use super::{ComponentGrid, Weights};
+use crate::grid::Field;
+use crate::grid::overlap::Overlap;
 use crate::grid::tensor::dot;
-use crate::grid::{Field, Geometry};
-use crate::problem::Outlet;
+use crate::problem::{Outlet, Stretch};
 
 pub(super) struct Windkessel {
     pub spec: Outlet,
-    /// The area that each node stands for.
+    /// The area that each node stands for, stretch after stretch.
     areas: Vec<f64>,
     /// The spacing across the side.
     spacing: f64,
     /// p_c now, and a step before.
     pub stored: [f64; 2],
+    /// What it adds to the side's pressure, since [`Windkessel::answer`].
+    pub added: f64,
     /// Of the present solve: p̂, R, Q̂ and τ/ρ.
     known: f64,
     resistance: f64,
@@ -29,41 +32,60 @@ pub(super) struct Windkessel {
 }
 
 impl Windkessel {
-    /// Here and below, `nodes` are those of its stretch.
     pub fn new<const D: usize>(
         spec: Outlet,
-        geometry: &Geometry<D>,
-        nodes: &[BoundaryNode<D>],
+        grids: &[ComponentGrid<D>],
+        overlap: &Overlap<D>,
     ) -> Self {
-        let area =
-            |boundary: &BoundaryNode<D>| geometry.area_weight(boundary.node, spec.stretch.side);
-        let areas = nodes.iter().map(area).collect();
-        Self {
-            spec,
-            areas,
-            spacing: nodes[0].spacing,
+        let first = spec.stretches[0];
+        let mut circuit = Self {
+            areas: Vec::new(),
+            spacing: grids[first.grid].along(first)[0].spacing,
             stored: [spec.initial; 2],
+            added: 0.0,
             known: 0.0,
             resistance: 0.0,
             flow: 0.0,
             mobility: 0.0,
+            spec,
+        };
+        circuit.measure(grids, overlap);
+        circuit
+    }
+
+    /// Takes the areas from the grids as they lie.
+    pub fn measure<const D: usize>(&mut self, grids: &[ComponentGrid<D>], overlap: &Overlap<D>) {
+        self.areas.clear();
+        for &stretch @ Stretch { grid, .. } in &self.spec.stretches {
+            self.areas.extend(grids[grid].areas(stretch, |node| overlap.share(grid, node)));
         }
     }
 
-    /// ∮ over the side's nodes.
+    /// The nodes that count, each with its grid and its area.
+    fn nodes<'a, const D: usize>(
+        &'a self,
+        grids: &'a [ComponentGrid<D>],
+    ) -> impl Iterator<Item = (usize, &'a BoundaryNode<D>, f64)> + Clone {
+        let all = self.spec.stretches.iter().flat_map(|&stretch| {
+            grids[stretch.grid].along(stretch).iter().map(move |boundary| (stretch.grid, boundary))
+        });
+        let used = all.zip(&self.areas).filter(|pair| *pair.1 != 0.0);
+        used.map(|((grid, boundary), &area)| (grid, boundary, area))
+    }
+
+    /// ∮ over the side, of a value at a node of the grid with some index.
     pub fn integrate<const D: usize>(
         &self,
-        nodes: &[BoundaryNode<D>],
-        value: impl Fn(&BoundaryNode<D>) -> f64,
+        grids: &[ComponentGrid<D>],
+        value: impl Fn(usize, &BoundaryNode<D>) -> f64,
     ) -> f64 {
-        let nodes = nodes.iter().zip(&self.areas);
-        nodes.map(|(boundary, area)| area * value(boundary)).sum()
+        self.nodes(grids).map(|(grid, boundary, area)| area * value(grid, boundary)).sum()
     }
 
     /// Before a solve, given Q̂.
     pub fn prepare(&mut self, flow: f64, weights: &Weights, density: f64) {
-        let (Outlet { proximal, distal, compliance, .. }, span) =
-            (self.spec, weights.backward_span());
+        let (&Outlet { proximal, distal, compliance, .. }, span) =
+            (&self.spec, weights.backward_span());
         let past = dot(weights.history(), self.stored);
         let kept = distal * compliance / (distal * compliance + span);
         (self.known, self.resistance) = (kept * past, proximal + (1.0 - kept) * distal);
@@ -78,36 +100,40 @@ impl Windkessel {
     /// Q for a pressure. Without the data, that is only the part which is linear in it.
     fn outflow<const D: usize>(
         &self,
-        nodes: &[BoundaryNode<D>],
-        p: &Field<D>,
+        grids: &[ComponentGrid<D>],
+        p: &[Field<D>],
         with_data: bool,
     ) -> f64 {
-        let slope = |boundary: &BoundaryNode<D>| {
-            let firsts = p.view().around::<f64>(boundary.node, 0).firsts_within(boundary.ends);
+        let slope = |grid: usize, boundary: &BoundaryNode<D>| {
+            let firsts =
+                p[grid].view().around::<f64>(boundary.node, 0).firsts_within(boundary.ends);
             dot(boundary.normal(), boundary.metric.gradient(firsts))
         };
-        f64::from(with_data) * self.flow - self.mobility * self.integrate(nodes, slope)
+        f64::from(with_data) * self.flow - self.mobility * self.integrate(grids, slope)
     }
 
-    /// What it adds to the side's pressure, for a solve. The mean of the rows that this gives is divided
-    /// by the gain, which keeps their size near one and leaves the solution as it is.
-    pub fn pressure<const D: usize>(
-        &self,
-        nodes: &[BoundaryNode<D>],
-        p: &Field<D>,
+    /// Sets what it adds to the side's pressure, for a solve. The mean of the rows that this gives is
+    /// divided by the gain, which keeps their size near one and leaves the solution as it is.
+    pub fn answer<const D: usize>(
+        &mut self,
+        grids: &[ComponentGrid<D>],
+        p: &[Field<D>],
         with_data: bool,
-    ) -> f64 {
+    ) {
         let data = f64::from(with_data);
-        let wanted = data * self.known + self.resistance * self.outflow(nodes, p, with_data);
-        let excess =
-            |boundary: &BoundaryNode<D>| p.get(boundary.node, 0) - data * boundary.pressure.data;
-        let owned = nodes.iter().filter(|boundary| boundary.owns_pressure);
+        let wanted = data * self.known + self.resistance * self.outflow(grids, p, with_data);
+        let excess = |(grid, boundary, _): (usize, &BoundaryNode<D>, f64)| {
+            p[grid].get(boundary.node, 0) - data * boundary.pressure.data
+        };
+        let owned = self.nodes(grids).filter(|node| node.1.owns_pressure);
         let present = owned.clone().map(excess).sum::<f64>() / owned.count().max(1) as f64;
-        present + (wanted - present) / self.gain()
+        self.added = present + (wanted - present) / self.gain();
     }
 
-    /// The p_c that goes with a solution.
-    pub fn stored_pressure<const D: usize>(&self, nodes: &[BoundaryNode<D>], p: &Field<D>) -> f64 {
-        self.known + (self.resistance - self.spec.proximal) * self.outflow(nodes, p, true)
+    /// At the end of a step, stores the p_c that goes with its pressure.
+    pub fn commit<const D: usize>(&mut self, grids: &[ComponentGrid<D>], p: &[Field<D>]) {
+        let next =
+            self.known + (self.resistance - self.spec.proximal) * self.outflow(grids, p, true);
+        self.stored = [next, self.stored[0]];
     }
 }

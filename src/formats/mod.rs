@@ -25,10 +25,12 @@ pub(crate) mod xml;
 pub(crate) use file::{WriteError, file_name, replace, with_suffix, write_atomic};
 pub(crate) use folder::{Folder, Layout, VERSION};
 pub(crate) use frames::{Frames, read_frame, stored_frames};
-pub(crate) use gmsh::read_gmsh;
+pub(crate) use gmsh::{Gmsh, read_gmsh};
 pub(crate) use log::{Log, Mark, read_log};
 pub(crate) use npz::Npz;
-pub(crate) use plot3d::{is_plot3d, read_plot3d, write_plot3d};
+pub(crate) use plot3d::{
+    is_plot3d, read_plot3d, read_plot3d_in_space, write_plot3d, write_plot3d_blocks,
+};
 pub(crate) use read_error::ReadError;
 pub(crate) use reading::Reading;
 pub(crate) use svg::{is_svg, read_svg};

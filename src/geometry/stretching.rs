@@ -10,9 +10,12 @@ use std::sync::Arc;
 use crate::grid::Mapping;
 
 /// `shape` with its cells made thinner by `factors[axis][end]` at each end that has a factor.
-pub(crate) fn clustered(shape: Mapping<2>, factors: [[Option<f64>; 2]; 2]) -> Mapping<2> {
-    let [along, across] = factors.map(stretching);
-    Arc::new(move |r| shape([along(r[0]), across(r[1])]))
+pub(crate) fn clustered<const D: usize>(
+    shape: Mapping<D>,
+    factors: [[Option<f64>; 2]; D],
+) -> Mapping<D> {
+    let axes = factors.map(stretching);
+    Arc::new(move |r| shape(std::array::from_fn(|axis| axes[axis](r[axis]))))
 }
 
 fn stretching(factors: [Option<f64>; 2]) -> impl Fn(f64) -> f64 {

@@ -198,9 +198,14 @@ impl<const D: usize> Field<D> {
         let (stacks, line) = self.stacks(axis);
         for stack in stacks {
             let (ghosts, period) = (GHOSTS * line, stack.len() - 2 * GHOSTS * line);
-            for i in 0..ghosts {
+            if axis > 0 {
+                stack.copy_within(period..period + ghosts, 0);
+                stack.copy_within(ghosts..2 * ghosts, ghosts + period);
+                continue;
+            }
+            for i in 0..GHOSTS {
                 stack[i] = stack[i + period];
-                stack[ghosts + period + i] = stack[ghosts + i];
+                stack[GHOSTS + period + i] = stack[GHOSTS + i];
             }
         }
     }

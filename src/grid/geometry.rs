@@ -16,6 +16,7 @@ pub(crate) struct Geometry<const D: usize> {
     metrics: Field<D>,
     /// Whether all rows have the same metrics, as on a rectangle. Kernels then read only one.
     rows_agree: bool,
+    is_orthogonal: bool,
     /// The largest 1/h² along any axis.
     pub inverse_square_spacing: f64,
     /// What the coordinates gain over one period of each axis.
@@ -42,6 +43,7 @@ impl<const D: usize> Geometry<D> {
             x,
             metrics,
             rows_agree: false,
+            is_orthogonal: false,
             inverse_square_spacing: 0.0,
             periods,
             handedness: 1.0,
@@ -54,12 +56,17 @@ impl<const D: usize> Geometry<D> {
         geometry.handedness = if 2 * right_handed >= layout.count() { 1.0 } else { -1.0 };
         geometry.update()?;
         geometry.rows_agree = geometry.all_rows_agree();
+        let is_square = |metric: Metric<f64, D>| {
+            let cosine = |a, b| metric.product(a, b) * metric.spacing(a) * metric.spacing(b);
+            (0..D).all(|a| (0..a).all(|b| cosine(a, b).abs() < ROUNDING))
+        };
+        geometry.is_orthogonal = layout.all().all(|node| is_square(geometry.metric(node)));
         geometry.fold().map_or(Ok(geometry), Err)
     }
 
     /// Recomputes the ghost coordinates and the metrics. Fails with a point where the grid folds.
     pub fn update(&mut self) -> Result<(), [f64; D]> {
-        self.rows_agree = false;
+        (self.rows_agree, self.is_orthogonal) = (false, false);
         self.x.fill_ghosts_shifted(Extrapolation::CUBIC, Some(&self.periods));
         sweep(MetricKernel { x: self.x.view() }, &mut self.metrics, 0);
         let extremes = Extremes { metrics: self.metrics.view(), handedness: self.handedness };
@@ -80,6 +87,11 @@ impl<const D: usize> Geometry<D> {
                 norm(minus(own.grad_r[a], first.grad_r[a])) * own.spacing(a) + bend < ROUNDING
             })
         })
+    }
+
+    /// Whether the grid has not moved, and its lines meet at right angles.
+    pub fn is_orthogonal(&self) -> bool {
+        self.is_orthogonal
     }
 
     /// The metrics of every node, for [`Metric::load`].

@@ -1,68 +1,13 @@
-//! The number types that a stencil is written over: one node, or four neighbours in a row.
-//!
-//! Both do the same IEEE operations in the same order, so they give the same bits.
+//! Four nodes at a time, in whatever vector registers the compiler finds, for processors other than x86.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-/// A value at [`Real::WIDTH`] consecutive nodes of a row.
-pub(crate) trait Real:
-    Copy
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Div<Output = Self>
-    + Neg<Output = Self>
-    + Mul<f64, Output = Self>
-{
-    const WIDTH: usize;
-    const ZERO: Self;
-    fn splat(value: f64) -> Self;
-    fn load(data: &[f64], at: usize) -> Self;
-    fn store(self, data: &mut [f64], at: usize);
-    fn sqrt(self) -> Self;
-    fn abs(self) -> Self;
-    /// The larger of the two; `self` if `other` is NaN.
-    fn larger(self, other: Self) -> Self;
-
-    #[inline(always)]
-    fn smaller(self, other: Self) -> Self {
-        -(-self).larger(-other)
-    }
-}
-
-impl Real for f64 {
-    const WIDTH: usize = 1;
-    const ZERO: Self = 0.0;
-
-    #[inline(always)]
-    fn splat(value: f64) -> Self {
-        value
-    }
-    #[inline(always)]
-    fn load(data: &[f64], at: usize) -> Self {
-        data[at]
-    }
-    #[inline(always)]
-    fn store(self, data: &mut [f64], at: usize) {
-        data[at] = self;
-    }
-    #[inline(always)]
-    fn sqrt(self) -> Self {
-        f64::sqrt(self)
-    }
-    #[inline(always)]
-    fn abs(self) -> Self {
-        f64::abs(self)
-    }
-    #[inline(always)]
-    fn larger(self, other: Self) -> Self {
-        if other > self { other } else { self }
-    }
-}
+use super::kernel::{Kernel, Measure, Row};
+use super::{Node, Real};
 
 /// Four values that the compiler keeps in one vector register.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Lanes(pub [f64; 4]);
+struct Lanes([f64; 4]);
 
 impl Lanes {
     #[inline(always)]
@@ -137,5 +82,49 @@ impl Real for Lanes {
     #[inline(always)]
     fn larger(self, other: Self) -> Self {
         self.zip(other, f64::larger)
+    }
+}
+
+/// A kernel or a measure, and the first column of a box with that of its last four lanes.
+pub(super) struct Bounded<K>(K, [usize; 2]);
+
+impl<K> Bounded<K> {
+    /// `None` if the rows are too short.
+    pub fn measure(measure: K, [first, last]: [Node; 2]) -> Option<Self> {
+        let start =
+            (last.column + 1).checked_sub(Lanes::WIDTH).filter(|&start| start >= first.column)?;
+        Some(Self(measure, [first.column, start]))
+    }
+
+    /// The last four columns may overlap the four before them, which only repeats some work.
+    fn nodes(&self, row: usize) -> impl Iterator<Item = Node> {
+        let [first, last] = self.1;
+        (first..last + Lanes::WIDTH)
+            .step_by(Lanes::WIDTH)
+            .map(move |column| Node { row, column: column.min(last) })
+    }
+
+    pub fn largest_in_row<const N: usize>(&self, row: usize) -> [f64; N]
+    where
+        K: Measure<N>,
+    {
+        let mut best = [Lanes::splat(f64::NEG_INFINITY); N];
+        for node in self.nodes(row) {
+            let values = self.0.at::<Lanes>(node);
+            best = std::array::from_fn(|k| best[k].larger(values[k]));
+        }
+        best.map(|lanes| lanes.0.into_iter().fold(f64::NEG_INFINITY, f64::larger))
+    }
+}
+
+impl<K: Kernel> Bounded<K> {
+    pub fn kernel(kernel: K, corners: [Node; 2], _: Row) -> Option<Self> {
+        Self::measure(kernel, corners)
+    }
+
+    pub fn sweep_row(&self, row: usize, mut out: Row) {
+        for node in self.nodes(row) {
+            self.0.apply::<Lanes>(node, &mut out);
+        }
     }
 }

@@ -137,6 +137,25 @@ impl<const D: usize> Layout<D> {
         self.block(first, counts)
     }
 
+    /// The same nodes. If the side `has_pieces`, the third axis runs fastest, so that each piece is one range.
+    pub fn side_in_order(&self, side: Side, has_pieces: bool) -> Vec<Node> {
+        let mut nodes: Vec<_> = self.side(side).collect();
+        if has_pieces {
+            nodes.sort_by_key(|&node| self.index(node)[1 - side.axis]);
+        }
+        nodes
+    }
+
+    /// The steps in that order between neighbours along each axis; zero across the side.
+    pub fn side_strides(&self, side: Side, has_pieces: bool) -> [usize; D] {
+        let (mut strides, mut next) = ([0; D], 1);
+        let axes = (0..D).map(|k| if has_pieces { D - 1 - k } else { k });
+        for axis in axes.filter(|&axis| axis != side.axis) {
+            (strides[axis], next) = (next, next * self.nodes[axis]);
+        }
+        strides
+    }
+
     /// The first node of one of [`Layout::row_starts`].
     pub fn row_start(&self, mut row: usize) -> Node {
         let mut index = [0; D];

@@ -4,7 +4,9 @@
 //!
 //! The metric comes from the same differences of the coordinates, so both are exact for linear u.
 
-use super::tensor::{determinant, dot, inverse, matrix, norm, orthonormal, scaled, sum, vector};
+use super::tensor::{
+    determinant, dot, for_pairs, inverse, norm, orthonormal, scaled, sum, unrolled, vector,
+};
 use super::{Node, Real, Row, Side, View};
 
 #[derive(Clone, Copy, Debug)]
@@ -21,31 +23,29 @@ impl<T: Real, const D: usize> Metric<T, D> {
 
     #[inline(always)]
     pub(super) fn from_coordinates(x: View<D>, node: Node) -> Self {
-        let grad_r = inverse(matrix(
-            #[inline(always)]
-            |k, a| x.around::<T>(node, k).first(a),
-        ));
+        let (mut jacobian, mut bend) = ([[T::ZERO; D]; D], [T::ZERO; D]);
+        unrolled! { for k in 0..D { jacobian[k] = x.around(node, k).firsts(); } }
+        let grad_r = inverse(jacobian);
         let flat = Self { grad_r, laplacian_r: [T::ZERO; D] };
         // Δx = 0 gives Δr.
-        let bend = vector(
-            #[inline(always)]
-            |k| flat.principal_part(x.around(node, k).seconds()),
-        );
-        Self { grad_r, laplacian_r: vector(|a| -dot(grad_r[a], bend)) }
+        unrolled! { for k in 0..D { bend[k] = flat.principal_part(x.around(node, k).seconds()); } }
+        Self {
+            grad_r,
+            laplacian_r: vector(
+                #[inline(always)]
+                |a| -dot(grad_r[a], bend),
+            ),
+        }
     }
 
     #[inline(always)]
     pub fn load(metrics: View<D>, node: Node) -> Self {
-        Self {
-            grad_r: matrix(
-                #[inline(always)]
-                |a, k| metrics.get(node, a * D + k),
-            ),
-            laplacian_r: vector(
-                #[inline(always)]
-                |a| metrics.get(node, D * D + a),
-            ),
-        }
+        let mut metric = Self { grad_r: [[T::ZERO; D]; D], laplacian_r: [T::ZERO; D] };
+        unrolled! { for a in 0..D {
+            metric.grad_r[a] = vector(#[inline(always)] |k| metrics.get(node, a * D + k));
+            metric.laplacian_r[a] = metrics.get(node, D * D + a);
+        } }
+        metric
     }
 
     #[inline(always)]
@@ -77,7 +77,12 @@ impl<T: Real, const D: usize> Metric<T, D> {
     pub fn gradient(&self, firsts: [T; D]) -> [T; D] {
         vector(
             #[inline(always)]
-            |k| sum::<T, D>(|a| self.grad_r[a][k] * firsts[a]),
+            |k| {
+                sum::<T, D>(
+                    #[inline(always)]
+                    |a| self.grad_r[a][k] * firsts[a],
+                )
+            },
         )
     }
 
@@ -85,23 +90,18 @@ impl<T: Real, const D: usize> Metric<T, D> {
     #[inline(always)]
     pub fn vector_gradient(&self, v: View<D>, node: Node) -> [[T; D]; D] {
         let mut rows = [[T::ZERO; D]; D];
-        for i in 0..D {
-            rows[i] = self.gradient(v.around(node, i).firsts());
-        }
+        unrolled! { for i in 0..D { rows[i] = self.gradient(v.around(node, i).firsts()); } }
         rows
     }
 
     #[inline(always)]
     fn principal_part(&self, seconds: [[T; D]; D]) -> T {
-        let mut total = sum::<T, D>(
+        let mut total = self.product(0, 0) * seconds[0][0];
+        unrolled! { for a in 0..D { if a > 0 { total = total + self.product(a, a) * seconds[a][a]; } } }
+        for_pairs::<D>(
             #[inline(always)]
-            |a| self.product(a, a) * seconds[a][a],
+            |a, b| total = total + self.product(a, b) * 2.0 * seconds[a][b],
         );
-        for a in 0..D {
-            for b in 0..a {
-                total = total + self.product(a, b) * 2.0 * seconds[a][b];
-            }
-        }
         total
     }
 
@@ -141,6 +141,8 @@ impl<const D: usize> Metric<f64, D> {
         node: Node,
         ends: [isize; D],
     ) -> [[f64; D]; D] {
-        std::array::from_fn(|i| self.gradient(v.around(node, i).firsts_within(ends)))
+        let mut rows = [[0.0; D]; D];
+        unrolled! { for i in 0..D { rows[i] = self.gradient(v.around(node, i).firsts_within(ends)); } }
+        rows
     }
 }

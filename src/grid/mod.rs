@@ -2,9 +2,13 @@
 //!
 //! Differences are taken in the grid index r, whose spacing is one along every axis.
 
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx;
 mod blanked;
 mod field;
 mod geometry;
+mod kernel;
+#[cfg(not(target_arch = "x86_64"))]
 mod lanes;
 mod layout;
 mod locate;
@@ -13,8 +17,10 @@ mod metric;
 pub(crate) mod overlap;
 mod pairing;
 mod quality;
+mod real;
 #[cfg(test)]
 pub(crate) mod samples;
+mod side_nodes;
 mod stencil;
 pub(crate) mod stored;
 mod sweep;
@@ -26,14 +32,16 @@ mod tests;
 pub(crate) use blanked::BlankedGrid;
 pub(crate) use field::{Extrapolation, Field, View};
 pub(crate) use geometry::Geometry;
-pub(crate) use lanes::Real;
+pub(crate) use kernel::{Kernel, Measure, Row};
 pub(crate) use layout::{Layout, Node};
 pub(crate) use locate::Interpolant;
 pub(crate) use mapping::{GridSpec, Mapping, Side};
 pub(crate) use metric::Metric;
 pub(crate) use pairing::{Mismatch, Pairing, parameters_along, side_indices};
 pub(crate) use quality::{Quality, quality};
+pub(crate) use real::Real;
+pub(crate) use side_nodes::SideNodes;
 pub(crate) use stencil::Stencil;
 #[cfg(test)]
 pub(crate) use sweep::SCALAR_ONLY;
-pub(crate) use sweep::{Kernel, Measure, Row, largest, largest_of_rows, sweep, update_rows};
+pub(crate) use sweep::{largest, largest_of_rows, sweep, update_rows};

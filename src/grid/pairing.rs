@@ -34,10 +34,7 @@ impl<const D: usize> Pairing<D> {
         (first, first_side): (&GridSpec<D>, Side),
         (second, side): (&GridSpec<D>, Side),
     ) -> Result<Self, Mismatch<D>> {
-        let candidates =
-            orientations(first_side, side).map(|axes| Self { axes, side, cells: second.cells });
-        let gap = |pairing: &Self| pairing.gap((first, first_side), second);
-        let best = candidates.min_by(|a, b| gap(a).total_cmp(&gap(b))).expect("there is one");
+        let best = Self::nearest((first, first_side), (second, side));
         let tangents =
             || (0..D).filter(|&axis| axis != side.axis).map(|axis| (best.axes[axis].0, axis));
         if let Some((a, b)) = tangents().find(|&(a, b)| first.cells[a] != second.cells[b]) {
@@ -57,6 +54,34 @@ impl<const D: usize> Pairing<D> {
             return Err(Mismatch::Periodicity);
         }
         Ok(best)
+    }
+
+    /// The turn and the flips that bring the two sides nearest to each other.
+    pub fn nearest(first: (&GridSpec<D>, Side), (second, side): (&GridSpec<D>, Side)) -> Self {
+        let candidates =
+            orientations(first.1, side).map(|axes| Self { axes, side, cells: second.cells });
+        let gap = |pairing: &Self| pairing.gap(first, second);
+        candidates.min_by(|a, b| gap(a).total_cmp(&gap(b))).expect("there is one")
+    }
+
+    /// The sum of the distances between two sides at a few places, whichever way they are turned.
+    pub fn separation(first: (&GridSpec<D>, Side), second: (&GridSpec<D>, Side)) -> f64 {
+        Self::nearest(first, second).gap(first, second.0)
+    }
+
+    /// The axis of the first grid that runs along this one of the second.
+    pub fn axis_along(&self, axis: usize) -> usize {
+        self.axes[axis].0
+    }
+
+    /// The place in the second grid's unit cube that has the same parameters as the node with this
+    /// index, in a first grid with so many `cells`.
+    pub fn partner_parameters(&self, index: [usize; D], cells: [usize; D]) -> [f64; D] {
+        std::array::from_fn(|axis| match self.axes[axis] {
+            _ if axis == self.side.axis => f64::from(self.side.high),
+            (along, true) => (cells[along] - index[along]) as f64 / cells[along] as f64,
+            (along, false) => index[along] as f64 / cells[along] as f64,
+        })
     }
 
     /// The second grid's index at this one of the first. On a periodic axis it may be the count of

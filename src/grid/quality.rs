@@ -3,7 +3,7 @@
 use super::tensor::{minus, norm};
 use super::{Geometry, GridSpec};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Quality {
     /// The least and the greatest distance between neighbouring grid lines.
     pub min_spacing: f64,
@@ -14,10 +14,10 @@ pub(crate) struct Quality {
     /// The greatest ratio of two successive edges along a grid line.
     pub max_stretch: f64,
     /// A point where the grid folds. The other figures then mean nothing.
-    pub folded_at: Option<[f64; 2]>,
+    pub folded_at: Option<Vec<f64>>,
 }
 
-pub(crate) fn quality(spec: &GridSpec<2>) -> Quality {
+pub(crate) fn quality<const D: usize>(spec: &GridSpec<D>) -> Quality {
     let mut worst = Quality {
         min_spacing: f64::INFINITY,
         max_spacing: 0.0,
@@ -28,19 +28,21 @@ pub(crate) fn quality(spec: &GridSpec<2>) -> Quality {
     };
     let grid = match Geometry::new(spec) {
         Ok(grid) => grid,
-        Err(place) => return Quality { folded_at: Some(place), ..worst },
+        Err(place) => return Quality { folded_at: Some(place.to_vec()), ..worst },
     };
     let ratio = |a: f64, b: f64| (a / b).max(b / a);
     for node in grid.layout.all() {
         let metric = grid.metric(node);
-        let h = [metric.spacing(0), metric.spacing(1)];
-        let cosine = (metric.product(0, 1) * h[0] * h[1]).abs().min(1.0);
-        worst.min_spacing = worst.min_spacing.min(h[0].min(h[1]));
-        worst.max_spacing = worst.max_spacing.max(h[0].max(h[1]));
-        worst.max_aspect = worst.max_aspect.max(ratio(h[0], h[1]));
-        worst.min_angle_degrees = worst.min_angle_degrees.min(cosine.acos().to_degrees());
+        let h: [f64; D] = std::array::from_fn(|axis| metric.spacing(axis));
+        for (a, b) in (0..D).flat_map(|b| (0..b).map(move |a| (a, b))) {
+            let cosine = (metric.product(a, b) * h[a] * h[b]).abs().min(1.0);
+            worst.min_spacing = worst.min_spacing.min(h[a].min(h[b]));
+            worst.max_spacing = worst.max_spacing.max(h[a].max(h[b]));
+            worst.max_aspect = worst.max_aspect.max(ratio(h[a], h[b]));
+            worst.min_angle_degrees = worst.min_angle_degrees.min(cosine.acos().to_degrees());
+        }
         let ends = grid.layout.ends(grid.layout.index(node));
-        for axis in (0..2).filter(|&axis| ends[axis] == 0) {
+        for axis in (0..D).filter(|&axis| ends[axis] == 0) {
             let edge = |by| {
                 norm(minus(grid.x.vector(grid.layout.shift(node, axis, by)), grid.x.vector(node)))
             };

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::Real;
-use super::tensor::{matrix, vector};
+use super::tensor::{for_pairs, matrix, unrolled, vector};
 
 /// One component of a field, seen from one node.
 #[derive(Clone, Copy)]
@@ -90,25 +90,26 @@ impl<'a, T: Real, const D: usize> Stencil<'a, T, D> {
 
     #[inline(always)]
     pub fn seconds(self) -> [[T; D]; D] {
-        matrix(
+        let mut result = [[T::ZERO; D]; D];
+        unrolled! { for a in 0..D { result[a][a] = self.second(a, a); } }
+        for_pairs::<D>(
             #[inline(always)]
-            |a, b| self.second(a.min(b), a.max(b)),
-        )
+            |a, b| {
+                result[a][b] = self.second(b, a);
+                result[b][a] = result[a][b];
+            },
+        );
+        result
     }
 
     /// Every ∂/∂r_a, leaning away from `ends[a]` as [`difference`] does.
     #[inline(always)]
     pub fn firsts_within(self, ends: [isize; D]) -> [T; D] {
-        vector(
-            #[inline(always)]
-            |a| {
-                difference(
-                    ends[a],
-                    #[inline(always)]
-                    |k| self.neighbour(a, k),
-                )
-            },
-        )
+        let mut result = [T::ZERO; D];
+        unrolled! { for a in 0..D {
+            result[a] = difference(ends[a], #[inline(always)] |k| self.neighbour(a, k));
+        } }
+        result
     }
 
     /// Every ∂/∂r_a across the node's own cell, which is cut in half at `ends`.
@@ -123,9 +124,10 @@ impl<'a, T: Real, const D: usize> Stencil<'a, T, D> {
     #[inline(always)]
     pub fn seconds_within(self, ends: [isize; D]) -> [[T; D]; D] {
         let mut result = [[T::ZERO; D]; D];
-        for a in 0..D {
-            result[a][a] = self.second(a, a);
-            for b in 0..a {
+        unrolled! { for a in 0..D { result[a][a] = self.second(a, a); } }
+        for_pairs::<D>(
+            #[inline(always)]
+            |a, b| {
                 result[a][b] = short_difference(
                     ends[a],
                     #[inline(always)]
@@ -138,9 +140,22 @@ impl<'a, T: Real, const D: usize> Stencil<'a, T, D> {
                     },
                 );
                 result[b][a] = result[a][b];
-            }
-        }
+            },
+        );
         result
+    }
+
+    /// The same, where all of them lean away from the `ends`, and to second order.
+    pub fn seconds_one_sided(self, ends: [isize; D]) -> [[T; D]; D] {
+        matrix(|a, b| match ends[a] {
+            _ if a != b => {
+                difference(ends[a], |i| difference(ends[b], |j| self.shifted(a, i).neighbour(b, j)))
+            }
+            0 => self.second(a, a),
+            end => {
+                self.shifted(a, -end).second(a, a) * 2.0 - self.shifted(a, -2 * end).second(a, a)
+            }
+        })
     }
 }
 

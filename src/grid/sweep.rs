@@ -1,13 +1,15 @@
 //! Runs a stencil over a grid: rows shared among threads, each row in vector registers.
 //!
-//! The instruction set is chosen at run time inside each thread's piece of work.
+//! On x86 that is AVX2 where the processor has it, and elsewhere whatever the compiler makes of four lanes.
 
 use std::ops::Range;
 
-use multiversion::multiversion;
-
-use super::lanes::Lanes;
-use super::layout::{GHOSTS, debug_assert_columns};
+#[cfg(target_arch = "x86_64")]
+use super::avx::Bounded;
+use super::kernel::{Kernel, Measure, Row, apply_at};
+#[cfg(not(target_arch = "x86_64"))]
+use super::lanes::Bounded;
+use super::layout::GHOSTS;
 use super::{Field, Layout, Node, Real};
 use crate::parallel::Pieces;
 
@@ -21,38 +23,18 @@ thread_local! {
     pub(crate) static SCALAR_ONLY: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
-/// The end of the columns that may be taken four at a time.
-#[inline(always)]
-fn lanes_end(columns: &Range<usize>) -> usize {
+fn takes_vectors() -> bool {
     #[cfg(test)]
     if SCALAR_ONLY.get() {
-        return 0;
+        return false;
     }
-    columns.end
+    true
 }
 
-/// A formula for one node of a field. Mark `apply` `#[inline(always)]`.
-pub(crate) trait Kernel: Copy + Sync {
-    fn apply<T: Real>(&self, node: Node, out: &mut Row);
-}
-
-/// `N` quantities at one node, whose largest values are wanted. Mark `at` `#[inline(always)]`.
-pub(crate) trait Measure<const N: usize>: Copy + Sync {
-    fn at<T: Real>(&self, node: Node) -> [T; N];
-}
-
-/// The row of the output that holds the current node.
-pub(crate) struct Row<'a> {
-    data: &'a mut [f64],
-    width: usize,
-}
-
-impl Row<'_> {
-    #[inline(always)]
-    pub fn set<T: Real>(&mut self, node: Node, component: usize, value: T) {
-        debug_assert_columns(node.column, T::WIDTH, self.width);
-        value.store(self.data, component * self.width + node.column);
-    }
+/// The first node and the last, with `margin` ghost lines.
+fn corners<const D: usize>(layout: &Layout<D>, margin: usize) -> [Node; 2] {
+    [[-(margin as isize); D], layout.nodes.map(|count| (count + margin) as isize - 1)]
+        .map(|index| layout.node(index))
 }
 
 fn columns<const D: usize>(layout: &Layout<D>, margin: usize) -> Range<usize> {
@@ -104,26 +86,14 @@ pub(crate) fn largest_of_rows<const N: usize, const D: usize>(
 
 /// Applies a kernel at every node of `out`, and on `margin` ghost lines.
 pub(crate) fn sweep<K: Kernel, const D: usize>(kernel: K, out: &mut Field<D>, margin: usize) {
-    for_each_row(out, margin, &|row, columns, out| {
-        sweep_row(&kernel, row, columns, out.data, out.width)
-    });
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn sweep_row<K: Kernel>(
-    kernel: &K,
-    row: usize,
-    columns: Range<usize>,
-    data: &mut [f64],
-    width: usize,
-) {
-    let (kernel, mut out, mut column) = (*kernel, Row { data, width }, columns.start);
-    while column + Lanes::WIDTH <= lanes_end(&columns) {
-        kernel.apply::<Lanes>(Node { row, column }, &mut out);
-        column += Lanes::WIDTH;
-    }
-    for column in column..columns.end {
-        kernel.apply::<f64>(Node { row, column }, &mut out);
+    let (corners, length, width) =
+        (corners(&out.layout, margin), out.row_length(), out.layout.width());
+    let last = Row { data: &mut out.data_mut()[corners[1].row * length..][..length], width };
+    match Bounded::kernel(kernel, corners, last).filter(|_| takes_vectors()) {
+        Some(bounded) => for_each_row(out, margin, &|row, _, out| bounded.sweep_row(row, out)),
+        None => for_each_row(out, margin, &|row, columns, mut out| {
+            columns.for_each(|column| apply_at(&kernel, Node { row, column }, &mut out))
+        }),
     }
 }
 
@@ -132,28 +102,15 @@ pub(crate) fn largest<M: Measure<N>, const N: usize, const D: usize>(
     measure: M,
     layout: &Layout<D>,
 ) -> [f64; N] {
-    largest_of_rows(layout, &|start| largest_in_row(&measure, start.row, columns(layout, 0)))
+    match Bounded::measure(measure, corners(layout, 0)).filter(|_| takes_vectors()) {
+        Some(bounded) => largest_of_rows(layout, &|start| bounded.largest_in_row(start.row)),
+        None => largest_of_rows(layout, &|start| {
+            let values = columns(layout, 0).map(|column| measure.at(Node { column, ..start }));
+            values.fold([f64::NEG_INFINITY; N], larger_each)
+        }),
+    }
 }
 
-#[inline(always)]
-fn larger_each<T: Real, const N: usize>(a: [T; N], b: [T; N]) -> [T; N] {
-    super::tensor::vector(|k| a[k].larger(b[k]))
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn largest_in_row<M: Measure<N>, const N: usize>(
-    measure: &M,
-    row: usize,
-    columns: Range<usize>,
-) -> [f64; N] {
-    let (mut lanes, mut column) = ([Lanes::splat(f64::NEG_INFINITY); N], columns.start);
-    while column + Lanes::WIDTH <= lanes_end(&columns) {
-        lanes = larger_each(lanes, measure.at(Node { row, column }));
-        column += Lanes::WIDTH;
-    }
-    let mut best = lanes.map(|lanes| lanes.0.into_iter().fold(f64::NEG_INFINITY, f64::larger));
-    for column in column..columns.end {
-        best = larger_each(best, measure.at(Node { row, column }));
-    }
-    best
+fn larger_each<const N: usize>(a: [f64; N], b: [f64; N]) -> [f64; N] {
+    std::array::from_fn(|k| a[k].larger(b[k]))
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::GridSpec;
 use super::tensor::add_scaled;
+use super::{GridSpec, Mapping};
 
 impl GridSpec<2> {
     /// The grid with these rows of nodes: at least four, all of one length that is at least four.
@@ -16,6 +16,27 @@ impl GridSpec<2> {
             terms.fold([0.0; 2], |sum, (i, j, weight)| add_scaled(sum, weight, rows[j][i]))
         });
         Self { name: name.into(), mapping, cells, periodic: [false; 2] }
+    }
+}
+
+impl GridSpec<3> {
+    /// The same for planes of rows. `None` unless they make a block of four nodes or more each way.
+    pub fn through_planes(planes: &[Vec<Vec<[f64; 3]>>]) -> Option<Mapping<3>> {
+        let (first, planes) = (planes.first()?, planes.to_vec());
+        let counts = [first.first()?.len(), first.len(), planes.len()];
+        let is_whole = |rows: &Vec<Vec<_>>| {
+            rows.len() == counts[1] && rows.iter().all(|row| row.len() == counts[0])
+        };
+        (counts.iter().all(|&count| count > Self::MIN_CELLS) && planes.iter().all(is_whole))
+            .then_some(())?;
+        Some(Arc::new(move |r| {
+            let [columns, rows, layers] = [0, 1, 2].map(|axis| cubic(r[axis], counts[axis] - 1));
+            let lines =
+                layers.into_iter().flat_map(|(k, c)| rows.map(|(j, b)| (&planes[k][j], b * c)));
+            let terms =
+                lines.flat_map(|(line, weight)| columns.map(|(i, a)| (line[i], a * weight)));
+            terms.fold([0.0; 3], |sum, (x, weight)| add_scaled(sum, weight, x))
+        }))
     }
 }
 

@@ -89,13 +89,12 @@ fn a_fold_is_reported_with_its_place() {
     let folded =
         quality(&GridSpec { name: String::new(), mapping, cells: [20, 20], periodic: [false; 2] })
             .folded_at;
-    assert!(folded.is_some_and(|[x, _]| x > 0.79), "{folded:?}");
+    assert!(folded.as_ref().is_some_and(|at| at[0] > 0.79), "{folded:?}");
 }
 
 /// Each faulty access here stays inside the field's storage, where no bounds check sees it.
 #[cfg(debug_assertions)]
 mod row_checks {
-    use crate::grid::lanes::Lanes;
     use crate::grid::{Field, Layout, Node};
 
     /// A field of two components with 8 nodes to a row, and a node in a middle row.
@@ -107,8 +106,8 @@ mod row_checks {
     #[test]
     fn a_stencil_may_read_the_outermost_ghosts() {
         let (field, node) = field_and_node(4);
-        let stencil = field.view().around::<Lanes>(node, 1);
-        assert_eq!([-6, 2].map(|by| stencil.neighbour(0, by).0), [[0.0; 4]; 2]);
+        let stencil = field.view().around::<f64>(node, 1);
+        assert_eq!([-6, 5].map(|by| stencil.neighbour(0, by)), [0.0; 2]);
     }
 
     #[test]
@@ -120,9 +119,9 @@ mod row_checks {
 
     #[test]
     #[should_panic(expected = "leaves its row")]
-    fn the_last_lane_may_not_read_past_its_row() {
+    fn a_stencil_may_not_read_past_its_row() {
         let (field, node) = field_and_node(4);
-        field.view().around::<Lanes>(node, 0).neighbour(0, 3);
+        field.view().around::<f64>(node, 0).neighbour(0, 6);
     }
 
     #[test]

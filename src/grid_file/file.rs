@@ -5,7 +5,7 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::formats::{is_plot3d, read_plot3d};
+use crate::formats::{is_plot3d, read_plot3d, read_plot3d_in_space};
 use crate::geometry::is_closed;
 use crate::grid::GridSpec;
 use crate::grid_file::GridTable;
@@ -42,6 +42,12 @@ impl GridFile {
 
     fn build(&self, name: &str) -> Checked<GridSpec<2>> {
         self.check_self_contained()?;
+        if self.grid.is_spatial() {
+            return Err(Key::new("grid").fault(
+                "lies in space, and is shown only within a case",
+                "name this file as the `grid` of a case",
+            ));
+        }
         let mut scope = Scope::new();
         scope.declare(&self.parameters, &Declarations::new())?;
         let grid = self.grid.build(name, &mut scope, &Key::new("grid"))?;
@@ -66,17 +72,26 @@ impl GridTable {
         let Origin { source, .. } = Origin::grid(&name, folder)
             .map_err(|error| document.explain(key.at("file").caused(&error)))?;
         if is_plot3d(&source.text) {
-            let mut blocks = read_plot3d(&source.text).map_err(|error| source.explain(error))?;
-            let only = (blocks.len() == 1).then_some(1);
-            let Some(block) = self.block.take().or(only).filter(|k| (1..=blocks.len()).contains(k))
+            let explain = |error| source.explain(error);
+            let mut in_space = read_plot3d_in_space(&source.text).map_err(explain)?;
+            let only = (in_space.len() == 1).then_some(1);
+            let Some(block) =
+                self.block.take().or(only).filter(|k| (1..=in_space.len()).contains(k))
             else {
-                let remedy = format!("give a `block` from 1 to {}", blocks.len());
+                let remedy = format!("give a `block` from 1 to {}", in_space.len());
                 return Err(document.explain(
                     key.at("block").fault(format!("must name a block of {name}"), remedy),
                 ));
             };
-            let (nodes, reading) = blocks.swap_remove(block - 1);
-            self.nodes = Some(nodes);
+            let (planes, mut reading) = in_space.swap_remove(block - 1);
+            if GridSpec::through_planes(&planes).is_some() {
+                self.planes = Some(planes);
+            } else {
+                let rows;
+                (rows, reading) =
+                    read_plot3d(&source.text).map_err(explain)?.swap_remove(block - 1);
+                self.nodes = Some(rows);
+            }
             document.readings.push((name, reading));
             return Ok(Declarations::new());
         }

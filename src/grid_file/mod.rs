@@ -2,7 +2,9 @@
 
 mod cluster;
 mod file;
+mod space;
 mod table;
 
 pub(crate) use file::{GridFile, plot3d_grids};
+pub(crate) use space::{Extrusion, turn_about};
 pub(crate) use table::GridTable;

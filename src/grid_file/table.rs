@@ -9,10 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::cluster::ClusterTable;
 use crate::exact::Rotation;
 use crate::expression::Program;
-use crate::geometry::{between, coons_patch, is_closed, period, samples};
+use crate::geometry::{between, clustered, coons_patch, is_closed, period, samples};
 use crate::grid::{GridSpec, Mapping, Side};
 use crate::input::{
-    Abbreviated, Checked, Formula, Key, Pair, Scope, each, only_keys, required, reserve_nodes,
+    Abbreviated, Checked, Formula, Key, Pair, Scope, Tuple, each, only_keys, required,
+    reserve_nodes,
 };
 use crate::message::show_point;
 
@@ -25,35 +26,45 @@ pub(crate) struct GridTable {
     /// Which block of a Plot3D file, counted from 1; needed if it has several.
     pub(super) block: Option<usize>,
     /// The default is "rectangle", or "nodes" if they are given.
-    shape: Option<Shape>,
-    /// The number of cells from left to right, and from bottom to top.
-    cells: Option<Pair>,
+    pub(super) shape: Option<Shape>,
+    /// The number of cells from left to right, and from bottom to top; in space also from back to front.
+    pub(super) cells: Option<Tuple>,
     /// A rectangle's extent in x; by default [0, 1].
-    x: Option<Pair>,
+    pub(super) x: Option<Pair>,
     /// A rectangle's extent in y; by default [0, 1].
-    y: Option<Pair>,
-    /// An annulus's inner and outer radius.
-    radii: Option<Pair>,
+    pub(super) y: Option<Pair>,
+    /// In space, the extent in z over which the shape is drawn out; by default [0, 1].
+    pub(super) z: Option<Pair>,
+    /// The inner and the outer radius of an annulus, or of a hollow tube, where they may depend on s.
+    pub(super) radii: Option<Pair>,
+    /// The radius of a filled tube, which may depend on s.
+    pub(super) radius: Option<Formula>,
+    /// A tube's centre line, as x, y and z in terms of s, from 0 at the back to 1 at the front.
+    pub(super) centre: Option<Tuple>,
     /// A sector's first and last angle in degrees; by default the whole annulus.
-    angles: Option<Pair>,
+    pub(super) angles: Option<Pair>,
     /// A patch's left side, as x and y in terms of s, from 0 at the bottom to 1 at the top.
-    left: Option<Pair>,
+    pub(super) left: Option<Pair>,
     /// A patch's right side, from the bottom to the top.
-    right: Option<Pair>,
+    pub(super) right: Option<Pair>,
     /// A patch's bottom side, from left to right.
-    bottom: Option<Pair>,
+    pub(super) bottom: Option<Pair>,
     /// A patch's top side, from left to right.
-    top: Option<Pair>,
+    pub(super) top: Option<Pair>,
     /// The rows of nodes from the bottom to the top, each from left to right.
     pub(super) nodes: Option<Vec<Vec<[f64; 2]>>>,
+    /// In space, such rows for each plane from the back to the front.
+    pub(super) planes: Option<Vec<Vec<Vec<[f64; 3]>>>>,
     /// Makes the cells thinner toward some sides.
-    cluster: Option<ClusterTable>,
+    pub(super) cluster: Option<ClusterTable>,
     /// Moves each point (x, y) of the shape to the point that these formulas give.
-    map: Option<Pair>,
+    pub(super) map: Option<Tuple>,
     /// Turns the grid counter-clockwise about the origin, by this many degrees.
-    rotate: Option<Formula>,
+    pub(super) rotate: Option<Formula>,
+    /// In space, the axis of that turn; by default z.
+    pub(super) axis: Option<Tuple>,
     /// Moves the grid by this vector, last of all.
-    shift: Option<Pair>,
+    pub(super) shift: Option<Tuple>,
 }
 
 impl Abbreviated for GridTable {
@@ -63,7 +74,7 @@ impl Abbreviated for GridTable {
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-enum Shape {
+pub(super) enum Shape {
     /// Spans `x` and `y`.
     Rectangle,
     /// A ring about the origin. Left to right is counter-clockwise; the bottom is the inner circle.
@@ -72,9 +83,11 @@ enum Shape {
     Patch,
     /// Passes through the `nodes`.
     Nodes,
+    /// In space, runs along a `centre` line. Left to right goes round it, and the top is its outside.
+    Tube,
 }
 
-const COMMON_KEYS: [&str; 5] = ["cells", "cluster", "map", "rotate", "shift"];
+pub(super) const COMMON_KEYS: [&str; 5] = ["cells", "cluster", "map", "rotate", "shift"];
 
 impl GridTable {
     /// The grid that the table describes. An axis whose two ends coincide is made periodic.
@@ -86,11 +99,12 @@ impl GridTable {
             cells,
             periodic: [false; 2],
         };
-        if let Some(cluster) = &self.cluster {
-            grid.mapping = cluster.apply(grid.mapping, scope, &key.at("cluster"))?;
+        if self.cluster.is_some() {
+            grid.mapping = clustered(grid.mapping, self.cluster_factors(scope, key)?);
         }
         if let Some(map) = &self.map {
-            let ids = scope.field(map, &key.at("map"), &samples(&grid))?;
+            let ids =
+                scope.field(&map.sized::<2>(&key.at("map"))?, &key.at("map"), &samples(&grid))?;
             let (shape, map) = (grid.mapping, Program::new(&scope.graph, ids));
             grid.mapping = Arc::new(move |r| map.evaluate(shape(r), 0.0));
         }
@@ -101,6 +115,16 @@ impl GridTable {
         }
         grid.periodic = [0, 1].map(|axis| is_closed(&grid, axis));
         Ok(grid)
+    }
+
+    pub(super) fn cluster_factors<const D: usize>(
+        &self,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<[[Option<f64>; 2]; D]> {
+        self.cluster
+            .as_ref()
+            .map_or(Ok([[None; 2]; D]), |own| own.factors(scope, &key.at("cluster")))
     }
 
     /// The extent along each axis, if the table gives nothing else and so leaves the cells open.
@@ -114,8 +138,8 @@ impl GridTable {
     }
 
     /// Refuses an axis of `grid` that is periodic but does not join smoothly.
-    pub fn check_periodic(&self, grid: &GridSpec<2>, key: &Key) -> Checked<()> {
-        for axis in (0..2).filter(|&axis| grid.periodic[axis]) {
+    pub fn check_periodic<const D: usize>(&self, grid: &GridSpec<D>, key: &Key) -> Checked<()> {
+        for axis in (0..D).filter(|&axis| grid.periodic[axis]) {
             if self.cluster.as_ref().is_some_and(|cluster| cluster.acts_along(axis)) {
                 let remedy = "cluster only toward sides that are not periodic";
                 return Err(key.at("cluster").fault("acts along a periodic axis", remedy));
@@ -128,42 +152,54 @@ impl GridTable {
         Ok(())
     }
 
-    fn cells(&self, scope: &mut Scope, key: &Key) -> Checked<[usize; 2]> {
-        let own = self.nodes.as_ref().map(|rows| {
-            [rows.first().map_or(0, Vec::len), rows.len()]
-                .map(|n| Formula::Number(n.max(4) as f64 - 1.0))
+    pub(super) fn cells<const D: usize>(
+        &self,
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<[usize; D]> {
+        fn first<T>(list: &[Vec<T>]) -> &[T] {
+            list.first().map_or(&[], Vec::as_slice)
+        }
+        let of_rows = self.nodes.as_ref().map(|rows| vec![first(rows).len(), rows.len()]);
+        let of_planes = self
+            .planes
+            .as_ref()
+            .map(|all| vec![first(first(all)).len(), first(all).len(), all.len()]);
+        let own = of_rows.or(of_planes).map(|counts| {
+            Tuple(counts.into_iter().map(|n| Formula::Number(n.max(4) as f64 - 1.0)).collect())
         });
         let given = self.cells.clone().or(own);
-        let formulas = required(&given, key, "cells = [40, 20]")?;
+        let example = if D == 2 { "cells = [40, 20]" } else { "cells = [40, 20, 20]" };
+        let formulas = &required(&given, key, example)?.sized::<D>(key)?;
         let fewest = GridSpec::<2>::MIN_CELLS;
         let rule = format!("at least {fewest}");
         let cells = each(formulas, key, |formula, key| {
             scope.such_that(formula, key, &rule, |n| n.round() >= fewest as f64).map(f64::round)
         })?;
         let change = scope.change(formulas);
-        reserve_nodes((cells[0] + 1.0) * (cells[1] + 1.0), scope, key, &change)?;
+        reserve_nodes(cells.iter().map(|cells| cells + 1.0).product(), scope, key, &change)?;
         Ok(cells.map(|n| n as usize))
     }
 
-    fn shape(&self, scope: &mut Scope, key: &Key) -> Checked<Mapping<2>> {
+    pub(super) fn shape(&self, scope: &mut Scope, key: &Key) -> Checked<Mapping<2>> {
         let shape =
             self.shape.or(self.nodes.as_ref().map(|_| Shape::Nodes)).unwrap_or(Shape::Rectangle);
         let own: &[&str] = match shape {
             Shape::Rectangle => &["x", "y"],
             Shape::Annulus => &["radii", "angles"],
             Shape::Patch => &["left", "right", "bottom", "top"],
-            Shape::Nodes => &["nodes"],
+            Shape::Nodes | Shape::Tube => &["nodes"],
         };
         let explicit = Self { shape: Some(shape), ..self.clone() };
         only_keys(&explicit, key, "shape", &[own, &COMMON_KEYS].concat())?;
         match shape {
             Shape::Rectangle => {
-                let x = interval_or(&self.x, [0.0, 1.0], scope, &key.at("x"))?;
-                let y = interval_or(&self.y, [0.0, 1.0], scope, &key.at("y"))?;
+                let x = Self::interval_or(&self.x, [0.0, 1.0], scope, &key.at("x"))?;
+                let y = Self::interval_or(&self.y, [0.0, 1.0], scope, &key.at("y"))?;
                 Ok(Arc::new(move |r| [between(x, r[0]), between(y, r[1])]))
             }
             Shape::Annulus => self.annulus(scope, key),
-            Shape::Nodes => self.tabulated(&key.at("nodes")),
+            Shape::Nodes | Shape::Tube => self.tabulated(&key.at("nodes")),
             Shape::Patch => self.patch(scope, key),
         }
     }
@@ -194,7 +230,7 @@ impl GridTable {
         let formulas = required(&self.radii, &key.at("radii"), "radii = [0.5, 1]")?;
         scope.positive(&formulas[0], &key.at("radii").at(0))?;
         let radii = scope.interval(formulas, &key.at("radii"))?;
-        let angles = interval_or(&self.angles, [0.0, 360.0], scope, &key.at("angles"))?;
+        let angles = Self::interval_or(&self.angles, [0.0, 360.0], scope, &key.at("angles"))?;
         if angles[1] - angles[0] > 360.0 + 1e-9 {
             return Err(key.at("angles").fault("span more than a full turn", "keep within 360°"));
         }
@@ -206,20 +242,20 @@ impl GridTable {
     fn placed(&self, mapping: Mapping<2>, scope: &mut Scope, key: &Key) -> Checked<Mapping<2>> {
         let rotation =
             Rotation::by_degrees(scope.number_or(&self.rotate, &key.at("rotate"), 0.0)?);
-        let shift = self.shift.as_ref().map(|pair| scope.numbers(pair, &key.at("shift")));
+        let shift = self.shift.as_ref().map(|pair| scope.point::<2>(pair, &key.at("shift")));
         let shift = shift.transpose()?.unwrap_or_default();
         Ok(Arc::new(move |r| {
             let [x, y] = rotation.vector(mapping(r));
             [x + shift[0], y + shift[1]]
         }))
     }
-}
 
-fn interval_or(
-    pair: &Option<Pair>,
-    default: [f64; 2],
-    scope: &mut Scope,
-    key: &Key,
-) -> Checked<[f64; 2]> {
-    pair.as_ref().map_or(Ok(default), |pair| scope.interval(pair, key))
+    pub(super) fn interval_or(
+        pair: &Option<Pair>,
+        default: [f64; 2],
+        scope: &mut Scope,
+        key: &Key,
+    ) -> Checked<[f64; 2]> {
+        pair.as_ref().map_or(Ok(default), |pair| scope.interval(pair, key))
+    }
 }

@@ -23,6 +23,7 @@ pub(crate) const CASES: &[BuiltIn] = &[
     shipped!("piston_cases", "radial-piston"),
     shipped!("piston_cases", "radial-shear"),
     shipped!("piston_cases", "travelling-wave"),
+    shipped!("piston_cases", "piston-3d"),
     shipped!("cases", "manufactured"),
     shipped!("cases", "pressure-wave"),
     shipped!("cases", "pressure-wave-moving"),
@@ -47,6 +48,13 @@ pub(crate) const CASES: &[BuiltIn] = &[
     shipped!("cases", "naca-0012"),
     shipped!("cases", "bukac-manufactured"),
     shipped!("cases", "he-shen-channel"),
+    shipped!("cases", "manufactured-3d"),
+    shipped!("cases", "ethier-steinman"),
+    shipped!("cases", "driven-cavity-3d"),
+    shipped!("cases", "cylinder-3d"),
+    shipped!("cases", "sphere"),
+    shipped!("cases", "elastic-tube-3d"),
+    shipped!("cases", "flap-3d"),
 ];
 
 pub(crate) const GRIDS: &[BuiltIn] = &[

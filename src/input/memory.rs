@@ -66,20 +66,25 @@ pub(crate) fn reserve_for_elements(
 pub(crate) fn reserve_for_implicit_solids(nodes: f64, scope: &mut Scope, key: &Key) -> Checked<()> {
     /// Measured: 12 kB for the tangent and two sets of factors at 7,000 nodes, rising slowly.
     const BYTES_PER_IMPLICIT_NODE: f64 = 15_000.0;
-    let all = scope.nodes;
-    scope.nodes += nodes * BYTES_PER_IMPLICIT_NODE / BYTES_PER_NODE;
+    /// A node in space has three unknowns and five times the neighbours, and the factors fill in more.
+    const FACTOR_IN_SPACE: f64 = 6.0;
+    let (all, factor) = (scope.nodes, if scope.dimension == 2 { 1.0 } else { FACTOR_IN_SPACE });
+    scope.nodes += nodes * factor * BYTES_PER_IMPLICIT_NODE / BYTES_PER_NODE;
     check_bytes(
         all,
         scope.nodes * BYTES_PER_NODE,
         key,
-        "an implicit solid takes fifteen times the memory of an explicit one",
+        "an implicit solid takes at least fifteen times the memory of an explicit one",
     )
 }
 
 /// Adds the nodes of one more grid to the count, and refuses the grid if the total does not fit.
 pub(crate) fn reserve_nodes(nodes: f64, scope: &mut Scope, key: &Key, change: &str) -> Checked<()> {
-    scope.nodes += nodes;
-    check_bytes(scope.nodes, scope.nodes * BYTES_PER_NODE, key, change)
+    /// A node in space takes from 720 bytes on one grid to 1,640 on small overlapping ones.
+    const FACTOR_IN_SPACE: f64 = 1.6;
+    let factor = if scope.dimension == 2 { 1.0 } else { FACTOR_IN_SPACE };
+    scope.nodes += factor * nodes;
+    check_bytes(scope.nodes / factor, scope.nodes * BYTES_PER_NODE, key, change)
 }
 
 fn check_bytes(nodes: f64, needed: f64, key: &Key, change: &str) -> Checked<()> {

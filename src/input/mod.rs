@@ -22,4 +22,4 @@ pub(crate) use memory::{
 pub(crate) use origin::Origin;
 pub(crate) use overrides::{Override, refuse_settings};
 pub(crate) use scope::{Controls, Declarations, Scope, check_size, each};
-pub(crate) use value::{Abbreviated, Formula, Pair, Short, entries, only_keys, required};
+pub(crate) use value::{Abbreviated, Formula, Pair, Short, Tuple, entries, only_keys, required};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::error::{Checked, Fault, Key};
-use super::value::{Formula, Pair};
+use super::value::{Formula, Pair, Tuple};
 use crate::expression::{self, Control, Graph, Id, Names, Program, Series, Variable};
 use crate::message::{brief, shortened, show_point};
 use crate::problem::{ScalarData, VectorData};
@@ -18,6 +18,7 @@ pub(crate) type Controls = BTreeMap<String, Arc<Control>>;
 /// The names of one file, and what builds up while its tables are evaluated.
 pub(crate) struct Scope {
     pub graph: Graph,
+    pub dimension: usize,
     pub parameters: BTreeMap<String, f64>,
     /// The parameters that a program may change during a run.
     pub controls: Controls,
@@ -38,10 +39,19 @@ struct Pending<'a> {
 
 impl Scope {
     pub fn new() -> Self {
+        Self::in_dimension(2)
+    }
+
+    /// Formulas may use z only in three dimensions, so that a case in the plane may define it.
+    pub fn in_dimension(dimension: usize) -> Self {
         let mut graph = Graph::default();
-        let names = Names::standard::<2>(&mut graph);
+        let names = if dimension == 2 {
+            Names::standard::<2>(&mut graph)
+        } else {
+            Names::standard::<3>(&mut graph)
+        };
         let (parameters, controls) = (BTreeMap::new(), Controls::new());
-        Self { graph, names, parameters, controls, warnings: Vec::new(), nodes: 0.0 }
+        Self { graph, names, dimension, parameters, controls, warnings: Vec::new(), nodes: 0.0 }
     }
 
     pub fn add_series(&mut self, name: &str, series: Series, key: &Key) -> Checked<()> {
@@ -197,6 +207,10 @@ impl Scope {
         each(list, key, |formula, key| self.number(formula, key))
     }
 
+    pub fn point<const D: usize>(&mut self, list: &Tuple, key: &Key) -> Checked<[f64; D]> {
+        self.numbers(&list.sized(key)?, key)
+    }
+
     /// `[low, high]` with low < high.
     pub fn interval(&mut self, pair: &Pair, key: &Key) -> Checked<[f64; 2]> {
         let [low, high] = self.numbers(pair, key)?;
@@ -208,16 +222,21 @@ impl Scope {
     }
 
     /// Formulas in x, y and t that are finite at these points when t = 0.
-    pub fn field<const N: usize>(
+    pub fn field<const N: usize, const D: usize>(
         &mut self,
         list: &[Formula; N],
         key: &Key,
-        points: &[[f64; 2]],
+        points: &[[f64; D]],
     ) -> Checked<[Id; N]> {
         each(list, key, |formula, key| self.component(formula, key, points))
     }
 
-    pub fn component(&mut self, formula: &Formula, key: &Key, points: &[[f64; 2]]) -> Checked<Id> {
+    pub fn component<const D: usize>(
+        &mut self,
+        formula: &Formula,
+        key: &Key,
+        points: &[[f64; D]],
+    ) -> Checked<Id> {
         let id = self.parse(formula, key)?;
         let program = Program::new(&self.graph, [id]);
         let mut values = points.iter().map(|&x| (x, program.evaluate(x, 0.0)[0]));
@@ -227,27 +246,27 @@ impl Scope {
     }
 
     /// The given data, or else the `fallback`. Zero is `None`, which costs the solver nothing.
-    pub fn vector(
+    pub fn vector<const D: usize>(
         &mut self,
-        given: &Option<Pair>,
+        given: &Option<Tuple>,
         key: &Key,
-        points: &[[f64; 2]],
-        fallback: Option<&VectorData<2>>,
-    ) -> Checked<Option<VectorData<2>>> {
+        points: &[[f64; D]],
+        fallback: Option<&VectorData<D>>,
+    ) -> Checked<Option<VectorData<D>>> {
         let Some(pair) = given else { return Ok(fallback.cloned()) };
-        let ids = self.field(pair, key, points)?;
+        let ids = self.field(&pair.sized::<D>(key)?, key, points)?;
         let zero = ids.iter().all(|&id| self.graph.value(id) == Some(0.0));
         Ok((!zero).then(|| Program::new(&self.graph, ids).shared()))
     }
 
     /// The given data, or else the `fallback`.
-    pub fn scalar(
+    pub fn scalar<const D: usize>(
         &mut self,
         given: &Option<Formula>,
         key: &Key,
-        points: &[[f64; 2]],
-        fallback: Option<&ScalarData<2>>,
-    ) -> Checked<Option<ScalarData<2>>> {
+        points: &[[f64; D]],
+        fallback: Option<&ScalarData<D>>,
+    ) -> Checked<Option<ScalarData<D>>> {
         let Some(formula) = given else { return Ok(fallback.cloned()) };
         let id = self.component(formula, key, points)?;
         Ok(Some(Program::new(&self.graph, [id]).shared_scalar()))
@@ -255,11 +274,18 @@ impl Scope {
 
     /// A curve whose formulas may use constants and `s`, which is the program's first coordinate.
     pub fn curve(&mut self, pair: &Pair, key: &Key) -> Checked<Program<2>> {
+        self.formulas_in_s(pair, key).map(|ids| Program::new(&self.graph, ids))
+    }
+
+    pub fn formulas_in_s<const N: usize>(
+        &mut self,
+        list: &[Formula; N],
+        key: &Key,
+    ) -> Checked<[Id; N]> {
         let mut names = self.names.clone();
         names.values.retain(|_, id| self.graph.value(*id).is_some());
         names.values.insert("s".into(), self.graph.variable(Variable::X));
-        let ids = each(pair, key, |formula, key| parse(formula, key, &names, &mut self.graph))?;
-        Ok(Program::new(&self.graph, ids))
+        each(list, key, |formula, key| parse(formula, key, &names, &mut self.graph))
     }
 }
 

@@ -21,6 +21,22 @@ pub(crate) enum Formula {
 
 pub(crate) type Pair = [Formula; 2];
 
+/// A vector or a point, with an entry for each axis.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(transparent)]
+pub(crate) struct Tuple(#[schemars(length(min = 2, max = 3))] pub Vec<Formula>);
+
+impl Tuple {
+    pub fn sized<const D: usize>(&self, key: &Key) -> Checked<[Formula; D]> {
+        self.0.clone().try_into().map_err(|_| {
+            let (axes, words) = if D == 2 { ("x and y", "two") } else { ("x, y and z", "three") };
+            let predicate =
+                format!("has {} entries, but the case has {words} dimensions", self.0.len());
+            key.fault(predicate, format!("give one for each of {axes}"))
+        })
+    }
+}
+
 impl Formula {
     pub fn text(&self) -> &str {
         match self {

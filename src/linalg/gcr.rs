@@ -44,6 +44,8 @@ pub(crate) struct Gcr<V> {
     kept: usize,
     /// Whether each image is made orthogonal twice.
     is_careful: bool,
+    /// It also restarts once the residual has fallen to this share since the last restart.
+    restart_share: f64,
     directions: Vec<Direction<V>>,
 }
 
@@ -61,12 +63,19 @@ struct Direction<V> {
 impl<V: KrylovVector> Gcr<V> {
     /// For vectors like `zero`. The storage for a direction is allocated when it is first needed.
     pub fn new(zero: V, kept: usize) -> Self {
-        Self { residual: zero, kept, is_careful: false, directions: Vec::new() }
+        Self { residual: zero, kept, is_careful: false, restart_share: 0.0, directions: Vec::new() }
     }
 
     /// For a nearly singular system, on which one pass of Gram-Schmidt loses the orthogonality.
     pub fn reorthogonalised(self) -> Self {
         Self { is_careful: true, ..self }
+    }
+
+    /// Stores only as many directions as its solves need to converge quickly, which saves memory.
+    pub fn thrifty(self) -> Self {
+        /// Below the share that an ordinary solve leaves, so that only far tighter ones restart early.
+        const RESTART_SHARE: f64 = 1e-3;
+        Self { restart_share: RESTART_SHARE, ..self }
     }
 
     /// With all its storage, so that no solve allocates.
@@ -99,20 +108,24 @@ impl<V: KrylovVector> Gcr<V> {
         system.residual(x, &mut self.residual);
         let first = self.residual.inner(&self.residual).sqrt();
         let (mut length, mut enough, mut iterations) = (first, f64::MIN_POSITIVE.sqrt(), 0);
+        let (mut k, mut at_restart) = (0, first);
         while length > enough && length.is_finite() {
             if iterations == goal.limit {
                 return Err(SolveError::Stalled { iterations, reduction: length / first });
             }
-            let k = iterations % self.kept;
             self.find_direction(system, k, length);
             if iterations == 0 {
                 let error = first * self.directions[0].vector.max_norm();
                 enough = enough.max(first * (goal.error / error).max(goal.share));
             }
             length = self.reduce_residual(k, length, enough);
-            iterations += 1;
-            if length <= enough || k + 1 == self.kept || iterations == goal.limit {
-                self.update(x, k + 1);
+            (iterations, k) = (iterations + 1, k + 1);
+            if length <= enough.max(self.restart_share * at_restart)
+                || k == self.kept
+                || iterations == goal.limit
+            {
+                self.update(x, k);
+                (k, at_restart) = (0, length);
             }
         }
         if length.is_finite() { Ok(iterations) } else { Err(SolveError::NotFinite) }

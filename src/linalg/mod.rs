@@ -1,10 +1,12 @@
 //! Sparse matrices, Krylov methods and their preconditioners.
 //!
 //! [`Gcr`] iterates on any operator, assembled or matrix-free. A [`Preconditioner`] approximates its
-//! inverse: [`Separable`] by transforms, [`Multigrid`] on any grid, and [`Factor`] by a direct solve.
+//! inverse: [`Separable`] and in space [`Diagonalised`] by transforms, [`Multigrid`] on any grid, and
+//! [`Factor`] by a direct solve.
 
 mod algebra;
 mod anderson;
+mod diagonalised;
 #[cfg(test)]
 pub(crate) mod direct;
 mod factor;
@@ -22,6 +24,7 @@ pub(crate) mod vectors;
 
 pub(crate) use algebra::Entries;
 pub(crate) use anderson::Anderson;
+pub(crate) use diagonalised::{Diagonalised, LineWeights, PlaneWeights};
 pub(crate) use factor::{Factor, Singular};
 pub(crate) use gcr::{Gcr, Goal, LinearSystem, SolveError};
 pub(crate) use hartley::End;

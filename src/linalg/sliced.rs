@@ -17,6 +17,9 @@ pub(super) type Pack = [f32; LANES];
 /// the cost of a hand-over against an even load.
 pub(super) const PIECES: Pieces = Pieces { unit: 1, grain: 512 };
 
+/// The entries of a row for which that holds. Fuller rows are shared in smaller pieces.
+const USUAL_WIDTH: usize = 6;
+
 #[derive(Clone, Copy, Debug)]
 struct Slice {
     first_value: u32,
@@ -99,7 +102,10 @@ impl Sliced {
         out: &mut [Pack],
         finish: impl Fn(usize, Pack, Pack) -> Pack + Sync,
     ) {
-        PIECES.for_each(out, &|out, start| {
+        let width = self.slices.get(self.slices.len() / 2).map_or(0, |slice| slice.width as usize);
+        let pieces =
+            Pieces { grain: PIECES.grain * USUAL_WIDTH / width.max(USUAL_WIDTH), ..PIECES };
+        pieces.for_each(out, &|out, start| {
             multiply_piece(self, x.as_flattened(), out, start, &finish)
         });
     }
@@ -131,13 +137,22 @@ fn multiply_piece<F: Fn(usize, Pack, Pack) -> Pack>(
                 sum = pack(|lane| sum[lane] + values[lane] * x[lane]);
             }
         } else {
-            for (values, columns) in values.iter().zip(columns.as_chunks::<LANES>().0) {
-                let x = pack(|lane| x[columns[lane] as usize]);
-                sum = pack(|lane| sum[lane] + values[lane] * x[lane]);
-            }
+            sum = gathered_sum(values, columns.as_chunks().0, x);
         }
         *out = finish(index, *out, sum);
     }
+}
+
+#[inline(always)]
+fn gathered_sum(values: &[Pack], columns: &[[u32; LANES]], x: &[f32]) -> Pack {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sum) = crate::grid::avx::gathered_sum(values, columns, x) {
+        return sum;
+    }
+    let add = |sum: Pack, (values, columns): (&Pack, &[u32; LANES])| {
+        pack(|lane| sum[lane] + values[lane] * x[columns[lane] as usize])
+    };
+    values.iter().zip(columns).fold([0.0; LANES], add)
 }
 
 #[inline(always)]

@@ -114,6 +114,29 @@ impl Sparse {
         self.end_row();
     }
 
+    /// Drops the entries below a `share` of their row's greatest, and scales the rest to keep its sum.
+    pub(super) fn truncate_rows(&mut self, share: f64) {
+        let (mut start, mut kept) = (0, 0);
+        for row in 0..self.rows() {
+            let (end, first) = (self.ends[row] as usize, kept);
+            let values = self.values[start..end].iter();
+            let (sum, least) = (
+                values.clone().sum::<f64>(),
+                share * values.fold(0.0, |most, value| value.abs().max(most)),
+            );
+            for slot in start..end {
+                (self.columns[kept], self.values[kept]) = (self.columns[slot], self.values[slot]);
+                kept += usize::from(self.values[kept].abs() >= least);
+            }
+            let values = &mut self.values[first..kept];
+            let scale = sum / values.iter().sum::<f64>();
+            values.iter_mut().filter(|_| scale.is_finite()).for_each(|value| *value *= scale);
+            (start, self.ends[row]) = (end, kept as u32);
+        }
+        self.columns.truncate(kept);
+        self.values.truncate(kept);
+    }
+
     /// self = matrixᵀ, where `matrix` has `columns` columns.
     pub(super) fn transpose_of(&mut self, matrix: &Sparse, columns: usize) {
         reset(&mut self.ends, columns, 0);

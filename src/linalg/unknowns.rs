@@ -3,17 +3,22 @@
 use super::sparse::ABSENT;
 use super::{Sparse, Vector};
 
-/// The matrix P. Its columns are orthonormal, and each row has at most one entry.
+/// The matrix P. Its columns are orthonormal. A row has at most two entries, as at a node that
+/// slides in an oblique plane.
 #[derive(Clone)]
 pub(crate) struct Unknowns {
-    rows: Vec<Option<(usize, f64)>>,
+    rows: Vec<[Option<(usize, f64)>; 2]>,
     count: usize,
 }
 
 impl Unknowns {
     /// `size` coefficients, none of them free.
     pub fn none(size: usize) -> Self {
-        Self { rows: vec![None; size], count: 0 }
+        Self { rows: vec![[None; 2]; size], count: 0 }
+    }
+
+    fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
+        self.rows[row].into_iter().flatten()
     }
 
     /// Frees each of these coefficients.
@@ -25,8 +30,9 @@ impl Unknowns {
     /// Frees the coefficients from `first` on to move along one unit vector.
     pub fn free(&mut self, first: usize, direction: &[f64]) {
         for (row, &weight) in (first..).zip(direction).filter(|term| *term.1 != 0.0) {
-            debug_assert!(self.rows[row].is_none(), "two free directions share a coefficient");
-            self.rows[row] = Some((self.count, weight));
+            let slot = self.rows[row].iter_mut().find(|slot| slot.is_none());
+            *slot.expect("at most two free directions share a coefficient") =
+                Some((self.count, weight));
         }
         self.count += 1;
     }
@@ -34,18 +40,17 @@ impl Unknowns {
     /// Pᵀ x.
     pub fn restrict(&self, x: &Vector) -> Vector {
         let mut y = vec![0.0; self.count];
-        for (row, value) in self.rows.iter().zip(x) {
-            if let Some((unknown, weight)) = *row {
-                y[unknown] += weight * value;
-            }
+        for (row, value) in x.iter().enumerate() {
+            self.row(row).for_each(|(unknown, weight)| y[unknown] += weight * value);
         }
         Vector::from_vec(y)
     }
 
     /// P y.
     pub fn extend(&self, y: &Vector) -> Vector {
-        let value = |row: &Option<(usize, f64)>| row.map_or(0.0, |(i, weight)| weight * y[i]);
-        self.rows.iter().map(value).collect()
+        let value =
+            |row| self.row(row).fold(0.0, |sum, (unknown, weight)| sum + weight * y[unknown]);
+        (0..self.rows.len()).map(value).collect()
     }
 
     /// The vector with the free part of `guess` and the rest of `given`.
@@ -55,19 +60,15 @@ impl Unknowns {
 
     /// Pᵀ A P.
     pub fn reduce(&self, matrix: &Sparse) -> Sparse {
-        let mut sources: Vec<_> = self
-            .rows
-            .iter()
-            .enumerate()
-            .filter_map(|(row, entry)| entry.map(|own| (own, row)))
-            .collect();
+        let mut sources: Vec<_> =
+            (0..self.rows.len()).flat_map(|row| self.row(row).map(move |own| (own, row))).collect();
         sources.sort_by_key(|((unknown, _), _)| *unknown);
         let (mut reduced, mut slots) =
             (Sparse::with_capacity(self.count, matrix.nonzeros()), vec![ABSENT; self.count]);
         for rows in sources.chunk_by(|a, b| a.0.0 == b.0.0) {
             let terms = rows.iter().flat_map(|&((_, left), row)| {
-                matrix.row(row).filter_map(move |(j, value)| {
-                    self.rows[j].map(|(j, right)| (j, left * value * right))
+                matrix.row(row).flat_map(move |(j, value)| {
+                    self.row(j).map(move |(j, right)| (j, left * value * right))
                 })
             });
             reduced.push_row(&mut slots, terms);

@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use super::plane::Point;
-use super::tensor_cells::{Face, TensorCell, TensorCells};
+use super::quadratic_cells::{Face, QuadraticCell, QuadraticCells};
 use crate::grid::Side;
 use crate::grid::tensor::{add_scaled, minus, vector};
 
@@ -35,7 +35,7 @@ pub(crate) fn split_triangles<const D: usize>(
     vertices: &[Point],
     triangles: &[[usize; 3]],
     boundaries: &[CurvedEdges],
-) -> (TensorCells<D>, Vec<Vec<Face>>) {
+) -> (QuadraticCells<D>, Vec<Vec<Face>>) {
     let mut on_curve = HashMap::new();
     for (index, boundary) in boundaries.iter().enumerate() {
         on_curve.extend(boundary.edges.iter().enumerate().map(|(k, &edge)| (edge, (index, k))));
@@ -61,7 +61,7 @@ pub(crate) fn split_triangles<const D: usize>(
     };
 
     let (mut mesh, mut numbers) =
-        (TensorCells { elements: Vec::new(), points: Vec::new() }, HashMap::new());
+        (QuadraticCells { elements: Vec::new(), points: Vec::new() }, HashMap::new());
     let mut faces = vec![Vec::new(); boundaries.len()];
     for corners in triangles.iter().flat_map(|&[a, b, c]| [[a, b, c], [b, c, a], [c, a, b]]) {
         let nodes = NODES.map(|shares| {
@@ -85,7 +85,7 @@ pub(crate) fn split_triangles<const D: usize>(
                 }
             }
         }
-        mesh.elements.push(TensorCell {
+        mesh.elements.push(QuadraticCell {
             nodes: nodes.into(),
             points: nodes.map(|node| mesh.points[node]).into(),
         });

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{ScalarData, VectorData};
 use crate::grid::overlap::{Member, SideRole};
-use crate::grid::{GridSpec, Side};
+use crate::grid::{GridSpec, Layout, Side};
 
 /// Absent data are zero, except the initial pressure, which is then solved for.
 #[derive(Clone)]
@@ -75,6 +75,17 @@ pub(crate) struct FluidGrid<const D: usize> {
     pub sides: Vec<FluidSide<D>>,
 }
 
+impl<const D: usize> FluidGrid<D> {
+    /// Where the nodes of a stretch on it lie.
+    pub fn points(&self, stretch: Stretch) -> Vec<[f64; D]> {
+        let layout = Layout::new(self.grid.nodes(), self.grid.periodic);
+        let nodes =
+            layout.side_in_order(stretch.side, self.sides[stretch.side.index()].has_pieces());
+        let point = |&node| self.grid.point(layout.index(node).map(|k| k as usize));
+        nodes[stretch.nodes(nodes.len())].iter().map(point).collect()
+    }
+}
+
 /// What holds on one side of a fluid grid.
 #[derive(Clone)]
 pub(crate) enum FluidSide<const D: usize> {
@@ -96,7 +107,8 @@ pub(crate) enum FluidSide<const D: usize> {
     Interface,
     /// Takes its values from another grid, or lies outside the domain.
     Overlap,
-    /// Consecutive ranges of its nodes, none of them periodic or an overlap.
+    /// Consecutive ranges of its nodes, none of them periodic or an overlap. In space a piece reaches
+    /// from the back to the front, and the nodes are counted by [`Layout::side_in_order`].
     Pieces(Vec<Piece<D>>),
 }
 
@@ -109,6 +121,10 @@ pub(crate) struct Piece<const D: usize> {
 }
 
 impl<const D: usize> FluidSide<D> {
+    pub fn has_pieces(&self) -> bool {
+        matches!(self, Self::Pieces(_))
+    }
+
     /// Each range of nodes that has one condition. That of a whole side has no end.
     pub fn pieces(&self) -> impl Iterator<Item = (Range<usize>, &Self)> {
         let pieces = if let Self::Pieces(pieces) = self { &pieces[..] } else { &[] };
@@ -154,9 +170,10 @@ impl Stretch {
 
 /// A three-element Windkessel beyond an open side, which adds p_c + R₁Q to the side's pressure:
 /// C dp_c/dt = Q − p_c/R₂, with Q the flow out. A plain resistance has no C and no R₂.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Outlet {
-    pub stretch: Stretch,
+    /// In space, a side may lie on several grids.
+    pub stretches: Vec<Stretch>,
     pub proximal: f64,
     pub distal: f64,
     pub compliance: f64,

@@ -18,11 +18,12 @@ pub(crate) use fluid::{FluidGrid, FluidSide, FluidSpec, Outlet, Piece, Stepper, 
 pub(crate) use mesh::{Boundary, MeshSpec};
 pub(crate) use scheme::{C_AD, C_AM, Scheme};
 pub(crate) use solid::{
-    Freedom, Law, Material, MeshBoundary, Rayleigh, SolidGrid, SolidMesh, SolidSide, SolidSpec,
+    Freedom, Law, Material, MeshBoundary, Rayleigh, SolidCells, SolidGrid, SolidMesh, SolidSide,
+    SolidSpec,
 };
 
 use crate::diagnosis::Diagnosis;
-use crate::grid::{GridSpec, Pairing, Side, parameters_along};
+use crate::grid::{GridSpec, Pairing, Side, SideNodes, parameters_along};
 
 /// Everything that defines a run, which starts at t = 0.
 #[derive(Clone)]
@@ -46,7 +47,69 @@ pub(crate) struct Problem<const D: usize> {
     pub solver_tolerance: Option<f64>,
 }
 
+/// A problem in the plane or in space.
+#[derive(Clone)]
+pub(crate) enum AnyProblem {
+    Plane(Problem<2>),
+    Space(Problem<3>),
+}
+
+/// Evaluates an expression for the problem within an [`AnyProblem`], whichever its dimension.
+macro_rules! with_problem {
+    ($any:expr, $problem:pat => $body:expr) => {
+        match $any {
+            $crate::problem::AnyProblem::Plane($problem) => $body,
+            $crate::problem::AnyProblem::Space($problem) => $body,
+        }
+    };
+}
+pub(crate) use with_problem;
+
+impl From<Problem<2>> for AnyProblem {
+    fn from(problem: Problem<2>) -> Self {
+        Self::Plane(problem)
+    }
+}
+
+impl From<Problem<3>> for AnyProblem {
+    fn from(problem: Problem<3>) -> Self {
+        Self::Space(problem)
+    }
+}
+
+impl AnyProblem {
+    pub fn plane(&self) -> Option<&Problem<2>> {
+        if let Self::Plane(problem) = self { Some(problem) } else { None }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.plane().map_or(3, |_| 2)
+    }
+
+    pub fn time(&self) -> TimeSpec {
+        with_problem!(self, problem => problem.time)
+    }
+
+    pub fn has_fluid(&self) -> bool {
+        with_problem!(self, problem => problem.fluid.is_some())
+    }
+
+    pub fn has_interfaces(&self) -> bool {
+        with_problem!(self, problem => !problem.interfaces.is_empty())
+    }
+
+    pub fn solid_names(&self) -> Vec<&str> {
+        with_problem!(self, problem => problem.solids.iter().map(|solid| solid.name.as_str()).collect())
+    }
+}
+
 impl<const D: usize> Problem<D> {
+    /// The fluid's grids, then each solid's.
+    pub fn grids(&self) -> impl Iterator<Item = &GridSpec<D>> {
+        let fluid = self.fluid.iter().flat_map(|fluid| &fluid.grids).map(|part| &part.grid);
+        fluid.chain(self.solids.iter().flat_map(|solid| &solid.grids).map(|part| &part.grid))
+    }
+
     /// The fluid's and the solid's side of an interface.
     fn sides(&self, interface: &InterfaceSpec<D>) -> [(&GridSpec<D>, Side); 2] {
         let fluid = self.fluid.as_ref().expect("an interface has a fluid");
@@ -70,6 +133,13 @@ impl<const D: usize> Problem<D> {
         let ([wet, dry], remedy) =
             (self.sides(interface), "give both the same curve and the same cells along it");
         Pairing::new(wet, dry).map_err(|_| self.mismatch(interface, "their nodes", remedy))
+    }
+
+    /// In space, where the fluid's nodes lie on the solid's side, whose nodes need not match them.
+    pub fn side_nodes(&self, interface: &InterfaceSpec<D>) -> Result<SideNodes<D>, Diagnosis> {
+        let [wet, dry] = self.sides(interface);
+        SideNodes::new(wet, dry)
+            .map_err(|_| self.mismatch(interface, "they", "give both the same surface"))
     }
 
     /// Where the fluid's nodes lie along the solid's side, whose nodes need not match them.

@@ -37,7 +37,7 @@ pub(crate) enum Scheme {
 impl Scheme {
     /// Whether it works on finite elements.
     pub fn is_galerkin(self) -> bool {
-        !matches!(self, Self::Amp | Self::Tp | Self::Atp | Self::TpIterated)
+        !matches!(self, Self::Amp | Self::AmpExact | Self::Tp | Self::Atp | Self::TpIterated)
     }
 
     /// What `compare` tries unless it is told otherwise.

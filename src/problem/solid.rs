@@ -1,5 +1,7 @@
 //! One body's part of a problem.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +10,7 @@ use crate::geometry::joined::SmoothPart;
 use crate::grid::overlap::{Member, SideRole};
 use crate::grid::tensor::{contract, minus, norm, trace};
 use crate::grid::{GridSpec, Side};
+use crate::mesh::{CurvedEdges, Face, QuadraticCell, QuadraticCells, split_triangles};
 
 /// Absent data are zero, except the initial stress, which then follows from Hooke's law.
 #[derive(Clone)]
@@ -23,12 +26,14 @@ pub(crate) struct SolidSpec<const D: usize> {
     pub elements: Option<[usize; D]>,
     /// Whether it has no inertia, and so is at equilibrium with its loads at every time.
     pub is_static: bool,
-    /// For a rigid body, its freedoms along x, along y and in rotation.
+    /// For a rigid body, its freedoms along each axis, and then in rotation.
     pub freedoms: Vec<Freedom<D>>,
     /// In rising priority where they overlap.
     pub grids: Vec<SolidGrid<D>>,
     /// Takes the place of the grids.
     pub mesh: Option<SolidMesh<D>>,
+    /// So do these, in space.
+    pub cells: Option<SolidCells<D>>,
     /// From [`SolidSpec::plate_stiffening`]. Only the finite-difference solid uses it.
     pub stiffening: f64,
     /// c₀ in the restoring force per volume −c₀ u.
@@ -76,12 +81,18 @@ impl<const D: usize> SolidSpec<D> {
 
     pub fn sides(&self) -> impl Iterator<Item = &SolidSide<D>> {
         let boundaries = self.mesh.iter().flat_map(|mesh| &mesh.boundaries);
-        self.grids.iter().flat_map(|part| &part.sides).chain(boundaries.map(|part| &part.condition))
+        let faces = self.cells.iter().flat_map(|cells| &cells.boundaries);
+        self.grids
+            .iter()
+            .flat_map(|part| &part.sides)
+            .chain(boundaries.map(|part| &part.condition))
+            .chain(faces.map(|part| &part.1))
     }
 
     /// Whether elements can fill it: it has one grid or a mesh, or is bounded by closed curves.
     pub fn takes_elements(&self) -> bool {
         self.grids.len() == 1
+            || self.cells.is_some()
             || (D == 2 && self.physical_sides().all(|(grid, _)| self.grids[grid].is_ring()))
     }
 
@@ -117,12 +128,39 @@ pub(crate) struct SolidMesh<const D: usize> {
     pub boundaries: Vec<MeshBoundary<D>>,
 }
 
+impl<const D: usize> SolidMesh<D> {
+    /// Three elements for each triangle, and the faces of each boundary. `None` if they fold.
+    pub fn split<const N: usize>(&self) -> Option<(QuadraticCells<N>, Vec<Vec<Face>>)> {
+        // An element at a sharp point may fold when its side is bent.
+        [true, false].into_iter().find_map(|is_curved| {
+            let curves: Vec<_> = (self.boundaries.iter())
+                .map(|part| part.curve.as_ref().filter(|_| is_curved).map(|curve| |s| curve.at(s)))
+                .collect();
+            let edges: Vec<_> = (curves.iter().zip(&self.boundaries))
+                .map(|(curve, part)| CurvedEdges {
+                    curve: curve.as_ref().map(|curve| curve as _),
+                    edges: &part.edges,
+                })
+                .collect();
+            let (mesh, faces) = split_triangles(&self.points, &self.triangles, &edges);
+            mesh.elements.iter().all(QuadraticCell::is_unfolded).then_some((mesh, faces))
+        })
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct MeshBoundary<const D: usize> {
     pub edges: Vec<[usize; 2]>,
     /// What the edges follow, in their order; they are straight without it.
     pub curve: Option<SmoothPart>,
     pub condition: SolidSide<D>,
+}
+
+/// Elements that fill a solid in space, and the parts of its boundary with their conditions.
+#[derive(Clone)]
+pub(crate) struct SolidCells<const D: usize> {
+    pub mesh: Arc<QuadraticCells<D>>,
+    pub boundaries: Vec<(Vec<Face>, SolidSide<D>)>,
 }
 
 /// What holds on one side of a solid grid.

@@ -5,7 +5,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::series::TimeSeries;
-use super::tracks::Track;
+use super::tracks::{AXES, Track};
 use crate::case::Case;
 use crate::formats::{Frames, WriteError, brief};
 use crate::plot::figure::{Axis, Colour, Figure, Panel, Series, extent};
@@ -20,13 +20,14 @@ const HISTORY: &[Group] = &[
     ("largest |∇·v|", &["max_divergence"]),
 ];
 const PROBE: &[Group] = &[
-    ("displacement", &["ux", "uy"]),
-    ("velocity", &["vx", "vy"]),
-    ("pressure, stress", &["p", "sxx", "sxy", "syy"]),
+    ("displacement", &["ux", "uy", "uz"]),
+    ("velocity", &["vx", "vy", "vz"]),
+    ("pressure, stress", &["p", "sxx", "sxy", "syy", "sxz", "syz", "szz"]),
 ];
 const FORCE: &[Group] = &[
     ("force along x", &["x", "pressure_x", "viscous_x"]),
     ("force along y", &["y", "pressure_y", "viscous_y"]),
+    ("force along z", &["z", "pressure_z", "viscous_z"]),
 ];
 const CONTROL: &[Group] = &[("value", &["value"])];
 
@@ -52,7 +53,7 @@ pub(super) fn draw(
     if case.output().pictures {
         let title = title(case, last);
         let mut figures = vec![("fields", field_figure(case, last))];
-        if let Some(exact) = case.exact() {
+        if let Some(exact) = case.exact().filter(|_| case.dimension() == 2) {
             figures.push((
                 "profiles",
                 profile_figure(last, &exact.snapshot(last)).title(&title).density(QUICK),
@@ -69,11 +70,12 @@ pub(super) fn draw(
     Ok(())
 }
 
-/// The fields of a structured snapshot.
+/// The fields of a snapshot, or of its slice in space.
 pub(super) fn field_figure(case: &Case, snapshot: &Snapshot) -> Figure {
     let chosen = case.output().fluid_field.is_some() || case.output().solid_field.is_some();
-    let fields = FieldPicture::new(case.output(), snapshot).draw(snapshot, &title(case, snapshot));
-    fields.density(if chosen { FINE } else { QUICK })
+    let shown = case.output().pictured(snapshot);
+    let picture = FieldPicture::new(case.output(), &shown).cut_from(snapshot);
+    picture.draw(&shown, &title(case, snapshot)).density(if chosen { FINE } else { QUICK })
 }
 
 fn title(case: &Case, snapshot: &Snapshot) -> String {
@@ -87,15 +89,16 @@ fn animation(
     mut frame: Snapshot,
     frames: &Frames,
 ) -> Result<(), WriteError> {
-    let mut picture = FieldPicture::new(case.output(), &frame);
+    let output = case.output();
+    let mut picture = FieldPicture::new(output, &output.pictured(&frame)).cut_from(&frame);
     let stored = frames.readable();
     for &index in &stored {
         frames.read(index, &mut frame).map_err(WriteError::at(path))?;
-        picture.fit(&frame);
+        picture.fit(&output.pictured(&frame));
     }
     animate(path, stored.len().max(1), |number| {
         stored.get(number).map_or(Ok(()), |&index| frames.read(index, &mut frame))?;
-        Ok(picture.draw(&frame, &title(case, &frame)))
+        Ok(picture.draw(&output.pictured(&frame), &title(case, &frame)))
     })
 }
 
@@ -120,10 +123,12 @@ fn track_panels(track: &Track, rows: &[Vec<f64>]) -> Vec<Panel> {
         Track::Probe(probe) => (format!("probe {}", probe.name), PROBE),
     };
     if let Track::Probe(probe) = track
-        && let ([first, .., last], true) = (probe.points.as_slice(), probe.is_line)
+        && let ([first, .., last], true) = (probe.coordinates().as_slice(), probe.is_line)
     {
-        let steep = (last[1] - first[1]).abs() > (last[0] - first[0]).abs();
-        (across, across_label) = if steep { (2, "y") } else { (1, "x") };
+        let reach = |axis: usize| (last[axis] - first[axis]).abs();
+        let axis =
+            (1..first.len()).fold(0, |best, k| if reach(k) > reach(best) { k } else { best });
+        (across, across_label) = (1 + axis, AXES[axis]);
         rows = &rows[rows.len().saturating_sub(probe.points.len())..];
     }
     let columns = track.columns();
@@ -133,11 +138,14 @@ fn track_panels(track: &Track, rows: &[Vec<f64>]) -> Vec<Panel> {
             let points: Vec<_> = rows.iter().map(|row| [row[across], row[column]]).collect();
             let line = Series::line(thinned(&points));
             Some(match *name {
-                "energy" | "x" | "y" => line.width(3.0).colour(TOTAL).label("total"),
+                "energy" | "x" | "y" | "z" => line.width(3.0).colour(TOTAL).label("total"),
                 "max_divergence" | "value" => line,
-                _ => {
-                    line.label(name.trim_end_matches("_x").trim_end_matches("_y").replace('_', " "))
-                }
+                _ => line.label(
+                    ["_x", "_y", "_z"]
+                        .iter()
+                        .fold(*name, |name, end| name.trim_end_matches(end))
+                        .replace('_', " "),
+                ),
             })
         };
         let lines: Vec<_> = names.iter().filter_map(line).collect();

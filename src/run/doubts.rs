@@ -16,8 +16,9 @@ pub(crate) struct Doubts {
 impl Doubts {
     /// With a search for growth whose cost is in proportion to the run's.
     pub fn before_run(case: &Case, solver: &dyn Solver) -> Self {
-        let measure = |numbers| Verdict::before_run(&case.problem(), numbers, solver.nodes());
-        Self::new(case, solver, &solver.numbers().map_or(Ok(None), measure))
+        let measure = |(problem, numbers)| Verdict::before_run(problem, numbers, solver.nodes());
+        let plane = case.any_problem().plane().zip(solver.numbers());
+        Self::new(case, solver, &plane.map_or(Ok(None), measure))
     }
 
     pub fn new(

@@ -3,9 +3,8 @@
 use std::time::{Duration, Instant};
 
 use crate::case::Case;
-use crate::geometry::Edge;
 use crate::grid::tensor::norm;
-use crate::problem::{FluidSide, Problem};
+use crate::problem::{FluidSide, Problem, with_problem};
 use crate::solver::Numbers;
 
 /// The steps that are timed, unless they take longer than this.
@@ -25,27 +24,27 @@ pub(crate) fn expected_seconds(case: &Case, dt: f64) -> Option<f64> {
     }
     // The first steps also build the solvers.
     seconds.sort_by(f64::total_cmp);
-    let problem = case.problem();
     let advected = solver
         .numbers()
-        .and_then(|numbers| advective_steps(&problem, &numbers, solver.time()))
+        .and_then(|numbers| with_problem!(case.any_problem(), own => advective_steps(own, &numbers, solver.time())))
         .unwrap_or(0.0);
-    Some(seconds[(seconds.len() - 1) / 2] * advected.max(problem.time.end / dt))
+    Some(seconds[(seconds.len() - 1) / 2] * advected.max(case.time().end / dt))
 }
 
 /// The steps if the flow keeps the pattern that it has at `now`, and follows the speed that the sides give.
 /// An incompressible flow takes up its pattern at once, so the first steps show where it limits the step.
-fn advective_steps(problem: &Problem<2>, numbers: &Numbers, now: f64) -> Option<f64> {
+fn advective_steps<const D: usize>(
+    problem: &Problem<D>,
+    numbers: &Numbers,
+    now: f64,
+) -> Option<f64> {
     let fluid =
         problem.fluid.as_ref().filter(|_| !problem.linearised && problem.time.dt.is_none())?;
     let speed = |time: f64| {
         let of_side = fluid.surfaces().filter_map(|(stretch, condition)| {
             let FluidSide::Velocity(Some(velocity)) = condition else { return None };
-            let nodes = Edge { grid: &fluid.grids[stretch.grid].grid, side: stretch.side }.nodes();
-            nodes[stretch.nodes(nodes.len())]
-                .iter()
-                .map(|&x| norm(velocity(x, time)))
-                .reduce(f64::max)
+            let points = fluid.grids[stretch.grid].points(stretch);
+            points.into_iter().map(|x| norm(velocity(x, time))).reduce(f64::max)
         });
         of_side.fold(0.0, f64::max)
     };

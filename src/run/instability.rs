@@ -19,7 +19,7 @@ impl Mode {
     /// If it grows by a `least` factor in so many `steps`.
     fn of(case: &Case, steps: u64, least: f64) -> Option<Self> {
         let numbers = case.simulation().ok()?.numbers();
-        let mode = Self(Verdict::of(&case.problem(), &numbers).ok()??);
+        let mode = Self(case.local_verdict(&numbers).ok()??);
         (!mode.0.is_stable() && steps as f64 * mode.rate() > least.ln()).then_some(mode)
     }
 

@@ -44,7 +44,7 @@ use crate::case::Case;
 use crate::diagnosis::suggest;
 use crate::error::Error;
 use crate::formats::WriteError;
-use crate::input::CaseError;
+use crate::input::{CaseError, Key};
 use crate::message::shortened;
 use crate::plot::pictures::failure_figure;
 use crate::solver::{Failure, Solver};
@@ -128,6 +128,14 @@ impl Run {
         let (started, case) = (Instant::now(), case.with_fresh_controls()?);
         let simulation = case.solver()?;
         let probes = case.place_probes(&*simulation)?;
+        if case.output().slice.is_some()
+            && case.output().pictured(&simulation.snapshot()).blocks.is_empty()
+        {
+            let key = Key::new("output").at("slice");
+            return Err(
+                case.explain(key.fault("misses every grid", "move it inside, or remove it"))
+            );
+        }
         Ok(Self {
             settling: Settling::new(tracks::of(&case, &probes), &*simulation),
             case,

@@ -48,7 +48,11 @@ impl Probe {
                 request.medium.map_or(request.points.iter().copied().find(in_neither), outside);
             return Err(misplaced(&key, stray, request.medium));
         }
-        let offered = |q: &Quantity| in_fluid && q.is_of_fluid() || in_solid && *q != Quantity::P;
+        let in_space = request.points.iter().all(|x| x.len() == 3);
+        let offered = |q: &Quantity| {
+            (in_fluid && q.is_of_fluid() || in_solid && *q != Quantity::P)
+                && (in_space || !q.name().contains('z'))
+        };
         let all = || Quantity::ALL.into_iter().filter(offered).collect();
         let quantities: Vec<Quantity> = request.quantities.clone().unwrap_or_else(all);
         if let Some(k) = quantities.iter().position(|quantity| !offered(quantity)) {
@@ -72,6 +76,10 @@ impl Probe {
         self.located().map(Vec::from).collect()
     }
 
+    pub(crate) fn dimension(&self) -> usize {
+        self.located().next().map_or(2, |x| x.len())
+    }
+
     fn located(&self) -> impl Iterator<Item = Components> {
         let height = |index: usize| self.heights.get(index).copied().flatten();
         self.points
@@ -80,7 +88,8 @@ impl Probe {
             .map(move |(index, &x)| x.into_iter().chain(height(index)).collect())
     }
 
-    /// The names of what it records: some of `ux`, `uy`, `vx`, `vy`, `p`, `sxx`, `sxy`, `syy`.
+    /// The names of what it records: some of `ux`, `uy`, `vx`, `vy`, `p`, `sxx`, `sxy`, `syy`,
+    /// and in three dimensions `uz`, `vz`, `sxz`, `syz`, `szz`.
     pub fn quantities(&self) -> Vec<&'static str> {
         self.quantities.iter().map(|quantity| quantity.name()).collect()
     }
@@ -131,15 +140,29 @@ fn misplaced(key: &Key, stray: Option<Components>, medium: Option<ProbeMedium>) 
 }
 
 impl Quantity {
-    const ALL: [Self; 8] =
-        [Self::Ux, Self::Uy, Self::Vx, Self::Vy, Self::P, Self::Sxx, Self::Sxy, Self::Syy];
+    const ALL: [Self; 13] = [
+        Self::Ux,
+        Self::Uy,
+        Self::Uz,
+        Self::Vx,
+        Self::Vy,
+        Self::Vz,
+        Self::P,
+        Self::Sxx,
+        Self::Sxy,
+        Self::Sxz,
+        Self::Syy,
+        Self::Syz,
+        Self::Szz,
+    ];
 
     fn name(self) -> &'static str {
-        ["ux", "uy", "vx", "vy", "p", "sxx", "sxy", "syy"][self as usize]
+        ["ux", "uy", "vx", "vy", "p", "sxx", "sxy", "syy", "uz", "vz", "sxz", "syz", "szz"]
+            [self as usize]
     }
 
     fn is_of_fluid(self) -> bool {
-        matches!(self, Self::Vx | Self::Vy | Self::P)
+        matches!(self, Self::Vx | Self::Vy | Self::Vz | Self::P)
     }
 
     fn of(self, fluid: Option<FluidSample>, solid: Option<SolidSample>) -> Option<f64> {
@@ -149,6 +172,11 @@ impl Quantity {
             Self::Uy => solid?.displacement[1],
             Self::Vx => velocity?[0],
             Self::Vy => velocity?[1],
+            Self::Uz => solid?.displacement[2],
+            Self::Vz => velocity?[2],
+            Self::Sxz => solid?.stress[2],
+            Self::Syz => solid?.stress[4],
+            Self::Szz => solid?.stress[5],
             Self::P => fluid?.pressure,
             Self::Sxx => solid?.stress[0],
             Self::Sxy => solid?.stress[1],

@@ -101,7 +101,7 @@ impl Fields {
                 "an array of the fields is missing or misshapen; draw them as a run gave them",
             )
         })?;
-        Ok(Picture::new("fields", charts::field_figure(case, &snapshot.structured())))
+        Ok(Picture::new("fields", charts::field_figure(case, &snapshot)))
     }
 }
 

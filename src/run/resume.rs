@@ -132,7 +132,7 @@ fn difference(stored: &str, case: &Case) -> Option<String> {
         return Some(format!("it has the coupling{then}, and this run the coupling{now}"));
     }
     // Both are read by this program, so that keys added since the checkpoint make no difference.
-    let end = case.problem().time.end;
+    let end = case.time().end;
     let physics = |case: &Case| Ok::<_, CaseError>(case.set("time.end", end)?.fingerprint());
     let stored = Case::from_text("the checkpoint's case", stored).and_then(|case| physics(&case));
     let (stored, given) = match (stored, physics(case)) {

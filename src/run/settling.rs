@@ -58,7 +58,7 @@ impl Signals {
             .saturating_sub(1);
         let ranges: Vec<_> = self.columns.iter().map(|list| range(&list[first..])).collect();
         let kind = |name: &str| match self.track {
-            Track::Force(_) => u8::from(name == "torque"),
+            Track::Force(_) => u8::from(name.starts_with("torque")),
             _ => name.as_bytes()[0],
         };
         let behaviour = |(k, &name): (usize, &&'static str)| {

@@ -8,10 +8,12 @@ use crate::diagnosis::Diagnosis;
 use crate::exact::Accuracy;
 use crate::geometry::Sketch;
 use crate::input::CaseError;
-use crate::problem::{Coupling, Problem};
+use crate::problem::{AnyProblem, Coupling, Problem, with_problem};
 use crate::rivals::Galerkin;
 use crate::simulation::{SetupError, Simulation, with_fallbacks};
-use crate::solver::Solver;
+use crate::solver::{Numbers, Solver};
+use crate::stability::local::Verdict;
+use crate::stability::spectrum::SpectrumError;
 
 impl Case {
     /// The case at t = 0, with the coupling that it names.
@@ -30,18 +32,19 @@ impl Case {
                 ["is not a finite-difference scheme, which this needs", "use \"amp\""].into(),
             ));
         }
-        self.start(self.problem())
+        self.start(self.any_problem().clone())
     }
 
     /// The problem, if its time step is a fixed sequence of finite-difference stages.
-    pub(crate) fn linear_step_problem(&self) -> Result<Problem<2>, CaseError> {
-        let problem = self.problem();
-        if self.galerkin().is_some() || problem.sub_iterations.is_some() {
+    pub(crate) fn linear_step_problem(&self) -> Result<&AnyProblem, CaseError> {
+        let problem = self.any_problem();
+        if self.galerkin().is_some() || with_problem!(problem, own => own.sub_iterations.is_some())
+        {
             return Err(
                 self.refuse(["cannot be analysed", "use \"amp\", \"tp\" or \"atp\""].into())
             );
         }
-        SetupError::check_supported(&problem)
+        with_problem!(problem, own => SetupError::check_supported(own))
             .map_err(|error| self.cannot_run(error.diagnosis()))?;
         Ok(problem)
     }
@@ -51,7 +54,8 @@ impl Case {
         let Some((method, dt)) = self.galerkin() else {
             return Ok(self.simulation()?.into_solver());
         };
-        let mut problem = self.problem();
+        let scheme = format!("the scheme \"{}\"", self.scheme_name());
+        let mut problem = self.in_plane(&scheme, "set coupling.scheme = \"amp\"")?.clone();
         let capped = |dt: f64| problem.time.max_dt.map_or(dt, |most| dt.min(most));
         problem.time.dt = problem.time.dt.or(dt.map(capped));
         let mut solver = Galerkin::new(&problem, method).map_err(|why| self.cannot_run(why))?;
@@ -85,7 +89,9 @@ impl Case {
         coupling: impl Coupling + 'static,
     ) -> Result<Simulation, CaseError> {
         let coupling = Arc::new(coupling);
-        self.start(with_fallbacks(Problem { coupling, sub_iterations: None, ..self.problem() }))
+        self.start(with_problem!(self.any_problem(), own => {
+            with_fallbacks(Problem { coupling, sub_iterations: None, ..own.clone() }).into()
+        }))
     }
 
     /// The case's probes in the order of their names. Call it before the first step.
@@ -94,7 +100,7 @@ impl Case {
     }
 
     pub(crate) fn place_probes(&self, simulation: &dyn Solver) -> Result<Vec<Probe>, CaseError> {
-        let linearised = self.problem().linearised;
+        let linearised = with_problem!(self.any_problem(), own => own.linearised);
         let place = |request| Probe::place(request, simulation, linearised);
         let placed: Result<_, _> = self.probe_requests().iter().map(place).collect();
         placed.map_err(|fault| self.explain(fault))
@@ -105,7 +111,15 @@ impl Case {
         self.exact().map(|exact| exact.accuracy(&simulation.snapshot()))
     }
 
-    fn start(&self, problem: Problem<2>) -> Result<Simulation, CaseError> {
+    /// The verdict of the local problems, which are those of the plane.
+    pub(crate) fn local_verdict(
+        &self,
+        numbers: &Numbers,
+    ) -> Result<Option<Verdict>, SpectrumError> {
+        self.any_problem().plane().map_or(Ok(None), |problem| Verdict::of(problem, numbers))
+    }
+
+    fn start(&self, problem: AnyProblem) -> Result<Simulation, CaseError> {
         let mut simulation =
             Simulation::new(problem).map_err(|error| self.explain_setup(&error))?;
         self.instruct_watch(simulation.solver_mut());
@@ -119,7 +133,8 @@ impl Case {
             (_, Err(unconnected)) => unconnected,
             (SetupError::Folded { grid, place }, Ok(mut cuts)) => {
                 cuts.retain(|cut| cut.grid.name == *grid);
-                let sketch = Sketch::at([place[0], place[1]]).grids(cuts);
+                let sketch =
+                    (self.dimension() == 2).then(|| Sketch::at([place[0], place[1]]).grids(cuts));
                 self.blame_grid(grid, &diagnosis.cause, &diagnosis.remedy, sketch)
             }
             _ => CaseError::new(diagnosis.cause, diagnosis.remedy),

@@ -10,7 +10,7 @@ use super::{Run, instability};
 use crate::case::Case;
 use crate::exact::{Accuracy, Norms};
 use crate::input::CaseError;
-use crate::problem::Stepper;
+use crate::problem::{Stepper, with_problem};
 use crate::snapshot::{Block, Medium, Snapshot};
 use crate::solver::{Failure, Solver};
 
@@ -55,12 +55,11 @@ impl Study {
         }
         // Beside an implicit solid the step need not fall with the spacing, and would hide the order.
         let coarsest =
-            cases.first().map_or(0.0, |(n, case)| case.problem().time.resolution / f64::from(*n));
+            cases.first().map_or(0.0, |(n, case)| case.time().resolution / f64::from(*n));
         for (n, level) in &mut cases {
-            let problem = level.problem();
-            let is_implicit = problem.solids.iter().any(|solid| solid.is_implicit);
-            if is_implicit && problem.time.dt.is_none() {
-                let resolution = problem.time.resolution.max(coarsest * f64::from(*n));
+            let is_implicit = with_problem!(level.any_problem(), own => own.solids.iter().any(|solid| solid.is_implicit));
+            if is_implicit && level.time().dt.is_none() {
+                let resolution = level.time().resolution.max(coarsest * f64::from(*n));
                 *level = level.set("time.resolution", resolution)?;
             }
         }
@@ -68,7 +67,7 @@ impl Study {
         let mut stepper = None;
         for (_, case) in cases.iter_mut().rev() {
             let chosen = Run::set_up(case)?.simulation().numbers().map(|numbers| numbers.stepper);
-            stepper = stepper.or(case.problem().fluid.and(chosen));
+            stepper = stepper.or(chosen.filter(|_| case.any_problem().has_fluid()));
             if let Some(stepper) = stepper {
                 *case = case.set("fluid.stepper", stepper.name())?;
             }
@@ -149,17 +148,13 @@ pub(crate) fn orders(levels: &[StudyLevel]) -> [Option<f64>; 5] {
     })
 }
 
-fn cells(case: &Case) -> Vec<usize> {
-    case.grids().iter().flat_map(|grid| grid.cells).collect()
-}
-
 fn check_refinement(
     coarse: &(u32, Case),
     fine: &(u32, Case),
     nested: bool,
 ) -> Result<(), CaseError> {
     let levels = format!("n = {} and n = {}", coarse.0, fine.0);
-    let [coarse, fine] = [coarse, fine].map(|(_, case)| cells(case));
+    let [coarse, fine] = [coarse, fine].map(|(_, case)| case.cells().concat());
     if coarse == fine {
         let remedy = "write the grids' cells in terms of n, such as cells = [\"2*n\", \"n\"]";
         return Err(CaseError::new(format!("{levels} give the same grids"), remedy));
@@ -182,8 +177,8 @@ fn restrict(fine: &Snapshot, coarse: &Snapshot) -> Snapshot {
 }
 
 fn is_composite(case: &Case) -> bool {
-    let problem = case.problem();
-    case.grids().len() > problem.fluid.iter().count() + problem.solids.len()
+    let problem = case.any_problem();
+    case.cells().len() > usize::from(problem.has_fluid()) + problem.solid_names().len()
 }
 
 /// The solution of `fine` at the nodes of `coarse`. Those that lie outside it become unused.

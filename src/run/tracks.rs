@@ -68,7 +68,24 @@ const HISTORY: [&str; 7] = [
     "fluid_volume",
     "net_inflow",
 ];
-const FORCE: [&str; 7] = ["x", "y", "pressure_x", "pressure_y", "viscous_x", "viscous_y", "torque"];
+pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
+/// A force's columns: the whole, the pressure's and the viscous part, and the torque.
+const PLANE_FORCE: &[&str] =
+    &["x", "y", "pressure_x", "pressure_y", "viscous_x", "viscous_y", "torque"];
+const SPACE_FORCE: &[&str] = &[
+    "x",
+    "y",
+    "z",
+    "pressure_x",
+    "pressure_y",
+    "pressure_z",
+    "viscous_x",
+    "viscous_y",
+    "viscous_z",
+    "torque_x",
+    "torque_y",
+    "torque_z",
+];
 
 pub(super) fn of(case: &Case, probes: &[Probe]) -> Vec<Track> {
     let history = case.output().history.then_some(Track::History);
@@ -116,9 +133,12 @@ impl Track {
     pub fn columns(&self) -> Vec<&'static str> {
         match self {
             Self::History => HISTORY.to_vec(),
-            Self::Probe(probe) if probe.is_line => [vec!["x", "y"], probe.quantities()].concat(),
+            Self::Probe(probe) if probe.is_line => {
+                [&AXES[..probe.dimension()], &probe.quantities()].concat()
+            }
             Self::Probe(probe) => probe.quantities(),
-            Self::Force(_) => FORCE.to_vec(),
+            Self::Force(force) if force.dimension == 2 => PLANE_FORCE.to_vec(),
+            Self::Force(_) => SPACE_FORCE.to_vec(),
             Self::Control(..) => vec!["value"],
         }
     }
@@ -139,13 +159,13 @@ impl Track {
             Self::History => history(simulation).to_vec(),
             Self::Probe(probe) => {
                 let quantities = probe.read(simulation);
-                let row = |(index, place): (usize, &[f64; 2])| {
-                    let place = probe.is_line.then_some(*place).into_iter().flatten();
+                let row = |(index, place): (usize, Vec<f64>)| {
+                    let place = probe.is_line.then_some(place).into_iter().flatten();
                     place.chain(quantities.iter().map(move |values| values[index]))
                 };
-                probe.points.iter().enumerate().flat_map(row).collect()
+                probe.coordinates().into_iter().enumerate().flat_map(row).collect()
             }
-            Self::Force(force) => force_parts(force, simulation).to_vec(),
+            Self::Force(force) => force_parts(force, simulation),
             Self::Control(_, control) => vec![control.value(simulation.time())],
         }
     }
@@ -164,17 +184,19 @@ fn history(simulation: &dyn Solver) -> [f64; HISTORY.len()] {
     ]
 }
 
-fn force_parts(force: &Force, simulation: &dyn Solver) -> [f64; FORCE.len()] {
-    let (mut pressure, mut viscous, mut moments) = ([0.0; 2], [0.0; 2], Moments::default());
+fn force_parts(force: &Force, simulation: &dyn Solver) -> Vec<f64> {
+    let (mut pressure, mut viscous, mut moments) =
+        (vec![0.0; force.dimension], vec![0.0; force.dimension], Moments::default());
     for &surface in &force.sides {
         let integrals = simulation.integrals(surface);
         moments.add(&integrals.moments);
-        for axis in 0..2 {
+        for axis in 0..force.dimension {
             pressure[axis] += force.scale * integrals.pressure_force[axis];
             viscous[axis] += force.scale * integrals.viscous_force[axis];
         }
     }
-    let ([px, py], [vx, vy]) = (pressure, viscous);
-    let torque = moments.torque(force.about.unwrap_or_else(|| moments.centre()))[2];
-    [px + vx, py + vy, px, py, vx, vy, force.scale * torque]
+    let whole = pressure.iter().zip(&viscous).map(|(p, v)| p + v).collect();
+    let torque = moments.torque(force.about.unwrap_or_else(|| moments.centre()));
+    let about_axes = torque[if force.dimension == 2 { 2.. } else { 0.. }].iter();
+    [whole, pressure, viscous, about_axes.map(|part| force.scale * part).collect()].concat()
 }

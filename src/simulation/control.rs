@@ -52,12 +52,16 @@ pub(super) const ELASTIC_WAVES: &str = "the elastic waves";
 
 /// N where no elastic waves limit the step.
 fn sweep_steps<const D: usize>(problem: &Problem<D>) -> f64 {
-    let fluid = problem.fluid.iter().flat_map(|fluid| &fluid.grids).map(|part| &part.grid);
-    let solids = problem.solids.iter().flat_map(|solid| &solid.grids).map(|part| &part.grid);
-    let on_grid = fluid.chain(solids).map(|grid| grid.cells.iter().product::<usize>());
+    let on_grid = problem.grids().map(|grid| grid.cells.iter().product::<usize>());
     // A triangle holds three elements of four cells each.
     let meshes = problem.solids.iter().flat_map(|solid| &solid.mesh);
-    let count = on_grid.chain(meshes.map(|mesh| 12 * mesh.triangles.len())).next().unwrap_or(1);
+    let in_space =
+        problem.solids.iter().flat_map(|solid| &solid.cells).map(|cells| cells.mesh.points.len());
+    let count = on_grid
+        .chain(meshes.map(|mesh| 12 * mesh.triangles.len()))
+        .chain(in_space)
+        .next()
+        .unwrap_or(1);
     let cells = (count as f64).powf(1.0 / D as f64);
     (problem.time.resolution / problem.time.cfl.min(1.0)).max(cells / problem.time.cfl)
 }

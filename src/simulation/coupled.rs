@@ -318,7 +318,13 @@ impl<const D: usize> Coupled<D> {
     pub fn update_derived(&mut self) {
         self.solids.iter_mut().for_each(|solid| solid.complete_level());
         self.fluid.iter_mut().for_each(Fluid::complete_level);
-        self.fluid.iter_mut().for_each(Fluid::update_grid_velocity);
+        if let Some(fluid) = &mut self.fluid {
+            for interface in self.interfaces.iter_mut().filter(|side| D == 3 && side.is_implicit) {
+                interface.read_solid(&*self.solids[interface.spec.solid], Level::Now);
+                interface.send_trace(fluid);
+            }
+            fluid.update_grid_velocity();
+        }
         self.plan_step();
     }
 
@@ -422,7 +428,7 @@ impl<const D: usize> Coupled<D> {
                 z_p,
                 z_s,
                 normal_spacing: boundary.spacing,
-                tangential_spacing: boundary.area(),
+                tangential_spacing: if D == 2 { boundary.area() } else { boundary.area().sqrt() },
             });
         }
         numbers

@@ -92,8 +92,6 @@ impl SetupError {
             ]
         } else if problem.coupling.fluid_impedance(UNIT_SCALES) == 0.0 {
             ["an implicit solid needs a fluid impedance", "make coupling.c_am positive"]
-        } else if D != 2 {
-            ["an implicit solid's interface must be a curve", "use an explicit solid"]
         } else {
             return Ok(());
         };

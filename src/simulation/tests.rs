@@ -124,6 +124,7 @@ impl Piston {
             initial_pressure: Some(pressure),
         };
         let solid = SolidSpec {
+            cells: None,
             name: "piston".into(),
             material: self.0,
             grids: vec![SolidGrid {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ndarray::{Array2, ArrayD, ArrayViewD, Axis, Slice};
+use ndarray::{Array2, ArrayD, ArrayViewD, Axis};
 
 use super::{Block, Cells, Medium, Snapshot};
 
@@ -18,14 +18,14 @@ pub struct Fields {
 
 /// The arrays of one grid, or of one region of a mesh.
 ///
-/// On a grid they are indexed `[j, i]`, and on a mesh `[cell, corner]`. A vector or a tensor has one
+/// On a grid they are indexed `[j, i]` or `[k, j, i]`, and on a mesh `[cell, corner]`. A vector or a tensor has one
 /// more index, for its component.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct GridFields {
     /// The grid's name in the case, made safe as a file name.
     pub name: String,
-    /// Whether it is a mesh of triangles.
+    /// Whether it is a mesh of triangles or tetrahedra.
     pub is_mesh: bool,
     /// False at the nodes in a hole of overlapping grids, where the values mean nothing.
     pub used: ArrayD<bool>,
@@ -82,21 +82,23 @@ impl GridFields {
         }
     }
 
-    /// The mesh, if this grid is the strip as which [`Snapshot::structured`] lays triangles out.
+    /// The mesh, if this grid is the strip as which [`Snapshot::structured`] lays cells out.
     pub(crate) fn unstripped(self) -> Self {
-        fn corners<T: Copy>(array: ArrayD<T>) -> ArrayD<T> {
-            let shape = [&[array.shape()[0] / 3, 6], &array.shape()[2..]].concat();
-            let cells = array.to_shape(shape).expect("a triangle takes three rows of two");
-            cells.slice_axis(Axis(1), Slice::from(..3)).as_standard_layout().into_owned()
+        fn corners<T: Copy>(array: ArrayD<T>, axes: usize) -> ArrayD<T> {
+            let shape = [&[array.shape()[0] / 3, 3 << (axes - 1)], &array.shape()[axes..]].concat();
+            let cells = array.to_shape(shape).expect("a cell takes three layers");
+            cells.select(Axis(1), &[0, 1, 2, 4][..=axes]).as_standard_layout().into_owned()
         }
-        let is_strip = matches!(self.used.shape(), [rows, 2] if rows % 3 == 0)
-            && self.used.iter().enumerate().all(|(node, &used)| used == (node % 6 < 4))
+        let (axes, layer) = (self.used.ndim(), 1 << self.used.ndim().saturating_sub(1));
+        let is_strip = matches!(self.used.shape(), [rows, 2] | [rows, 2, 2] if rows % 3 == 0)
+            && self.used.iter().enumerate().all(|(node, &used)| used == (node / layer % 3 < 2))
             && self.arrays.values().all(|array| array.shape().starts_with(self.used.shape()));
         if !is_strip {
             return self;
         }
-        let arrays = self.arrays.into_iter().map(|(name, array)| (name, corners(array))).collect();
-        Self { name: self.name, is_mesh: true, used: corners(self.used), arrays }
+        let arrays =
+            self.arrays.into_iter().map(|(name, array)| (name, corners(array, axes))).collect();
+        Self { name: self.name, is_mesh: true, used: corners(self.used, axes), arrays }
     }
 
     fn block(&self, body: usize) -> Option<Block> {

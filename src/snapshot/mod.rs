@@ -5,6 +5,7 @@ mod block;
 mod components;
 mod fields;
 mod gather;
+mod section;
 mod structured;
 mod weld;
 
@@ -13,4 +14,5 @@ pub(crate) use block::{Block, Cells, Medium, Snapshot};
 pub(crate) use components::Components;
 pub use fields::{Fields, GridFields};
 pub(crate) use gather::Gather;
+pub(crate) use section::{Plane, TETRAHEDRA};
 pub(crate) use weld::Weld;

@@ -23,12 +23,18 @@ impl Snapshot {
 impl Block {
     /// Triangles as a structured block two nodes wide. Each takes three rows: two of its corners, the
     /// third twice, and an unused row that hides the cells between it and the next.
-    fn strip(&self, triangles: &Array2<usize>) -> Self {
-        let corners =
-            |row: ndarray::ArrayView1<usize>| [0, 1, 2, 2, 2, 2].map(|corner| row[corner]);
-        let nodes: Vec<usize> = triangles.rows().into_iter().flat_map(corners).collect();
-        let mut strip = self.select(&nodes, Cells::Structured(vec![3 * triangles.nrows(), 2]));
-        for unused in (0..nodes.len()).filter(|node| node % 6 >= 4) {
+    /// Tetrahedra take three layers likewise: a face, the fourth corner, and an unused one.
+    fn strip(&self, cells: &Array2<usize>) -> Self {
+        let (order, across): (&[usize], &[usize]) = match cells.ncols() {
+            3 => (&[0, 1, 2, 2, 2, 2], &[2]),
+            _ => (&[0, 1, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3], &[2, 2]),
+        };
+        let rows = cells.rows().into_iter();
+        let nodes: Vec<usize> =
+            rows.flat_map(|row| order.iter().map(move |&corner| row[corner])).collect();
+        let mut strip =
+            self.select(&nodes, Cells::Structured([&[3 * cells.nrows()], across].concat()));
+        for unused in (0..nodes.len()).filter(|node| 3 * (node % order.len()) >= 2 * order.len()) {
             for (_, mut field) in strip.fields_mut() {
                 field.index_axis_mut(Axis(0), unused).fill(0.0);
             }

@@ -4,8 +4,9 @@
 //! fluid answers, and commits it. Until then the current level stays as it is, so a step that fails
 //! or is too long can be taken again.
 
-use crate::grid::Side;
+use crate::fluid::Course;
 use crate::grid::stored::{StateRole, Stored};
+use crate::grid::{Side, SideNodes};
 use crate::problem::{CoupledSolve, SolidSpec, SurfaceLoad};
 use crate::snapshot::Block;
 use crate::solver::health::{Budget, Deformation};
@@ -102,8 +103,10 @@ pub(crate) enum Wetting<const D: usize> {
     /// Along a side of one of its grids. An implicit solid is told the side's parameter at each of
     /// them, both ends included.
     Side { grid: usize, side: Side, parameters: Vec<f64> },
-    /// On an implicit solid's boundary, or within a cell of it; and whether they close a loop.
-    Points(Vec<WetPoint<D>>, bool),
+    /// In space, on a side of an implicit solid's one grid.
+    Face(Side, SideNodes<D>),
+    /// On an implicit solid's boundary, or within a cell of it, with the directions along which they lie.
+    Points(Vec<WetPoint<D>>, Vec<Course>),
 }
 
 pub(crate) struct WetPoint<const D: usize> {

@@ -4,8 +4,9 @@
 //! there reaches the solid with its force and its torque.
 
 use super::shape::Shape;
-use crate::grid::tensor::{dot, minus, vector};
-use crate::mesh::Place;
+use crate::grid::Side;
+use crate::grid::tensor::{add_scaled, dot, minus, vector};
+use crate::mesh::{Place, QuadraticCell};
 use crate::problem::SolidSide;
 
 /// The intervals of a face between the points from which the nearest is taken.
@@ -22,20 +23,33 @@ pub(super) struct Extension<'a, const D: usize> {
     is_given: Vec<bool>,
 }
 
+/// The nodes of a side, drawn toward its centre so that no other element shares them.
+fn within_side<const D: usize>(element: &QuadraticCell<D>, side: Side) -> Vec<[f64; D]> {
+    let nodes: Vec<_> =
+        element.own_side_nodes(side).map(|own| element.node_coordinates(own)).collect();
+    let centre =
+        nodes.iter().fold([0.0; D], |sum, &xi| add_scaled(sum, (nodes.len() as f64).recip(), xi));
+    nodes.into_iter().map(|xi| add_scaled(centre, 2.0 / 3.0, minus(xi, centre))).collect()
+}
+
 impl<'a, const D: usize> Extension<'a, D> {
     pub fn new(shape: &'a Shape<D>) -> Self {
         let (mut rim, mut is_given) = (Vec::new(), vec![false; shape.mesh.points.len()]);
         for boundary in &shape.boundaries {
             for face in &boundary.faces {
                 let element = &shape.mesh.elements[face.element];
-                for along in
-                    (0..=INTERVALS).map(|k| 2.0 * f64::from(k) / f64::from(INTERVALS) - 1.0)
-                {
-                    let xi = vector(|axis| {
-                        if axis == face.side.axis { face.side.outward() as f64 } else { along }
+                let along =
+                    (0..=INTERVALS).map(|k| {
+                        let along = 2.0 * f64::from(k) / f64::from(INTERVALS) - 1.0;
+                        vector(|axis| {
+                            if axis == face.side.axis { face.side.outward() as f64 } else { along }
+                        })
                     });
-                    rim.push((element.shapes(xi).position, (face.element, xi)));
-                }
+                let places: Vec<_> =
+                    if D == 2 { along.collect() } else { within_side(element, face.side) };
+                rim.extend(
+                    places.into_iter().map(|xi| (element.shapes(xi).position, (face.element, xi))),
+                );
                 if matches!(boundary.condition, SolidSide::Displacement(_)) {
                     element.side_nodes(face.side).for_each(|(node, _)| is_given[node] = true);
                 }
@@ -54,7 +68,12 @@ impl<'a, const D: usize> Extension<'a, D> {
                 .expect("a body has a boundary")
                 .1
         };
-        let (index, xi) = self.shape.within(x).unwrap_or_else(nearest);
+        let foot = || {
+            let (index, xi) = nearest();
+            // In space the rim is coarse.
+            (index, if D == 2 { xi } else { self.shape.mesh.elements[index].nearest(x, xi) })
+        };
+        let (index, xi) = self.shape.within(x).unwrap_or_else(foot);
         let element = &self.shape.mesh.elements[index];
         let shapes = element.shapes(xi);
         let offset = minus(x, shapes.position);

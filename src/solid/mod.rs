@@ -3,6 +3,7 @@
 mod body;
 mod explicit;
 mod extension;
+mod face_mortar;
 mod implicit;
 mod kinematics;
 mod rigid;

@@ -3,12 +3,16 @@
 //! A solid on one grid takes that grid's nodes, and one with a mesh splits its triangles. One on
 //! overlapping grids is meshed anew within their outlines, with about their spacing.
 
+use std::sync::Arc;
+
 use crate::diagnosis::Diagnosis;
 use crate::geometry::{Point, Polyline, distance, triangulate};
 use crate::grid::tensor::{add_scaled, dot, minus, vector};
 use crate::grid::{GridSpec, Side};
-use crate::mesh::{CurvedEdges, Face, Place, Shapes, TensorCell, TensorCells, split_triangles};
-use crate::problem::{SolidMesh, SolidSide, SolidSpec};
+use crate::mesh::{
+    CurvedEdges, Face, Place, QuadraticCell, QuadraticCells, Shapes, split_triangles,
+};
+use crate::problem::{SolidCells, SolidSide, SolidSpec};
 
 /// A triangle's edge holds two quadratic faces, and so four intervals between nodes.
 const CELLS_PER_EDGE: usize = 4;
@@ -39,7 +43,7 @@ impl<const D: usize> Boundary<D> {
 }
 
 pub(super) struct Shape<const D: usize> {
-    pub mesh: TensorCells<D>,
+    pub mesh: Arc<QuadraticCells<D>>,
     pub boundaries: Vec<Boundary<D>>,
     /// The grid whose nodes are those of the elements, if there is one.
     pub grid: Option<GridSpec<D>>,
@@ -53,20 +57,27 @@ impl<const D: usize> Shape<D> {
                 "use a finer `spacing`, or round its sharpest bends",
             )
         };
-        if let Some(mesh) = &spec.mesh {
-            // An element at a sharp point may fold when its side is bent.
-            return Self::on_mesh(mesh, true)
-                .or_else(|| Self::on_mesh(mesh, false))
-                .ok_or_else(unfilled);
+        let unnamed = |(faces, condition)| Boundary { side: None, condition, faces };
+        if let Some(SolidCells { mesh, boundaries }) = spec.cells.clone() {
+            return Ok(Self {
+                mesh,
+                boundaries: boundaries.into_iter().map(unnamed).collect(),
+                grid: None,
+            });
+        } else if let Some(given) = &spec.mesh {
+            let (mesh, faces) = given.split().ok_or_else(unfilled)?;
+            let conditions = given.boundaries.iter().map(|part| part.condition.clone());
+            let boundaries = faces.into_iter().zip(conditions).map(unnamed).collect();
+            return Ok(Self { mesh: Arc::new(mesh), boundaries, grid: None });
         }
         if let [part] = &spec.grids[..] {
             let counts = spec.elements.unwrap_or(part.grid.cells.map(|cells| cells.div_ceil(2)));
             let own = GridSpec { cells: counts.map(|count| 2 * count), ..part.grid.clone() };
             let boundary = |(grid, side)| {
-                Boundary::of_side(spec, (grid, side), TensorCells::along(&own, side))
+                Boundary::of_side(spec, (grid, side), QuadraticCells::along(&own, side))
             };
             return Ok(Self {
-                mesh: TensorCells::new(&own),
+                mesh: Arc::new(QuadraticCells::new(&own)),
                 boundaries: spec.physical_sides().map(boundary).collect(),
                 grid: Some(own),
             });
@@ -126,30 +137,8 @@ impl<const D: usize> Shape<D> {
             .zip(faces)
             .map(|(&side, faces)| Boundary::of_side(spec, side, faces))
             .collect();
-        (is_whole && mesh.elements.iter().all(TensorCell::is_unfolded)).then_some(Self {
-            mesh,
-            boundaries,
-            grid: None,
-        })
-    }
-
-    /// `None` if an element is folded.
-    fn on_mesh(given: &SolidMesh<D>, is_curved: bool) -> Option<Self> {
-        let curves: Vec<_> = (given.boundaries.iter())
-            .map(|part| part.curve.as_ref().filter(|_| is_curved).map(|curve| |s| curve.at(s)))
-            .collect();
-        let edges: Vec<_> = (curves.iter().zip(&given.boundaries))
-            .map(|(curve, part)| CurvedEdges {
-                curve: curve.as_ref().map(|curve| curve as _),
-                edges: &part.edges,
-            })
-            .collect();
-        let (mesh, faces) = split_triangles(&given.points, &given.triangles, &edges);
-        let boundaries = (given.boundaries.iter().zip(faces))
-            .map(|(part, faces)| Boundary { side: None, condition: part.condition.clone(), faces })
-            .collect();
-        mesh.elements.iter().all(TensorCell::is_unfolded).then_some(Self {
-            mesh,
+        (is_whole && mesh.elements.iter().all(QuadraticCell::is_unfolded)).then_some(Self {
+            mesh: Arc::new(mesh),
             boundaries,
             grid: None,
         })
@@ -157,7 +146,7 @@ impl<const D: usize> Shape<D> {
 
     /// The place of a point of the body.
     pub fn within(&self, x: [f64; D]) -> Option<Place<D>> {
-        self.mesh.locate(x).filter(|(_, xi)| xi.iter().all(|s| s.abs() <= WITHIN))
+        self.mesh.locate(x).filter(|&place| self.mesh.reach(place) <= WITHIN)
     }
 
     /// The stride and the count of the lines of nodes across a periodic axis.

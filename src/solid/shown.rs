@@ -6,9 +6,9 @@ use super::shape::Shape;
 use crate::grid::overlap::{Fringe, Overlap, OverlapError, Status};
 use crate::grid::tensor::{add_scaled, vector};
 use crate::grid::{Geometry, GridSpec, Node};
-use crate::mesh::{Place, TensorCells};
+use crate::mesh::{Place, QuadraticCells, TETRAHEDRON_PARTS};
 use crate::problem::SolidSpec;
-use crate::snapshot::{Block, Cells, Gather, Medium};
+use crate::snapshot::{Block, Cells, Gather, Medium, TETRAHEDRA};
 use crate::solver::{SolidSample, solid_block};
 
 /// A solid's grids, on whose nodes its results are shown.
@@ -49,7 +49,7 @@ impl<const D: usize> ShownGrids<D> {
     fn place(&self, shape: &Shape<D>, index: [f64; D], x: [f64; D]) -> Option<Place<D>> {
         let Some(grid) = &shape.grid else { return shape.mesh.locate(x) };
         let r = |axis: usize| index[axis] / self.specs[0].cells[axis] as f64;
-        Some(TensorCells::find(
+        Some(QuadraticCells::find(
             grid,
             vector(|axis| if grid.periodic[axis] { r(axis).rem_euclid(1.0) } else { r(axis) }),
         ))
@@ -96,7 +96,8 @@ impl<const D: usize> ShownGrids<D> {
     }
 }
 
-/// Eight triangles for each element, on nine nodes of its own, since the stress jumps between elements.
+/// Each element in eight triangles, or a tetrahedron in eight and a hexahedron in 48 tetrahedra. They
+/// have nodes of their own, since the stress jumps between elements.
 fn of_elements<const D: usize>(
     body: usize,
     name: &str,
@@ -105,16 +106,24 @@ fn of_elements<const D: usize>(
 ) -> Block {
     const TRIANGLES: [[usize; 3]; 8] =
         [[0, 1, 4], [1, 2, 4], [2, 5, 4], [5, 8, 4], [8, 7, 4], [7, 6, 4], [6, 3, 4], [3, 0, 4]];
+    let (count, is_tetrahedral) = (mesh.elements[0].nodes.len(), mesh.elements[0].is_tetrahedron());
     let node = |index: usize| {
-        let (element, own) = (index / 9, index % 9);
-        let x = mesh.points[mesh.elements[element].nodes[own]];
-        (
-            [x[0], x[1]],
-            Some(sample((element, vector(|axis| [own % 3, own / 3][axis] as f64 - 1.0)))),
-        )
+        let (element, own) = (&mesh.elements[index / count], index % count);
+        (element.point(own), Some(sample((index / count, element.node_coordinates(own)))))
     };
-    let nodes: Vec<_> = (0..9 * mesh.elements.len()).map(node).collect();
-    let corner = |(cell, k): (usize, usize)| 9 * (cell / 8) + TRIANGLES[cell % 8][k];
-    let cells = Cells::Simplices(Array2::from_shape_fn((8 * mesh.elements.len(), 3), corner));
+    let nodes: Vec<_> = (0..count * mesh.elements.len()).map(node).collect();
+    let offset = |corner: usize| corner % 2 + corner / 2 % 2 * 3 + corner / 4 * 9;
+    let each = if D == 2 || is_tetrahedral { 8 } else { 48 };
+    let corner = |(cell, k): (usize, usize)| {
+        let own = cell % each;
+        count * (cell / each)
+            + match D {
+                2 => TRIANGLES[own][k],
+                _ if is_tetrahedral => TETRAHEDRON_PARTS[own][k],
+                _ => offset(own / 6) + offset(TETRAHEDRA[own % 6][k]),
+            }
+    };
+    let cells =
+        Cells::Simplices(Array2::from_shape_fn((each * mesh.elements.len(), D + 1), corner));
     solid_block(name, body, cells, &nodes)
 }

@@ -8,14 +8,17 @@
 //! Wohlmuth's dual ones, 2ψ_a − ψ_b on each edge. Their means are exact for a linear w at the end nodes
 //! too, but they give waves along the side a greater error in their speed.
 
+use rayon::prelude::*;
+
 use super::body::{Port, SurfacePoint, WetPoint, Wetting};
 use super::extension::Extension;
 use super::shape::Shape;
+use crate::fluid::Course;
 use crate::grid::Side;
-use crate::grid::tensor::{add_scaled, dot, minus, norm};
+use crate::grid::tensor::{add_scaled, dot, minus, norm, resized};
 use crate::linalg::{Sparse, Vector};
 use crate::mesh::{GAUSS, Shapes};
-use crate::problem::{SolidSide, SolidSpec, SurfaceLoad};
+use crate::problem::{Law, SolidSide, SolidSpec, SurfaceLoad};
 use crate::solver::health::Budget;
 
 pub(super) struct WetSurface<const D: usize> {
@@ -33,57 +36,111 @@ pub(super) fn row_times<const D: usize>(matrix: &Sparse, row: usize, field: &Vec
     matrix.row(row).fold([0.0; D], |sum, (node, weight)| add_scaled(sum, weight, at(node)))
 }
 
+/// The step to each neighbour of a point along a course, and the share of its edge in the mean about the
+/// point. An end has no such mean, unless a plane of symmetry completes it.
+fn simpson<const D: usize>(
+    course: &Course,
+    point: usize,
+    wet: &[WetPoint<D>],
+) -> Vec<(isize, f64)> {
+    let (line, last) = (course.line(point), course.nodes - 1);
+    let steps = [(line == 0, -1), (line == last, 1)].map(|(is_end, by)| match is_end {
+        true => course.is_closed.then_some(-by * (last * course.stride) as isize),
+        false => Some(by * course.stride as isize),
+    });
+    if (0..2).any(|end| steps[end].is_none() && !course.mirrors[end]) {
+        return Vec::new();
+    }
+    let length = |step| {
+        let middle =
+            amid(wet, std::slice::from_ref(course), &[point, point.wrapping_add_signed(step)]);
+        norm(minus(middle, wet[point.max(point.wrapping_add_signed(step))].position))
+    };
+    let total: f64 = steps.into_iter().flatten().map(length).sum();
+    steps.into_iter().flatten().map(|step| (step, length(step) / total)).collect()
+}
+
+/// The mean place of neighbouring points. Across the seam of a periodic course it lies after the last line.
+fn amid<const D: usize>(wet: &[WetPoint<D>], courses: &[Course], points: &[usize]) -> [f64; D] {
+    let (first, share) = (wet[points[0]].position, (points.len() as f64).recip());
+    let mean =
+        points.iter().fold(first, |x, &k| add_scaled(x, share, minus(wet[k].position, first)));
+    courses.iter().fold(mean, |x, course| {
+        let crosses = points.iter().any(|&k| course.line(k).abs_diff(course.line(points[0])) > 1);
+        if crosses { add_scaled(x, 0.5, resized(course.period)) } else { x }
+    })
+}
+
 impl<const D: usize> WetSurface<D> {
-    /// The surface must be a curve.
     pub fn new(spec: &SolidSpec<D>, shape: &Shape<D>, wetting: Wetting<D>) -> Self {
         match wetting {
             Wetting::Side { grid, side, parameters } => {
                 Self::along(spec, shape, (grid, side), &parameters)
             }
-            Wetting::Points(points, is_closed) => Self::through(shape, &points, is_closed),
+            Wetting::Face(side, nodes) => Self::on_face(&spec.grids[0], shape, side, &nodes),
+            Wetting::Points(points, _) if D == 3 && spec.law == Law::Rigid => Self::at(&points),
+            Wetting::Points(points, courses) => Self::through(shape, &points, &courses),
         }
     }
 
-    /// The fluid's own edges carry the means, by Simpson's rule, and its own areas the loads.
-    fn through(shape: &Shape<D>, wet: &[WetPoint<D>], is_closed: bool) -> Self {
-        let (extension, count) = (Extension::new(shape), wet.len());
-        let at_nodes: Vec<_> = wet.iter().map(|point| extension.weights(point.position)).collect();
-        let edge = |k: usize| {
-            let [a, b] = [k, (k + 1) % count].map(|k| wet[k].position);
-            (norm(minus(b, a)), extension.weights(add_scaled(a, 0.5, minus(b, a))))
+    /// With no rows, which a rigid body does not need.
+    fn at(wet: &[WetPoint<D>]) -> Self {
+        let point = |&WetPoint { position, normal, .. }| SurfacePoint {
+            position,
+            normal,
+            is_held: false,
+            mass: f64::INFINITY,
         };
-        let edges: Vec<_> = (0..count - usize::from(!is_closed)).map(edge).collect();
-        let (mut values, mut means, mut points) =
-            (Sparse::default(), Sparse::default(), Vec::new());
-        for (k, (own, &WetPoint { position, normal, .. })) in at_nodes.iter().zip(wet).enumerate() {
-            let beside: Vec<_> =
-                [(k + count - 1) % count, k].iter().filter_map(|&k| edges.get(k)).collect();
-            let total: f64 = beside.iter().map(|edge| edge.0).sum();
-            // An end has no mean about it.
-            let own_share = if beside.len() == 2 { 1.0 / 3.0 } else { 1.0 };
-            for &(node, weight) in own {
-                values.add(node, weight);
-                means.add(node, own_share * weight);
-            }
-            for (length, middle) in beside {
-                let share = (1.0 - own_share) * length / total;
-                middle.iter().for_each(|&(node, weight)| means.add(node, share * weight));
-            }
-            values.end_row();
-            means.end_row();
-            points.push(SurfacePoint {
-                position,
-                normal,
-                is_held: extension.is_held(own),
-                mass: f64::INFINITY,
-            });
-        }
         Self {
-            points,
-            values,
-            means,
+            points: wet.iter().map(point).collect(),
+            values: Sparse::default(),
+            means: Sparse::default(),
             port: Port::new(wet.iter().map(|point| point.area).collect()),
         }
+    }
+
+    /// The fluid's own cells carry the means, by Simpson's rule along each of the `courses`, and its own
+    /// areas the loads.
+    fn through(shape: &Shape<D>, wet: &[WetPoint<D>], courses: &[Course]) -> Self {
+        let extension = Extension::new(shape);
+        let rows = |point: usize| {
+            // Each term is a weight, and the nodes amid which it takes its value.
+            let mut terms = vec![(1.0, vec![point])];
+            for course in courses {
+                let beside = simpson(course, point, wet);
+                let own_share = if beside.is_empty() { 1.0 } else { 1.0 / 3.0 };
+                let spread = |(weight, nodes): (f64, Vec<usize>)| {
+                    let toward = |&(step, share): &(isize, f64)| {
+                        let next = nodes.iter().map(|node| node.wrapping_add_signed(step));
+                        (
+                            weight * (1.0 - own_share) * share,
+                            nodes.iter().copied().chain(next).collect(),
+                        )
+                    };
+                    let middles: Vec<_> = beside.iter().map(toward).collect();
+                    [(weight * own_share, nodes)].into_iter().chain(middles)
+                };
+                terms = terms.into_iter().flat_map(spread).collect();
+            }
+            let value = |(weight, nodes): (f64, Vec<usize>)| {
+                (weight, extension.weights(amid(wet, courses, &nodes)))
+            };
+            terms.into_iter().map(value).collect::<Vec<_>>()
+        };
+        let rows: Vec<_> = (0..wet.len()).into_par_iter().map(rows).collect();
+        let mut surface = Self::at(wet);
+        for (point, terms) in surface.points.iter_mut().zip(rows) {
+            point.is_held = extension.is_held(&terms[0].1);
+            terms[0].1.iter().for_each(|&(node, weight)| surface.values.add(node, weight));
+            for (share, weights) in terms {
+                weights
+                    .into_iter()
+                    .for_each(|(node, weight)| surface.means.add(node, share * weight));
+            }
+            surface.values.end_row();
+            surface.means.end_row();
+        }
+        surface
     }
 
     fn along(

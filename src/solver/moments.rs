@@ -1,6 +1,8 @@
 //! The torque on a surface, and the surface's centre.
 
-use crate::grid::tensor::{add_scaled, dot, matrix, minus, norm, scaled, trace, vector};
+use crate::grid::tensor::{
+    add_scaled, cross, dot, matrix, minus, norm, resized, scaled, trace, vector,
+};
 
 /// A surface is closed if its area vectors add up to less than this share of its area, and their
 /// first moments are as near to those of a volume. The rule on a coarse outline leaves about 1e-3.
@@ -22,14 +24,6 @@ pub(crate) struct Moments {
     weighted_place: Point,
 }
 
-fn in_space<const D: usize>(a: [f64; D]) -> Point {
-    vector(|k| a.get(k).copied().unwrap_or(0.0))
-}
-
-fn cross(a: Point, b: Point) -> Point {
-    vector(|k| a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3])
-}
-
 impl Moments {
     /// For a scheme that cannot tell the torque, which is then reported as missing.
     pub fn unknown() -> Self {
@@ -37,15 +31,15 @@ impl Moments {
     }
 
     pub fn add_area<const D: usize>(&mut self, x: [f64; D], normal: [f64; D], area: f64) {
-        let (x, normal) = (in_space(x), scaled(in_space(normal), area));
+        let (x, normal) = (resized(x), scaled(resized(normal), area));
         let spread = matrix(|i, j| x[i] * normal[j]);
         let (place, weighted_place) = (scaled(x, area), scaled(x, dot(x, normal)));
         self.add(&Self { area, place, normal, spread, weighted_place, ..Self::default() });
     }
 
     pub fn add_force<const D: usize>(&mut self, x: [f64; D], force: [f64; D]) {
-        self.force = add_scaled(self.force, 1.0, in_space(force));
-        self.torque = add_scaled(self.torque, 1.0, cross(in_space(x), in_space(force)));
+        self.force = add_scaled(self.force, 1.0, resized(force));
+        self.torque = add_scaled(self.torque, 1.0, cross(resized(x), resized(force)));
     }
 
     /// A torque about z with no force.
@@ -84,7 +78,7 @@ impl Moments {
     }
 
     pub fn torque<const D: usize>(&self, about: [f64; D]) -> Point {
-        minus(self.torque, cross(in_space(about), self.force))
+        minus(self.torque, cross(resized(about), self.force))
     }
 }
 

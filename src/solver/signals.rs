@@ -1,9 +1,11 @@
 //! The data that act during a run, each read at a few places as a function of time.
 
-use crate::grid::{GridSpec, Side, side_indices};
+use crate::grid::tensor::resized;
+use crate::grid::{GridSpec, Side};
 use crate::mesh::Region;
 use crate::problem::{
-    Boundary, FluidSide, Freedom, MeshSpec, Problem, ScalarData, SolidSide, SurfaceLoad, VectorData,
+    Boundary, FluidSide, Freedom, MeshSpec, Problem, ScalarData, SolidCells, SolidSide, Stretch,
+    SurfaceLoad, VectorData,
 };
 
 /// Multiples of it never repeat, so samples that are offset by them alias no frequency.
@@ -43,13 +45,10 @@ fn places<const D: usize>(grid: &GridSpec<D>, side: Option<Side>) -> Vec<[f64; D
     (0..count).map(place).collect()
 }
 
-/// A few of a list of points in the plane, evenly spread over the list.
-fn some_of<const D: usize>(points: Vec<[f64; 2]>) -> Vec<[f64; D]> {
+/// A few of a list of points, evenly spread over the list.
+fn some_of<const D: usize, const N: usize>(points: Vec<[f64; N]>) -> Vec<[f64; D]> {
     let count = points.len().min(VOLUME_PLACES);
-    let point = |k: usize| points[(2 * k + 1) * points.len() / (2 * count)];
-    (0..count)
-        .map(|k| std::array::from_fn(|axis| point(k).get(axis).copied().unwrap_or(0.0)))
-        .collect()
+    (0..count).map(|k| resized(points[(2 * k + 1) * points.len() / (2 * count)])).collect()
 }
 
 struct Signals<const D: usize>(Vec<Signal>);
@@ -133,11 +132,9 @@ pub(super) fn signals<const D: usize>(problem: &Problem<D>, with_forces: bool) -
                 signals.fluid_side(condition, &places(&part.grid, Some(side)));
                 continue;
             };
-            let nodes: Vec<_> =
-                side_indices(part.grid.cells, side).map(|k| part.grid.point(k)).collect();
             for piece in pieces {
-                let points = nodes[piece.nodes.clone()].iter().map(|x| [x[0], x[1]]);
-                signals.fluid_side(&piece.condition, &some_of(points.collect()));
+                let points = part.points(Stretch::new(0, side, piece.nodes.clone()));
+                signals.fluid_side(&piece.condition, &some_of(points));
             }
         }
     }
@@ -158,6 +155,16 @@ pub(super) fn signals<const D: usize>(problem: &Problem<D>, with_forces: bool) -
         for boundary in &mesh.boundaries {
             let points = boundary.edges.iter().flatten().map(|&k| mesh.points[k]);
             signals.solid_side(&boundary.condition, &some_of(points.collect()));
+        }
+    }
+    for (solid, SolidCells { mesh, boundaries }) in
+        problem.solids.iter().filter_map(|solid| Some((solid, solid.cells.as_ref()?)))
+    {
+        if with_forces {
+            signals.vector(&solid.force, &some_of(mesh.points.clone()));
+        }
+        for (faces, condition) in boundaries {
+            signals.solid_side(condition, &some_of(mesh.points_on(faces)));
         }
     }
     problem

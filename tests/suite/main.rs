@@ -28,6 +28,8 @@ mod restart;
 mod results;
 mod rigid_body;
 mod schemes;
+mod space_files;
+mod space_flows;
 mod spectrum_methods;
 mod stability_commands;
 mod support;

@@ -54,7 +54,7 @@ fn a_faulty_mesh_file_is_refused_at_its_line() {
         (241, "151 2 2 2 2 33 23", "line ends"),
         (241, "151 2 2 2 2 33 23 23", "no area"),
         (241, "151 2 2 0 2 33 23 73", "Physical Surface"),
-        (241, "151 4 2 2 2 33 23 73 1", "gmsh -2"),
+        (241, "151 7 2 2 2 33 23 73 1 2", "a prism or a pyramid"),
         (241, "151 21 2 2 2 33 23 73 1 2 3", "order above two"),
     ];
     for (line, text, phrase) in faults {

@@ -99,11 +99,8 @@ impl<T: SideTable> OutlineBoundary<T> {
     pub fn core(&self) -> ComponentGrid<T> {
         let (CurvedBoundary { name, outline, spacing, .. }, key) =
             (&self.curve, self.key.at("outline"));
-        ComponentGrid {
-            grid: outline.core(format!("{name}-core"), *spacing),
-            sides: [(); 4].map(|()| Some((T::named("overlap"), key.clone()))),
-            key,
-        }
+        let sides = vec![Some((T::named("overlap"), key.clone())); 4];
+        ComponentGrid::new(outline.core(format!("{name}-core"), *spacing), key, sides)
     }
 
     /// The strip, which reaches `overlap` cells into a grid whose spacing is `background`, and
@@ -120,7 +117,7 @@ impl<T: SideTable> OutlineBoundary<T> {
         let grid = self.curve.strip(layering, other).map_err(|error| key.blame(error))?;
         scope.warnings.extend(self.curve.corner_warning());
         let edge = Some((T::named("overlap"), self.strip.1.clone()));
-        Ok(ComponentGrid { grid, key, sides: [None, None, self.condition(), edge] })
+        Ok(ComponentGrid::new(grid, key, vec![None, None, self.condition(), edge]))
     }
 
     fn layering(&self, background: f64, overlap: f64, scope: &mut Scope) -> Checked<Layering> {

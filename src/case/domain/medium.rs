@@ -10,22 +10,29 @@ use crate::geometry::{
 use crate::grid::Side;
 use crate::input::{Checked, Fault, Key, Scope, Short};
 use crate::mesh::NamedMesh;
-use crate::problem::SolidMesh;
+use crate::problem::{SolidCells, SolidMesh};
 
 /// The grids of the fluid or of one solid, in rising priority.
-pub(in crate::case) struct MediumGrids<T> {
-    pub parts: Vec<ComponentGrid<T>>,
+pub(in crate::case) struct MediumGrids<T, const D: usize = 2> {
+    pub parts: Vec<ComponentGrid<T, D>>,
     /// Points of the medium, at which its data must be finite.
-    pub samples: Vec<Point>,
+    pub samples: Vec<[f64; D]>,
     /// For a solid, the triangles that take the place of grids.
-    pub mesh: Option<SolidMesh<2>>,
+    pub mesh: Option<SolidMesh<D>>,
+    /// Or the elements that do so in space.
+    pub cells: Option<SolidCells<D>>,
     /// Whether it is a solid that the fluid meets along a strip that is not its own.
     pub is_joined: bool,
 }
 
-impl<T> MediumGrids<T> {
-    pub fn new(parts: Vec<ComponentGrid<T>>, samples: Vec<Point>) -> Self {
-        Self { parts, samples, mesh: None, is_joined: false }
+impl<T, const D: usize> MediumGrids<T, D> {
+    pub fn new(parts: Vec<ComponentGrid<T, D>>, samples: Vec<[f64; D]>) -> Self {
+        Self { parts, samples, mesh: None, cells: None, is_joined: false }
+    }
+
+    pub fn of_cells(cells: SolidCells<D>) -> Self {
+        let samples = cells.mesh.points.clone();
+        Self { cells: Some(cells), is_joined: true, ..Self::new(Vec::new(), samples) }
     }
 }
 
@@ -119,8 +126,8 @@ impl<T: SideTable> MediumLayout<T> {
         };
         outer.reserve(grid.cells[0] as f64 * grid.cells[1] as f64, scope)?;
         let samples = interior_samples(&[&grid], &[]);
-        let sides = [None, None, inner.condition(), outer.condition()];
-        let parts = vec![ComponentGrid { grid, key: outer.key.at("outline"), sides }];
+        let sides = vec![None, None, inner.condition(), outer.condition()];
+        let parts = vec![ComponentGrid::new(grid, outer.key.at("outline"), sides)];
         Ok(MediumGrids::new(parts, samples))
     }
 
@@ -153,7 +160,7 @@ pub(in crate::case) fn check_keys<T>(given: &ShapeKeys<T>, has_mesh: bool) -> Ch
     let ShapeKeys { key, outline_keys, .. } = given;
     let first = |keys: &[(&str, bool)]| keys.iter().find(|key| key.1).map(|found| key.at(found.0));
     let side = first(&Vec::from_iter(
-        Side::all::<2>().map(|s| (s.name(), given.sides[s.index()].is_some())),
+        Side::all::<3>().map(|s| (s.name(), given.sides[s.index()].is_some())),
     ));
     let (grid, outline) = (given.grid.is_some(), outline_keys.outline.is_some());
     let shape = first(&[("grid", grid), ("outline", outline), ("grids", !given.grids.is_empty())]);

@@ -7,12 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::formats::spreadsheet::{DecimalMark, read_points};
 use crate::formats::{FileKind, ReadError, Reading, is_plot3d, is_svg, read_plot3d, read_svg};
+use crate::geometry::Ellipsoid;
 use crate::geometry::joined::Path as Line;
 use crate::geometry::outline::{Flaw, Frame, Outline};
 use crate::geometry::{Point, Sketch, wake_cut};
 use crate::input::{
-    Abbreviated, CaseError, Checked, Document, Fault, Formula, Key, Pair, Scope, each, only_keys,
-    required,
+    Abbreviated, CaseError, Checked, Document, Fault, Formula, Key, Pair, Scope, Tuple, each,
+    only_keys, required,
 };
 use crate::message::{brief, show_point};
 
@@ -34,10 +35,10 @@ const LONGEST_CHORD: f64 = 0.025;
 pub(in crate::case) struct OutlineTable {
     /// By default the one that the other keys describe.
     shape: Option<OutlineShape>,
-    /// A circle's radius.
+    /// A circle's or a sphere's radius.
     radius: Option<Formula>,
-    /// An ellipse's half axes, along x and y.
-    radii: Option<Pair>,
+    /// An ellipse's half axes, along x and y; or an ellipsoid's three.
+    radii: Option<Tuple>,
     /// A polygon's corners or a spline's points, either way round; the first may be repeated.
     points: Option<Vec<Pair>>,
     /// A curve's x and y, as formulas in s from 0 to 1. A straight edge joins its ends.
@@ -53,7 +54,7 @@ pub(in crate::case) struct OutlineTable {
     /// The radius of a polygon's corners; by default 0.8 of the largest that fits. Zero keeps them sharp.
     rounding: Option<Formula>,
     /// Where its origin is put.
-    centre: Option<Pair>,
+    centre: Option<Tuple>,
     /// Turns it counter-clockwise about that point, by this many degrees.
     angle: Option<Formula>,
 }
@@ -78,6 +79,10 @@ enum OutlineShape {
     Aerofoil,
     /// Follows the formulas of `curve`, with any corners that they have.
     Curve,
+    /// In space, has a `radius`.
+    Sphere,
+    /// In space, has three `radii`.
+    Ellipsoid,
 }
 
 impl OutlineTable {
@@ -141,13 +146,40 @@ impl OutlineTable {
 
     /// The outline, whose centre and angle are measured in the frame `within`.
     pub fn build(&self, within: Frame, scope: &mut Scope, key: &Key) -> Checked<Outline> {
-        let centre = self.centre.as_ref().map(|pair| scope.numbers(pair, &key.at("centre")));
+        if scope.dimension == 3
+            && self.centre.iter().chain(&self.radii).any(|own| own.0.len() == 3)
+            && !self.is_spatial()
+        {
+            let remedy = "give two, or set shape = \"sphere\" or \"ellipsoid\"";
+            return Err(key
+                .fault("is a curve that is drawn out along z, but has three coordinates", remedy));
+        }
+        let centre = self.centre.as_ref().map(|pair| scope.point(pair, &key.at("centre")));
         let centre = centre.transpose()?.unwrap_or_default();
         let angle = scope.number_or(&self.angle, &key.at("angle"), 0.0)?.to_radians();
         let frame = Frame { centre, angle }.within(within);
         let mut outline = self.curve(scope, key)?.map_err(|flaw| explain(flaw, frame, key))?;
         outline.frame = frame;
         Ok(outline)
+    }
+
+    pub fn is_spatial(&self) -> bool {
+        matches!(self.shape, Some(OutlineShape::Sphere | OutlineShape::Ellipsoid))
+    }
+
+    pub fn ellipsoid(&self, scope: &mut Scope, key: &Key) -> Checked<Ellipsoid<3>> {
+        let own = if matches!(self.shape, Some(OutlineShape::Sphere)) { "radius" } else { "radii" };
+        only_keys(self, key, "shape", &[own, "centre"])?;
+        let (size, centre) =
+            (key.at(own), self.centre.as_ref().map(|x| scope.point(x, &key.at("centre"))));
+        let radii = match own {
+            "radius" => [scope.positive(required(&self.radius, &size, "radius = 0.5")?, &size)?; 3],
+            _ => {
+                let radii = required(&self.radii, &size, "radii = [1, 0.5, 0.5]")?.sized(&size)?;
+                each(&radii, &size, |radius, key| scope.positive(radius, key))?
+            }
+        };
+        Ok(Ellipsoid { centre: centre.transpose()?.unwrap_or_default(), radii })
     }
 
     fn shape(&self) -> OutlineShape {
@@ -163,6 +195,10 @@ impl OutlineTable {
     fn curve(&self, scope: &mut Scope, key: &Key) -> Checked<Result<Outline, Flaw>> {
         let shape = self.shape();
         let own: &[&str] = match shape {
+            OutlineShape::Sphere | OutlineShape::Ellipsoid => {
+                let remedy = "give the grid a third count of `cells`, or take a \"circle\" or an \"ellipse\"";
+                return Err(key.at("shape").fault("is a body in space, which only an obstacle or a solid in three dimensions can be", remedy));
+            }
             OutlineShape::Circle => &["radius"],
             OutlineShape::Ellipse => &["radii"],
             OutlineShape::Polygon => &["points", "scale", "rounding"],
@@ -173,13 +209,15 @@ impl OutlineTable {
         only_keys(&explicit, key, "shape", &[own, &["centre", "angle"]].concat())?;
         let size = key.at(own[0]);
         Ok(match shape {
-            OutlineShape::Circle => {
+            OutlineShape::Circle | OutlineShape::Sphere => {
                 let radius = required(&self.radius, &size, "radius = 0.5")?;
                 Ok(Outline::circle(scope.positive(radius, &size)?))
             }
-            OutlineShape::Ellipse => {
+            OutlineShape::Ellipse | OutlineShape::Ellipsoid => {
                 let radii = required(&self.radii, &size, "radii = [1, 0.5]")?;
-                Ok(Outline::ellipse(each(radii, &size, |radius, key| scope.positive(radius, key))?))
+                Ok(Outline::ellipse(each(&radii.sized(&size)?, &size, |radius, key| {
+                    scope.positive(radius, key)
+                })?))
             }
             OutlineShape::Polygon => {
                 let rounding = self

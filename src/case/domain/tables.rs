@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::outline::OutlineTable;
 use crate::case::sides::{SideTable, SideTables};
 use crate::grid_file::GridTable;
-use crate::input::{CaseError, Document, Formula, Key, Short};
+use crate::input::{CaseError, Document, Formula, Key, Pair, Short};
 
 /// The layers of the strip of grid along an outline.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -16,11 +16,11 @@ use crate::input::{CaseError, Document, Formula, Key, Short};
 pub(in crate::case) struct StripTable {
     /// How many times longer than thick the cells at the wall are; by default 2 in the fluid and 1
     /// in a solid.
-    pub(super) cluster: Option<Formula>,
+    pub cluster: Option<Formula>,
     /// The number of layers; by default as many as the overlap needs and the geometry allows.
-    pub(super) layers: Option<Formula>,
+    pub layers: Option<Formula>,
     /// The thickness, which then stays the same under refinement.
-    pub(super) thickness: Option<Formula>,
+    pub thickness: Option<Formula>,
 }
 
 /// An outline that is cut out of the fluid or a solid.
@@ -57,11 +57,15 @@ pub(in crate::case) struct ComponentTable<T> {
     bottom: Option<Short<T>>,
     /// The condition on its top side.
     top: Option<Short<T>>,
+    /// In space, the condition on its back side.
+    back: Option<Short<T>>,
+    /// In space, the condition on its front side.
+    front: Option<Short<T>>,
 }
 
 impl<T> ComponentTable<T> {
-    pub(super) fn sides(&self) -> SideTables<'_, T> {
-        [&self.left, &self.right, &self.bottom, &self.top]
+    pub fn sides(&self) -> SideTables<'_, T> {
+        [&self.left, &self.right, &self.bottom, &self.top, &self.back, &self.front]
     }
 }
 
@@ -86,6 +90,9 @@ pub(in crate::case) struct ShapeKeys<'a, T> {
     pub key: Key,
     pub grid: Option<&'a Short<GridTable>>,
     pub sides: SideTables<'a, T>,
+    /// The extent over which its outline is drawn out.
+    pub z: &'a Option<Pair>,
+    pub layers: &'a Option<Formula>,
     pub grids: &'a [ComponentTable<T>],
     pub outline_keys: OutlineKeys<'a, T>,
     /// The condition on its own outline, unless `outline_keys` give one.
@@ -94,6 +101,28 @@ pub(in crate::case) struct ShapeKeys<'a, T> {
     pub holes: Vec<(String, Key, &'a HoleTable<T>)>,
     /// Whether the table names boundaries of a mesh.
     pub has_boundaries: bool,
+}
+
+impl<T> ShapeKeys<'_, T> {
+    /// Its own outline, if that is a sphere or an ellipsoid.
+    pub fn ellipsoid(&self) -> Option<&OutlineTable> {
+        self.outline_keys.outline.map(|outline| &outline.0).filter(|outline| outline.is_spatial())
+    }
+
+    /// Whether its own keys give it a shape, so that it takes none from a mesh.
+    pub fn has_shape(&self) -> bool {
+        self.grid.is_some() || self.outline_keys.outline.is_some() || !self.grids.is_empty()
+    }
+
+    /// Whether it or one of its holes has an outline that is a curve.
+    pub fn has_plane_outline(&self) -> bool {
+        let mut outlines = self
+            .outline_keys
+            .outline
+            .into_iter()
+            .chain(self.holes.iter().map(|hole| &hole.2.outline));
+        self.ellipsoid().is_none() && outlines.any(|outline| !outline.0.is_spatial())
+    }
 }
 
 /// The tables of the fluid or a solid that may name files, each with its key.

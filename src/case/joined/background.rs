@@ -77,11 +77,8 @@ pub(super) fn background(
                 rim.expect("the fluid has a grid or an outline").core("fluid-core".into(), near),
                 key.at("outline"),
             );
-            ComponentGrid {
-                grid,
-                sides: [(); 4].map(|()| Some((FluidSideTable::named("overlap"), key.clone()))),
-                key,
-            }
+            let sides = vec![Some((FluidSideTable::named("overlap"), key.clone())); 4];
+            ComponentGrid::new(grid, key, sides)
         }
     };
     let nodes = part.grid.cells.map(|cells| cells as f64 + 1.0);

@@ -101,9 +101,7 @@ impl Body {
         let (name, key) = (keys.name, &keys.key);
         let is_interface =
             |side: &&Option<Short<SolidSideTable>>| side.iter().any(|side| side.0.is_interface());
-        let has_shape =
-            keys.grid.is_some() || keys.outline_keys.outline.is_some() || !keys.grids.is_empty();
-        let mesh = mesh.filter(|_| !has_shape);
+        let mesh = mesh.filter(|_| !keys.has_shape());
         check_keys(&keys, mesh.is_some())?;
         let mut body = if let Some(mesh) = mesh {
             let (filling, line) = mesh_region(mesh, name)?;
@@ -121,7 +119,9 @@ impl Body {
             let is_wet = in_fluid && surface.is_interface();
             let (filling, is_sharp) =
                 Filling::of_outline(&keys, table, surface, outline.frame, scope)?;
-            let is_special = body.is_special || is_sharp || !body.has_spacing;
+            // In space, elements cannot fill a solid's own strips.
+            let needs_triangles = scope.dimension == 3 && table.asks_for_elements();
+            let is_special = body.is_special || is_sharp || !body.has_spacing || needs_triangles;
             Self { filling: Some(filling), is_wet, is_special, ..body }
         } else if let (Some(Short(grid)), [], []) = (keys.grid, keys.grids, &keys.holes[..])
             && in_fluid

@@ -18,10 +18,12 @@ use super::fluid_side::FluidSideTable;
 use super::solid_side::SolidSideTable;
 use crate::geometry::outline::contact::encloses;
 use crate::geometry::samples;
+use crate::grid_file::Extrusion;
 use crate::input::{Checked, Key, Scope};
 use crate::mesh::NamedMesh;
 use crate::problem::Problem;
 use scene::Scene;
+pub(super) use solids::Triangles;
 use strips::Strip;
 use whole_mesh::WholeMesh;
 
@@ -36,11 +38,26 @@ pub(super) struct Joined {
     mesh: Option<WholeMesh>,
     /// The solids that stand in the fluid.
     immersed: Vec<usize>,
+    /// The solids that are filled with triangles, until [`CaseFile::fill_solids`] or a drawing out takes them.
+    pub triangles: Vec<(usize, Triangles)>,
+    /// In space, how the strips are drawn out.
+    pub extrusion: Option<Extrusion>,
 }
 
 impl Joined {
     pub fn immerses(&self, solid: usize) -> bool {
         self.immersed.contains(&solid)
+    }
+
+    /// Renumbers the solids, whose indices among all those of the case are `indices`.
+    pub fn renumber(&mut self, indices: &[usize]) {
+        let solids = self.immersed.iter_mut().chain(self.strips.iter_mut().flat_map(Strip::solids));
+        solids.for_each(|solid| *solid = indices[*solid]);
+    }
+
+    /// The nodes of the strips in the plane.
+    pub fn nodes(&self) -> f64 {
+        self.strips.iter().map(|strip| strip.grid.nodes().iter().product::<usize>() as f64).sum()
     }
 
     pub fn grid_keys(&self) -> impl Iterator<Item = (String, Key)> {
@@ -54,12 +71,39 @@ impl Joined {
         area_factor: bool,
         scope: &mut Scope,
     ) -> Checked<()> {
-        self.strips.iter().try_for_each(|strip| strip.attach(problem, area_factor, scope))?;
+        let mut strips = self.strips.iter();
+        strips
+            .try_for_each(|strip| strip.attach(strip.grid.clone(), problem, area_factor, scope))?;
         self.mesh.iter().try_for_each(|mesh| mesh.attach(problem, scope))
+    }
+
+    /// The same in space.
+    pub fn attach_drawn_out(
+        &self,
+        problem: &mut Problem<3>,
+        area_factor: bool,
+        scope: &mut Scope,
+    ) -> Checked<()> {
+        let Some(along) = &self.extrusion else { return Ok(()) };
+        self.strips
+            .iter()
+            .try_for_each(|strip| strip.attach(along.of(&strip.grid), problem, area_factor, scope))
     }
 }
 
 impl CaseFile {
+    /// Gives the solids in the plane their triangles.
+    pub fn fill_solids(
+        &self,
+        (_, solids, joined): &mut JoinedGrids,
+        scope: &mut Scope,
+    ) -> Checked<()> {
+        for (index, triangles) in joined.triangles.drain(..) {
+            solids[index].mesh = Some(triangles.in_plane(self.solids()[index].2.law(), scope)?);
+        }
+        Ok(())
+    }
+
     /// `None` if each body can have strips of its own, and the explicit solid's grids within it.
     pub fn lay_out_joined(
         &self,
@@ -78,7 +122,11 @@ impl CaseFile {
         let mut solids = Vec::new();
         for (index, (name, key, table)) in self.solids().into_iter().enumerate() {
             solids.push(match scene.bodies.iter().position(|body| body.solid == Some(index)) {
-                Some(body) => scene.solid(body, table, is_meshed, scope)?,
+                Some(body) => {
+                    let (medium, triangles) = scene.solid(body, table, is_meshed, scope)?;
+                    joined.triangles.extend(triangles.map(|triangles| (index, triangles)));
+                    medium
+                }
                 None => {
                     table.refuse_cut(&key)?;
                     let keys = table.shape_keys(name, &key, self.fluid.is_some());

@@ -14,9 +14,9 @@ use crate::diagnosis::Diagnosis;
 use crate::geometry::joined::{Line, Path, SmoothPart, clip, smooth_parts};
 use crate::geometry::{Edge, Point, Polyline, samples, triangulate};
 use crate::grid::Side;
-use crate::input::{Checked, Key, Scope, Short, reserve_for_implicit_solids};
+use crate::input::{Checked, Scope, Short, reserve_for_implicit_solids};
 use crate::mesh::{NamedMesh, area};
-use crate::problem::{MeshBoundary, SolidMesh};
+use crate::problem::{Law, MeshBoundary, SolidMesh, SolidSide};
 
 /// A triangle's edge is as long as the body is thick, within these multiples of the spacing. It
 /// holds four intervals between nodes, and quadratic elements need fewer of those than differences.
@@ -25,6 +25,42 @@ const EDGE_LENGTHS: [f64; 2] = [4.0, 10.0];
 const GREATEST_TURN: f64 = 0.52;
 /// The points on each edge from which the outline's normal is taken.
 const NORMALS_PER_EDGE: usize = 32;
+
+/// The triangles of a solid, whose boundaries have no conditions yet, since those depend on the dimension.
+pub(in crate::case) struct Triangles {
+    pub mesh: SolidMesh<2>,
+    /// For each boundary its table, and short edges along it that have the solid on their left.
+    pub conditions: Vec<(Condition, Vec<[Point; 2]>)>,
+}
+
+impl Triangles {
+    fn new(points: Vec<Point>, triangles: Vec<[usize; 3]>) -> Self {
+        Self {
+            mesh: SolidMesh { points, triangles, boundaries: Vec::new() },
+            conditions: Vec::new(),
+        }
+    }
+
+    fn add(
+        &mut self,
+        edges: Vec<[usize; 2]>,
+        curve: Option<SmoothPart>,
+        condition: Condition,
+        places: Vec<[Point; 2]>,
+    ) {
+        self.mesh.boundaries.push(MeshBoundary { edges, curve, condition: SolidSide::Interface });
+        self.conditions.push((condition, places));
+    }
+
+    pub fn in_plane(mut self, law: Law, scope: &mut Scope) -> Checked<SolidMesh<2>> {
+        for (boundary, ((table, key), places)) in
+            self.mesh.boundaries.iter_mut().zip(self.conditions)
+        {
+            boundary.condition = table.on_edges(places, law, scope, &key)?;
+        }
+        Ok(self.mesh)
+    }
+}
 
 impl Scene {
     /// The boundary of the solid that is the `index`th body, and the condition for each owner of an edge.
@@ -92,7 +128,7 @@ impl Scene {
         table: &SolidTable,
         is_meshed: bool,
         scope: &mut Scope,
-    ) -> Checked<MediumGrids<SolidSideTable>> {
+    ) -> Checked<(MediumGrids<SolidSideTable>, Option<Triangles>)> {
         let body = &self.bodies[index];
         let (parts, mesh) = match &body.filling {
             Some(Filling::Outline { holes, .. }) => {
@@ -101,12 +137,12 @@ impl Scene {
                 (
                     Vec::new(),
                     (!is_meshed)
-                        .then(|| triangles(body, table, &boundary, &conditions, scope))
+                        .then(|| triangles(body, &boundary, &conditions, scope))
                         .transpose()?,
                 )
             }
             Some(Filling::Mesh(mesh, outer)) => {
-                (Vec::new(), Some(from_mesh(body, table, mesh, outer, scope)?))
+                (Vec::new(), Some(from_mesh(body, table, mesh, outer)?))
             }
             Some(Filling::Grid(part)) => {
                 if let Some((_, _, key)) =
@@ -125,10 +161,10 @@ impl Scene {
             table.refuse_cut(&body.key)?;
         }
         let points = match (&mesh, parts.first()) {
-            (Some(mesh), _) => mesh.points.clone(),
+            (Some(own), _) => own.mesh.points.clone(),
             (_, part) => part.map(|part| samples(&part.grid)).unwrap_or_default(),
         };
-        Ok(MediumGrids { mesh, is_joined: true, ..MediumGrids::new(parts, points) })
+        Ok((MediumGrids { is_joined: true, ..MediumGrids::new(parts, points) }, mesh))
     }
 }
 
@@ -179,11 +215,10 @@ fn check_outline(
 
 fn triangles(
     body: &Body,
-    table: &SolidTable,
     boundary: &[Path],
     conditions: &[Condition],
     scope: &mut Scope,
-) -> Checked<SolidMesh<2>> {
+) -> Checked<Triangles> {
     let edges = || boundary.iter().flat_map(|path| path.points.windows(2));
     let volume: f64 = edges().map(|ends| area([boundary[0].points[0], ends[0], ends[1]])).sum();
     let length: f64 = boundary.iter().map(|path| path.lengths()[path.owners.len()]).sum();
@@ -202,15 +237,15 @@ fn triangles(
     };
     let mut mesh = triangulate(&outlines, &[(body.name.clone(), parts[0].beside(true))], size)
         .map_err(refusal)?;
-    let mut boundaries = Vec::new();
+    let mut filled = Triangles::new(mesh.points, mesh.regions.remove(0).1);
     for (part, (_, edges)) in parts.into_iter().zip(mesh.boundaries) {
-        let ((condition, key), count) = (&conditions[part.owner], NORMALS_PER_EDGE * edges.len());
-        let fine = (0..count).map(|k| [k, k + 1].map(|k| part.at(k as f64 / count as f64)));
-        let condition = condition.on_edges(fine.collect(), table.law(), scope, key)?;
+        let (condition, count) = (conditions[part.owner].clone(), NORMALS_PER_EDGE * edges.len());
+        let fine =
+            (0..count).map(|k| [k, k + 1].map(|k| part.at(k as f64 / count as f64))).collect();
         let is_whole = edges.len() + 1 == part.points().len();
-        boundaries.push(MeshBoundary { edges, curve: is_whole.then_some(part), condition });
+        filled.add(edges, is_whole.then_some(part), condition, fine);
     }
-    Ok(SolidMesh { points: mesh.points, triangles: mesh.regions.remove(0).1, boundaries })
+    Ok(filled)
 }
 
 /// An outer edge with no condition is an interface, or free if the case has no fluid.
@@ -219,17 +254,12 @@ fn from_mesh(
     table: &SolidTable,
     mesh: &NamedMesh,
     outer: &BTreeSet<[usize; 2]>,
-    scope: &mut Scope,
-) -> Checked<SolidMesh<2>> {
-    let (mut left, mut boundaries) = (outer.clone(), Vec::new());
-    let mut add = |edges: Vec<[usize; 2]>, condition: &SolidSideTable, key: &Key| {
+) -> Checked<Triangles> {
+    let (mut left, mut filled) =
+        (outer.clone(), Triangles::new(mesh.points.clone(), mesh.regions[0].1.clone()));
+    let mut add = |edges: Vec<[usize; 2]>, condition: Condition| {
         let places = edges.iter().map(|ends| ends.map(|k| mesh.points[k])).collect();
-        boundaries.push(MeshBoundary {
-            condition: condition.on_edges(places, table.law(), scope, key)?,
-            edges,
-            curve: None,
-        });
-        Ok(())
+        filled.add(edges, None, condition, places);
     };
     for (name, Short(condition)) in &table.boundaries {
         let key = body.key.at("boundaries").at(name);
@@ -245,12 +275,9 @@ fn from_mesh(
                 key.fault(predicate, "give each part of the solid's boundary a group of its own")
             );
         }
-        add(edges, condition, &key)?;
+        add(edges, (condition.clone(), key));
     }
-    add(
-        left.into_iter().collect(),
-        &SolidSideTable::named(if body.is_wet { "interface" } else { "free" }),
-        &body.key,
-    )?;
-    Ok(SolidMesh { points: mesh.points.clone(), triangles: mesh.regions[0].1.clone(), boundaries })
+    let rest = SolidSideTable::named(if body.is_wet { "interface" } else { "free" });
+    add(left.into_iter().collect(), (rest, body.key.clone()));
+    Ok(filled)
 }

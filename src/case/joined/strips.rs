@@ -11,7 +11,7 @@ use crate::geometry::{MOVING_OVERLAP, Point, STILL_OVERLAP, Sketch, spacing_near
 use crate::grid::{BlankedGrid, GridSpec, Side};
 use crate::input::{Checked, Key, Scope};
 use crate::message::{brief, show_point};
-use crate::problem::{FluidGrid, FluidSide, InterfaceSpec, Piece, Problem, Stretch};
+use crate::problem::{FluidGrid, FluidSide, InterfaceSpec, Outlet, Piece, Problem, Stretch};
 
 /// How many times longer than thick the cells at the wall are. Those at a rounded corner are then
 /// about square.
@@ -170,16 +170,31 @@ fn folded(body: &Body, x: Point, grid: GridSpec<2>) -> crate::input::Fault {
 }
 
 impl Strip {
-    pub fn attach(
+    /// The indices of the solids that it wets.
+    pub fn solids(&mut self) -> impl Iterator<Item = &mut usize> {
+        self.pieces.iter_mut().filter_map(|piece| match &mut piece.2 {
+            Source::Solid(solid) => Some(solid),
+            _ => None,
+        })
+    }
+
+    /// Adds it to a problem as this `grid`, which in space ends on the first grid's back and front.
+    pub fn attach<const D: usize>(
         &self,
-        problem: &mut Problem<2>,
+        mut grid: GridSpec<D>,
+        problem: &mut Problem<D>,
         area_factor: bool,
         scope: &mut Scope,
     ) -> Checked<()> {
         let fluid = problem.fluid.as_mut().expect("a strip has a fluid");
         let (index, mut pieces) = (fluid.grids.len(), Vec::new());
-        for (name, nodes, source) in &self.pieces {
-            let points: Vec<_> = nodes.clone().map(|k| self.grid.point([k, 0])).collect();
+        grid.periodic[2..].copy_from_slice(&fluid.grids[0].grid.periodic[2..]);
+        let depth: usize = grid.nodes()[2..].iter().product();
+        for (name, lines, source) in &self.pieces {
+            let nodes = &(depth * lines.start..depth * lines.end);
+            let point =
+                |k: usize| grid.point(std::array::from_fn(|axis| [k / depth, 0, k % depth][axis]));
+            let points: Vec<_> = nodes.clone().map(point).collect();
             let condition = match source {
                 Source::Table(table, key) => table.build(&points, None, scope, key)?,
                 &Source::Side(side) => match &fluid.grids[0].sides[side] {
@@ -192,7 +207,7 @@ impl Strip {
                     }
                 },
                 &Source::Solid(solid) => {
-                    if problem.solids[solid].is_static || nodes.len() < 2 {
+                    if problem.solids[solid].is_static || lines.len() < 2 {
                         let remedy = "let more of it stand in the fluid, and remove any `static`";
                         return Err(self
                             .key
@@ -213,8 +228,13 @@ impl Strip {
             pieces.push(Piece { name: name.clone(), nodes: nodes.clone(), condition });
         }
         let end = if self.grid.periodic[0] { FluidSide::Periodic } else { FluidSide::Overlap };
-        let sides = vec![end.clone(), end, FluidSide::Pieces(pieces), FluidSide::Overlap];
-        fluid.grids.push(FluidGrid { grid: self.grid.clone(), sides });
+        let mut sides = vec![end.clone(), end, FluidSide::Pieces(pieces), FluidSide::Overlap];
+        sides.extend_from_slice(&fluid.grids[0].sides[4..]);
+        for Outlet { stretches, .. } in &mut fluid.outlets {
+            let Stretch { grid: first, side, .. } = stretches[0];
+            stretches.extend((first == 0 && side.axis == 2).then(|| Stretch::whole(index, side)));
+        }
+        fluid.grids.push(FluidGrid { grid, sides });
         Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! `[mesh]`: triangles in place of the grids, for the finite-element schemes.
+//! `[mesh]`: triangles in place of the grids, or volumes that fill solids in space.
 
 mod boundaries;
 mod outline;
@@ -11,16 +11,16 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::diagnosis::{Diagnosis, suggest};
-use crate::formats::{FileKind, Reading, read_gmsh};
+use crate::formats::{FileKind, Gmsh, Reading, read_gmsh};
 use crate::geometry::{expected_vertices, triangulate};
 use crate::input::{
     CaseError, Checked, Document, Fault, Formula, Key, Pair, Scope, required, reserve_for_elements,
 };
-use crate::mesh::NamedMesh;
+use crate::mesh::{NamedMesh, VolumeMesh};
 use outline::PieceTable;
 
 /// One triangle mesh of the fluid and the solids, from a Gmsh file or from outlines. Its regions
-/// are called "fluid" and as the solids are.
+/// are called "fluid" and as the solids are. A file of volumes fills solids in space.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct MeshTable {
@@ -56,26 +56,36 @@ impl MeshTable {
         )?;
         let text = &*source.text;
         let mesh = read_gmsh(text).map_err(|error| source.explain(error.in_text(text)))?;
-        let regions = mesh
-            .regions
-            .iter()
-            .map(|(name, cells)| format!("{} triangles in `{name}`", cells.len()));
-        let summary =
-            format!("{} nodes; {}", mesh.points.len(), Vec::from_iter(regions).join(", "));
+        let count = |kind, name, count| format!("{count} {kind} in `{name}`");
+        let (nodes, regions): (_, Vec<_>) = match &mesh {
+            Gmsh::Plane(NamedMesh { points, regions, .. }) => (
+                points.len(),
+                regions.iter().map(|own| count("triangles", &own.0, own.1.len())).collect(),
+            ),
+            Gmsh::Space(VolumeMesh { points, regions, .. }) => (
+                points.len(),
+                regions.iter().map(|own| count("elements", &own.0, own.1.len())).collect(),
+            ),
+        };
+        let summary = format!("{nodes} nodes; {}", regions.join(", "));
         document.readings.push((name, Reading::new(summary)));
         self.text = Some(text.into());
         Ok(())
     }
 
+    pub fn has_volumes(&self) -> bool {
+        self.text.as_deref().is_some_and(|text| matches!(read_gmsh(text), Ok(Gmsh::Space(_))))
+    }
+
     /// The mesh of the `media` with these names.
-    pub fn build(&self, media: &[&str], scope: &mut Scope, key: &Key) -> Checked<NamedMesh> {
+    pub fn build(&self, media: &[&str], scope: &mut Scope, key: &Key) -> Checked<Gmsh> {
         let Some(text) = &self.text else {
             if !self.regions.is_empty() {
                 return Err(key
                     .at("regions")
                     .fault("needs a `file`", "name the regions in `inside`"));
             }
-            return self.triangulated(scope, key);
+            return self.triangulated(scope, key).map(Gmsh::Plane);
         };
         if self.spacing.is_some() || !self.inside.is_empty() || !self.outlines.is_empty() {
             let remedy = "keep `file`, or `spacing`, `inside` and `outlines`";
@@ -83,8 +93,15 @@ impl MeshTable {
         }
         let mut mesh = read_gmsh(text)
             .map_err(|error| key.at("text").fault(format!("is faulty at {error}"), ""))?;
-        reserve_for_elements(mesh.points.len() as f64, scope, key, "make the mesh coarser")?;
-        regions::assign(&mut mesh, &self.regions, media, &key.at("regions"))?;
+        match &mut mesh {
+            Gmsh::Plane(NamedMesh { points, regions, .. }) => {
+                reserve_for_elements(points.len() as f64, scope, key, "make the mesh coarser")?;
+                regions::assign(regions, &self.regions, media, &key.at("regions"))?;
+            }
+            Gmsh::Space(VolumeMesh { regions, .. }) => {
+                regions::assign(regions, &self.regions, media, &key.at("regions"))?;
+            }
+        }
         Ok(mesh)
     }
 

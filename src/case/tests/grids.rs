@@ -1,5 +1,6 @@
 use super::*;
 use crate::geometry::distance;
+use crate::grid::GridSpec;
 
 fn grid_from(keys: &str) -> Result<GridSpec<2>, CaseError> {
     let text = format!("format = 1\n[grid]\ncells = [1000, 1000]\n{keys}");
@@ -61,7 +62,7 @@ fn shipped_and_stored_grid_files_load() {
 fn a_case_overrides_a_grid_file_and_faults_point_into_it() {
     let ring = ["fluid=", "solid.grid=annulus", "solid.left=", "solid.right=", "solid.bottom=free"];
     let case = channel(&ring).unwrap().set_all(&["outer=3", "solid.grid.shift=[1, 0]"]).unwrap();
-    let grid = &case.grids()[0];
+    let grid = &case.problem().grids().next().unwrap().clone();
     assert_eq!((grid.cells, grid.periodic), ([48, 8], [true, false]));
     assert_near(grid.point([0, 8]), [4.0, 0.0], 1e-14);
     let error = case.set("inner", 5).unwrap_err();

@@ -9,13 +9,18 @@ fn built_in_cases_load_without_warnings_and_refine_with_n() {
         assert_eq!(case.warnings(), [""; 0], "{}", built_in.name);
         assert!(!built_in.description().is_empty());
         let fine = case.set("n", 2.0 * case.parameter("n").unwrap()).unwrap();
+        if case.dimension() == 3 {
+            let ratio = fine.cells()[0][2] as f64 / case.cells()[0][2] as f64;
+            assert!((ratio - 2.0).abs() < 0.05, "{}: {ratio}", built_in.name);
+            continue;
+        }
         let has_pieces = case
             .problem()
             .fluid
             .iter()
             .flat_map(|fluid| &fluid.grids)
             .any(|part| part.sides.iter().any(|side| matches!(side, FluidSide::Pieces(_))));
-        for (coarse, fine) in case.grids().iter().zip(fine.grids()) {
+        for (coarse, fine) in case.problem().grids().zip(fine.problem().grids()) {
             // A corner, or the margin round a body, takes as many cells at any spacing.
             if has_pieces {
                 let ratio = fine.cells[0] as f64 / coarse.cells[0] as f64;

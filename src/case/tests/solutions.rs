@@ -30,7 +30,7 @@ fn divergence(tensor: impl Fn(Point) -> [Point; 2], x: Point) -> Point {
 }
 
 fn fluid_stress(case: &Case, x: Point) -> [Point; 2] {
-    let exact = case.exact().unwrap().fluid.as_ref().unwrap();
+    let exact = case.plane_exact().unwrap().fluid.as_ref().unwrap();
     let viscosity = case.problem().fluid.unwrap().viscosity;
     stress(-(exact.pressure)(x, T), viscosity, slopes(|x| (exact.velocity)(x, T), x))
 }
@@ -89,15 +89,15 @@ fn the_solid_obeys_linear_elasticity() {
 #[test]
 fn velocities_and_tractions_match_on_the_interface() {
     for case in cases() {
-        let (problem, exact) = (case.problem(), case.exact().unwrap());
+        let (problem, exact) = (case.problem(), case.plane_exact().unwrap());
         let (interface, solid) = (&problem.interfaces[0], &exact.solids[0]);
         let edge = Edge { grid: &problem.solids[0].grids[0].grid, side: interface.solid_side };
         let moved = |s: f64| {
-            let (x, u) = (edge.at(s), (solid.displacement)(edge.at(s), T));
+            let (x, u) = (edge.point([s; 2]), (solid.displacement)(edge.point([s; 2]), T));
             if problem.linearised { x } else { [x[0] + u[0], x[1] + u[1]] }
         };
         for s in [0.1, 0.37, 0.8] {
-            let (x, normal, tangent) = (edge.at(s), edge.normal(s), rate(|h| moved(s + h)));
+            let (x, normal, tangent) = (edge.point([s; 2]), edge.normal(s), rate(|h| moved(s + h)));
             let velocity = (exact.fluid.as_ref().unwrap().velocity)(moved(s), T);
             assert_near(velocity, (solid.velocity)(x, T), 1e-14);
             let downward = [tangent[1], -tangent[0]].map(|c| c / tangent[0].hypot(tangent[1]));
@@ -115,7 +115,8 @@ fn velocities_and_tractions_match_on_the_interface() {
 #[test]
 fn the_manufactured_interface_moves_by_a_tenth_of_the_depth() {
     let case = Case::load("manufactured").unwrap();
-    let lift =
-        |x| (case.exact().unwrap().solids[0].displacement)([x, 0.0], case.problem().time.end)[1];
+    let lift = |x| {
+        (case.plane_exact().unwrap().solids[0].displacement)([x, 0.0], case.problem().time.end)[1]
+    };
     assert!(lift(0.95) > 0.1 && lift(0.95) - lift(0.45) > 0.1);
 }

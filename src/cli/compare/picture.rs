@@ -16,7 +16,7 @@ pub(super) fn figure(case: &Case, comparison: &Comparison) -> Figure {
     for line in 0..comparison.lines.len() {
         panels.extend([0, 1].map(|quantity| profiles(comparison, &schemes, line, quantity)));
     }
-    let title = format!("{}, t = {}", case.name(), brief(case.problem().time.end));
+    let title = format!("{}, t = {}", case.name(), brief(case.time().end));
     Figure::new(panels).columns(2).panel_size(380, 240).title(title)
 }
 

@@ -15,7 +15,7 @@ pub(super) fn text(case: &Case, plan: &Plan, comparison: &Comparison) -> String 
     let heading = format!(
         "{}, t = {}\nRelative L2 errors against {truth}. Each run has one thread.",
         case.name(),
-        brief(case.problem().time.end)
+        brief(case.time().end)
     );
     let mut failures: Vec<&JobResult> =
         comparison.levels().filter(|row| row.failure.is_some()).collect();

@@ -24,13 +24,13 @@ pub(super) struct Results<'a> {
 
 impl<'a> Results<'a> {
     pub fn new(case: &Case, study: &'a Study) -> Self {
-        let problem = case.problem();
-        let mut title = format!("{}, t = {}", case.name(), brief(problem.time.end));
+        let problem = case.any_problem();
+        let mut title = format!("{}, t = {}", case.name(), brief(case.time().end));
         for name in ["delta", "mu"] {
             title.extend(case.parameter(name).map(|value| format!(", {name} = {}", brief(value))));
         }
         let present = |&field: &usize| {
-            if field < 2 { problem.fluid.is_some() } else { !problem.solids.is_empty() }
+            if field < 2 { problem.has_fluid() } else { !problem.solid_names().is_empty() }
         };
         let reference =
             if case.exact().is_some() { "the exact solution" } else { "the next finer level" };

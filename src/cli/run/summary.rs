@@ -70,15 +70,18 @@ fn readings(report: &Value) -> String {
     let mut rows = Vec::new();
     for (name, probe) in entries(&report["probes"]) {
         let quantities =
-            entries(probe).filter(|(quantity, _)| !["x", "y"].contains(&quantity.as_str()));
+            entries(probe).filter(|(quantity, _)| !["x", "y", "z"].contains(&quantity.as_str()));
         for (index, (quantity, value)) in quantities.enumerate() {
             let label = if index == 0 { format!("probe {name}") } else { String::new() };
             rows.push(vec![label, format!("{quantity} = {}", shown(value))]);
         }
     }
     for (name, force) in entries(&report["forces"]) {
-        let [x, y, torque] = ["x", "y", "torque"].map(|part| shown(&force[part]));
-        rows.push(vec![format!("force {name}"), format!("x = {x}, y = {y}, torque = {torque}")]);
+        let parts = ["x", "y", "z", "torque", "torque_x", "torque_y", "torque_z"].into_iter();
+        let parts: Vec<_> = parts
+            .filter_map(|part| Some(format!("{part} = {}", shown(force.get(part)?))))
+            .collect();
+        rows.push(vec![format!("force {name}"), parts.join(", ")]);
     }
     for (name, signals) in entries(&report["periodic"]) {
         for (quantity, swing) in entries(signals).filter(|signal| !signal.0.contains('_')) {

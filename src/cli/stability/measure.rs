@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::Case;
 use crate::error::Error;
-use crate::problem::Problem;
+use crate::problem::{Problem, with_problem};
 use crate::simulation::Simulation;
 use crate::stability::local::Verdict;
 use crate::stability::spectrum::{Method, Options, Spectrum, SpectrumError};
@@ -38,25 +38,31 @@ impl Measurement {
     ) -> Result<Self, Error> {
         let problem = case.linear_step_problem()?;
         let whole = |options| {
-            let spectrum = Spectrum::of(problem.clone(), options, progress)?;
+            let spectrum =
+                with_problem!(problem, own => Spectrum::of(own.clone(), options, progress))?;
             Ok::<_, Error>(Self { spectrum, local: None })
         };
         match request {
             Request::Whole(options) => return whole(options),
-            Request::Automatic if problem.solids.is_empty() => return whole(Options::DEFAULT),
+            Request::Automatic if problem.solid_names().is_empty() => {
+                return whole(Options::DEFAULT);
+            }
             _ => {}
         }
         let simulation = Simulation::new(problem.clone()).map_err(SpectrumError::from)?;
         let steps = (ARNOLDI_WORK / simulation.nodes()).min(Options::DEFAULT.max_steps);
         if matches!(request, Request::Automatic)
-            && (steps >= LEAST_STEPS as usize || is_periodic(&problem))
+            && (steps >= LEAST_STEPS as usize || with_problem!(problem, own => is_periodic(own)))
         {
             let found = whole(Options { max_steps: steps, ..Options::DEFAULT })?;
             if found.spectrum.method != Method::Arnoldi || found.spectrum.is_stable().is_some() {
                 return Ok(found);
             }
         }
-        let verdict = match (Verdict::of(&problem, &simulation.numbers())?, request) {
+        if matches!(request, Request::Local) {
+            case.in_plane("the local method", "use --method arnoldi on a coarse grid")?;
+        }
+        let verdict = match (case.local_verdict(&simulation.numbers())?, request) {
             (Some(verdict), _) => verdict,
             (None, Request::Automatic) => {
                 return whole(Options {
@@ -90,7 +96,7 @@ impl Measurement {
 
     pub fn summary(&self) -> Value {
         let spectrum = &self.spectrum;
-        let local = self.local.as_ref().map(|verdict| (verdict.grid(), verdict.place()));
+        let local = self.local.as_ref().map(|verdict| (verdict.grid(), verdict.place().to_vec()));
         let peak = local.or(spectrum.peak()).map(|(grid, at)| json!({ "grid": grid, "at": at }));
         json!({
             "growth": spectrum.growth(),
@@ -109,10 +115,8 @@ impl Measurement {
 }
 
 /// Whether every grid has a periodic axis, so that the Fourier method may apply.
-fn is_periodic(problem: &Problem<2>) -> bool {
-    let fluid = problem.fluid.iter().flat_map(|fluid| &fluid.grids).map(|part| &part.grid);
-    let solids = problem.solids.iter().flat_map(|solid| &solid.grids).map(|part| &part.grid);
-    fluid.chain(solids).all(|grid| grid.periodic.contains(&true))
+fn is_periodic<const D: usize>(problem: &Problem<D>) -> bool {
+    problem.grids().all(|grid| grid.periodic.contains(&true))
 }
 
 impl From<SpectrumError> for Error {

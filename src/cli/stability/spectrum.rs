@@ -110,10 +110,9 @@ fn describe(found: &Measurement, context: &Context) {
              a local verdict cannot see {BLIND_SPOTS}; --method arnoldi takes the whole grid",
             verdict.whereabouts()
         ));
-    } else if let Some((grid, [x, y])) = spectrum.peak() {
-        context.say(format_args!(
-            "the leading mode is fastest at ({x:.4}, {y:.4}) on grid \"{grid}\""
-        ));
+    } else if let Some((grid, at)) = spectrum.peak() {
+        let at = at.iter().map(|x| format!("{x:.4}")).collect::<Vec<_>>().join(", ");
+        context.say(format_args!("the leading mode is fastest at ({at}) on grid \"{grid}\""));
     }
     let mut rows = vec![["|A|", "A", "waves"].map(String::from).to_vec()];
     rows.extend(spectrum.distinct_factors().iter().take(LISTED).map(|factor| {
@@ -166,6 +165,7 @@ fn show(
     };
     let modulus = spectrum.factors.first().map_or(0.0, |factor| factor.value.norm());
     let title = format!("{name}: the leading mode, |A| = {modulus:.7}");
-    let picture = FieldPicture::new(&settings, &spectrum.mode).draw(&spectrum.mode, &title);
+    let mode = settings.pictured(&spectrum.mode);
+    let picture = FieldPicture::new(&settings, &mode).cut_from(&spectrum.mode).draw(&mode, &title);
     Ok(context.show(picture, "mode", folder)?)
 }

@@ -97,7 +97,7 @@ pub(super) fn execute(
         reports.push(report);
     }
     drop(progress);
-    let title = format!("{}, {}", case.name(), case.problem().coupling.name().to_uppercase());
+    let title = format!("{}, {}", case.name(), case.scheme_name().to_uppercase());
     context.show(
         spectrum_map_figure(&axes, &growths, &title),
         "spectrum-map",

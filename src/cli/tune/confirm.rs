@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::formats::{number, write_csv};
 use crate::plot::figure::{Figure, Panel};
 use crate::plot::stability::{error_panel, margin_panel};
-use crate::stability::local::{BLIND_SPOTS, Verdict};
+use crate::stability::local::BLIND_SPOTS;
 use crate::stability::model_box::model_box;
 use crate::stability::{Samples, Tuning};
 
@@ -24,9 +24,12 @@ pub(super) fn tune_case(
     error_samples: usize,
     context: &Context,
 ) -> Result<Value, Error> {
-    let problem = case.problem();
+    let problem = case.in_plane(
+        "tuning",
+        "tune a case in the plane with the same materials and spacing, and copy its constants",
+    )?;
     let numbers = case.simulation()?.numbers();
-    let sweep = model_box(&problem, &numbers).ok_or_else(|| {
+    let sweep = model_box(problem, &numbers).ok_or_else(|| {
         Error::input(format!(
             "{} has no interface, so no coupling to tune; name a case with a fluid and a solid",
             case.name()
@@ -94,7 +97,7 @@ fn confirm(
 
 /// Says what else would help a case that is unstable with any constants.
 fn advise(case: &Case, context: &Context) -> Result<(), Error> {
-    let verdict = Verdict::of(&case.problem(), &case.simulation()?.numbers())?;
+    let verdict = case.local_verdict(&case.simulation()?.numbers())?;
     if let Some(verdict) = verdict.filter(|verdict| !verdict.is_stable()) {
         context.warn(verdict.warning(verdict.remedy().as_deref()));
     }

@@ -15,8 +15,18 @@ pub(super) fn shape(kind: u32) -> Result<(usize, usize), Diagnosis> {
         9 => return Ok((2, 6)),
         16 => return Ok((2, 8)),
         10 => return Ok((2, 9)),
-        20..=28 | 36..=66 => ("of an order above two", "mesh with Mesh.ElementOrder = 1 or 2"),
-        _ => ("no line, triangle or quadrangle", "mesh only surfaces (gmsh -2)"),
+        4 => return Ok((3, 4)),
+        11 => return Ok((3, 10)),
+        5 => return Ok((3, 8)),
+        17 => return Ok((3, 20)),
+        12 => return Ok((3, 27)),
+        20..=31 | 36..=66 | 90..=98 => {
+            ("of an order above two", "mesh with Mesh.ElementOrder = 1 or 2")
+        }
+        6 | 7 | 13 | 14 | 18 | 19 => {
+            ("a prism or a pyramid", "mesh with tetrahedra alone, or with hexahedra alone")
+        }
+        _ => ("no line, triangle, quadrangle, tetrahedron or hexahedron", "mesh with those alone"),
     };
     Err(Diagnosis::new(format!("element type {kind} is not supported: it is {what}"), remedy))
 }

@@ -1,4 +1,4 @@
-//! Gmsh's formats 2.2 and 4.1, as text or binary: plane elements and lines in physical groups.
+//! Gmsh's formats 2.2 and 4.1, as text or binary: a mesh of the plane or of volumes, in physical groups.
 
 mod binary;
 mod elements;
@@ -7,4 +7,4 @@ mod reader;
 mod tests;
 
 pub(super) use binary::as_text;
-pub(crate) use reader::read_gmsh;
+pub(crate) use reader::{Gmsh, read_gmsh};

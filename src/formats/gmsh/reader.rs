@@ -7,10 +7,12 @@ use super::elements::{lines, shape, triangles};
 use crate::diagnosis::Diagnosis;
 use crate::formats::ReadError;
 use crate::mesh::plane::{bounds, distance};
-use crate::mesh::{NamedMesh, group, is_flat};
+use crate::mesh::{NamedMesh, VolumeMesh, group, is_flat};
 
 /// The share of the mesh's size by which a node may lie off its plane. CAD kernels round to about this.
 const FLATNESS: f64 = 1e-7;
+
+const UNGROUPED: &str = "put each surface or volume in one, and save with Mesh.SaveAll = 0, since format 2.2 otherwise drops the groups";
 
 /// What is wrong with a mesh file, and on which line, counted from 1.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -30,8 +32,15 @@ impl GmshError {
 
 type Parsed<T> = Result<T, GmshError>;
 
+/// A file with any volume element is a mesh in space.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Gmsh {
+    Plane(NamedMesh),
+    Space(VolumeMesh),
+}
+
 /// Reads the text of a .msh file. A physical group with no name goes by its number.
-pub(crate) fn read_gmsh(text: &str) -> Parsed<NamedMesh> {
+pub(crate) fn read_gmsh(text: &str) -> Parsed<Gmsh> {
     let mut reader = Reader {
         input: Input { lines: text.lines(), line: 0, rest: "" },
         blocks: false,
@@ -39,6 +48,8 @@ pub(crate) fn read_gmsh(text: &str) -> Parsed<NamedMesh> {
         entities: HashMap::new(),
         nodes: HashMap::new(),
         mesh: NamedMesh::default(),
+        volumes: VolumeMesh::default(),
+        fault_in_plane: None,
         level: None,
         highest: (0.0, None),
     };
@@ -46,8 +57,15 @@ pub(crate) fn read_gmsh(text: &str) -> Parsed<NamedMesh> {
     while reader.input.advance() {
         reader.section()?;
     }
-    let Reader { input, mesh, highest: (height, error), .. } = reader;
-    if mesh.regions.is_empty() {
+    let Reader { input, mesh, volumes, fault_in_plane, highest: (height, error), .. } = reader;
+    if !volumes.regions.is_empty() {
+        return Ok(Gmsh::Space(volumes));
+    }
+    let [low, high] = bounds(mesh.points.iter().copied());
+    let off_plane = error.filter(|_| height > FLATNESS * distance(low, high));
+    if let Some(error) = fault_in_plane {
+        return Err(off_plane.unwrap_or(error));
+    } else if mesh.regions.is_empty() {
         let remedy = match mesh.boundaries.is_empty() {
             true => "mesh the surfaces (gmsh -2)",
             false => {
@@ -56,8 +74,7 @@ pub(crate) fn read_gmsh(text: &str) -> Parsed<NamedMesh> {
         };
         return input.fail("the file has no triangles or quadrangles", remedy);
     }
-    let [low, high] = bounds(mesh.points.iter().copied());
-    error.filter(|_| height > FLATNESS * distance(low, high)).map_or(Ok(mesh), Err)
+    off_plane.map_or(Ok(Gmsh::Plane(mesh)), Err)
 }
 
 struct Input<'a> {
@@ -124,6 +141,9 @@ struct Reader<'a> {
     entities: HashMap<(usize, i64), Vec<i64>>,
     nodes: HashMap<u64, usize>,
     mesh: NamedMesh,
+    /// The same as a mesh in space, and the first fault that it has only if it proves to be plane.
+    volumes: VolumeMesh,
+    fault_in_plane: Option<GmshError>,
     /// The z of the first node.
     level: Option<f64>,
     /// The farthest that a node lies from that level, and the error if it proves too far.
@@ -229,13 +249,14 @@ impl Reader<'_> {
         let level = *self.level.get_or_insert(z);
         if (z - level).abs() > self.highest.0 {
             let cause = format!("node {tag} has z = {z}, and the first has z = {level}");
-            let error = self.input.fail::<()>(cause, "draw the mesh in the plane z = 0").err();
+            let error = self.input.fail::<()>(cause, "draw the mesh in the plane z = 0, or for a body in space add a Physical Volume and mesh with gmsh -3").err();
             self.highest = ((z - level).abs(), error);
         }
         if self.nodes.insert(tag, self.mesh.points.len()).is_some() {
             return self.input.fail(format!("node {tag} is defined twice"), "");
         }
         self.mesh.points.push([x, y]);
+        self.volumes.points.push([x, y, z]);
         Ok(())
     }
 
@@ -279,14 +300,25 @@ impl Reader<'_> {
         if dimension == 1 {
             names.for_each(|name| group(boundaries, &name).extend(lines(&nodes)));
         } else if dimension == 2 {
-            let triangles = triangles(&nodes, points);
-            if physical.is_empty() {
-                let remedy = "give each surface one, and save with Mesh.SaveAll = 0, since format 2.2 otherwise drops the groups";
-                return self.input.fail("this element is in no Physical Surface", remedy);
+            let (triangles, corners) =
+                (triangles(&nodes, points), if [3, 6].contains(&count) { 3 } else { 4 });
+            let fault = if physical.is_empty() {
+                self.input.fail("this element is in no Physical Surface", UNGROUPED)
             } else if triangles.iter().any(|corners| is_flat(corners.map(|node| points[node]))) {
-                return self.input.fail("this element, or a part of it, has no area", "");
+                self.input.fail("this element, or a part of it, has no area", "")
+            } else {
+                Ok(())
+            };
+            self.fault_in_plane = self.fault_in_plane.take().or(fault.err());
+            for name in names {
+                group(regions, &name).extend(&triangles);
+                group(&mut self.volumes.boundaries, &name).push(nodes[..corners].to_vec());
             }
-            names.for_each(|name| group(regions, &name).extend(&triangles));
+        } else if dimension == 3 {
+            if physical.is_empty() {
+                return self.input.fail("this element is in no Physical Volume", UNGROUPED);
+            }
+            names.for_each(|name| group(&mut self.volumes.regions, &name).push(nodes.clone()));
         }
         Ok(())
     }

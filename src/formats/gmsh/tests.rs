@@ -1,13 +1,17 @@
 use fastrand::Rng;
 
-use super::read_gmsh;
+use super::{Gmsh, read_gmsh};
 use crate::formats::damage::{damaged, pick, trials};
 use crate::formats::text::decode_grid;
 use crate::mesh::{NamedMesh, area};
 
 fn read(bytes: &[u8]) -> Result<NamedMesh, String> {
     let text = decode_grid("mesh", bytes).map_err(|why| why.cause)?;
-    read_gmsh(&text).map_err(|error| error.in_text(&text).diagnosis.cause)
+    read_gmsh(&text).map_err(|error| error.in_text(&text).diagnosis.cause).and_then(plane)
+}
+
+fn plane(mesh: Gmsh) -> Result<NamedMesh, String> {
+    if let Gmsh::Plane(mesh) = mesh { Ok(mesh) } else { Err("it has volumes".into()) }
 }
 
 /// A file as text, or as binary in either byte order.
@@ -157,7 +161,7 @@ fn a_mesh_that_lacks_its_groups_is_told_why() {
             "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n${nodes}\n3\n1 0 0 0 0 1\n2 1 0 0 0 2\n3 0 1 0 1 1 0.5\n\
              $End{nodes}\n$Elements\n1\n{element}\n$EndElements\n"
         );
-        read_gmsh(&text).map_err(|error| error.diagnosis.remedy)
+        read_gmsh(&text).map_err(|error| error.diagnosis.remedy).and_then(plane)
     };
     assert_eq!(file("ParametricNodes", "1 2 2 4 1 1 2 3").unwrap().regions[0].1, [[0, 1, 2]]);
     assert!(file("Nodes", "1 2 2 0 1 1 2 3").unwrap_err().contains("Mesh.SaveAll"));

@@ -39,6 +39,29 @@ pub(crate) fn read_plot3d(text: &str) -> Result<Vec<(Nodes, Reading)>, ReadError
     header.sizes.iter().enumerate().map(block).collect()
 }
 
+/// The planes of rows of nodes of each block in space.
+pub(crate) fn read_plot3d_in_space(text: &str) -> Result<Vec<(Planes, Reading)>, ReadError> {
+    let file = Plot3dText::new(text)?;
+    let header = file.header()?;
+    let mut start = header.length;
+    let block = |(k, &[columns, rows, planes]): (usize, &[usize; 3])| {
+        let count = columns * rows * planes;
+        let coordinates = &file.numbers[start..][..header.dimensions * count];
+        start += count * header.per_node;
+        let node =
+            |n: usize| [0, 1, 2].map(|c| coordinates.get(c * count + n).copied().unwrap_or(0.0));
+        let row = |row: usize| (row * columns..(row + 1) * columns).map(node).collect();
+        let nodes = (0..planes).map(|plane| (plane * rows..(plane + 1) * rows).map(row).collect());
+        (
+            nodes.collect(),
+            Reading::new(format!("block {}; {columns} × {rows} × {planes} nodes", k + 1)),
+        )
+    };
+    Ok(header.sizes.iter().enumerate().map(block).collect())
+}
+
+type Planes = Vec<Vec<Vec<[f64; 3]>>>;
+
 /// Each word with its bytes, how often it counts, and its value if it has one. Fortran writes
 /// 1.5D+00, and 3*0.0 for three zeros.
 fn words(text: &str) -> impl Iterator<Item = (Range<usize>, usize, Option<f64>)> {

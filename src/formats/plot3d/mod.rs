@@ -8,5 +8,5 @@ mod tests;
 mod writer;
 
 pub(super) use binary::as_formatted;
-pub(crate) use formatted::{is_plot3d, read_plot3d};
-pub(crate) use writer::write_plot3d;
+pub(crate) use formatted::{is_plot3d, read_plot3d, read_plot3d_in_space};
+pub(crate) use writer::{write_plot3d, write_plot3d_blocks};

@@ -2,7 +2,7 @@
 
 use crate::diagnosis::Diagnosis;
 use crate::grid::GridSpec;
-use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
+use crate::grid::tensor::{add_scaled, cross, dot, minus, norm, scaled};
 
 type Vector = [f64; 3];
 /// The rows of nodes of one grid.
@@ -89,10 +89,6 @@ fn axes(
         [x, scaled(y, larger.signum())],
         "a tilted plane, which is laid flat with x along the shadow of the x axis",
     ))
-}
-
-fn cross(a: Vector, b: Vector) -> Vector {
-    [1, 2, 0].map(|k| a[k] * b[(k + 1) % 3] - a[(k + 1) % 3] * b[k])
 }
 
 /// Makes the last line along an axis a copy of the first, perhaps shifted, if only rounding parts them.

@@ -12,6 +12,7 @@ use super::eligibility::Eligibility;
 use super::error::{OverlapError, OverlapFault};
 use super::input::{Fringe, Grids};
 use super::lattice::{Lattice, Site};
+use super::shares;
 use super::status::Status;
 use crate::grid::locate::Interpolant;
 
@@ -38,15 +39,27 @@ impl<const D: usize> Classifier<D> {
         connectivity: &mut Connectivity<D>,
     ) -> Result<(), OverlapError> {
         self.coverage.compute(grids, lattices);
-        let grids: Grids<D> = &|grid| grids(grid);
-        let mut eligibility =
-            Eligibility { grids, lattices, coverage: &self.coverage, best: &mut self.best };
+        let shorter_lived: Grids<D> = &|grid| grids(grid);
+        let mut eligibility = Eligibility {
+            grids: shorter_lived,
+            lattices,
+            coverage: &self.coverage,
+            best: &mut self.best,
+        };
         eligibility.find()?;
         let mut minimiser =
             Minimiser { eligibility, fringe_kind, connectivity, pending: &mut self.pending };
         minimiser.mark_interior();
         minimiser.assign_donors()?;
         connectivity.list_hole_spans(lattices);
+        if D == 3 {
+            shares::find(
+                (grids, lattices),
+                &self.coverage,
+                &connectivity.status,
+                &mut connectivity.shares,
+            );
+        }
         Ok(())
     }
 }

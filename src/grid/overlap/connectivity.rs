@@ -54,6 +54,8 @@ pub(super) struct Connectivity<const D: usize> {
     pub receivers: Vec<Receiver<D>>,
     /// The holes of each grid, derived from `status`.
     pub holes: Vec<Vec<HoleSpan>>,
+    /// For overlapping grids in space, each node's share of its cell when the holes were last cut.
+    pub shares: Vec<f64>,
 }
 
 impl<const D: usize> Connectivity<D> {
@@ -62,6 +64,7 @@ impl<const D: usize> Connectivity<D> {
         self.status.clone_from(&source.status);
         self.receivers.clone_from(&source.receivers);
         self.holes.clone_from(&source.holes);
+        self.shares.clone_from(&source.shares);
     }
 
     /// Brings `holes` up to date with `status`.

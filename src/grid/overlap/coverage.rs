@@ -7,6 +7,7 @@ use super::donor::Candidate;
 use super::input::Grids;
 use super::lattice::{Lattice, Site};
 use super::search::{InverseMap, Search};
+use super::surfaces::Surfaces;
 use super::walls::{Walls, planar, test_point};
 use crate::grid::{Geometry, Node};
 
@@ -17,7 +18,11 @@ const NODES_PER_BATCH: usize = 16;
 #[derive(Default)]
 pub(super) struct Coverage<const D: usize> {
     maps: Vec<InverseMap<D>>,
+    /// The hole cutters of each grid, in the plane and in space.
     walls: Vec<Walls>,
+    surfaces: Vec<Surfaces<D>>,
+    /// The cut nodes whose neighbours are still to be tested.
+    front: Vec<Site<D>>,
     /// For each id, the grid whose wall puts the node outside the domain, if there is one.
     cutters: Vec<Option<u32>>,
     /// For each id, where the node's entries in `candidates` begin. A node that is cut has none.
@@ -31,9 +36,13 @@ impl<const D: usize> Coverage<D> {
     pub fn compute(&mut self, grids: Grids<D>, lattices: &[Lattice<D>]) {
         self.maps.resize_with(lattices.len(), InverseMap::default);
         self.walls.resize_with(lattices.len(), Walls::default);
+        self.surfaces.resize_with(lattices.len(), Surfaces::default);
         for (grid, lattice) in lattices.iter().enumerate() {
             self.maps[grid].build(grids(grid));
-            self.walls[grid].trace(grids(grid), lattice);
+            match D {
+                2 => self.walls[grid].trace(grids(grid), lattice),
+                _ => self.surfaces[grid].trace(grids(grid), lattice),
+            }
         }
         self.cutters.clear();
         self.starts.clear();
@@ -60,6 +69,36 @@ impl<const D: usize> Coverage<D> {
             }
         }
         self.starts.push(self.candidates.len());
+        if D == 3 {
+            self.flood(grids, lattices);
+        }
+    }
+
+    /// A wall in space has tested only the nodes near its grid. This follows the holes from there,
+    /// into the middle of a large body or out to the corners of a grid.
+    fn flood(&mut self, grids: Grids<D>, lattices: &[Lattice<D>]) {
+        for (grid, lattice) in lattices.iter().enumerate() {
+            let cut = lattice.nodes().filter(|&(id, _)| self.cutters[id].is_some());
+            self.front.extend(cut.map(|(_, index)| (grid, index)));
+        }
+        while let Some((grid, index)) = self.front.pop() {
+            let lattice = &lattices[grid];
+            for next in lattice.around(index) {
+                let id = lattice.id(next);
+                if self.cutters[id].is_none() && self.candidates(id).is_empty() {
+                    let point = test_point(grids(grid), lattice, next);
+                    let is_far = |&other: &usize| {
+                        other != grid && !self.maps[other].bins.bounds.holds(point)
+                    };
+                    let cuts = |&other: &usize| {
+                        self.surfaces[other].cut(grids(other), &lattices[other], point)
+                    };
+                    self.cutters[id] =
+                        (0..lattices.len()).filter(is_far).find(cuts).map(|other| other as u32);
+                    self.front.extend(self.cutters[id].map(|_| (grid, next)));
+                }
+            }
+        }
     }
 
     /// Lists the grids that may cut or contain `count` consecutive nodes of a row.
@@ -103,7 +142,7 @@ impl<const D: usize> Coverage<D> {
         let tested = test_point(geometry, lattice, index);
         let cutter = near_grids().find(|&other| {
             let image = lattice.image_near(tested, self.maps[other].bins.bounds.centre());
-            self.walls[other].is_behind_endless_wall(planar(image))
+            D == 2 && self.walls[other].is_behind_endless_wall(planar(image))
         });
         if cutter.is_some() {
             return cutter;
@@ -116,9 +155,11 @@ impl<const D: usize> Coverage<D> {
         });
         let contains_node =
             |other| other == grid || self.candidates[first..].iter().any(|c| c.grid == other);
-        near_grids().find(|&other| {
-            !contains_node(other) && self.walls[other].is_behind_open_wall(planar(tested))
-        })
+        let cuts = |other: usize| match D {
+            2 => self.walls[other].is_behind_open_wall(planar(tested)),
+            _ => self.surfaces[other].cut(grids(other), &lattices[other], tested),
+        };
+        near_grids().find(|&other| !contains_node(other) && cuts(other))
     }
 
     /// The grid whose wall cuts the node, if there is one.

@@ -47,16 +47,15 @@ fn contract<const D: usize>(
     field.debug_assert_in_row(corner, component, 3);
     let (data, row_length) = (field.data(), field.row_length());
     let first = component * field.layout.width() + corner.column;
+    let steps = field.layout.row_step.map(|rows| rows * row_length);
+    let (start, [a, b, c]) = (corner.row * row_length + first, factors[0]);
     let mut total = 0.0;
-    for mut code in 0..3_usize.pow(D as u32 - 1) {
-        let (mut row, mut weight) = (corner.row, 1.0);
-        for axis in 1..D {
-            row += code % 3 * field.layout.row_step[axis];
-            weight *= factors[axis][code % 3];
-            code /= 3;
+    for k in 0..if D == 3 { 3 } else { 1 } {
+        for j in 0..3 {
+            let weight = if D == 3 { factors[1][j] * factors[D - 1][k] } else { factors[1][j] };
+            let values = &data[start + j * steps[1] + k * steps[D - 1]..][..3];
+            total += weight * (a * values[0] + b * values[1] + c * values[2]);
         }
-        let (values, [a, b, c]) = (&data[row * row_length + first..][..3], factors[0]);
-        total += weight * (a * values[0] + b * values[1] + c * values[2]);
     }
     total
 }

@@ -12,6 +12,7 @@ use super::input::{Grids, SideRole};
 use super::lattice::{Lattice, Site};
 use super::status::Status;
 use super::walls::is_endless;
+use crate::grid::Side;
 
 /// Each pass peels one layer of nodes. If orphans remain after this many, the blanking is taken to
 /// be spreading through the whole domain. The value is a convention: a larger one tolerates more
@@ -50,7 +51,7 @@ impl<const D: usize> Eligibility<'_, D> {
                 None => break,
                 Some(site) => last = Some(site),
             }
-            if last.is_some_and(|site| self.is_on_wall(site)) {
+            if last.is_some_and(|site| self.is_needed(site)) {
                 break;
             }
             self.demote_beside_holes();
@@ -126,8 +127,17 @@ impl<const D: usize> Eligibility<'_, D> {
             })
     }
 
-    fn is_on_wall(&self, (grid, index): Site<D>) -> bool {
-        self.lattices[grid].side_at(index, SideRole::Physical).is_some()
+    /// Whether the node lies on a wall that would be lost with it. In space, another grid's wall
+    /// may end on that one, and a node just behind the first, which no grid covers, may go.
+    fn is_needed(&self, (grid, index): Site<D>) -> bool {
+        let lattice = &self.lattices[grid];
+        let faces_overlap =
+            |side: Side| lattice.member.sides[side.index() ^ 1] == SideRole::Overlap;
+        let is_covered = !self.coverage.candidates(lattice.id(index)).is_empty();
+        let mut walls = lattice
+            .sides(SideRole::Physical)
+            .filter(|&side| index[side.axis] == lattice.line(side));
+        walls.any(|side| D == 2 || is_covered || faces_overlap(side))
     }
 
     /// Makes a hole of every orphan. Returns one of them, on a wall if any lies on a wall.
@@ -137,7 +147,7 @@ impl<const D: usize> Eligibility<'_, D> {
             for (id, index) in lattice.nodes() {
                 if self.is_orphan(id) {
                     self.best[id] = Status::Hole;
-                    if blanked.is_none() || self.is_on_wall((grid, index)) {
+                    if blanked.is_none() || self.is_needed((grid, index)) {
                         blanked = Some((grid, index));
                     }
                 }

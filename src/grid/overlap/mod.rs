@@ -1,7 +1,7 @@
 //! Overset (Chimera) grid assembly: which nodes are solved for, interpolated or blanked.
 //!
 //! The method follows Chesshire and Henshaw, J. Comput. Phys. 90 (1990). Physical boundaries cut
-//! holes in the other grids ([`walls`]). A donor search finds each remaining node in the other
+//! holes in the other grids ([`walls`] and [`surfaces`]). A donor search finds each remaining node in the other
 //! grids ([`search`]). Orphans, the fringe nodes that have no donor, are blanked ([`eligibility`]).
 //! Last, the overlap is minimised, and each fringe node gets its donor ([`classify`]).
 //!
@@ -21,8 +21,10 @@ mod lattice;
 mod motion;
 mod quadrature;
 mod search;
+mod shares;
 mod status;
 mod storage;
+mod surfaces;
 #[cfg(test)]
 mod tests;
 mod walls;
@@ -36,10 +38,14 @@ pub(crate) use status::Status;
 use std::sync::Arc;
 
 use super::{Field, Geometry, Node};
+use crate::parallel;
 use classify::Classifier;
 use connectivity::{Connectivity, HoleSpan};
 use input::Grids;
 use lattice::Lattice;
+
+/// A thread takes this many fringe nodes at a time, which is some tens of microseconds of work.
+const RECEIVERS_PER_PIECE: usize = 512;
 
 /// The overset connectivity of the component grids of one fluid or solid. The grids are always
 /// given in order of rising priority.
@@ -109,6 +115,13 @@ impl<const D: usize> Overlap<D> {
     pub fn status(&self, grid: usize, node: Node) -> Status {
         let lattice = &self.lattices[grid];
         self.connectivity.status[lattice.id(lattice.layout.index(node))]
+    }
+
+    /// In space, the share of a node's cell that counts in an integral over all the grids.
+    #[inline]
+    pub fn share(&self, grid: usize, node: Node) -> f64 {
+        let lattice = &self.lattices[grid];
+        self.connectivity.shares.get(lattice.id(lattice.layout.index(node))).copied().unwrap_or(1.0)
     }
 
     /// The number of nodes that are not holes.
@@ -189,11 +202,22 @@ fn interpolate<const D: usize>(receivers: &[Receiver<D>], fields: &mut [Field<D>
         return;
     }
     fields.iter_mut().for_each(Field::wrap);
-    for Receiver { grid, node, donor, .. } in receivers {
-        for component in 0..fields[*grid].components() {
-            let value = donor.value(&fields[donor.grid], component);
-            fields[*grid].set(*node, component, value);
-        }
+    for first in (0..fields[0].components()).step_by(D) {
+        let components = first..fields[0].components().min(first + D);
+        parallel::read_then_write(
+            (receivers, (D == 3).then_some(RECEIVERS_PER_PIECE)),
+            fields,
+            |Receiver { donor, .. }, fields| {
+                let mut values = [0.0; D];
+                components
+                    .clone()
+                    .for_each(|k| values[k - first] = donor.value(&fields[donor.grid], k));
+                values
+            },
+            |&Receiver { grid, node, .. }, values, fields| {
+                components.clone().for_each(|k| fields[grid].set(node, k, values[k - first]))
+            },
+        );
     }
     fields.iter_mut().for_each(Field::wrap);
 }

@@ -3,16 +3,17 @@
 //! In most steps no status changes, and each donor stencil only slides over the interior nodes of
 //! its grid. The holes are cut again, in a recut, when a stencil is about to run out of them.
 
-use super::Overlap;
 use super::connectivity::Receiver;
 use super::donor::{Donor, reach};
 use super::error::{OverlapError, OverlapFault};
 use super::input::Grids;
 use super::lattice::Lattice;
 use super::status::Status;
+use super::{Overlap, RECEIVERS_PER_PIECE};
 use crate::grid::locate::{Interpolant, RECENTRE_REACH};
 use crate::grid::tensor::{add_scaled, minus};
 use crate::grid::{Geometry, Node};
+use crate::parallel::Pieces;
 
 /// A donor is never used more than this many cells from its centre. That is extrapolation by one
 /// cell, as for a ghost value.
@@ -21,20 +22,22 @@ const MAX_REACH: f64 = 2.0;
 impl<const D: usize> Overlap<D> {
     /// Moves each donor stencil to where its fringe node now lies. Call it once a step, after the
     /// grids move.
-    pub fn follow(&mut self, grids: &[impl AsRef<Geometry<D>>]) -> Result<(), OverlapError> {
-        let grids: Grids<D> = &|grid| grids[grid].as_ref();
+    pub fn follow(&mut self, grids: &[impl AsRef<Geometry<D>> + Sync]) -> Result<(), OverlapError> {
         let (lattices, status) = (&*self.lattices, &self.connectivity.status);
-        for receiver in &mut self.connectivity.receivers {
-            let point = grids(receiver.grid).x.vector(receiver.node);
-            let donor_grid = receiver.donor.grid;
-            if receiver.follow(point, grids(donor_grid), &lattices[donor_grid], status).is_none() {
-                let fault_at = (receiver.grid, point);
-                return Err(OverlapError::new(OverlapFault::DonorLost, fault_at, lattices, |id| {
-                    status[id]
-                }));
-            }
-        }
-        Ok(())
+        let first_lost = |receivers: &mut [Receiver<D>], _| {
+            receivers.iter_mut().find_map(|receiver| {
+                let (point, donor) =
+                    (grids[receiver.grid].as_ref().x.vector(receiver.node), receiver.donor.grid);
+                let followed =
+                    receiver.follow(point, grids[donor].as_ref(), &lattices[donor], status);
+                followed.is_none().then_some((receiver.grid, point))
+            })
+        };
+        let pieces = Pieces { unit: 1, grain: RECEIVERS_PER_PIECE };
+        let lost = pieces.reduce(&mut self.connectivity.receivers, &first_lost, Option::or);
+        lost.map_or(Ok(()), |at| {
+            Err(OverlapError::new(OverlapFault::DonorLost, at, lattices, |id| status[id]))
+        })
     }
 
     /// Whether another step like the last would leave some fringe node without a good donor.

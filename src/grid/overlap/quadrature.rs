@@ -1,6 +1,6 @@
-//! Quadrature weights that count the overlap once, in two dimensions.
+//! Quadrature weights that count the overlap once. In space they come from [`super::shares`].
 //!
-//! A cell is used if none of its corners is a hole. It keeps the area that no used cell of higher
+//! In the plane, a cell is used if none of its corners is a hole. It keeps the area that no used cell of higher
 //! priority covers, which polygon clipping finds, and shares that area equally among its corners.
 //! The rule is first order in the clipped cells. They fill a band O(h) wide, so the integral is
 //! second order.
@@ -25,9 +25,11 @@ impl<const D: usize> Overlap<D> {
     pub fn volume_weights(&self, grids: &[impl AsRef<Geometry<D>>]) -> Vec<Field<D>> {
         let grids: Grids<D> = &|grid| grids[grid].as_ref();
         let mut weights: Vec<_> = self.lattices.iter().map(|l| Field::new(l.layout, 1)).collect();
-        if self.is_trivial() {
-            let grid = grids(0);
-            grid.layout.all().for_each(|node| weights[0].set(node, 0, grid.volume_weight(node)));
+        if self.is_trivial() || D == 3 {
+            for (grid, field) in weights.iter_mut().enumerate() {
+                let weight = |node| self.share(grid, node) * grids(grid).volume_weight(node);
+                field.layout.all().for_each(|node| field.set(node, 0, weight(node)));
+            }
         } else {
             self.share_cells(grids, &mut weights);
         }
@@ -129,8 +131,9 @@ impl<const D: usize> Overlap<D> {
     ) -> Vec<f64> {
         let grids: Grids<D> = &|grid| grids[grid].as_ref();
         let (geometry, layout) = (grids(grid), self.lattices[grid].layout);
-        if layout.side(side).all(|node| self.status(grid, node) == Status::Interior) {
-            return layout.side(side).map(|node| geometry.area_weight(node, side)).collect();
+        if D == 3 || layout.side(side).all(|node| self.status(grid, node) == Status::Interior) {
+            let weight = |node| self.share(grid, node) * geometry.area_weight(node, side);
+            return layout.side(side).map(weight).collect();
         }
         let covering: Vec<_> = self
             .later_walls(grid)

@@ -20,14 +20,18 @@ const OFFSET: usize = 3;
 const STATUSES: [Status; 3] = [Status::Interior, Status::Fringe, Status::Hole];
 
 impl<const D: usize> Overlap<D> {
+    /// In space, the node's share of its cell follows the offset.
+    const SAVED: usize = OFFSET + D + (D == 3) as usize;
+
     /// The connectivity as one field for each grid. Their sizes depend only on the grids, and not
     /// on the number of fringe nodes.
     pub fn save(&self) -> Vec<Field<D>> {
         let mut fields = Vec::new();
         for (grid, lattice) in self.lattices.iter().enumerate() {
-            let mut field = Field::new(lattice.layout, OFFSET + D);
+            let mut field = Field::new(lattice.layout, Self::SAVED);
             for (node, &status) in lattice.layout.all().zip(self.statuses(grid)) {
                 field.set(node, STATUS, f64::from(status as u8));
+                (OFFSET + D..Self::SAVED).for_each(|k| field.set(node, k, self.share(grid, node)));
             }
             fields.push(field);
         }
@@ -49,7 +53,9 @@ impl<const D: usize> Overlap<D> {
 
     fn read(&self, fields: &[Field<D>]) -> Option<Connectivity<D>> {
         let shapes = fields.iter().map(|field| (field.layout, field.components()));
-        shapes.eq(self.lattices.iter().map(|lattice| (lattice.layout, OFFSET + D))).then_some(())?;
+        shapes
+            .eq(self.lattices.iter().map(|lattice| (lattice.layout, Self::SAVED)))
+            .then_some(())?;
         let mut connectivity = Connectivity::default();
         for (grid, field) in fields.iter().enumerate() {
             for node in field.layout.all() {
@@ -57,6 +63,7 @@ impl<const D: usize> Overlap<D> {
                 let status =
                     STATUSES.into_iter().find(|&status| f64::from(status as u8) == code)?;
                 connectivity.status.push(status);
+                connectivity.shares.extend((OFFSET + D..Self::SAVED).map(|k| field.get(node, k)));
                 if status == Status::Fringe {
                     connectivity.receivers.push(self.read_receiver(field, grid, node)?);
                 }

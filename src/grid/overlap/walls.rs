@@ -8,6 +8,7 @@
 use super::bins::{Bins, Bounds};
 use super::input::SideRole;
 use super::lattice::{Lattice, translation};
+use super::surfaces::wraps_body;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
 use crate::grid::{Geometry, Node, Side};
 
@@ -18,7 +19,7 @@ const TEST_POINT_INSET: f64 = 1e-3;
 pub(super) type Point = [f64; 2];
 
 pub(super) fn planar<const D: usize>(point: [f64; D]) -> Point {
-    assert_eq!(D, 2, "overlapping grids are two-dimensional");
+    assert_eq!(D, 2, "polygons are cut and clipped only in the plane");
     [point[0], point[1]]
 }
 
@@ -131,7 +132,7 @@ pub(super) struct Walls {
 
 /// Whether a side is closed or periodic, and so has no ends.
 pub(super) fn is_endless<const D: usize>(lattice: &Lattice<D>, side: Side) -> bool {
-    lattice.layout.periodic[1 - side.axis]
+    if D == 2 { lattice.layout.periodic[1 - side.axis] } else { wraps_body(lattice, side) }
 }
 
 pub(super) fn distance_to_segment(point: Point, [a, b]: [Point; 2]) -> f64 {

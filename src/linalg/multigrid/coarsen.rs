@@ -48,9 +48,12 @@ pub(super) struct Coarsening {
 impl Coarsening {
     /// Splits the unknowns, and returns the number of coarse ones. `dependants` is the transpose of
     /// `strong`.
-    pub fn split(&mut self, strong: &Sparse, dependants: &Sparse) -> usize {
+    pub fn split(&mut self, strong: &Sparse, dependants: &Sparse, with_second_pass: bool) -> usize {
         self.first_pass(strong, dependants);
-        self.second_pass(strong);
+        match with_second_pass {
+            true => self.second_pass(strong),
+            false => reset(&mut self.numbers, strong.rows(), ABSENT),
+        }
         let mut count = 0;
         for (number, point_type) in self.numbers.iter_mut().zip(&self.types) {
             *number = if *point_type == PointType::Coarse { count } else { ABSENT };

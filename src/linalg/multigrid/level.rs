@@ -11,10 +11,6 @@ use crate::linalg::Sparse;
 use crate::linalg::sliced::{LANES, PIECES, Pack, Sliced, pack};
 use crate::linalg::sparse::{make_room, reset};
 
-/// The smoother damps the eigenvalues above this share of the largest, and leaves the rest to the
-/// coarse levels. For the five-point Laplacian, the modes that a grid of twice the spacing cannot
-/// represent start at a quarter of the largest eigenvalue.
-const SMOOTHED_FROM: f64 = 0.25;
 /// Rough guesses at the entries in a row of the operator and of a transfer, and a margin of rows
 /// for the smallest levels. They affect only how often a later set-up allocates.
 const OPERATOR_ENTRIES: usize = 5;
@@ -32,6 +28,8 @@ pub(super) struct MultigridLevel {
     pub rhs: Vec<Pack>,
     pub solution: Vec<Pack>,
     scratch: Vec<Pack>,
+    /// Whether it only hands the residual down and the correction up.
+    is_skipped: bool,
 }
 
 impl MultigridLevel {
@@ -51,7 +49,8 @@ impl MultigridLevel {
     }
 
     /// Stores the matrix scaled to a unit diagonal, and computes the smoother's weights.
-    pub fn set_operator(&mut self, matrix: &Sparse, dominance: &Dominance) {
+    pub fn set_operator(&mut self, matrix: &Sparse, dominance: &Dominance, smoothed_from: f64) {
+        self.is_skipped = false;
         self.off_diagonal.fill(matrix.rows(), |row| {
             let scale = 1.0 / dominance.diagonal[row];
             matrix
@@ -64,11 +63,19 @@ impl MultigridLevel {
             .for_each(|vector| reset(vector, matrix.rows().div_ceil(LANES), [0.0; LANES]));
         for (row, radius) in dominance.radius.iter().enumerate() {
             let high = 1.0 + radius;
-            let low = (1.0 - radius).max(SMOOTHED_FROM * high);
+            let low = (1.0 - radius).max(smoothed_from * high);
             for (weights, node) in self.weights.iter_mut().zip([FRAC_1_SQRT_2, -FRAC_1_SQRT_2]) {
                 weights[row / LANES][row % LANES] =
                     (2.0 / (high + low + node * (high - low))) as f32;
             }
+        }
+    }
+
+    /// Makes it a level of so many rows that is not smoothed.
+    pub fn pass_through(&mut self, rows: usize) {
+        self.is_skipped = true;
+        for vector in [&mut self.rhs, &mut self.solution] {
+            reset(vector, rows.div_ceil(LANES), [0.0; LANES]);
         }
     }
 
@@ -161,6 +168,15 @@ impl MultigridLevel {
 /// One V-cycle from a zero guess. The coarsest level is only smoothed.
 pub(super) fn cycle(levels: &mut [MultigridLevel]) {
     let Some((level, coarser)) = levels.split_first_mut() else { return };
+    if level.is_skipped {
+        level.restriction.multiply(&level.rhs, &mut coarser[0].rhs, |_, _, residual| residual);
+        cycle(coarser);
+        return level.interpolation.multiply(
+            &coarser[0].solution,
+            &mut level.solution,
+            |_, _, sum| sum,
+        );
+    }
     level.smooth_from_zero();
     if !coarser.is_empty() {
         level.restrict_residual(&mut coarser[0]);

@@ -3,6 +3,9 @@
 //! The coarse levels are chosen from the matrix alone, so one method serves any number of cells,
 //! stretched and skewed cells, and any dimension. Each level is scaled to a unit diagonal, which
 //! makes it independent of the problem's units.
+//!
+//! In space the classical coarse levels hold several times the entries of the matrix itself. There the
+//! coarsening is aggressive: a cycle then costs a quarter as much, and a solve takes twice as many.
 
 mod coarsen;
 mod dominance;
@@ -26,10 +29,23 @@ const SOLVED_BY_SMOOTHING: f64 = 0.62;
 /// often a later set-up allocates.
 const EXPECTED_COARSENING: [usize; 2] = [5, 9];
 
+/// The smoother damps the eigenvalues above this share of the largest, and leaves the rest to the coarse
+/// levels. The Laplacian's modes that a grid of twice the spacing cannot hold start at a quarter of it in
+/// the plane, and at a sixth in space.
+const SMOOTHED_FROM: [f64; 2] = [0.25, 0.18];
+/// Counted from one, the level that aggressive coarsening does not smooth. It is the half of the nodes
+/// that a chequerboard leaves, and has three times the entries in a row.
+const SKIPPED: usize = 2;
+/// Its second pass of coarsening waits for this level, where the unknowns that it adds cost little.
+const FIRST_WITH_SECOND_PASS: usize = 4;
+/// And it drops interpolation weights below this share of their row's greatest, the usual value.
+const LEAST_WEIGHT: f64 = 0.2;
+
 pub(crate) struct Multigrid {
     levels: Vec<MultigridLevel>,
     /// The number of levels in use.
     depth: usize,
+    is_aggressive: bool,
 }
 
 /// Work space for the set-up, which several hierarchies can share.
@@ -48,8 +64,10 @@ pub(crate) struct Workspace {
 }
 
 impl Multigrid {
-    pub fn new() -> Self {
-        Self { levels: (0..MAX_LEVELS).map(|_| MultigridLevel::default()).collect(), depth: 0 }
+    /// For a grid of this dimension.
+    pub fn new(dimension: usize) -> Self {
+        let levels = (0..MAX_LEVELS).map(|_| MultigridLevel::default()).collect();
+        Self { levels, depth: 0, is_aggressive: dimension == 3 }
     }
 
     /// Builds the hierarchy for `workspace.matrix`, and reuses the storage of the previous one.
@@ -70,19 +88,34 @@ impl Multigrid {
         for (level, depth) in self.levels.iter_mut().zip(1..) {
             self.depth = depth;
             dominance.measure(matrix);
-            level.set_operator(matrix, dominance);
-            if depth == MAX_LEVELS
-                || dominance.radius.iter().all(|&radius| radius < SOLVED_BY_SMOOTHING)
+            let mut coarse = 0;
+            if depth < MAX_LEVELS
+                && dominance.radius.iter().any(|&radius| radius >= SOLVED_BY_SMOOTHING)
             {
-                break;
+                coarsen::strong_connections(matrix, dominance, first);
+                second.transpose_of(first, matrix.rows());
+                coarse = coarsening.split(
+                    first,
+                    second,
+                    !self.is_aggressive || depth >= FIRST_WITH_SECOND_PASS,
+                );
             }
-            coarsen::strong_connections(matrix, dominance, first);
-            second.transpose_of(first, matrix.rows());
-            let coarse = coarsening.split(first, second);
-            if coarse == 0 || coarse == matrix.rows() {
+            let is_last = coarse == 0 || coarse == matrix.rows();
+            match self.is_aggressive && depth == SKIPPED && !is_last {
+                true => level.pass_through(matrix.rows()),
+                false => level.set_operator(
+                    matrix,
+                    dominance,
+                    SMOOTHED_FROM[usize::from(self.is_aggressive)],
+                ),
+            }
+            if is_last {
                 break;
             }
             interpolate::classical(matrix, dominance, first, coarsening, interpolation);
+            if self.is_aggressive {
+                interpolation.truncate_rows(LEAST_WEIGHT);
+            }
 
             // Galerkin's coarse matrix Pᵀ A P.
             let restriction = &mut *second;

@@ -9,7 +9,7 @@ use super::{BREAK, Window, point, union};
 use crate::case::{FluidField, OutputSettings, SolidField};
 use crate::grid::Side;
 use crate::plot::figure::{BLACK, Figure, Mesh, Panel, Series};
-use crate::snapshot::{Block, Snapshot};
+use crate::snapshot::{Block, Plane, Snapshot};
 
 /// How to draw structured snapshots in the plane. Its window and colours cover all that it has been [fitted](Self::fit) to.
 pub(crate) struct FieldPicture<'a> {
@@ -18,6 +18,8 @@ pub(crate) struct FieldPicture<'a> {
     panels: Vec<[Layer; 2]>,
     undeformed: Window,
     deformed: Window,
+    /// The plane that was cut, if the snapshots are sections.
+    cut: Option<Plane>,
 }
 
 struct Layer {
@@ -48,9 +50,14 @@ impl<'a> FieldPicture<'a> {
         let undeformed = Window::around(
             snapshot.blocks.iter().map(|block| block.plane_vectors(&block.reference)),
         );
-        let mut picture = Self { settings, panels, undeformed, deformed: undeformed };
+        let mut picture = Self { settings, panels, undeformed, deformed: undeformed, cut: None };
         picture.fit(snapshot);
         picture
+    }
+
+    /// Names the plane and its axes, if the `whole` snapshot lies in space.
+    pub fn cut_from(self, whole: &Snapshot) -> Self {
+        Self { cut: (whole.dimension() == 3).then(|| self.settings.plane(whole)), ..self }
     }
 
     pub fn fit(&mut self, snapshot: &Snapshot) {
@@ -70,7 +77,8 @@ impl<'a> FieldPicture<'a> {
         }
         panels.extend(self.panels.iter().map(|layers| self.panel(layers, &snapshot.blocks)));
         let note = if self.shows_motion() { "" } else { " (drawn undeformed)" };
-        self.window().figure(panels).title(format!("{title}{note}"))
+        let cut = self.cut.map_or(String::new(), |plane| format!(", {plane}"));
+        self.window().figure(panels).title(format!("{title}{cut}{note}"))
     }
 
     /// A linear solid may move by many times its size, which would leave nothing to see.
@@ -92,7 +100,7 @@ impl<'a> FieldPicture<'a> {
     }
 
     fn panel(&self, layers: &[Layer; 2], blocks: &[Block]) -> Panel {
-        let mut panel = self.window().panel().underlay(self.edges(blocks));
+        let mut panel = self.window().panel_of(self.cut).underlay(self.edges(blocks));
         for Layer { quantity, asked, seen } in layers {
             let mesh = |block: &Block| {
                 let values = quantity.values(block)?;
@@ -104,10 +112,10 @@ impl<'a> FieldPicture<'a> {
             };
             if let Some(seen) = seen {
                 let meshes = blocks.iter().filter_map(mesh).collect();
-                panel = panel.meshes(meshes, quantity.scale(*seen, *asked));
+                panel = panel.meshes(meshes, quantity.scale(*seen, *asked, self.cut.is_some()));
             }
         }
-        for block in blocks.iter().filter(|block| !block.is_fluid()) {
+        for block in blocks.iter().filter(|block| !block.is_fluid() && self.cut.is_none()) {
             for side in interface_sides(block, blocks) {
                 let (nodes, position) = (side_nodes(block, side).into_iter(), self.position(block));
                 let line = Series::line(nodes.map(|node| point(position, node)));

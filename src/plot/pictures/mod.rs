@@ -12,11 +12,12 @@ pub(crate) use animation::animate;
 pub(crate) use fields::FieldPicture;
 pub(crate) use grids::{close_up_figure, failure_figure, grid_figure, sketch_figure};
 pub(crate) use profiles::profile_figure;
-pub(crate) use triangles::mesh_figure;
+pub(crate) use triangles::{mesh_figure, section_figure};
 
 use ndarray::ArrayView3;
 
 use super::figure::{Axis, Figure, Panel, extent};
+use crate::snapshot::Plane;
 
 /// A node's indices `(j, i)`.
 type Node = (usize, usize);
@@ -50,8 +51,15 @@ impl Window {
     }
 
     fn panel(self) -> Panel {
+        self.panel_of(None)
+    }
+
+    /// With the axes of a plane that was cut.
+    fn panel_of(self, cut: Option<Plane>) -> Panel {
         let [[x0, x1], [y0, y1]] = self.0;
-        Panel::new(Axis::linear("x").range(x0, x1), Axis::linear("y").range(y0, y1)).equal_aspect()
+        let [across, up] = cut.map_or([0, 1], Plane::axes).map(|axis| ["x", "y", "z"][axis]);
+        Panel::new(Axis::linear(across).range(x0, x1), Axis::linear(up).range(y0, y1))
+            .equal_aspect()
     }
 
     /// Wide panels are stacked, and others stand side by side.

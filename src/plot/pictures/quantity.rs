@@ -26,6 +26,7 @@ impl Quantity {
                     FluidField::Speed => norm(&block.velocity),
                     FluidField::Vx => component(&block.velocity, 0),
                     FluidField::Vy => component(&block.velocity, 1),
+                    FluidField::Vz => component(&block.velocity, 2),
                 })
             }
             (Self::Solid(field), Medium::Solid { displacement, stress, .. }) => Some(match field {
@@ -33,10 +34,14 @@ impl Quantity {
                 SolidField::Ux => component(displacement, 0),
                 SolidField::Uy => component(displacement, 1),
                 SolidField::Speed => norm(&block.velocity),
-                SolidField::VonMises => stress.map_axis(Axis(1), |s| von_mises([s[0], s[1], s[2]])),
+                SolidField::VonMises => stress.map_axis(Axis(1), |s| von_mises(&s.to_vec())),
                 SolidField::Sxx => component(stress, 0),
                 SolidField::Sxy => component(stress, 1),
-                SolidField::Syy => component(stress, 2),
+                SolidField::Syy => component(stress, displacement.ncols()),
+                SolidField::Uz => component(displacement, 2),
+                SolidField::Sxz => component(stress, 2),
+                SolidField::Syz => component(stress, 4),
+                SolidField::Szz => component(stress, 5),
             }),
             _ => None,
         }
@@ -54,10 +59,15 @@ impl Quantity {
             Self::Solid(SolidField::Ux) => "displacement u_{x}",
             Self::Solid(SolidField::Uy) => "displacement u_{y}",
             Self::Solid(SolidField::Speed) => "solid speed",
-            Self::Solid(SolidField::VonMises) => "in-plane von Mises stress",
+            Self::Solid(SolidField::VonMises) => "von Mises stress",
             Self::Solid(SolidField::Sxx) => "σ_{xx}",
             Self::Solid(SolidField::Sxy) => "σ_{xy}",
             Self::Solid(SolidField::Syy) => "σ_{yy}",
+            Self::Fluid(FluidField::Vz) => "fluid v_{z}",
+            Self::Solid(SolidField::Uz) => "displacement u_{z}",
+            Self::Solid(SolidField::Sxz) => "σ_{xz}",
+            Self::Solid(SolidField::Syz) => "σ_{yz}",
+            Self::Solid(SolidField::Szz) => "σ_{zz}",
         }
     }
 
@@ -80,7 +90,12 @@ impl Quantity {
     }
 
     /// A signed fluid quantity is white at zero; a solid's colours are unlike any of the fluid's.
-    pub fn scale(self, [low, high]: [f64; 2], asked: Option<[f64; 2]>) -> ColourScale {
+    pub fn scale(
+        self,
+        [low, high]: [f64; 2],
+        asked: Option<[f64; 2]>,
+        in_space: bool,
+    ) -> ColourScale {
         let reach = low.abs().max(high.abs());
         let (map, range) = match self {
             Self::Fluid(FluidField::Speed) => (ColourMap::Blues, [0.0, high]),
@@ -93,11 +108,16 @@ impl Quantity {
             }
             Self::Solid(_) => (ColourMap::Viridis, [low, high]),
         };
-        ColourScale::new(self.label(), map, asked.unwrap_or(range))
+        let is_partial = !in_space && matches!(self, Self::Solid(SolidField::VonMises));
+        let label = if is_partial { "in-plane von Mises stress" } else { self.label() };
+        ColourScale::new(label, map, asked.unwrap_or(range))
     }
 }
 
-/// The equivalent stress of the components xx, xy and yy alone.
-fn von_mises([xx, xy, yy]: [f64; 3]) -> f64 {
-    (xx * xx - xx * yy + yy * yy + 3.0 * xy * xy).sqrt()
+/// The equivalent stress of a stress in space, or in the plane that of xx, xy and yy alone.
+fn von_mises(stress: &[f64]) -> f64 {
+    let [xx, xy, xz, yy, yz, zz] =
+        stress.try_into().unwrap_or([stress[0], stress[1], 0.0, stress[2], 0.0, 0.0]);
+    let normal = xx * xx - xx * yy + yy * yy + zz * (zz - xx - yy);
+    (normal + 3.0 * (xy * xy + xz * xz + yz * yz)).max(0.0).sqrt()
 }

@@ -81,8 +81,7 @@ pub(super) fn lines(case: &Case) -> Vec<Line> {
     let probes = probes.into_iter().filter(|probe| probe.is_line);
     let mut lines: Vec<_> =
         probes.map(|probe| line(&probe.name, probe.points, probe.in_solid.then_some(0))).collect();
-    if lines.is_empty() {
-        let problem = case.problem();
+    if let Some(problem) = case.any_problem().plane().filter(|_| lines.is_empty()) {
         let fluid = problem
             .fluid
             .iter()

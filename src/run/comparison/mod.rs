@@ -71,9 +71,9 @@ impl Comparison {
         let reference = ended.iter_mut().find(|(row, _)| row.purpose == JobPurpose::Reference);
         let (solver, failure) =
             reference.map_or((None, None), |(row, solver)| (solver.take(), row.failure.clone()));
-        let truth = match (failure, &solver, case.exact()) {
+        let truth = match (failure, &solver, case.plane_exact()) {
             (None, Some(solver), _) => Source::Computed(&**solver),
-            (None, None, Some(exact)) => Source::Exact(exact, case.problem().time.end),
+            (None, None, Some(exact)) => Source::Exact(exact, case.time().end),
             (failure, ..) => return Err(failure.unwrap_or_default()),
         };
         lines.iter_mut().for_each(|line| line.truth = line.read(&truth));

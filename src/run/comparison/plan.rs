@@ -63,6 +63,8 @@ impl Plan {
     /// `levels` replace those of the case unless they are empty. If no scheme can run, the error
     /// is that of the first.
     pub fn new(case: &Case, schemes: &[Scheme], levels: &[u32]) -> Result<Self, CaseError> {
+        let remedy = "run it with --set coupling.scheme=tp or atp; the Galerkin schemes have no form in space";
+        case.in_plane("a comparison of schemes", remedy)?;
         let mut plan = Self { jobs: Vec::new(), refused: Vec::new() };
         for &scheme in schemes {
             let levels = resolutions(case, scheme, levels)?;

@@ -24,10 +24,16 @@ const CORNER_REACH: f64 = 4.0;
 
 /// β at every node of each grid, for a step at the stability limit.
 pub(super) fn shares<const D: usize>(spec: &SolidSpec<D>) -> Vec<Field<D>> {
+    // In space, a body between two planes of symmetry has no thickness across them.
+    let is_thick = |part: &SolidGrid<D>, axis: usize| {
+        let is_mirrored =
+            part.sides[2 * axis..][..2].iter().all(|side| matches!(side, SolidSide::Symmetry));
+        !(part.grid.periodic[axis] || (D == 3 && is_mirrored))
+    };
     let counts = spec
         .grids
         .iter()
-        .flat_map(|part| (0..D).filter(|&a| !part.grid.periodic[a]).map(|a| part.grid.cells[a]));
+        .flat_map(|part| (0..D).filter(|&a| is_thick(part, a)).map(|a| part.grid.cells[a]));
     let everywhere = counts.min().map_or(0.0, |cells| THIN_BODY_SHARE / (cells * cells) as f64);
     let material @ Material { mu, .. } = spec.material;
     // The relaxation multiplies the truncation error of ∇·u by λ. Unless β falls as μ/λ, a nearly

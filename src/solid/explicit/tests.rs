@@ -34,6 +34,7 @@ fn waves<const D: usize>(x: [f64; D], t: f64) -> ([f64; D], [f64; D], [[f64; D];
 fn solid<const D: usize>(grid: GridSpec<D>, sides: Vec<SolidSide<D>>) -> ExplicitSolid<D> {
     let geometry = Geometry::new(&grid).unwrap();
     let spec = SolidSpec {
+        cells: None,
         name: String::new(),
         material: MATERIAL,
         grids: vec![SolidGrid { grid, sides }],

@@ -14,6 +14,8 @@ type Dashpot<const D: usize> = [[f64; D]; D];
 /// The share by which a dashpot may change before the factors are renewed. A pass leaves that share
 /// of the error in its guess, which is about what its linear solves leave.
 const GREATEST_CHANGE: f64 = 0.01;
+/// In space the factors cost as much as many steps, and two passes leave only the square of this.
+const GREATEST_CHANGE_IN_SPACE: f64 = 0.1;
 
 #[derive(Default)]
 pub(super) struct CoupledMatrix<const D: usize> {
@@ -39,9 +41,10 @@ impl<const D: usize> CoupledMatrix<D> {
         stands: bool,
     ) -> bool {
         let present = || surfaces.iter().flat_map(|surface| &surface.port.dashpots[solve as usize]);
+        let greatest = if D == 2 { GREATEST_CHANGE } else { GREATEST_CHANGE_IN_SPACE };
         let is_near = |(&new, &old): (&Dashpot<D>, &Dashpot<D>)| {
             let change: Dashpot<D> = matrix(|i, j| new[i][j] - old[i][j]);
-            contract(change, change) <= GREATEST_CHANGE.powi(2) * contract(old, old)
+            contract(change, change) <= greatest.powi(2) * contract(old, old)
         };
         if stands && self.rate == [rate] && present().zip(&self.dashpots).all(is_near) {
             return false;

@@ -2,10 +2,11 @@
 //!
 //! A nearly incompressible solid would lock if θ = 0 held at every quadrature point. The volume term
 //! is therefore ½λ(Πθ)², where Π projects onto the linear functions on the element. That is the mixed
-//! Q2-P1 element with its pressure eliminated, which is stable and of full order for any λ.
+//! Q2-P1 element with its pressure eliminated, which is stable and of full order for any λ. On a
+//! tetrahedron Π changes nothing, so that element is too stiff where λ is hundreds of times μ.
 
 use crate::grid::tensor::{minus, sum};
-use crate::mesh::{Shapes, TensorCell};
+use crate::mesh::{QuadraticCell, Shapes};
 
 pub(super) struct Element<const D: usize> {
     pub nodes: Vec<usize>,
@@ -19,7 +20,7 @@ pub(super) struct Element<const D: usize> {
 pub(super) type Linear = [f64; 4];
 
 impl<const D: usize> Element<D> {
-    pub fn new(cell: &TensorCell<D>) -> Self {
+    pub fn new(cell: &QuadraticCell<D>) -> Self {
         let points = cell.quadrature();
         let centre = points[points.len() / 2].position;
         let mut element = Self { nodes: cell.nodes.clone(), points, centre, basis: Vec::new() };

@@ -30,9 +30,10 @@ impl<const D: usize> Solid<D> for ImplicitSolid<D> {
         let spec = &self.form.spec;
         let on_grids =
             self.shown.grids.iter().map(|grid| grid.inverse_square_spacing).reduce(f64::max);
-        // An element has four cells, and each has two axes.
+        // Σ 1/h², where an element has two cells along each axis.
         let of_element = |element: &Element<D>| {
-            8.0 / element.points.iter().map(|point| point.weight).sum::<f64>()
+            let size: f64 = element.points.iter().map(|point| point.weight).sum();
+            4.0 * D as f64 / if D == 2 { size } else { size.cbrt().powi(2) }
         };
         let finest = on_grids
             .unwrap_or_else(|| self.form.elements.iter().map(of_element).fold(0.0, f64::max));

@@ -14,6 +14,7 @@ fn form<const D: usize>(law: Law, cells: usize) -> WeakForm<D> {
     let mut sides = vec![SolidSide::Traction(None); 2 * D];
     sides[1] = SolidSide::Follower { pressure: Arc::new(|x, _| 0.3 + x[1]), traction: None };
     let spec = SolidSpec {
+        cells: None,
         name: String::new(),
         material: Material { density: 1.3, lambda: 2.0, mu: 0.9 },
         law,

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::element::{Element, Linear};
 use crate::grid::tensor::{self, add_scaled, contract, dot, inverse, product, scaled};
 use crate::linalg::{Entries, Factor, Sparse, Vector};
-use crate::mesh::{Face, Shapes, TensorCells};
+use crate::mesh::{Face, QuadraticCells, Shapes};
 use crate::problem::{Law, Material, Rayleigh, SolidSide, SolidSpec, VectorData};
 use crate::solid::SolidFault;
 use crate::solid::kinematics::{Kinematics, Tensor, plus, times};
@@ -91,7 +91,11 @@ impl<const D: usize> WeakForm<D> {
     }
 
     /// A vector's values at the nodes; zero without data.
-    pub fn interpolate(mesh: &TensorCells<D>, data: &Option<VectorData<D>>, time: f64) -> Vector {
+    pub fn interpolate(
+        mesh: &QuadraticCells<D>,
+        data: &Option<VectorData<D>>,
+        time: f64,
+    ) -> Vector {
         mesh.points
             .iter()
             .flat_map(|&x| data.as_ref().map_or([0.0; D], |data| data(x, time)))

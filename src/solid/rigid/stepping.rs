@@ -1,8 +1,9 @@
 //! The rigid body as the time step sees it.
 
+use super::freedoms::count;
 use super::motion::{RigidBody, TimeLevel};
 use crate::grid::stored::{StateRole, Stored};
-use crate::grid::tensor::{dot, sum};
+use crate::grid::tensor::{dot, sum, times};
 use crate::mesh::Place;
 use crate::problem::{SolidSpec, SurfaceLoad};
 use crate::snapshot::{Block, Components};
@@ -15,10 +16,9 @@ use crate::solver::{Diagnostics, SolidSample};
 impl<const D: usize> RigidBody<D> {
     /// The kinetic energy, and that of the springs.
     fn energies(&self) -> [f64; 2] {
-        let TimeLevel { position, velocity, .. } = self.levels[1];
-        let half_square =
-            |weights: [f64; 3], x: [f64; 3]| 0.5 * sum::<f64, 3>(|k| weights[k] * x[k] * x[k]);
-        [half_square(self.masses(), velocity), half_square(self.springs_and_dampers()[0], position)]
+        let (now, springs) = (&self.levels[1], self.springs_and_dampers()[0]);
+        let stored = sum::<f64, 6>(|k| springs[k] * now.position[k] * now.position[k]);
+        [0.5 * dot(now.velocity, times(self.masses(now), now.velocity)), 0.5 * stored]
     }
 
     /// A rigid body's stress is not determined, and is shown as zero.
@@ -48,10 +48,8 @@ impl<const D: usize> Solid<D> for RigidBody<D> {
 
     /// The highest frequency on its springs, which the fluid's added mass can only lower.
     fn resolving_rate(&self) -> Option<f64> {
-        let squares = self.springs_and_dampers()[0]
-            .into_iter()
-            .zip(self.masses())
-            .map(|(spring, mass)| spring / mass);
+        let (springs, masses) = (self.springs_and_dampers()[0], self.masses(&self.levels[1]));
+        let squares = (0..count(D)).map(|k| springs[k] / masses[k][k]);
         Some(squares.filter(|square| square.is_finite()).fold(0.0, f64::max).sqrt())
     }
 
@@ -88,11 +86,20 @@ impl<const D: usize> Solid<D> for RigidBody<D> {
     }
 
     fn stored(&mut self, owner: &str) -> Vec<Stored<'_, D>> {
-        let levels =
-            self.levels[1..].iter_mut().map(|TimeLevel { position, velocity, numbers }| {
-                [&mut position[..], velocity, numbers]
-            });
-        stored_levels(owner, StateRole::Freedoms, levels)
+        let (mut levels, mut orientations) = (Vec::new(), Vec::new());
+        for (age, TimeLevel { position, velocity, orientation, numbers }) in
+            self.levels[1..].iter_mut().enumerate()
+        {
+            levels.push([&mut position[..count(D)], &mut velocity[..count(D)], numbers]);
+            let name = format!("{owner}/orientation-{age}");
+            orientations.extend(
+                (D == 3).then(|| Stored::solver_list(name, orientation.as_flattened_mut())),
+            );
+        }
+        stored_levels(owner, StateRole::Freedoms, levels.into_iter())
+            .into_iter()
+            .chain(orientations)
+            .collect()
     }
 
     fn complete_level(&mut self) {}
@@ -114,7 +121,7 @@ impl<const D: usize> Solid<D> for RigidBody<D> {
     fn add_budget(&self, budget: &mut Budget, time: f64) {
         let now = &self.levels[1];
         budget.solid_energy += self.energies().iter().sum::<f64>();
-        budget.add_power(dot(self.body_force(now.position[2], time), now.velocity));
+        budget.add_power(dot(self.body_force(Self::rotation(now), time), now.velocity));
     }
 
     fn add_side_power(&self, budget: &mut Budget, _: f64) {

@@ -143,7 +143,13 @@ impl Survey {
             let options = Options { method: Some(Method::Dense), ..Options::DEFAULT };
             let spectrum = Spectrum::of(frozen.clone(), options, &|_| ())?;
             let (_, place) = spectrum.peak().ok_or(SpectrumError::Breakdown)?;
-            Ok(Finding { growth: spectrum.growth(), solid, place, frozen, mode: None })
+            Ok(Finding {
+                growth: spectrum.growth(),
+                solid,
+                place: [place[0], place[1]],
+                frozen,
+                mode: None,
+            })
         };
         let bodies = self.bodies(budget).into_iter();
         bodies.filter_map(|(solid, frozen)| Some((solid, frozen?))).map(measure).collect()

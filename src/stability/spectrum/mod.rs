@@ -19,7 +19,7 @@ pub(crate) use factor::{Factor, NEUTRAL};
 pub(crate) use mirror::Mode;
 pub(crate) use rest::fix_step;
 
-use crate::problem::Problem;
+use crate::problem::{AnyProblem, Problem};
 use crate::simulation::Simulation;
 use crate::snapshot::Snapshot;
 use crate::solver::Numbers;
@@ -78,11 +78,14 @@ pub(crate) struct Spectrum {
 
 impl Spectrum {
     /// `progress` is told the fraction done.
-    pub fn of(
-        mut problem: Problem<2>,
+    pub fn of<const D: usize>(
+        mut problem: Problem<D>,
         options: Options,
         progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<Self, SpectrumError> {
+    ) -> Result<Self, SpectrumError>
+    where
+        Problem<D>: Into<AnyProblem>,
+    {
         let numbers = Simulation::new(problem.clone())?.numbers();
         fix_step(&mut problem, &numbers);
         with_tightest_solves(|tolerance| {
@@ -138,13 +141,13 @@ impl Spectrum {
     }
 
     /// The grid and the point at which the first factor's mode is fastest.
-    pub fn peak(&self) -> Option<(&str, [f64; 2])> {
+    pub fn peak(&self) -> Option<(&str, Vec<f64>)> {
         let nodes = self.mode.blocks.iter().flat_map(|block| {
             let values = block.velocity.rows().into_iter().zip(block.reference.rows());
             let used = values.zip(&block.used).filter(|(_, used)| **used);
-            used.map(|((v, x), _)| (v[0].hypot(v[1]), block.name.as_str(), [x[0], x[1]]))
+            used.map(|((v, x), _)| (step::speed(v), block.name.as_str(), x))
         });
-        nodes.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, grid, at)| (grid, at))
+        nodes.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, grid, at)| (grid, at.to_vec()))
     }
 }
 

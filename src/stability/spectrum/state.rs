@@ -5,8 +5,11 @@ use std::ops::Range;
 use crate::grid::stored::{StateRole, Stored, Values};
 use crate::grid::{Layout, Node, Side};
 
-/// An explicit solid's velocity, stress (xx, yy, xy) and displacement, among its components.
-const SOLID_PARTS: [Range<usize>; 3] = [0..2, 2..5, 5..7];
+/// An explicit solid's velocity, stress and displacement, among its components.
+fn solid_parts(dimension: usize) -> Vec<Range<usize>> {
+    let end = dimension + dimension * (dimension + 1) / 2;
+    vec![0..dimension, dimension..end, end..end + dimension]
+}
 
 /// One quantity on one grid or mesh. In a state vector, its components follow each other node by node.
 pub(super) struct Quantity {
@@ -32,7 +35,7 @@ pub(super) struct Lines {
 }
 
 impl Quantity {
-    pub fn all(arrays: &[Stored<2>]) -> Vec<Self> {
+    pub fn all<const D: usize>(arrays: &[Stored<D>]) -> Vec<Self> {
         let mut quantities = Vec::new();
         for (array, stored) in
             arrays.iter().enumerate().filter(|pair| pair.1.role != StateRole::Solver)
@@ -55,9 +58,9 @@ impl Quantity {
                     let lines = lines.map(|[stride, count]| Lines {
                         count,
                         period: 2,
-                        of_nodes: (0..list.len() / 2).map(|node| node / stride % count).collect(),
+                        of_nodes: (0..list.len() / D).map(|node| node / stride % count).collect(),
                     });
-                    add(2, (0..list.len()).collect(), lines);
+                    add(D, (0..list.len()).collect(), lines);
                 }
                 (Values::List(list), _) => add(1, (0..list.len()).collect(), None),
                 (Values::Field(field), role) => {
@@ -72,11 +75,7 @@ impl Quantity {
                                 .collect(),
                         });
                     let whole = 0..field.components();
-                    let parts = if role == StateRole::Solid {
-                        &SOLID_PARTS[..]
-                    } else {
-                        std::slice::from_ref(&whole)
-                    };
+                    let parts = if role == StateRole::Solid { solid_parts(D) } else { vec![whole] };
                     for part in parts {
                         let of_node =
                             |&node: &Node| part.clone().map(move |k| field.offset(node, k));
@@ -93,29 +92,29 @@ impl Quantity {
     }
 
     /// Takes its values from `state`.
-    pub fn write(&self, arrays: &mut [Stored<2>], state: &mut impl Iterator<Item = f64>) {
-        let data = arrays[self.array].data();
+    pub fn write(&self, arrays: &mut [&mut [f64]], state: &mut impl Iterator<Item = f64>) {
+        let data = &mut arrays[self.array];
         self.entries.iter().zip(state).for_each(|(&entry, x)| data[entry] = x * self.unit);
     }
 
     /// Appends its values to `state`.
-    pub fn read(&self, arrays: &mut [Stored<2>], state: &mut Vec<f64>) {
-        let data = arrays[self.array].data();
+    pub fn read(&self, arrays: &[&mut [f64]], state: &mut Vec<f64>) {
+        let data = &arrays[self.array];
         state.extend(self.entries.iter().map(|&entry| data[entry] / self.unit));
     }
 }
 
 /// The nodes at which the step reads a field.
-fn nodes_of(layout: Layout<2>, role: StateRole) -> Vec<Node> {
+fn nodes_of<const D: usize>(layout: Layout<D>, role: StateRole) -> Vec<Node> {
     let ghosts = ghosts(layout).filter(|_| role == StateRole::NodesAndGhosts);
     let counts =
-        |&node: &Node| role != StateRole::Sides || layout.ends(layout.index(node)) != [0; 2];
+        |&node: &Node| role != StateRole::Sides || layout.ends(layout.index(node)) != [0; D];
     layout.all().filter(counts).chain(ghosts).collect()
 }
 
 /// The first ghost beyond each node on a side.
-fn ghosts(layout: Layout<2>) -> impl Iterator<Item = Node> {
-    let sides = Side::all::<2>().filter(move |side| !layout.periodic[side.axis]);
+fn ghosts<const D: usize>(layout: Layout<D>) -> impl Iterator<Item = Node> {
+    let sides = Side::all::<D>().filter(move |side| !layout.periodic[side.axis]);
     sides.flat_map(move |side| {
         layout.side(side).map(move |node| layout.shift(node, side.axis, side.outward()))
     })

@@ -23,9 +23,10 @@ pub(super) struct LinearStep {
 
 impl LinearStep {
     pub fn new(mut simulation: Simulation) -> Result<Self, SpectrumError> {
-        let (quantities, rest) = simulation.with_state(|arrays| {
-            (Quantity::all(arrays), arrays.iter_mut().map(|array| array.data().to_vec()).collect())
-        });
+        let quantities =
+            simulation.with_state(|plane| Quantity::all(plane), |space| Quantity::all(space));
+        let rest =
+            simulation.with_values(|arrays| arrays.iter().map(|array| array.to_vec()).collect());
         let random = fastrand::Rng::with_seed(2019);
         let mut step = Self { simulation, rest, quantities, calls: 0, random };
         step.choose_units()?;
@@ -48,7 +49,7 @@ impl LinearStep {
         self.calls += 1;
         let mut image = Vec::with_capacity(state.len());
         self.simulation
-            .with_state(|arrays| self.quantities.iter().for_each(|q| q.read(arrays, &mut image)));
+            .with_values(|arrays| self.quantities.iter().for_each(|q| q.read(&arrays, &mut image)));
         image.iter_mut().for_each(|y| *y *= size / AMPLITUDE);
         Ok(image)
     }
@@ -68,19 +69,16 @@ impl LinearStep {
         };
         let blocks = snapshot_at(1.0).blocks;
         let velocities = blocks.iter().flat_map(|block| block.velocity.rows());
-        let speed = velocities.map(|v| v[0].hypot(v[1])).fold(0.0, f64::max);
+        let speed = velocities.map(speed).fold(0.0, f64::max);
         let mut snapshot = snapshot_at(if speed.is_normal() { 1.0 / speed } else { 1.0 });
         snapshot.blocks.iter_mut().for_each(|block| block.position = block.reference.clone());
         snapshot
     }
 
     fn load(&mut self, mut state: impl Iterator<Item = f64>) {
-        self.simulation.with_state(|arrays| {
-            arrays
-                .iter_mut()
-                .zip(&self.rest)
-                .for_each(|(array, rest)| array.data().copy_from_slice(rest));
-            self.quantities.iter().for_each(|quantity| quantity.write(arrays, &mut state));
+        self.simulation.with_values(|mut arrays| {
+            arrays.iter_mut().zip(&self.rest).for_each(|(array, rest)| array.copy_from_slice(rest));
+            self.quantities.iter().for_each(|quantity| quantity.write(&mut arrays, &mut state));
         });
     }
 
@@ -98,6 +96,10 @@ impl LinearStep {
         }
         Ok(())
     }
+}
+
+pub(super) fn speed(velocity: ndarray::ArrayView1<f64>) -> f64 {
+    velocity.fold(0.0, |sum, &v| sum.hypot(v))
 }
 
 pub(super) fn largest(values: &[f64]) -> f64 {
