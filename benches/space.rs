@@ -14,9 +14,13 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 type Comparison = (&'static str, f64, f64, f64);
 
 const CASES: [&str; 4] = ["elastic-tube-3d", "driven-cavity-3d", "cylinder-3d", "sphere"];
-/// The settings and the levels of `manufactured-3d`. The implicit solid's direct solve limits its levels.
-const STUDIES: [[&str; 2]; 2] =
-    [["solid.method=explicit", "16,32,64"], ["solid.method=implicit", "12,24"]];
+/// A case, a setting and the levels. The implicit solid's direct solve limits its levels.
+const STUDIES: [[&str; 3]; 3] = [
+    ["ethier-steinman", "mu=0.1", "24,48"],
+    ["manufactured-3d", "solid.method=explicit", "16,32,64"],
+    ["manufactured-3d", "solid.method=implicit", "12,24"],
+];
+const FIELDS: [&str; 5] = ["p", "v", "u_solid", "v_solid", "stress_solid"];
 const LEAST_ORDER: f64 = 1.8;
 
 fn folder(case: &str) -> PathBuf {
@@ -89,16 +93,20 @@ fn main() -> Outcome<()> {
             misses += usize::from(error.is_nan() || error.abs() > tolerance);
         }
     }
-    for [method, levels] in STUDIES {
-        for delta in ["delta=1e-3", "delta=1", "delta=1e3"] {
-            let name = format!("manufactured-3d {method} {delta}");
+    for [case, setting, levels] in STUDIES {
+        let has_solid = setting.starts_with("solid");
+        for density in if has_solid { &["delta=1e-3", "delta=1", "delta=1e3"][..] } else { &[""] } {
+            let name = format!("{case} {setting} {density}");
             if is_chosen(&name) {
-                let options = ["--levels", levels, "--set", method, "--set", delta];
-                let orders = &report("converge", "manufactured-3d", &options)?["fitted_orders"];
-                println!("{name}, n = {levels}: {orders}");
-                let is_low =
-                    |order: &&Value| order.as_f64().is_none_or(|order| order < LEAST_ORDER);
-                misses += orders.as_object().ok_or("no orders")?.values().filter(is_low).count();
+                let mut options = vec!["--levels", levels, "--set", setting];
+                options.extend(["--set", density].iter().filter(|_| has_solid));
+                let report = report("converge", case, &options)?;
+                let orders =
+                    FIELDS.map(|field| report["fitted_orders"][field].as_f64().unwrap_or(f64::NAN));
+                let orders = &orders[..if has_solid { 5 } else { 2 }];
+                println!("{name}, n = {levels}: orders {orders:.2?}");
+                misses +=
+                    orders.iter().filter(|order| order.is_nan() || **order < LEAST_ORDER).count();
             }
         }
     }

@@ -127,6 +127,8 @@ pub(crate) struct BoundaryNode<const D: usize> {
     /// Whether it lies on an edge of a wall in a box. A first-order ∇×∇×v along all those edges would
     /// leave the pressure with an order of 1.6 where three of them meet.
     pub(super) is_on_wall_edge: bool,
+    /// How much of the second-order form such a node takes.
+    edge_share: f64,
     /// A corner belongs to several sides. One of them writes its rows, and the rest only fill ghosts.
     pub(super) velocity_owner: Side,
     pub(super) owns_pressure: bool,
@@ -165,6 +167,7 @@ impl<const D: usize> BoundaryNode<D> {
             is_clear: true,
             is_on_mirror: false,
             is_on_wall_edge: false,
+            edge_share: 0.0,
             velocity_owner: side,
             owns_pressure: true,
             pressure: Robin::default(),
@@ -271,14 +274,25 @@ impl<const D: usize> BoundaryNode<D> {
         )
     }
 
+    /// Takes νΔt. Only the first-order form sums to zero over the boundary, and what the other leaves is
+    /// a source of divergence that grows with Λ = νΔt/h². So its share is 1/Λ at most.
+    pub(super) fn weigh_edge(&mut self, diffusion: f64) {
+        if self.is_on_wall_edge {
+            let least = (0..D).map(|axis| self.metric.spacing(axis)).fold(f64::INFINITY, f64::min);
+            self.edge_share = (least * least / diffusion).min(1.0);
+        }
+    }
+
     /// n·∇×∇×v, from the ghosts of this boundary node and of its neighbours along the side.
     pub(super) fn normal_curl_curl(&self, v: View<D>) -> f64 {
         sum::<f64, D>(|i| {
             let v = v.around(self.node, i);
-            let seconds = match D == 3 && self.is_on_wall_edge {
-                true => v.seconds_one_sided(self.across()),
-                false => v.seconds_within(self.across()),
-            };
+            let mut seconds = v.seconds_within(self.across());
+            if D == 3 && self.is_on_wall_edge {
+                let finer = v.seconds_one_sided(self.across());
+                seconds =
+                    matrix(|a, b| seconds[a][b] + self.edge_share * (finer[a][b] - seconds[a][b]));
+            }
             contract(self.curl_seconds[i], seconds)
                 - dot(self.curl_firsts[i], v.firsts_within(self.across()))
         })

@@ -6,7 +6,9 @@ use super::{BoundaryNode, Fluid};
 use crate::grid::Side;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled, trace, vector};
 use crate::problem::{FluidSide, Stretch};
-use crate::solver::health::{ALL_NODES, Budget, Flows, Swept, WallPoint, WallSums, for_each_node};
+use crate::solver::health::{
+    ALL_NODES, Budget, Divergence, Flows, Swept, WallPoint, WallSums, for_each_node,
+};
 
 /// The shear at the end of a wall may be singular, which no grid resolves. If it falls as 1/r, five
 /// sixths of its weight lie on this many nodes after the corner.
@@ -116,9 +118,9 @@ impl<const D: usize> Fluid<D> {
         });
     }
 
-    /// Where the fluid gains or loses the most volume.
-    pub fn greatest_source(&self) -> Option<[f64; D]> {
-        let mut greatest = (0.0, None);
+    /// The mean of |∇·v|, and where the fluid gains or loses the most volume.
+    pub fn sources(&self) -> (f64, Option<[f64; D]>) {
+        let (mut greatest, mut sums) = ((0.0, None), [0.0; 2]);
         for (index, grid) in self.grids.iter().enumerate() {
             for_each_node(
                 &grid.geometry,
@@ -126,13 +128,28 @@ impl<const D: usize> Fluid<D> {
                 ALL_NODES,
                 |node, volume| {
                     let source = volume * trace(self.velocity_gradient(index, node)).abs();
+                    sums = add_scaled(sums, 1.0, [source, volume]);
                     if source > greatest.0 {
                         greatest = (source, Some(grid.geometry.x.vector(node)));
                     }
                 },
             );
         }
-        greatest.1
+        (sums[0] / sums[1], greatest.1)
+    }
+
+    /// `None` unless a side's given velocity sets a scale, since the fluid may otherwise be at rest but for noise.
+    pub fn divergence(&self, dt: f64) -> Option<Divergence> {
+        let moves = |stretch: Stretch| {
+            let mut nodes = self.grids[stretch.grid].along(stretch).iter();
+            nodes.any(|boundary| boundary.is_held() && boundary.data.velocity != [0.0; D])
+        };
+        self.driven_sides().any(moves).then(|| {
+            let ((mean, place), spread) =
+                (self.sources(), 4.0 * self.spec.viscosity / self.spec.density);
+            let reach = (spread * dt).sqrt().min(0.5 * norm(self.extent));
+            Divergence { mean, place: place.map(Into::into), reach, step: reach * reach / spread }
+        })
     }
 
     /// Adds ∫ ½ρv², and the power ∫ f·v + ∮ (σn·v − ½ρv² v·n), whose last term is that of advection.

@@ -76,6 +76,7 @@ impl<const D: usize> Fluid<D> {
     pub fn begin_step(&mut self, weights: &Weights) {
         self.chambers.iter_mut().for_each(|chamber| chamber.begin_step(&self.grids));
         self.survey_advection();
+        self.weigh_edges(weights);
         let viscosity = self.kinematic_viscosity();
         self.upwinding.follow(&self.grids, &self.overlap, self.velocity.now(), viscosity);
         let mut explicit = std::mem::take(&mut self.explicit[0]);
@@ -105,6 +106,14 @@ impl<const D: usize> Fluid<D> {
                     base.set_vector(boundary.node, own)
                 });
             }
+        }
+    }
+
+    fn weigh_edges(&mut self, weights: &Weights) {
+        if D == 3 {
+            let diffusion = self.kinematic_viscosity() * weights.dt;
+            let nodes = self.grids.iter_mut().flat_map(ComponentGrid::boundary_nodes_mut);
+            nodes.for_each(|boundary| boundary.weigh_edge(diffusion));
         }
     }
 
@@ -283,6 +292,7 @@ impl<const D: usize> Fluid<D> {
         weights: &Weights,
         solids: &mut dyn ImplicitSolids<D>,
     ) -> Result<(), Unsolved<D>> {
+        self.weigh_edges(weights);
         for (index, grid) in self.grids.iter_mut().enumerate() {
             grid.set_wall_accelerations(&self.spec.grids[index].sides, weights.dt);
         }

@@ -3,7 +3,7 @@
 use super::coupled::Coupled;
 use crate::problem::{FluidSide, Surface};
 use crate::snapshot::Components;
-use crate::solver::health::{Budget, Deformation, Flows, Swept, WallSums, Watched};
+use crate::solver::health::{Budget, Deformation, Divergence, Flows, Swept, WallSums, Watched};
 
 impl<const D: usize> Watched for Coupled<D> {
     fn flows(&self) -> Flows {
@@ -29,7 +29,11 @@ impl<const D: usize> Watched for Coupled<D> {
     }
 
     fn leak(&self) -> Option<Components> {
-        self.fluid.as_ref()?.greatest_source().map(Components::from)
+        self.fluid.as_ref()?.sources().1.map(Components::from)
+    }
+
+    fn divergence(&self) -> Option<Divergence> {
+        self.fluid.as_ref()?.divergence(self.dt)
     }
 
     fn budget(&self, time: f64) -> Budget {

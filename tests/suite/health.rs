@@ -214,3 +214,17 @@ fn the_quick_built_in_cases_are_trusted() {
         assert_trusted(&sandbox.quietly(&format!("run {case}"), ""));
     }
 }
+
+/// Far from the ends no fluid crosses a section, so u = η(3η − 2) at the share η of the depth.
+#[test]
+fn a_long_step_in_a_very_viscous_cavity_warns_and_names_one_that_works() {
+    let sandbox = Sandbox::new();
+    sandbox.write("cavity.toml", include_str!("../data/physics/shallow-cavity.toml"));
+    let report = sandbox.quietly("run cavity.toml", "");
+    warned(&report, "divergence_error", "too long for so viscous a fluid");
+    let advice = report["warnings"].to_string();
+    let step = advice.split("time.dt = ").nth(1).unwrap().split(' ').next().unwrap();
+    let cured = sandbox.quietly("run cavity.toml", &format!("time.dt={step} time.end=0.3"));
+    assert_eq!(cured["health"]["trusted"], true, "{cured}");
+    assert!((number(&cured, "/probes/middle/vx") + 0.32).abs() < 0.01, "{cured}");
+}

@@ -1,6 +1,7 @@
 //! The checks that a run makes on itself: its balances of volume and energy, the range of its
 //! solids, and the resolution of its walls.
 
+mod divergence;
 mod energy;
 mod layer;
 mod mass;
@@ -10,6 +11,7 @@ mod report;
 mod strain;
 mod watch;
 
+pub(crate) use divergence::Divergence;
 pub(crate) use energy::{Budget, Growth};
 pub(crate) use layer::{WallPoint, WallSums};
 pub(crate) use mass::{Flows, Swept};

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::peak::Peak;
-use super::{Watch, energy, layer, mass, strain};
+use super::{Watch, divergence, energy, layer, mass, strain};
 use crate::diagnosis::Diagnosis;
 use crate::digits::{point, rounded, shortest};
 
@@ -19,6 +19,8 @@ pub struct Health {
     pub mass_imbalance: Option<Finding>,
     /// The change of that volume less the inflow so far, over the volume that has moved.
     pub volume_drift: Option<Finding>,
+    /// The error in the velocity that its divergence causes, over the greatest speed.
+    pub divergence_error: Option<Finding>,
     /// The relative error of linear elasticity, in the solid where it is greatest.
     pub nonlinearity: Option<Finding>,
     /// The first cell's share of the boundary layer, on the wall where it is greatest.
@@ -150,6 +152,18 @@ impl Watch {
             )
         });
 
+        let spread =
+            record.divergence.relative().map(|peak| Finding::new(peak, divergence::LIMIT, None));
+        let divergence_error = judge(spread, &mut warnings, |found| {
+            format!(
+                "the step is too long for so viscous a fluid: the divergence that it leaves changes the \
+                 velocity by about {} of the greatest speed {}; set time.dt = {} or less",
+                found.percent(),
+                found.whereabouts(),
+                shortest(rounded(record.divergence.step / (2.0 * found.reduction()), 1))
+            )
+        });
+
         let solids = self.solids.iter().zip(&record.strains);
         let strains = solids.map(|(name, &peak)| Finding::new(peak, strain::LIMIT, Some(name)));
         let nonlinearity = judge(strains, &mut warnings, |found| {
@@ -198,6 +212,7 @@ impl Watch {
             trusted: warnings.is_empty(),
             mass_imbalance,
             volume_drift,
+            divergence_error,
             nonlinearity,
             boundary_layer,
             outline,

@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::divergence::{Divergence, DivergenceRecord};
 use super::energy::{Budget, EnergyBalance, GAPS, Growth};
 use super::layer::{WallRecord, WallSums};
 use super::mass::{Flows, MassBalance, Swept};
@@ -26,6 +27,10 @@ pub(crate) trait Watched {
     fn swept(&self) -> Swept;
     /// Where the fluid gains or loses the most volume.
     fn leak(&self) -> Option<Components>;
+    /// Only a fractional step has any to speak of.
+    fn divergence(&self) -> Option<Divergence> {
+        None
+    }
     fn budget(&self, time: f64) -> Budget;
     fn deformation(&self, body: usize) -> Deformation;
     /// Empty unless the fluid sticks to the surface.
@@ -49,6 +54,8 @@ pub(super) struct Record {
     next_sample: u64,
     greatest_speeds: [f64; 2],
     pub(super) mass: MassBalance,
+    #[serde(default)]
+    pub(super) divergence: DivergenceRecord,
     pub(super) energy: EnergyBalance,
     pub(super) strains: Vec<Peak>,
     pub(super) walls: Vec<WallRecord>,
@@ -97,6 +104,7 @@ impl Watch {
             next_sample: now.steps + GAPS[0],
             greatest_speeds: flows.speeds,
             mass: MassBalance::new(&flows, scheme.swept(), now.time),
+            divergence: DivergenceRecord::default(),
             energy: EnergyBalance::new(&scheme.budget(now.time), now),
             strains: vec![Peak::default(); self.solids.len()],
             walls: vec![WallRecord::default(); self.walls.len()],
@@ -122,6 +130,9 @@ impl Watch {
         record.next_sample = now.steps + record.energy.gap(now.steps, record.samples);
         if let Some([density, viscosity]) = self.fluid {
             record.mass.sample(scheme.swept(), &budget, density, || scheme.leak());
+            if let Some(divergence) = scheme.divergence() {
+                record.divergence.sample(divergence, budget.speed, now.time);
+            }
             for ((_, surface), wall) in self.walls.iter().zip(&mut record.walls) {
                 wall.sample(&scheme.wall(*surface), budget.speed, viscosity / density, now.time);
             }
