@@ -30,9 +30,11 @@ impl Tuple {
     pub fn sized<const D: usize>(&self, key: &Key) -> Checked<[Formula; D]> {
         self.0.clone().try_into().map_err(|_| {
             let (axes, words) = if D == 2 { ("x and y", "two") } else { ("x, y and z", "three") };
-            let predicate =
-                format!("has {} entries, but the case has {words} dimensions", self.0.len());
-            key.fault(predicate, format!("give one for each of {axes}"))
+            let count = self.0.len();
+            let values = if count == 1 { "value" } else { "values" };
+            let commas = if count > D { "; write decimals with a point" } else { "" };
+            let predicate = format!("has {count} {values}, but the case has {words} dimensions");
+            key.fault(predicate, format!("give {D}, for {axes}{commas}"))
         })
     }
 }

@@ -75,7 +75,7 @@ fn what_has_no_form_in_space_is_refused_with_a_remedy() {
             "only for cases in two dimensions",
             "remove it",
         ),
-        ("piston-3d --set fluid.force=[0,1]", "has 2 entries", "z"),
+        ("piston-3d --set fluid.force=[0,1]", "has 2 values", "x, y and z"),
         ("piston-3d --set solid.initial_stress=[1,0,1]", "needs 6", "xx, xy, xz"),
         ("piston-3d --set fluid.layers=4", "needs an `outline`", "third entry of `cells`"),
         (

@@ -30,8 +30,12 @@ fn the_manual_has_a_table_with_exactly_the_keys_of_each_table() {
     };
     let tables = manual.split("\n\n").filter(|block| block.starts_with("| key |"));
     let documented: BTreeSet<_> = tables.map(first_column).collect();
-    let keys =
-        |schema: &Value| Some(schema.get("properties")?.as_object()?.keys().cloned().collect());
+    let keys = |schema: &Value| {
+        let variants = schema["oneOf"].as_array().into_iter().flatten();
+        let tables = variants.chain([schema]).filter_map(|table| table["properties"].as_object());
+        let keys: BTreeSet<String> = tables.flat_map(|table| table.keys().cloned()).collect();
+        (!keys.is_empty()).then_some(keys)
+    };
     let actual: BTreeSet<BTreeSet<String>> = definitions().iter().filter_map(keys).collect();
     let differences: Vec<_> = actual.symmetric_difference(&documented).collect();
     assert!(differences.is_empty(), "docs/case-files.md and the code differ in {differences:#?}");
@@ -43,7 +47,10 @@ fn the_manual_names_every_choice_function_and_shipped_grid() {
     let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
     let choices = definitions.iter().flat_map(|schema| {
         let described = list(&schema["oneOf"]).into_iter().map(|choice| choice["const"].clone());
-        described.chain(list(&schema["enum"])).map(|word| format!("`{word}`"))
+        described
+            .filter(Value::is_string)
+            .chain(list(&schema["enum"]))
+            .map(|word| format!("`{word}`"))
     });
     let functions = crate::expression::function_names().map(|name| format!("`{name}("));
     let grids = built_in::GRIDS.iter().map(|grid| format!("`{}`", grid.name));
