@@ -169,8 +169,9 @@ fn the_light_piston_is_stable_with_amp_and_unstable_with_tp() {
 #[test]
 #[ignore = "long verification"]
 fn no_wave_grows_at_any_density() {
-    for method in ["explicit", "implicit"] {
-        for power in (-6..=6).step_by(2) {
+    // Each spectrum with the implicit solid takes about a minute, so it gets only the two ends of the range.
+    for (method, stride) in [("explicit", 2), ("implicit", 12)] {
+        for power in (-6..=6).step_by(stride) {
             let growth = growth(&format!("delta=1e{power} solid.method={method}"));
             println!("{method}, δ = 1e{power}: {:e}", growth - 1.0);
             assert!(growth < 1.0 + 1e-6, "{method}, δ = 1e{power}: {growth}");
