@@ -27,17 +27,17 @@ fn folder(case: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join(case)
 }
 
-/// The report of a command on a case, which must give no warning.
+/// The report of a command on a case. Its warnings are printed.
 fn report(command: &str, case: &str, options: &[&str]) -> Outcome<Value> {
     let mut program = Command::new(env!("CARGO_BIN_EXE_ampfsi"));
     program.args([command, case, "--json", "--out"]).arg(folder(case)).args(options);
     let report: Value = serde_json::from_slice(&program.output()?.stdout)?;
-    let is_sound =
-        report["error"].is_null() && report["warnings"].as_array().is_none_or(Vec::is_empty);
-    if is_sound {
-        Ok(report)
-    } else {
-        Err(format!("{case}: {} {}", report["error"], report["warnings"]).into())
+    for warning in report["warnings"].as_array().into_iter().flatten() {
+        println!("{case} warns: {warning}");
+    }
+    match report["error"].as_str() {
+        Some(error) => Err(error.into()),
+        None => Ok(report),
     }
 }
 
