@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use crate::formats::WriteError;
 use crate::input::CaseError;
+use crate::parallel::Ranks;
 use crate::plot::pictures::sketch_figure;
 
 /// Why a run or a command has ended badly. It displays as the command prints it.
@@ -59,6 +60,25 @@ impl Error {
 
     pub(crate) fn interrupted(message: impl Display) -> Self {
         Self::new(ErrorKind::Interrupted, message)
+    }
+
+    /// This rank's `outcome`, or the error of the lowest rank that has one.
+    pub(crate) fn agree<T>(ranks: Ranks, outcome: Result<T, Self>) -> Result<T, Self> {
+        let own = outcome
+            .as_ref()
+            .err()
+            .map(|error| (ranks.own(), error.exit_status(), error.to_string()));
+        match ranks.first_message(own) {
+            Some((rank, status, message)) if rank != ranks.own() => {
+                let kinds = [ErrorKind::Input, ErrorKind::Failed, ErrorKind::Interrupted];
+                let kind = kinds.into_iter().find(|&kind| kind as u8 == status);
+                Err(Self::new(
+                    kind.unwrap_or(ErrorKind::Io),
+                    format_args!("on rank {rank}: {message}"),
+                ))
+            }
+            _ => outcome,
+        }
     }
 
     /// Adds the fields of an object to what `--json` prints.

@@ -54,6 +54,7 @@ use crate::formats::{Reading, decode_text};
 use crate::geometry::Sketch;
 use crate::input::{Document, Origin, entries};
 use crate::mesh::NamedMesh;
+use crate::parallel::Ranks;
 use crate::problem::{AnyProblem, Coupling, Problem, Scheme, TimeSpec, with_problem};
 use crate::rivals::options::Method;
 use crate::simulation::with_fallbacks;
@@ -80,6 +81,8 @@ pub struct Case {
     built: Built,
     /// The coupling that a program has put in AMP's place.
     own_coupling: Option<Arc<dyn Coupling>>,
+    /// Those that share a run of it.
+    ranks: Ranks,
 }
 
 impl Case {
@@ -153,7 +156,20 @@ impl Case {
 
     /// A copy whose controls stand at their first values, and are shared with no other.
     pub(crate) fn with_fresh_controls(&self) -> Result<Self, CaseError> {
-        if self.controls().is_empty() { Ok(self.clone()) } else { self.set_all::<&str>(&[]) }
+        if self.controls().is_empty() {
+            Ok(self.clone())
+        } else {
+            Ok(self.set_all::<&str>(&[])?.among(self.ranks))
+        }
+    }
+
+    /// The same case, to be run by these ranks together.
+    pub(crate) fn among(self, ranks: Ranks) -> Self {
+        Self { ranks, ..self }
+    }
+
+    pub(crate) fn ranks(&self) -> Ranks {
+        self.ranks
     }
 
     pub(crate) fn controls(&self) -> &Controls {
@@ -170,7 +186,7 @@ impl Case {
         };
         built.warnings.extend(document.readings.iter().filter_map(doubt));
         let resolved = toml::to_string(&file).expect("a case that was read as TOML is TOML");
-        Ok(Self { origin, document, file, resolved, built, own_coupling: None })
+        Ok(Self { origin, document, file, resolved, built, own_coupling: None, ranks: Ranks::ONE })
     }
 
     /// The built-in name, or the file's name without its extension.

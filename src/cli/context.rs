@@ -1,7 +1,7 @@
 //! The common options, and the only way that a command prints.
 //!
 //! Results go to standard output: text, or with `--json` one object. All else goes to standard
-//! error. A reader that has gone away, as `head` does, stops no command.
+//! error. A reader that has gone away, as `head` does, stops no command. Of several ranks, only the first prints.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -20,11 +20,13 @@ use super::stderr::print_to_stderr;
 use crate::case::Case;
 use crate::error::Error;
 use crate::formats::{WriteError, file_name};
+use crate::parallel::Ranks;
 use crate::plot::Picture;
 use crate::plot::figure::Figure;
 
 pub(super) struct Context {
     common: Common,
+    ranks: Ranks,
     /// The first failure to write to standard output, other than a closed pipe.
     stdout_error: OnceLock<io::Error>,
     caller: Option<Caller>,
@@ -47,7 +49,11 @@ pub(super) struct Kept {
 
 impl Context {
     pub fn new(common: Common) -> Self {
-        Self { common, stdout_error: OnceLock::new(), caller: None }
+        Self { common, ranks: Ranks::ONE, stdout_error: OnceLock::new(), caller: None }
+    }
+
+    pub fn among(self, ranks: Ranks) -> Self {
+        Self { ranks, ..self }
     }
 
     /// For a command that a program calls, which may supply the case.
@@ -75,7 +81,11 @@ impl Context {
         Ok(match self.given_case() {
             Some(given) if settings.set.is_empty() => given.clone(),
             Some(given) => given.set_all(&settings.set)?,
-            None => Case::load_with(case, &settings.set)?,
+            None => {
+                // A file may be missing on one machine alone.
+                let own = Case::load_with(case, &settings.set).map_err(Error::from);
+                Error::agree(self.ranks, own)?.among(self.ranks)
+            }
         })
     }
 
@@ -123,7 +133,7 @@ impl Context {
 
     /// Prints a line to standard error.
     pub fn note(&self, text: impl Display) {
-        if self.caller.is_none() {
+        if self.caller.is_none() && self.ranks.is_first() {
             print_to_stderr(text);
         }
     }
@@ -134,7 +144,9 @@ impl Context {
     }
 
     pub fn progress(&self, label: impl Into<String>) -> Progress {
-        Progress::new(label.into(), self.caller.as_ref().map(|caller| caller.stop.clone()))
+        let stop = self.caller.as_ref().map(|caller| caller.stop.clone());
+        // With a flag, which on a later rank nothing raises, no progress is shown.
+        Progress::new(label.into(), stop.or_else(|| (!self.ranks.is_first()).then(Arc::default)))
     }
 
     /// The `--out` option.
@@ -156,6 +168,7 @@ impl Context {
     pub fn conclude(&self, outcome: Result<Value, Error>) -> u8 {
         let (report, status) = match outcome {
             Ok(report) => (report, 0),
+            Err(error) if !self.ranks.is_first() => return error.exit_status(),
             Err(mut error) => {
                 self.note(error.for_people());
                 error.illustrate(|name| self.folder(name)).inspect(|text| self.note(text));
@@ -175,7 +188,8 @@ impl Context {
     }
 
     fn print(&self, text: impl Display) {
-        if let Err(cause) = writeln!(io::stdout(), "{text}")
+        if self.ranks.is_first()
+            && let Err(cause) = writeln!(io::stdout(), "{text}")
             && cause.kind() != io::ErrorKind::BrokenPipe
         {
             self.stdout_error.get_or_init(|| cause);

@@ -29,8 +29,10 @@ pub use call::{Reply, call};
 pub use run::summary::describe_run;
 
 use crate::error::Error;
-use commands::Cli;
+use crate::parallel::Ranks;
+use commands::{Cli, Command};
 use context::Context;
+use launcher::Launch;
 use options::Common;
 
 /// Runs the `ampfsi` command with the arguments of this process.
@@ -41,21 +43,30 @@ pub fn main() -> ExitCode {
 /// Runs the `ampfsi` command with these arguments, the first of which is the program's name, and
 /// gives its exit status. It takes over the handling of SIGINT and SIGTERM.
 pub fn main_with(arguments: Vec<OsString>) -> u8 {
+    let launch = Launch::detect();
+    let is_silent = launch.as_ref().is_some_and(|launch| !launch.is_first());
     let Cli { command, common } = match Cli::try_parse_from(&arguments) {
         Ok(cli) => cli,
+        Err(_) if is_silent => return 0,
         Err(error) => return usage(&error, arguments.iter().any(|argument| argument == "--json")),
     };
-    if let Some((error, is_first)) = launcher::refusal() {
-        // The launcher ends all ranks when one fails, so the others leave that to the one with the message.
-        return if is_first { Context::new(common).conclude(Err(error)) } else { 0 };
-    }
-    signals::install();
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(common.threads.unwrap_or(0).into());
-    let context = Context::new(common);
-    let outcome = match threads.build() {
-        Ok(pool) => pool.install(|| command.execute(&context)),
-        Err(cause) => Err(Error::io(format!("cannot start threads: {cause}; lower --threads"))),
+    let job = match launch.map(|launch| launch.join(matches!(command, Command::Run(_)))).transpose()
+    {
+        Ok(job) => job,
+        Err(_) if is_silent => return 0,
+        Err(error) => return Context::new(common).conclude(Err(error)),
     };
+    let ranks = job.as_ref().map_or(Ranks::ONE, |job| job.ranks);
+    signals::install(ranks);
+    // A launcher starts a rank for each core, unless it is told otherwise.
+    let threads = common.threads.map_or(usize::from(ranks.are_several()), usize::from);
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    let context = Context::new(common).among(ranks);
+    let pool = threads
+        .build()
+        .map_err(|cause| Error::io(format!("cannot start threads: {cause}; lower --threads")));
+    let outcome =
+        Error::agree(ranks, pool).and_then(|pool| pool.install(|| command.execute(&context)));
     context.conclude(outcome)
 }
 

@@ -60,13 +60,11 @@ impl Repulsion {
                 .find(|side| side.spec.fluid == stretch)
                 .map(|side| side.spec.solid);
             let (grid, reference) = (&fluid.grids[stretch.grid], fluid.reference(stretch.grid));
-            edges.extend(grid.along(stretch).windows(2).map(|ends| {
-                (
-                    [0, 1].map(|k| grid.geometry.x.vector(ends[k].node)),
-                    reference.vector(ends[0].node),
-                    solid,
-                )
-            }));
+            let [now, first] = [&grid.geometry.x, reference]
+                .map(|x| grid.tabulate(stretch, |own| x.vector(own.node)));
+            edges.extend(
+                now.windows(2).zip(first).map(|(ends, first)| ([ends[0], ends[1]], first, solid)),
+            );
         }
         self.gap = f64::INFINITY;
         for interface in interfaces.iter_mut().filter(|interface| interface.is_implicit) {
@@ -97,6 +95,7 @@ impl Repulsion {
                 }
             }
         }
+        self.gap = fluid.overlap.ranks().min(self.gap);
     }
 
     /// The greatest (R − d)/(d − R/2) of any edge at a point, and the vector from that edge to it.

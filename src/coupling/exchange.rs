@@ -77,7 +77,7 @@ impl<const D: usize> Interface<D> {
         projection(media.coupling, z, wet, arrays.solid.view_mut());
 
         self.changes.fill(SurfaceChange { velocity: [0.0; D], traction: [0.0; D] });
-        let mut row = 0;
+        let (mut row, mut fault) = (0, None);
         for (index, boundary) in self.boundary_nodes(fluid).iter().enumerate() {
             let (node, grid) = (&self.nodes[index], self.spec.fluid.grid);
             let (mut velocity, mut traction) = ([0.0; D], [0.0; D]);
@@ -92,7 +92,7 @@ impl<const D: usize> Interface<D> {
                     false => self.arrays.solid[[row, self.direction(axis)]],
                 };
                 if !(after.velocity + after.traction).is_finite() {
-                    return Err(fluid.grids[grid].geometry.x.vector(boundary.node));
+                    fault.get_or_insert(fluid.grids[grid].geometry.x.vector(boundary.node));
                 }
                 velocity = add_scaled(velocity, after.velocity - before.velocity, direction);
                 // The solid's normal points the other way.
@@ -106,6 +106,12 @@ impl<const D: usize> Interface<D> {
                 change.traction = add_scaled(change.traction, share, traction);
             }
         }
+        self.places.ranks.first(fault).map_or(Ok(()), Err)?;
+        let parts = self
+            .changes
+            .iter_mut()
+            .flat_map(|own| own.velocity.iter_mut().chain(&mut own.traction));
+        self.places.ranks.add_up(parts);
         solid.accept(self.surface, &self.changes);
         Ok(())
     }

@@ -10,8 +10,8 @@ use super::interface::Interface;
 use crate::fluid::{
     BoundaryNode, ComponentGrid, Course, Fluid, ImplicitSolids, RobinCoefficients, Weights,
 };
-use crate::grid::Geometry;
-use crate::grid::tensor::{add_scaled, dot, matrix, minus, norm, scaled, sum};
+use crate::grid::Side;
+use crate::grid::tensor::{add_scaled, dot, matrix, minus, norm, resized, scaled, sum};
 use crate::problem::{CoupledSolve, Coupling, Stretch};
 use crate::solid::{Admittance, Level, Solid, SolidFault};
 
@@ -124,26 +124,29 @@ impl<const D: usize> ImplicitSolids<D> for Structures<'_, D> {
         let mut loads = values.iter();
         self.for_each(|interface, solid| {
             let port = solid.port(interface.surface);
-            for (((force, &area), node), &load) in
-                port.forces.iter_mut().zip(&port.areas).zip(&interface.nodes).zip(&mut loads)
+            for ((&point, node), &load) in
+                interface.places.own.iter().zip(&interface.nodes).zip(&mut loads)
             {
                 let other = if with_data {
                     add_scaled(node.load, node.pressure, node.turn)
                 } else {
                     [0.0; D]
                 };
-                *force = scaled(add_scaled(other, node.stretch, load), area);
+                port.forces[point] =
+                    scaled(add_scaled(other, node.stretch, load), port.areas[point]);
             }
+            interface.places.complete(port.forces.as_flattened_mut());
         });
         self.wetted().for_each(|(_, solid)| solid.respond(solve, with_data));
         let mut answers = values.iter_mut();
         self.for_each(|interface, solid| {
-            solid
-                .port(interface.surface)
-                .velocities
+            let velocities = &solid.port(interface.surface).velocities;
+            interface
+                .places
+                .own
                 .iter()
                 .zip(&mut answers)
-                .for_each(|(velocity, answer)| *answer = *velocity);
+                .for_each(|(&point, answer)| *answer = velocities[point]);
         });
     }
 }
@@ -155,16 +158,21 @@ fn dashpot<const D: usize>(frame: [[f64; D]; D], z: [f64; D], area: f64) -> [[f6
 
 /// The turn of the normal over the distance between neighbours.
 fn greatest_curvature<const D: usize>(grid: &ComponentGrid<D>, stretch: Stretch) -> f64 {
-    let (nodes, x) = (grid.along(stretch), &grid.geometry.x);
+    let normals = grid.tabulate(stretch, BoundaryNode::normal);
+    // In the plane the lengths that the nodes stand for, and in space their places.
+    let measures = grid.tabulate(stretch, |own| {
+        if D == 2 { [own.area(); D] } else { grid.geometry.x.vector(own.node) }
+    });
+    let (normals, measures) = (&normals, &measures);
     let along = |course: Course| {
-        let pairs = nodes.iter().zip(&nodes[course.stride.min(nodes.len())..]).enumerate();
-        pairs.filter(move |(k, _)| course.line(*k) + 1 < course.nodes).map(|(_, (a, b))| {
+        let pairs = (0..normals.len()).zip(course.stride..normals.len());
+        pairs.filter(move |&(k, _)| course.line(k) + 1 < course.nodes).map(|(a, b)| {
             let distance = if D == 2 {
-                0.5 * (a.area() + b.area())
+                0.5 * (measures[a][0] + measures[b][0])
             } else {
-                norm(minus(x.vector(a.node), x.vector(b.node)))
+                norm(minus(measures[a], measures[b]))
             };
-            norm(minus(b.normal(), a.normal())) / distance
+            norm(minus(normals[b], normals[a])) / distance
         })
     };
     grid.courses(stretch).flat_map(along).fold(0.0, f64::max)
@@ -198,6 +206,7 @@ impl<const D: usize> Interface<D> {
         let stiffening =
             (viscosity / density * weights.backward_span() * wave_number.powi(2)).max(1.0);
         let (port, normal) = (solid.port(self.surface), self.spec.fluid.side.axis);
+        let dashpots = &mut port.dashpots[CoupledSolve::Velocity as usize];
         for (index, boundary) in self.indexed(fluid) {
             let (node, spacing) = (&mut self.nodes[index], boundary.spacing);
             let diffusion = viscosity / (density * spacing * spacing);
@@ -224,9 +233,10 @@ impl<const D: usize> Interface<D> {
                 RobinCoefficients { shear, normal: f64::INFINITY, fluid_share, inertia_share };
             node.stretch = node.area_factor(boundary);
             node.turn = add_scaled(node.normal, -node.stretch, boundary.normal());
-            port.dashpots[CoupledSolve::Velocity as usize][index] =
-                dashpot(boundary.frame, z, node.stretch * port.areas[index]);
+            let point = self.places.own[index];
+            dashpots[point] = dashpot(boundary.frame, z, node.stretch * port.areas[point]);
         }
+        self.places.complete(dashpots.as_flattened_mut().as_flattened_mut());
     }
 
     /// The solid's impedance, with the fluid's dashpots, to a normal load of this shape.
@@ -236,9 +246,11 @@ impl<const D: usize> Interface<D> {
         solid: &mut dyn Admittance<D>,
         load: impl Fn(usize) -> f64,
     ) -> f64 {
-        let (nodes, port) = (self.boundary_nodes(fluid), solid.port(self.surface));
+        let normals =
+            self.places.table(self.boundary_nodes(fluid).iter().map(BoundaryNode::normal));
+        let port = solid.port(self.surface);
         for (k, (force, area)) in port.forces.iter_mut().zip(&port.areas).enumerate() {
-            *force = scaled(nodes[k].normal(), area * load(k));
+            *force = scaled(normals[k], area * load(k));
         }
         solid.respond(CoupledSolve::Velocity, false);
         let port = solid.port(self.surface);
@@ -252,10 +264,12 @@ impl<const D: usize> Interface<D> {
     /// The whole curve in the plane, and in space the grid lines along the longer direction; with its length.
     fn course(&self, fluid: &Fluid<D>, solid: &mut dyn Admittance<D>) -> (Course, f64) {
         let grid = &fluid.grids[self.spec.fluid.grid];
-        let (Geometry { layout, x, .. }, first) =
-            (&grid.geometry, self.boundary_nodes(fluid)[0].node);
-        let with_length = |course @ Course { axis, nodes, is_closed, .. }| {
-            let at = |line: usize| x.vector(layout.shift(first, axis, line as isize));
+        let places =
+            grid.tabulate(self.spec.fluid, |boundary| grid.geometry.x.vector(boundary.node));
+        let with_length = |course @ Course { stride, nodes, is_closed, period, .. }| {
+            let at = |line: usize| {
+                add_scaled(places[line % nodes * stride], (line / nodes) as f64, resized(period))
+            };
             let edges = (0..nodes - usize::from(!is_closed))
                 .map(|line| norm(minus(at(line + 1), at(line))));
             (
@@ -318,28 +332,32 @@ impl<const D: usize> Interface<D> {
         }
         let inertia = fluid.spec.density / weights.backward_span();
         let cells = self.boundary_nodes(fluid).iter().map(|boundary| inertia * boundary.spacing);
-        cells.fold(self.pressure_solve[0], f64::min) / self.solid_impedance(fluid, solid, |_| 1.0)
+        self.places.ranks.min(cells.fold(self.pressure_solve[0], f64::min))
+            / self.solid_impedance(fluid, solid, |_| 1.0)
     }
 
     fn is_closed(&self, fluid: &Fluid<D>) -> bool {
         let (grid, side) = (&fluid.grids[self.spec.fluid.grid], self.spec.fluid.side);
         // A patch of a closed surface in space has no other physical side.
-        let is_patch = D == 3 && grid.sides.iter().filter(|nodes| !nodes.is_empty()).count() == 1;
+        let is_patch =
+            D == 3 && Side::all::<D>().filter(|&side| grid.has_nodes_on(side)).count() == 1;
         (is_patch || (1..D).any(|k| grid.geometry.layout.periodic[(side.axis + k) % D]))
-            && self.nodes.len() == grid.sides[side.index()].len()
+            && self.places.count == grid.geometry.layout.of_whole_grid().side(side).count()
     }
 
     fn set_pressure_impedance(&self, fluid: &mut Fluid<D>, solid: &mut dyn Admittance<D>) {
         let (port, normal) = (solid.port(self.surface), self.spec.fluid.side.axis);
+        let dashpots = &mut port.dashpots[CoupledSolve::Pressure as usize];
         for (index, boundary) in self.indexed(fluid) {
             let mut z = boundary.implicit.unwrap_or([0.0; D]);
             if z[normal] > 0.0 {
                 (z[normal], boundary.robin.normal) =
                     (self.pressure_solve[0], self.pressure_solve[0]);
             }
-            let area = self.nodes[index].stretch * port.areas[index];
-            port.dashpots[CoupledSolve::Pressure as usize][index] =
-                dashpot(boundary.frame, z, area);
+            let point = self.places.own[index];
+            dashpots[point] =
+                dashpot(boundary.frame, z, self.nodes[index].stretch * port.areas[point]);
         }
+        self.places.complete(dashpots.as_flattened_mut().as_flattened_mut());
     }
 }

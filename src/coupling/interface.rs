@@ -8,6 +8,10 @@
 //! undeformed area and P the ambient pressure. Either way a uniform pressure is the dead
 //! load −p N. On the turning normal n it would bend a linear solid, which lacks the prestress's
 //! stiffness that cancels it. A nonlinear solid has that stiffness, and takes the true J and P = 0.
+//!
+//! A rank has the fluid's nodes of its own block, and all the points of the solid's surface.
+
+use std::borrow::Cow;
 
 use super::impedances::{InterfaceMedia, pull_of_fluid};
 use super::node_arrays::NodeArrays;
@@ -16,6 +20,7 @@ use crate::diagnosis::Diagnosis;
 use crate::fluid::{BoundaryNode, Fluid, Weights};
 use crate::grid::Layout;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled};
+use crate::parallel::Places;
 use crate::problem::{Coupling, InterfaceSpec, Law, Problem, SolidSpec, ambient_pressure};
 use crate::solid::{Level, Solid, SurfaceChange, SurfaceTrace, WetPoint, Wetting};
 
@@ -30,6 +35,8 @@ pub(crate) struct Interface<const D: usize> {
     /// that the residual shows.
     pub pressure_solve: [f64; 2],
     pub(super) transfer: Transfer,
+    /// Where this rank's nodes lie along the whole interface.
+    pub places: Places,
     /// In the order of the fluid's boundary nodes.
     pub(super) nodes: Vec<InterfaceNode<D>>,
     /// The displacement at which the fluid's grid stands: the predicted one, which the solid has
@@ -80,20 +87,24 @@ impl<const D: usize> Interface<D> {
         solid: &mut dyn Solid<D>,
     ) -> Result<Self, Diagnosis> {
         let (layout, &SolidSpec { is_implicit, law, ref grids, .. }) =
-            (fluid.grids[spec.fluid.grid].geometry.layout, solid.spec());
+            (fluid.grids[spec.fluid.grid].geometry.layout.of_whole_grid(), solid.spec());
         let (grid, count) = (&fluid.grids[spec.fluid.grid], layout.side(spec.fluid.side).count());
         let (solid_grid, solid_side) = (spec.solid_grid, spec.solid_side);
+        let places = grid.places(spec.fluid);
         let (transfer, wetting) = if !spec.fluid.is_whole() {
-            let nodes = grid.along(spec.fluid);
             let share = |node| fluid.overlap.share(spec.fluid.grid, node);
-            let point = |(boundary, area): (&BoundaryNode<D>, f64)| WetPoint {
-                position: grid.geometry.x.vector(boundary.node),
-                normal: scaled(boundary.normal(), -1.0),
-                area,
-            };
-            let points = nodes.iter().zip(grid.areas(spec.fluid, share)).map(point).collect();
+            let positions =
+                grid.tabulate(spec.fluid, |boundary| grid.geometry.x.vector(boundary.node));
+            let normals = grid.tabulate(spec.fluid, |boundary| scaled(boundary.normal(), -1.0));
+            let rows = positions
+                .into_iter()
+                .zip(normals)
+                .zip(places.gather(grid.areas(spec.fluid, share), 1));
+            let points = rows
+                .map(|((position, normal), area)| WetPoint { position, normal, area })
+                .collect();
             (
-                Transfer::identity(nodes.len()),
+                Transfer::identity(places.count),
                 Wetting::Points(points, grid.courses(spec.fluid).collect()),
             )
         } else if is_implicit && D == 3 {
@@ -112,6 +123,7 @@ impl<const D: usize> Interface<D> {
                 Wetting::Side { grid: solid_grid, side: solid_side, parameters: Vec::new() },
             )
         };
+        let transfer = transfer.restricted(&places.own);
         if is_implicit {
             fluid.solve_with_solid(spec.fluid);
         }
@@ -144,6 +156,7 @@ impl<const D: usize> Interface<D> {
             spec,
             surface,
             transfer,
+            places,
             nodes,
         })
     }
@@ -256,7 +269,15 @@ impl<const D: usize> Interface<D> {
 
     /// Whether the fluid's grid has been moved off the undeformed interface.
     pub fn is_displaced(&self) -> bool {
-        self.grid_displacement.iter().any(|displacement| *displacement != [0.0; D])
+        self.places.ranks.any(self.grid_displacement.iter().any(|own| *own != [0.0; D]))
+    }
+
+    /// The grid's displacement at the nodes of all ranks.
+    pub fn whole_displacement(&self) -> Cow<'_, [[f64; D]]> {
+        match self.places.ranks.are_several() {
+            true => self.places.table(self.grid_displacement.iter().copied()).into(),
+            false => self.grid_displacement[..].into(),
+        }
     }
 
     /// A pressure in the load follows the surface of a nonlinear solid.
@@ -293,6 +314,7 @@ impl<const D: usize> Interface<D> {
             area += node.area.unwrap_or(0.0);
         }
         if self.spec.area_factor {
+            let [force, area] = self.places.ranks.sums([force, area]);
             let ambient =
                 ambient_pressure(force / area, fluid.outlet_pressure(), fluid.dynamic_pressure());
             self.nodes.iter_mut().for_each(|node| node.pressure = ambient);
@@ -312,6 +334,7 @@ impl<const D: usize> Interface<D> {
                 self.vectors[point] = add_scaled(self.vectors[point], share, value);
             }
         }
+        self.places.ranks.sum_each(self.vectors.as_flattened_mut());
     }
 
     /// Makes the displacement the integral of the velocity that the two media agreed on. The solid's

@@ -33,6 +33,16 @@ impl Transfer {
         Self(Sparse::from_diagonal(&Vector::ones(nodes)))
     }
 
+    /// With the rows of only these nodes.
+    pub fn restricted(&self, nodes: &[usize]) -> Self {
+        let mut weights = Sparse::default();
+        for &node in nodes {
+            self.0.row(node).for_each(|(point, weight)| weights.push(point, weight));
+            weights.end_row();
+        }
+        Self(weights)
+    }
+
     /// (W u) at one of the fluid's nodes, where u is `value` at each of the solid's points.
     #[inline]
     pub(super) fn interpolate<const N: usize>(

@@ -105,7 +105,12 @@ impl Accuracy {
             accuracy.errors.include(reference, 1.0, computed);
             accuracy.scales.include(reference, 0.0, reference);
         }
-        accuracy
+        let ranks = computed.ranks();
+        let of_all = |own: Norms| {
+            let [p, v, u_solid, v_solid, stress_solid] = ranks.maxima(own.values());
+            Norms { p, v, u_solid, v_solid, stress_solid }
+        };
+        Self { errors: of_all(accuracy.errors), scales: of_all(accuracy.scales) }
     }
 }
 
@@ -154,13 +159,16 @@ impl<const D: usize> Exact<D> {
             return 0.0;
         };
         let (mut sum, mut count) = (0.0, 0.0);
-        for Block { position, used, medium, .. } in &computed.blocks {
+        for block @ Block { position, used, medium, .. } in &computed.blocks {
             let Medium::Fluid { pressure, .. } = medium else { continue };
-            for (node, p) in pressure.indexed_iter().filter(|(node, _)| used[*node]) {
+            for (node, p) in
+                pressure.indexed_iter().filter(|&(node, _)| used[node] && block.owns(node))
+            {
                 sum += p - exact(point(position.row(node)), computed.time);
                 count += 1.0;
             }
         }
+        let [sum, count] = computed.ranks().sums([sum, count]);
         sum / count
     }
 }

@@ -52,6 +52,7 @@ fn the_transverse_piston_decays_and_balances_its_stress_for_any_materials() {
 
 fn blank_snapshot() -> Snapshot {
     let block = |medium| Block {
+        piece: None,
         name: String::new(),
         cells: Cells::Structured(vec![2, 2]),
         reference: Array2::zeros((4, 2)),

@@ -5,9 +5,11 @@
 
 use super::boundary::BoundaryNode;
 use super::component::ComponentGrid;
+use super::numbering::Numbering;
 use crate::grid::overlap::{Overlap, Status};
-use crate::grid::{Metric, Node, Side};
-use crate::linalg::{End, LineWeights, PlaneWeights, RowWeights, Sparse};
+use crate::grid::{Layout, Metric, Node, Side};
+use crate::linalg::{End, LineWeights, PlaneWeights, Sparse};
+use crate::problem::Stretch;
 
 /// Cells whose corners are this close to square are taken as square, for a smaller stencil.
 const NEGLIGIBLE_COSINE: f64 = 0.03;
@@ -84,45 +86,51 @@ fn first_difference(end: isize) -> [(isize, f64); 2] {
     if end == 0 { [(1, 0.5), (-1, -0.5)] } else { [(0, end as f64), (-end, -end as f64)] }
 }
 
+/// The index of a node on the line along an axis through the middle of the whole grid.
+pub(super) fn middle_line<const D: usize>(
+    layout: &Layout<D>,
+    axis: usize,
+    line: usize,
+) -> [isize; D] {
+    std::array::from_fn(|a| (if a == axis { line } else { layout.whole[a] / 2 }) as isize)
+}
+
 fn is_skew<const D: usize>(metric: &Metric<f64, D>, a: usize, b: usize) -> bool {
     metric.product(a, b).powi(2)
         > NEGLIGIBLE_COSINE.powi(2) * metric.product(a, a) * metric.product(b, b)
 }
 
 impl<const D: usize> ScalarOperator<'_, D> {
-    /// The unknowns are the nodes of each grid in turn. Those that are not interior get a bare diagonal.
+    /// This rank's rows, with the columns of all ranks. Nodes that are not interior get a bare diagonal.
     pub fn assemble(&self, grids: &[ComponentGrid<D>], overlap: &Overlap<D>, matrix: &mut Sparse) {
-        let first = |grid: usize| {
-            grids[..grid].iter().map(|grid| grid.geometry.layout.count()).sum::<usize>()
-        };
-        matrix.clear(first(grids.len()), first(grids.len()) * (2 * D + 1));
+        let numbering = Numbering::new(grids);
+        matrix.clear(numbering.own().len(), numbering.own().len() * (2 * D + 1));
         for (number, grid) in grids.iter().enumerate() {
-            let (layout, statuses, own_first) =
-                (grid.geometry.layout, overlap.statuses(number), first(number));
-            for (ordinal, node) in layout.all().enumerate() {
-                if statuses[ordinal] != Status::Interior {
-                    matrix.push(own_first + ordinal, 1.0);
+            let layout = grid.geometry.layout;
+            for (node, &status) in layout.all().zip(overlap.statuses(number)) {
+                let index = layout.index(node);
+                if status != Status::Interior {
+                    matrix.push(numbering.of(number, index), 1.0);
                     matrix.end_row();
                     continue;
                 }
-                let index = layout.index(node);
                 let weights = self.row(grid, node, index);
-                let neighbours = weights.entries().map(|(steps, weight)| {
-                    (layout.ordinal(std::array::from_fn(|a| index[a] + steps[a])), weight)
-                });
-                let is_interior =
-                    |&(ordinal, _): &(usize, f64)| statuses[ordinal] == Status::Interior;
+                let neighbours = weights
+                    .entries()
+                    .map(|(steps, weight)| (std::array::from_fn(|a| index[a] + steps[a]), weight));
+                let is_interior = |&(index, _): &([isize; D], f64)| {
+                    overlap.status_at(number, index) == Status::Interior
+                };
                 neighbours
                     .clone()
                     .filter(is_interior)
-                    .for_each(|(ordinal, weight)| matrix.push(own_first + ordinal, weight));
-                for (ordinal, weight) in
+                    .for_each(|(index, weight)| matrix.push(numbering.of(number, index), weight));
+                for (index, weight) in
                     neighbours.filter(|entry| self.joins_grids && !is_interior(entry))
                 {
-                    let Some(donor) = overlap.donor(number, ordinal) else { continue };
-                    let (host, host_first) = (grids[donor.grid].geometry.layout, first(donor.grid));
+                    let Some(donor) = overlap.donor(number, index) else { continue };
                     donor.stencil.linear_weights().for_each(|(index, share)| {
-                        matrix.add(host_first + host.ordinal(index), weight * share)
+                        matrix.add(numbering.of(donor.grid, index), weight * share)
                     });
                 }
                 matrix.end_row();
@@ -130,59 +138,55 @@ impl<const D: usize> ScalarOperator<'_, D> {
         }
     }
 
-    /// The conditions at the two ends of an axis, unless that is periodic.
+    /// The conditions in the middle of the two ends of an axis, unless that is periodic.
     pub fn ends(&self, grid: &ComponentGrid<D>, axis: usize) -> Option<[End; 2]> {
-        let end = |boundary_nodes: &[BoundaryNode<D>]| match (self.condition)(
-            boundary_nodes.get(boundary_nodes.len() / 2)?,
-        ) {
-            ScalarCondition::Robin { .. } => Some(End::Mirror),
-            ScalarCondition::Given { .. } => Some(End::Given),
+        let end = |high: bool| {
+            let side = Stretch::whole(0, Side { axis, high });
+            let middle = grid.whole_range(side).len() / 2;
+            let own = grid.along(side).iter().find(|boundary| boundary.ordinal == middle);
+            let is_given = |own| matches!((self.condition)(own), ScalarCondition::Given { .. });
+            let [is_given] =
+                grid.geometry.layout.ranks.first(own.map(|own| [is_given(own).into()]))?;
+            Some(if is_given > 0.0 { End::Given } else { End::Mirror })
         };
-        Some([end(&grid.sides[2 * axis])?, end(&grid.sides[2 * axis + 1])?])
+        Some([end(false)?, end(true)?])
     }
 
-    /// The weights in the middle of one row of a grid in the plane.
-    pub fn row_weights(&self, grid: &ComponentGrid<D>, row: usize) -> RowWeights {
-        let layout = grid.geometry.layout;
-        let node = layout.node(std::array::from_fn(|axis| {
-            (if axis == 1 { row } else { layout.nodes[axis] / 2 }) as isize
-        }));
-        let Weights(weights) = self.row(grid, node, layout.index(node));
+    /// The weights along, below and above in the middle of one row of a grid in the plane, if this
+    /// rank has that node.
+    pub fn row_weights(&self, grid: &ComponentGrid<D>, row: usize) -> Option<[f64; 3]> {
+        let index = middle_line(&grid.geometry.layout, 1, row);
+        let Weights(weights) = self.row(grid, grid.geometry.layout.find(index)?, index);
         let relative =
             |axis, by| weights[Weights::<D>::slot(&[(axis, by)])] / weights[Weights::<D>::CENTRE];
-        RowWeights {
-            along: 0.5 * (relative(0, -1) + relative(0, 1)),
-            below: relative(1, -1),
-            above: relative(1, 1),
-        }
+        Some([0.5 * (relative(0, -1) + relative(0, 1)), relative(1, -1), relative(1, 1)])
     }
 
-    /// On the line along an axis through the middle of a grid in space: the weights of a node's two
+    /// On the line along an axis through the middle of a grid in space: the weights of each node's two
     /// neighbours along each axis, and the sum of its row. They are not weighted by the volume.
-    fn on_middle_line(
-        &self,
-        grid: &ComponentGrid<D>,
-        axis: usize,
-        line: usize,
-    ) -> ([[f64; 2]; D], f64) {
-        let layout = grid.geometry.layout;
-        let index =
-            std::array::from_fn(|a| (if a == axis { line } else { layout.nodes[a] / 2 }) as isize);
-        let (Weights(weights), _) = self.unscaled_row(grid, layout.node(index), index);
-        let beside =
-            std::array::from_fn(|a| [-1, 1].map(|by| weights[Weights::<D>::slot(&[(a, by)])]));
-        (beside, weights.iter().sum())
+    fn on_middle_line(&self, grid: &ComponentGrid<D>, axis: usize) -> Vec<([[f64; 2]; D], f64)> {
+        let layout = &grid.geometry.layout;
+        let rows = layout.ranks.table::<7>(layout.whole[axis], |line| {
+            let index = middle_line(layout, axis, line);
+            let (Weights(weights), _) = self.unscaled_row(grid, layout.find(index)?, index);
+            let beside = |k: usize| weights[Weights::<D>::slot(&[(k / 2, [-1, 1][k % 2])])];
+            Some(std::array::from_fn(|k| if k < 2 * D { beside(k) } else { weights.iter().sum() }))
+        });
+        rows.iter()
+            .map(|row| (std::array::from_fn(|a| [row[2 * a], row[2 * a + 1]]), row[6]))
+            .collect()
     }
 
     /// T₀ or T₂ of [`crate::linalg::Diagonalised`], whose middle row has a diagonal of one.
     pub fn line_weights(&self, grid: &ComponentGrid<D>, axis: usize) -> Vec<LineWeights> {
-        let (count, ends) = (grid.geometry.layout.nodes[axis], self.ends(grid, axis));
-        let (middle, mass) = self.on_middle_line(grid, axis, count / 2);
+        let (count, ends) = (grid.geometry.layout.whole[axis], self.ends(grid, axis));
+        let rows = self.on_middle_line(grid, axis);
+        let (middle, mass) = rows[count / 2];
         let row = |line: usize| {
             let is_given = |end: usize| {
                 ends.is_some_and(|ends| ends[end] == End::Given && line == end * (count - 1))
             };
-            let (beside, sum) = self.on_middle_line(grid, axis, line);
+            let (beside, sum) = rows[line];
             // Only a Robin condition adds to the sum of a row.
             let ([before, after], excess) = (
                 beside[axis],
@@ -195,9 +199,12 @@ impl<const D: usize> ScalarOperator<'_, D> {
         (0..count).map(row).collect()
     }
 
-    /// The rest of that matrix, on the plane with this index along axis 1.
-    pub fn plane_weights(&self, grid: &ComponentGrid<D>, plane: usize) -> PlaneWeights {
-        let (beside, sum) = self.on_middle_line(grid, 1, plane);
+    /// The rest of that matrix, on each plane across axis 1.
+    pub fn plane_weights(&self, grid: &ComponentGrid<D>) -> Vec<PlaneWeights> {
+        self.on_middle_line(grid, 1).into_iter().map(Self::on_plane).collect()
+    }
+
+    fn on_plane((beside, sum): ([[f64; 2]; D], f64)) -> PlaneWeights {
         let ([below, above], factors) =
             (beside[1], [0, D - 1].map(|axis| -beside[axis][0] - beside[axis][1]));
         let own = sum - below - above;

@@ -21,6 +21,7 @@ use crate::grid::stored::Stored;
 use crate::grid::tensor::{dot, minus, scaled, times, transposed, vector};
 use crate::linalg::vectors::zeros;
 use crate::linalg::{Gcr, Goal, LinearSystem, SolveError, Vector};
+use crate::parallel::Places;
 use crate::problem::{CoupledSolve, Stretch};
 
 /// The directions that GCR keeps. A sealed chamber's pressure, or a thin body's slowest bending, is a
@@ -30,7 +31,7 @@ pub(super) const DIRECTIONS: usize = 40;
 
 /// The solids whose answer is part of the fluid's solves.
 pub(crate) trait ImplicitSolids<const D: usize> {
-    /// Replaces the load per area at each of their interface nodes by their velocity there. Without
+    /// Replaces the load per area at each of this rank's interface nodes by their velocity there. Without
     /// the data, that is only the part which is linear in the load.
     fn respond(&mut self, solve: CoupledSolve, with_data: bool, values: &mut [[f64; D]]);
 }
@@ -46,6 +47,8 @@ pub(super) struct Border<const D: usize> {
     solvers: [Option<Gcr<Unknowns<D>>>; 2],
     /// The extra unknowns of the last step's first pass, which are the guess for this one's.
     guesses: [Vec<f64>; 2],
+    /// Where this rank's interface nodes lie among those of all.
+    places: Places,
     /// Whether the solves to come are a step's first.
     pub is_first_pass: bool,
 }
@@ -72,15 +75,17 @@ struct System<'a, 'b, const D: usize> {
 }
 
 impl<const D: usize> Border<D> {
-    pub fn add_side(&mut self, side: Stretch, nodes: usize) {
+    pub fn add_side(&mut self, side: Stretch, places: &Places) {
         self.sides.push(side);
-        self.guesses.iter_mut().for_each(|guess| guess.resize(guess.len() + D * nodes, 0.0));
+        self.places.append(places);
+        self.guesses.iter_mut().for_each(|guess| guess.resize(D * self.places.own.len(), 0.0));
     }
 
     pub fn stored(&mut self) -> impl Iterator<Item = Stored<'_, D>> {
         let guesses = self.guesses.iter_mut().zip(["velocity", "pressure"]);
-        guesses.filter(|(guess, _)| !guess.is_empty()).map(|(guess, solve)| {
+        guesses.filter(|_| self.places.count > 0).map(|(guess, solve)| {
             Stored::solver_list(format!("fluid/{solve}-interface-guess"), guess)
+                .among(&self.places, D)
         })
     }
 
@@ -97,6 +102,7 @@ impl<const D: usize> Border<D> {
             let layouts: Vec<_> = fields.iter().map(|field| field.layout).collect();
             Gcr::new((zeros(&layouts, fields[0].components()), extra.clone()), DIRECTIONS)
                 .reorthogonalised()
+                .among(self.places.ranks)
         });
         // With a gauge the last δV holds a level that the pressure has since lost, and would bring it back.
         let has_guess = self.is_first_pass && system.parts.gauge.is_none();

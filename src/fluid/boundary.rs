@@ -6,6 +6,7 @@
 
 use crate::grid::tensor::{contract, dot, matrix, minus, sum, times};
 use crate::grid::{Geometry, Metric, Node, Side, View};
+use crate::parallel::Ranks;
 use crate::problem::FluidSide;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -101,6 +102,8 @@ pub(super) struct Robin {
 #[derive(Clone, Debug)]
 pub(crate) struct BoundaryNode<const D: usize> {
     pub node: Node,
+    /// Its place among the nodes of the whole side, of which a rank may have only some.
+    pub(super) ordinal: usize,
     pub robin: RobinCoefficients,
     pub data: BoundaryData<D>,
     /// The outward normal at the side's axis, and tangents at the others.
@@ -147,6 +150,7 @@ impl<const D: usize> BoundaryNode<D> {
         let zero = [0.0; D];
         let mut boundary = Self {
             node,
+            ordinal: 0,
             robin: kind.robin_coefficients(),
             data: BoundaryData {
                 displacement: zero,
@@ -307,12 +311,13 @@ impl<const D: usize> BoundaryNode<D> {
 /// The longest step in which two passes bring heavy walls at these nodes to the velocity that the
 /// pressure asks for. The `viscosity` is kinematic.
 pub(super) fn viscous_step<'a, const D: usize>(
+    ranks: Ranks,
     boundary_nodes: impl Iterator<Item = &'a BoundaryNode<D>>,
     viscosity: f64,
 ) -> f64 {
     /// νΔt/h². At 40 a sealed chamber's pressure is still within 4% of `monolithic`'s. At 200 the
     /// ends of an interface grow by 2% a step.
     const LIMIT: f64 = 20.0;
-    LIMIT * boundary_nodes.map(|boundary| boundary.spacing.powi(2)).fold(f64::INFINITY, f64::min)
-        / viscosity
+    let squares = boundary_nodes.map(|boundary| boundary.spacing.powi(2));
+    LIMIT * ranks.min(squares.fold(f64::INFINITY, f64::min)) / viscosity
 }

@@ -15,6 +15,7 @@ use super::weights::DAMPING_PER_STEP;
 use crate::grid::Side;
 use crate::grid::overlap::{Overlap, Status};
 use crate::grid::tensor::{add_scaled, dot, minus, scaled};
+use crate::parallel::Ranks;
 
 /// With the damping α a step, E obeys λ³ + α((1 + k₀)λ² + k₁λ + k₂) = 0. The gains give it a triple
 /// root at this rate a step, so it does not oscillate. The control acts two steps late, which a
@@ -32,6 +33,7 @@ const END_CORRECTIONS: [f64; 3] = [3.0 / 4.0, 7.0 / 6.0, 23.0 / 24.0];
 
 pub(super) struct Chamber<const D: usize> {
     grids: Vec<usize>,
+    ranks: Ranks,
     volume: f64,
     /// From [`viscous_step`].
     viscous_step: f64,
@@ -91,8 +93,8 @@ impl<const D: usize> Chamber<D> {
         let is_sealed = |members: &Vec<usize>| {
             let kinds =
                 || members.iter().flat_map(|&grid| grids[grid].boundary_nodes()).map(|f| f.kind);
-            kinds().any(|kind| kind == SideKind::Interface)
-                && !kinds().any(SideKind::gives_pressure)
+            overlap.ranks().any(kinds().any(|kind| kind == SideKind::Interface))
+                && !overlap.ranks().any(kinds().any(SideKind::gives_pressure))
         };
         let sealed = (0..grids.len()).map(members).filter(is_sealed);
         sealed.map(|members| Self::new(members, grids, overlap, viscosity)).collect()
@@ -105,18 +107,18 @@ impl<const D: usize> Chamber<D> {
         viscosity: f64,
     ) -> Self {
         let volumes = overlap.volume_weights(grids);
-        let mut nodes = Vec::new();
+        let (mut nodes, ranks) = (Vec::new(), overlap.ranks());
         for (grid, side) in members.iter().flat_map(|&g| Side::all::<D>().map(move |s| (g, s))) {
             let (boundary_nodes, layout) =
                 (&grids[grid].sides[side.index()], grids[grid].geometry.layout);
-            if boundary_nodes.iter().all(|boundary| boundary.kind == SideKind::Symmetry) {
+            if grids[grid].kinds[side.index()].iter().all(|&kind| kind == SideKind::Symmetry) {
                 continue;
             }
-            let is_whole = boundary_nodes.iter().all(|f| {
+            let is_whole = ranks.all(boundary_nodes.iter().all(|f| {
                 overlap.status(grid, f.node) == Status::Interior && f.kind == SideKind::Wall
-            });
+            }));
             let correction = |boundary: &BoundaryNode<D>| {
-                let is_long = |end: &Side| layout.nodes[end.axis] >= 2 * END_CORRECTIONS.len();
+                let is_long = |end: &Side| layout.whole[end.axis] >= 2 * END_CORRECTIONS.len();
                 let ends = Side::all::<D>()
                     .filter(|end| end.axis != side.axis && !layout.periodic[end.axis]);
                 let lines = ends
@@ -125,7 +127,8 @@ impl<const D: usize> Chamber<D> {
                 lines.filter_map(|line| END_CORRECTIONS.get(line as usize)).product::<f64>()
             };
             let areas = overlap.side_weights(grids, grid, side);
-            for (ordinal, (boundary, area)) in boundary_nodes.iter().zip(areas).enumerate() {
+            for (ordinal, boundary) in boundary_nodes.iter().enumerate() {
+                let area = areas[layout.side_ordinal(side, layout.index(boundary.node))];
                 // An interface keeps the trapezoidal rule, which gives the volume of the cells.
                 let factor = if boundary.kind == SideKind::Wall && is_whole {
                     correction(boundary)
@@ -136,15 +139,20 @@ impl<const D: usize> Chamber<D> {
                 nodes.push(WallNode { grid, side, ordinal, weight, before: [[0.0; D]; 2] });
             }
         }
-        let volume = members.iter().flat_map(|&grid| volumes[grid].data()).sum();
+        let own_volumes = |&grid: &usize| {
+            let field = &volumes[grid];
+            field.layout.all().map(|node| field.get(node, 0))
+        };
+        let volume = ranks.sum(members.iter().flat_map(own_volumes).sum());
         let wet = nodes
             .iter()
             .map(|node| node.boundary(grids))
             .filter(|boundary| boundary.kind == SideKind::Interface);
         Self {
             grids: members,
+            ranks,
             volume,
-            viscous_step: viscous_step(wet, viscosity),
+            viscous_step: viscous_step(ranks, wet, viscosity),
             nodes,
             state: [0.0; 4],
         }
@@ -183,7 +191,7 @@ impl<const D: usize> Chamber<D> {
             }
         };
         let ([_, excess, leak, longest], gain) =
-            (self.state, self.nodes.iter().map(gain).sum::<f64>());
+            (self.state, self.ranks.sum(self.nodes.iter().map(gain).sum()));
         let (excess, longest) = (excess + gain, longest.max(dt));
         self.state = [
             gain / dt,

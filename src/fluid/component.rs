@@ -1,10 +1,12 @@
 //! One component grid of the fluid, with the boundary nodes on its sides.
 
+use std::ops::Range;
+
 use super::boundary::{BoundaryNode, SideKind};
 use super::motion::GridMotion;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, resized, scaled};
 use crate::grid::{Field, Geometry, Node, Side};
-use crate::parallel::{self, Pieces};
+use crate::parallel::{self, Pieces, Places};
 use crate::problem::{FluidSide, Stretch};
 
 /// Two walls whose normals have a sine below this, about 6°, count as one smooth wall.
@@ -21,9 +23,13 @@ pub(crate) struct ComponentGrid<const D: usize> {
     pub geometry: Geometry<D>,
     /// Absent on a grid that stays still.
     pub(super) motion: Option<GridMotion<D>>,
-    /// By [`Side::index`], in the order of [`crate::grid::Layout::side_in_order`]; empty for a periodic side.
+    /// This rank's, by [`Side::index`] and in the order of [`crate::grid::Layout::side_in_order`]; none
+    /// on a periodic side.
     pub sides: Vec<Vec<BoundaryNode<D>>>,
-    strides: Vec<[usize; D]>,
+    /// The kinds of the pieces of each whole side, in the same order.
+    pub(super) kinds: Vec<Vec<SideKind>>,
+    /// The steps between neighbours in this rank's list of a side's nodes, and in the whole list.
+    strides: Vec<[[usize; D]; 2]>,
     /// The side and the ordinal of each boundary node that is not active.
     inactive: Vec<[usize; 2]>,
     /// The same for each one whose velocity another side owns, in the order of their claims.
@@ -38,7 +44,6 @@ pub(crate) struct ComponentGrid<const D: usize> {
 /// A direction along a stretch of a side.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Course {
-    pub axis: usize,
     /// The step between neighbours in the list of the stretch's nodes, and their number.
     pub stride: usize,
     pub nodes: usize,
@@ -69,15 +74,25 @@ impl<const D: usize> ComponentGrid<D> {
 
         let is_box =
             Side::all::<D>().any(|side| side.axis == 2 && kind(side) == Some(SideKind::Wall));
+        let (layout, ranks) = (geometry.layout, geometry.layout.ranks);
+        let strides = |side: Side| {
+            let has_pieces = conditions[side.index()].has_pieces();
+            [layout, layout.of_whole_grid()].map(|own| own.side_strides(side, has_pieces))
+        };
         let boundary_nodes = |side: Side| {
-            let mut normals =
-                geometry.layout.side(side).map(|node| geometry.metric(node).outward_normal(side));
-            let first = normals.next().unwrap_or([0.0; D]);
-            let is_plane_mirror =
-                is_mirror(side) && normals.all(|normal| norm(minus(normal, first)) < ROUNDING);
-            let boundary = |(ordinal, node)| {
+            let normals =
+                || layout.side(side).map(|node| geometry.metric(node).outward_normal(side));
+            let is_plane_mirror = is_mirror(side) && {
+                let first = ranks.first(normals().next()).unwrap_or([0.0; D]);
+                ranks.all(normals().all(|normal| norm(minus(normal, first)) < ROUNDING))
+            };
+            let [_, whole_strides] = strides(side);
+            let boundary = |node| {
+                let index = layout.index(node);
+                let ordinal = (0..D).map(|axis| whole_strides[axis] * index[axis] as usize).sum();
                 let own_kind = SideKind::of(conditions[side.index()].at(ordinal))?;
                 let mut boundary = BoundaryNode::new(&geometry, side, own_kind, node);
+                boundary.ordinal = ordinal;
                 let owner = |order: &[Side]| {
                     order
                         .iter()
@@ -95,21 +110,22 @@ impl<const D: usize> ComponentGrid<D> {
                 Some(boundary)
             };
             let nodes = geometry.layout.side_in_order(side, conditions[side.index()].has_pieces());
-            nodes.into_iter().enumerate().filter_map(boundary).collect()
+            nodes.into_iter().filter_map(boundary).collect()
         };
         let sides: Vec<Vec<_>> = Side::all::<D>().map(boundary_nodes).collect();
         let places = velocity_order
             .iter()
             .flat_map(|side| (0..sides[side.index()].len()).map(|k| [side.index(), k]));
         let shared = places.filter(|&[side, k]| !sides[side][k].owns_velocity()).collect();
-        let strides =
-            |side: Side| geometry.layout.side_strides(side, conditions[side.index()].has_pieces());
+        let kinds =
+            |side: &FluidSide<D>| side.pieces().filter_map(|own| SideKind::of(own.1)).collect();
         let strides = Side::all::<D>().map(strides).collect();
         let motion = if moves { GridMotion::new(&geometry, conditions) } else { None };
         Self {
             geometry,
             motion,
             sides,
+            kinds: conditions.iter().map(kinds).collect(),
             velocity_order,
             pressure_order,
             corner_jump: 0.0,
@@ -119,18 +135,54 @@ impl<const D: usize> ComponentGrid<D> {
         }
     }
 
-    /// The boundary nodes of a stretch that lies on this grid.
+    /// This rank's boundary nodes of a stretch that lies on this grid.
     #[inline]
     pub fn along(&self, stretch: Stretch) -> &[BoundaryNode<D>] {
-        let nodes = &self.sides[stretch.side.index()];
-        &nodes[stretch.nodes(nodes.len())]
+        &self.sides[stretch.side.index()][self.own_range(stretch)]
     }
 
     #[inline]
     pub fn along_mut(&mut self, stretch: Stretch) -> &mut [BoundaryNode<D>] {
-        let nodes = &mut self.sides[stretch.side.index()];
-        let range = stretch.nodes(nodes.len());
-        &mut nodes[range]
+        let range = self.own_range(stretch);
+        &mut self.sides[stretch.side.index()][range]
+    }
+
+    #[inline]
+    fn own_range(&self, stretch: Stretch) -> Range<usize> {
+        let nodes = &self.sides[stretch.side.index()];
+        if !self.geometry.layout.ranks.are_several() {
+            return stretch.nodes(nodes.len());
+        }
+        let own = |end: usize| nodes.partition_point(|boundary| boundary.ordinal < end);
+        own(self.whole_range(stretch).start)..own(self.whole_range(stretch).end)
+    }
+
+    /// The ordinals of all its nodes along the whole side.
+    pub(super) fn whole_range(&self, stretch: Stretch) -> Range<usize> {
+        let whole = self.geometry.layout.whole;
+        let count = whole.iter().product::<usize>() / whole[stretch.side.axis];
+        stretch.nodes(if self.has_nodes_on(stretch.side) { count } else { 0 })
+    }
+
+    /// Whether a side has boundary nodes on any rank.
+    pub fn has_nodes_on(&self, side: Side) -> bool {
+        !self.kinds[side.index()].is_empty()
+    }
+
+    /// Where this rank's nodes lie along a stretch.
+    pub fn places(&self, stretch: Stretch) -> Places {
+        let range = self.whole_range(stretch);
+        let own = self.along(stretch).iter().map(|boundary| boundary.ordinal - range.start);
+        Places { ranks: self.geometry.layout.ranks, own: own.collect(), count: range.len() }
+    }
+
+    /// A value at every node of a stretch, for every rank.
+    pub fn tabulate<const N: usize>(
+        &self,
+        stretch: Stretch,
+        value: impl Fn(&BoundaryNode<D>) -> [f64; N],
+    ) -> Vec<[f64; N]> {
+        self.places(stretch).table(self.along(stretch).iter().map(value))
     }
 
     pub(super) fn boundary_nodes(&self) -> impl Iterator<Item = &BoundaryNode<D>> {
@@ -169,32 +221,27 @@ impl<const D: usize> ComponentGrid<D> {
     }
 
     fn ordinal(&self, side: Side, index: [isize; D]) -> usize {
-        self.strides[side.index()]
-            .iter()
-            .zip(index)
-            .map(|(stride, line)| stride * line as usize)
-            .sum()
+        let ([strides, _], first) = (self.strides[side.index()], self.geometry.layout.first);
+        (0..D).map(|axis| strides[axis] * (index[axis] - first[axis]) as usize).sum()
     }
 
-    /// The directions along a stretch that lies on this grid.
+    /// The directions along a whole stretch that lies on this grid.
     pub fn courses(&self, stretch: Stretch) -> impl Iterator<Item = Course> {
-        let (layout, nodes) = (self.geometry.layout, self.along(stretch));
-        let [first, last] = [&nodes[0], &nodes[nodes.len() - 1]];
+        let (layout, range) = (self.geometry.layout, self.whole_range(stretch));
         (0..D).filter(move |&axis| axis != stretch.side.axis).map(move |axis| {
-            let count =
-                (layout.index(last.node)[axis] - layout.index(first.node)[axis]) as usize + 1;
-            let mirrors = [first, last].map(|end| {
-                let next = &self.sides[Side { axis, high: end.ends[axis] > 0 }.index()];
+            let (stride, whole) = (self.strides[stretch.side.index()][1][axis], layout.whole[axis]);
+            let [first, last] =
+                [range.start, range.end - 1].map(|ordinal| ordinal / stride % whole);
+            let mirrors = [first, last].map(|line| {
+                let next = &self.kinds[Side { axis, high: line > 0 }.index()];
                 D == 3
-                    && end.ends[axis] != 0
-                    && next.first().is_some_and(|next| next.kind == SideKind::Symmetry)
+                    && (line == 0 || line + 1 == whole)
+                    && next.first() == Some(&SideKind::Symmetry)
             });
-            let is_closed = layout.periodic[axis] && count == layout.nodes[axis];
-            let beyond = layout.shift(first.node, axis, if is_closed { count as isize } else { 0 });
-            let period =
-                resized(minus(self.geometry.x.vector(beyond), self.geometry.x.vector(first.node)));
-            let stride = self.strides[stretch.side.index()][axis];
-            Course { axis, stride, nodes: count, is_closed, period, mirrors }
+            let nodes = last - first + 1;
+            let is_closed = layout.periodic[axis] && nodes == whole;
+            let period = if is_closed { resized(self.geometry.period(axis)) } else { [0.0; 3] };
+            Course { stride, nodes, is_closed, period, mirrors }
         })
     }
 
@@ -237,10 +284,8 @@ impl<const D: usize> ComponentGrid<D> {
     /// Zeroes the ghosts beyond the sides that lie in an overlap. No equation sets or needs them.
     pub(super) fn clear_overlap_ghosts(&self, field: &mut Field<D>) {
         let layout = field.layout;
-        let has_no_boundary_nodes = |side: &Side| self.sides[side.index()].is_empty();
-        for side in Side::all::<D>()
-            .filter(|side| !layout.periodic[side.axis])
-            .filter(has_no_boundary_nodes)
+        for side in
+            Side::all::<D>().filter(|&side| !layout.periodic[side.axis] && !self.has_nodes_on(side))
         {
             for ghost in layout.side(side).map(|node| layout.shift(node, side.axis, side.outward()))
             {
@@ -313,7 +358,11 @@ impl<const D: usize> ComponentGrid<D> {
             }
         }
         let walls = self.sides.iter().flatten().filter(|boundary| boundary.kind == SideKind::Wall);
-        let speed = || walls.map(|boundary| norm(boundary.data.velocity)).fold(jump, f64::max);
+        let ranks = self.geometry.layout.ranks;
+        let wall_sides = self.kinds.iter().filter(|kinds| kinds.contains(&SideKind::Wall)).count();
+        let jump = if wall_sides > 1 { ranks.max(jump) } else { 0.0 };
+        let speed =
+            || ranks.max(walls.map(|boundary| norm(boundary.data.velocity)).fold(jump, f64::max));
         let share = if jump > 0.0 { jump / speed() } else { 0.0 };
         self.corner_jump = if share > ROUNDING { share } else { 0.0 };
     }
@@ -335,6 +384,9 @@ fn with_conditions<'a, const D: usize>(
     conditions: &'a [FluidSide<D>],
 ) -> impl Iterator<Item = (&'a mut BoundaryNode<D>, &'a FluidSide<D>)> {
     sides.iter_mut().zip(conditions).flat_map(|(nodes, condition)| {
-        nodes.iter_mut().enumerate().map(|(ordinal, boundary)| (boundary, condition.at(ordinal)))
+        nodes.iter_mut().map(|boundary| {
+            let own = condition.at(boundary.ordinal);
+            (boundary, own)
+        })
     })
 }

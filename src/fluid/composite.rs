@@ -6,9 +6,9 @@
 use super::component::ComponentGrid;
 use super::connectivity::{connect, mark_active_boundary_nodes};
 use super::{Fluid, Weights};
-use crate::grid::overlap::{Overlap, OverlapError, Receiver};
-use crate::grid::tensor::{add_scaled, minus, times};
-use crate::grid::{Field, Interpolant};
+use crate::grid::overlap::{Donor, Overlap, OverlapError};
+use crate::grid::tensor::{add_scaled, minus, times, vector};
+use crate::grid::{Field, Interpolant, Node};
 
 /// A jump shows in the second difference of this many steps, the fringe's neighbours included.
 const DISTURBED_STEPS: f64 = 3.0;
@@ -65,13 +65,30 @@ impl<const D: usize> Fluid<D> {
     /// Gives the nodes that were holes their values at every stored level.
     fn fill_uncovered(&mut self, weights: &Weights) {
         let ages = [0.0, weights.earlier[0], weights.earlier[0] + weights.earlier[1]];
+        let (grids, overlap, exposed) = (&self.grids, &self.overlap, self.overlap.exposed());
+        let (ranks, own_node) =
+            (overlap.ranks(), |k: usize| overlap.own_node(exposed[k].grid, exposed[k].node));
+        let own_velocity = |k: usize| Some(grids[exposed[k].grid].grid_velocity(own_node(k)?));
+        let velocities = ranks.are_several().then(|| ranks.table(exposed.len(), own_velocity));
         for levels in [&mut self.velocity.past, &mut self.pressure.past] {
             for (fields, age) in levels.iter_mut().zip(ages) {
-                for receiver in self.overlap.exposed() {
-                    let stencil = earlier_stencil(&self.grids, receiver, age);
-                    for k in 0..fields[0].components() {
-                        let value = stencil.value(&fields[receiver.donor.grid], k);
-                        fields[receiver.grid].set(receiver.node, k, value);
+                let components = fields[0].components();
+                let value = |k: usize, fields: &[Field<D>]| {
+                    let velocity =
+                        velocities.as_ref().map_or_else(|| own_velocity(k), |all| Some(all[k]))?;
+                    let Donor { grid, stencil, .. } = exposed[k].donor;
+                    let stencil = earlier_stencil(&grids[grid], stencil, velocity, age)?;
+                    Some(vector::<f64, D>(|c| {
+                        if c < components { stencil.value(&fields[grid], c) } else { 0.0 }
+                    }))
+                };
+                let values =
+                    ranks.are_several().then(|| ranks.table(exposed.len(), |k| value(k, fields)));
+                for (k, receiver) in exposed.iter().enumerate() {
+                    let value =
+                        values.as_ref().map_or_else(|| value(k, fields), |all| Some(all[k]));
+                    if let Some((node, value)) = own_node(k).zip(value) {
+                        (0..components).for_each(|c| fields[receiver.grid].set(node, c, value[c]));
                     }
                 }
                 self.overlap.set_holes(fields, f64::NAN);
@@ -85,6 +102,7 @@ impl<const D: usize> Fluid<D> {
         for (index, grid) in self.grids.iter().enumerate() {
             for fields in self.velocity.past.iter_mut().chain(&mut self.pressure.past) {
                 grid.fill_inactive_ghosts(&mut fields[index]);
+                fields[index].wrap();
             }
         }
         mark_active_boundary_nodes(&mut self.grids, &self.overlap);
@@ -115,20 +133,22 @@ impl<const D: usize> Fluid<D> {
     }
 }
 
-/// Where a receiver lay in its donor grid a time `age` ago.
-fn earlier_stencil<const D: usize>(
-    grids: &[ComponentGrid<D>],
-    receiver: &Receiver<D>,
-    age: f64,
-) -> Interpolant<D> {
-    let (stencil, donor) = (receiver.donor.stencil, &grids[receiver.donor.grid]);
-    let centre = donor.geometry.layout.node(stencil.centre);
-    let velocity = |grid: &ComponentGrid<D>, node| {
-        grid.motion.as_ref().map_or([0.0; D], |motion| motion.velocity.vector(node))
-    };
-    let drift = minus(velocity(donor, centre), velocity(&grids[receiver.grid], receiver.node));
-    Interpolant {
-        offset: add_scaled(stencil.offset, age, times(donor.geometry.metric(centre).grad_r, drift)),
-        ..stencil
+impl<const D: usize> ComponentGrid<D> {
+    fn grid_velocity(&self, node: Node) -> [f64; D] {
+        self.motion.as_ref().map_or([0.0; D], |motion| motion.velocity.vector(node))
     }
+}
+
+/// Where a receiver whose grid has this `velocity` lay in its `donor` grid a time `age` ago. It is `None`
+/// if another rank has the stencil.
+fn earlier_stencil<const D: usize>(
+    donor: &ComponentGrid<D>,
+    stencil: Interpolant<D>,
+    velocity: [f64; D],
+    age: f64,
+) -> Option<Interpolant<D>> {
+    let centre = donor.geometry.layout.find(stencil.centre)?;
+    let drift =
+        times(donor.geometry.metric(centre).grad_r, minus(donor.grid_velocity(centre), velocity));
+    Some(Interpolant { offset: add_scaled(stencil.offset, age, drift), ..stencil })
 }

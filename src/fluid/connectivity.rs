@@ -1,7 +1,7 @@
 //! Which of the fluid's nodes are unknowns, where its grids overlap.
 
 use super::component::ComponentGrid;
-use crate::grid::overlap::{Fringe, Overlap, OverlapError, Receiver, Status};
+use crate::grid::overlap::{Fringe, Overlap, OverlapError, Status};
 use crate::grid::{Field, Geometry};
 use crate::problem::FluidSpec;
 
@@ -35,7 +35,5 @@ pub(super) fn mark_active_boundary_nodes<const D: usize>(
 /// Zeroes the rows of the nodes that are no unknowns.
 pub(super) fn clear_unused_rows<const D: usize>(overlap: &Overlap<D>, rows: &mut [Field<D>]) {
     overlap.set_holes(rows, 0.0);
-    for &Receiver { grid, node, .. } in overlap.receivers() {
-        (0..rows[grid].components()).for_each(|k| rows[grid].set(node, k, 0.0));
-    }
+    overlap.set_fringe(rows, 0.0);
 }

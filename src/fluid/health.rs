@@ -1,10 +1,12 @@
-//! What the fluid measures for the watch on a run's health. None of it allocates.
+//! What the fluid measures for the watch on a run's health. On one rank none of it allocates.
+//!
+//! What is added to a sum is this rank's share of it.
 
 use std::mem::discriminant;
 
 use super::{BoundaryNode, Fluid};
-use crate::grid::Side;
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled, trace, vector};
+use crate::grid::{Layout, Node, Side};
 use crate::problem::{FluidSide, Stretch};
 use crate::solver::health::{
     ALL_NODES, Budget, Divergence, Flows, Swept, WallPoint, WallSums, for_each_node,
@@ -16,13 +18,24 @@ const CORNER_NODES: usize = 3;
 
 /// A facet of the fluid's boundary: in the plane an edge, and in space the area around one node.
 struct Facet<'a, const D: usize> {
-    /// The indices of its ends along the stretch, and the nodes there. In space the two are the same.
+    /// The indices of its ends along the whole stretch, and the boundary nodes there that this rank has.
+    /// In space the two are the same.
     indices: [usize; 2],
-    ends: [&'a BoundaryNode<D>; 2],
+    ends: [Option<&'a BoundaryNode<D>>; 2],
     /// Points out of the fluid, and leaves out what a later grid covers.
     area: [f64; D],
     /// An edge's area over its vector turned clockwise.
     turn: f64,
+}
+
+impl<const D: usize> Facet<'_, D> {
+    /// The nodes at its ends, if this rank has the first, and so counts the facet. The second may lie in a halo.
+    #[inline]
+    fn nodes(&self, layout: &Layout<D>) -> Option<[Node; 2]> {
+        let first = self.ends[0]?;
+        let beyond = || layout.shift(first.node, 1 - first.side.axis, 1);
+        Some([first.node, self.ends[1].map_or_else(beyond, |second| second.node)])
+    }
 }
 
 impl<const D: usize> Fluid<D> {
@@ -30,16 +43,16 @@ impl<const D: usize> Fluid<D> {
     fn for_each_facet<'a>(&'a self, stretch: Stretch, mut visit: impl FnMut(Facet<'a, D>)) {
         let Stretch { grid, side, .. } = stretch;
         let nodes = &self.grids[grid].sides[side.index()];
-        let range = stretch.nodes(nodes.len());
+        let range = self.grids[grid].whole_range(stretch);
         if const { D == 3 } {
-            for (index, boundary) in nodes[range].iter().enumerate().filter(|pair| pair.1.is_active)
-            {
+            for boundary in self.grids[grid].along(stretch).iter().filter(|own| own.is_active) {
                 let area = scaled(
                     boundary.normal(),
                     self.overlap.share(grid, boundary.node)
                         * self.grids[grid].geometry.area_weight(boundary.node, side),
                 );
-                visit(Facet { indices: [index; 2], ends: [boundary; 2], area, turn: 0.0 });
+                let indices = [boundary.ordinal - range.start; 2];
+                visit(Facet { indices, ends: [Some(boundary); 2], area, turn: 0.0 });
             }
             return;
         }
@@ -49,23 +62,27 @@ impl<const D: usize> Fluid<D> {
                 .pieces()
                 .any(|piece| discriminant(piece.1) == own)
         };
+        let count = self.grids[grid].geometry.layout.whole[1 - side.axis];
+        let first = nodes.first().map_or(0, |boundary| boundary.ordinal);
+        let own_node = |index: usize| nodes.get(index.wrapping_sub(first));
         self.overlap.for_each_edge(
             &self.grids,
             (grid, side),
             is_alike,
             |index, [dx, dy], share| {
-                let indices = [index, if index + 1 == nodes.len() { 0 } else { index + 1 }];
+                let indices = [index, if index + 1 == count { 0 } else { index + 1 }];
                 // An edge between two pieces gives each the half beside its node.
                 let (indices, share) = match indices.map(|k| range.contains(&k)) {
                     [true, true] => (indices, share),
                     [false, false] => return,
                     [_, is_second] => ([indices[usize::from(is_second)]; 2], 0.5 * share),
                 };
-                let turned = vector(|k| [dy, -dx][k]);
-                let turn = share.copysign(dot(turned, nodes[index].normal()));
+                let (ends, turned) = (indices.map(own_node), vector(|k| [dy, -dx][k]));
+                let Some(end) = ends[0].or(ends[1]) else { return };
+                let turn = share.copysign(dot(turned, end.normal()));
                 visit(Facet {
                     indices: indices.map(|k| k - range.start),
-                    ends: indices.map(|k| &nodes[k]),
+                    ends,
                     area: scaled(turned, turn),
                     turn,
                 });
@@ -82,8 +99,8 @@ impl<const D: usize> Fluid<D> {
         })
     }
 
-    fn mean_velocity(&self, grid: usize, facet: &Facet<D>) -> [f64; D] {
-        let [a, b] = facet.ends.map(|boundary| self.velocity()[grid].vector(boundary.node));
+    fn mean_velocity(&self, grid: usize, nodes: [Node; 2]) -> [f64; D] {
+        let [a, b] = nodes.map(|node| self.velocity()[grid].vector(node));
         scaled(add_scaled(a, 1.0, b), 0.5)
     }
 
@@ -91,8 +108,9 @@ impl<const D: usize> Fluid<D> {
     pub fn add_inflows(&self, flows: &mut Flows) {
         for stretch @ Stretch { grid, .. } in self.driven_sides() {
             self.for_each_facet(stretch, |facet| {
-                let inflow = -dot(self.mean_velocity(grid, &facet), facet.area);
-                let [a, b] = facet.ends.map(|boundary| self.pressure()[grid].get(boundary.node, 0));
+                let Some(nodes) = facet.nodes(&self.velocity()[grid].layout) else { return };
+                let inflow = -dot(self.mean_velocity(grid, nodes), facet.area);
+                let [a, b] = nodes.map(|node| self.pressure()[grid].get(node, 0));
                 flows.add_inflow(inflow);
                 flows.power += 0.5 * (a + b) * inflow;
             });
@@ -101,14 +119,18 @@ impl<const D: usize> Fluid<D> {
 
     pub fn add_interface_flow(&self, flows: &mut Flows, stretch: Stretch) {
         self.for_each_facet(stretch, |facet| {
-            flows.add_interface(self.mean_velocity(stretch.grid, &facet), facet.area)
+            let Some(nodes) = facet.nodes(&self.velocity()[stretch.grid].layout) else { return };
+            flows.add_interface(self.mean_velocity(stretch.grid, nodes), facet.area)
         });
     }
 
-    /// Adds the volume that an interface has swept, whose nodes have this `displacement`. In space it
+    /// Adds the volume that an interface has swept, all of whose nodes have this `displacement`. In space it
     /// takes the present area, and so is right to first order in the strain.
     pub fn add_swept(&self, swept: &mut Swept, stretch: Stretch, displacement: &[[f64; D]]) {
-        self.for_each_facet(stretch, |Facet { indices, area, turn, .. }| {
+        self.for_each_facet(stretch, |Facet { indices, area, turn, ends }| {
+            if ends[0].is_none() {
+                return;
+            }
             let (ends, plane) =
                 (indices.map(|index| displacement[index]), |a: [f64; D]| [a[0], a[1]]);
             match D {
@@ -135,7 +157,10 @@ impl<const D: usize> Fluid<D> {
                 },
             );
         }
-        (sums[0] / sums[1], greatest.1)
+        let ranks = self.overlap.ranks();
+        let ([source, volume], own) =
+            (ranks.sums(sums), greatest.1.map(|place| (greatest.0, place)));
+        (source / volume, ranks.best(own).map(|greatest| greatest.1))
     }
 
     /// `None` unless a side's given velocity sets a scale, since the fluid may otherwise be at rest but for noise.
@@ -144,7 +169,7 @@ impl<const D: usize> Fluid<D> {
             let mut nodes = self.grids[stretch.grid].along(stretch).iter();
             nodes.any(|boundary| boundary.is_held() && boundary.data.velocity != [0.0; D])
         };
-        self.driven_sides().any(moves).then(|| {
+        self.overlap.ranks().any(self.driven_sides().any(moves)).then(|| {
             let ((mean, place), spread) =
                 (self.sources(), 4.0 * self.spec.viscosity / self.spec.density);
             let reach = (spread * dt).sqrt().min(0.5 * norm(self.extent));
@@ -182,7 +207,7 @@ impl<const D: usize> Fluid<D> {
         for stretch @ Stretch { grid, .. } in self.driven_sides() {
             let (v, p) = (&self.velocity()[grid], &self.pressure()[grid]);
             self.for_each_facet(stretch, |Facet { ends, area, .. }| {
-                for boundary in ends {
+                for boundary in ends.into_iter().flatten() {
                     let velocity = v.vector(boundary.node);
                     let head = p.get(boundary.node, 0) + carried * dot(velocity, velocity);
                     let friction = norm(area) * dot(self.viscous_traction(v, boundary), velocity);
@@ -206,11 +231,12 @@ impl<const D: usize> Fluid<D> {
         let (x, v) = (&self.grids[grid].geometry.x, &self.velocity()[grid]);
         let layout = v.layout;
         self.for_each_facet(stretch, |Facet { ends: [boundary, _], area, .. }| {
+            let Some(boundary) = boundary else { return };
             let is_near_end = |axis: usize| {
                 let index = layout.index(boundary.node)[axis] as usize;
                 !layout.periodic[axis]
-                    && index.min(layout.nodes[axis] - 1 - index)
-                        <= CORNER_NODES.min(layout.nodes[axis] / 4)
+                    && index.min(layout.whole[axis] - 1 - index)
+                        <= CORNER_NODES.min(layout.whole[axis] / 4)
             };
             let traction = self.viscous_traction(v, boundary);
             let shears = boundary
@@ -239,6 +265,6 @@ impl<const D: usize> Fluid<D> {
                 turn: WallPoint::angle(minus(place, back), minus(ahead, place)),
             });
         });
-        sums
+        sums.of_all(layout.ranks)
     }
 }

@@ -17,7 +17,7 @@ impl<const D: usize> Fluid<D> {
     pub fn solve_with_solid(&mut self, side: Stretch) {
         let nodes = self.grids[side.grid].along_mut(side);
         nodes.iter_mut().for_each(|boundary| boundary.implicit = Some([0.0; D]));
-        self.border.add_side(side, nodes.len());
+        self.border.add_side(side, &self.grids[side.grid].places(side));
         self.corner_step = corner_step(&self.grids, self.spec.viscosity / self.spec.density);
     }
 
@@ -31,7 +31,9 @@ impl<const D: usize> Fluid<D> {
 
     pub fn needs_more_passes(&self, dt: f64) -> bool {
         let reach = self.spec.viscosity / self.spec.density * dt / TWO_PASS_LIMIT;
-        self.implicit_nodes().any(|(_, boundary)| boundary.spacing.powi(2) < reach)
+        let is_within =
+            || self.implicit_nodes().any(|(_, boundary)| boundary.spacing.powi(2) < reach);
+        self.has_implicit_solids() && self.overlap.ranks().any(is_within())
     }
 
     /// All that one pass hands to the next: the next level's velocity and pressure, in one list.

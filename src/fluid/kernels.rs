@@ -2,7 +2,7 @@
 
 use crate::grid::tensor::{dot, minus, sum, times, trace, unrolled};
 use crate::grid::{
-    Field, Geometry, Kernel, Measure, Metric, Node, Real, Row, Stencil, View, sweep,
+    Field, Geometry, Kernel, Measure, Metric, Node, Real, Row, Stencil, View, sweep, sweep_rim,
 };
 
 /// The velocity on a grid that may move.
@@ -257,10 +257,36 @@ pub(super) struct Helmholtz<'a, const N: usize, const D: usize> {
 }
 
 impl<const N: usize, const D: usize> Helmholtz<'_, N, D> {
-    pub fn sweep(self, geometry: &Geometry<D>, out: &mut Field<D>) {
+    /// Fills the halos and the periodic ghosts of `unknown`, and applies the kernel to it.
+    /// The sweep runs while the halos travel, and the nodes that read them are then taken again.
+    pub fn wrap_and_sweep(
+        geometry: &Geometry<D>,
+        (unknown, rhs): (&mut Field<D>, Option<View<D>>),
+        [mass, diffusion, shift]: [f64; 3],
+        out: &mut Field<D>,
+    ) {
+        let metrics = geometry.metrics();
+        unknown.wrap_during(|unknown| {
+            Helmholtz::<N, D> { metrics, unknown: unknown.view(), rhs, mass, diffusion, shift }
+                .sweep(geometry, out)
+        });
+        if geometry.layout.ranks.are_several() {
+            Helmholtz::<N, D> { metrics, unknown: unknown.view(), rhs, mass, diffusion, shift }
+                .sweep_rim(geometry, out);
+        }
+    }
+
+    fn sweep(self, geometry: &Geometry<D>, out: &mut Field<D>) {
         match D == 3 && geometry.is_orthogonal() {
             true => sweep(Skewed::<_, false>(self), out, 0),
             false => sweep(Skewed::<_, true>(self), out, 0),
+        }
+    }
+
+    fn sweep_rim(self, geometry: &Geometry<D>, out: &mut Field<D>) {
+        match D == 3 && geometry.is_orthogonal() {
+            true => sweep_rim(Skewed::<_, false>(self), out),
+            false => sweep_rim(Skewed::<_, true>(self), out),
         }
     }
 }

@@ -3,8 +3,8 @@
 use super::Fluid;
 use super::boundary::SideKind;
 use crate::grid::Field;
-use crate::grid::overlap::{Donor, Status};
-use crate::grid::tensor::{add_scaled, dot, scaled, trace};
+use crate::grid::overlap::Status;
+use crate::grid::tensor::{add_scaled, dot, resized, scaled, trace};
 use crate::problem::Stretch;
 use crate::snapshot::{Block, Components, Gather, Medium};
 use crate::solver::{Diagnostics, FluidSample, Moments, SideIntegrals};
@@ -17,11 +17,11 @@ const fn vorticity_components(dimension: usize) -> usize {
 impl<const D: usize> Fluid<D> {
     /// At a point of the present geometry.
     pub fn sample(&self, x: [f64; D]) -> Option<FluidSample> {
-        let Donor { grid, stencil, .. } = self.overlap.locate(&self.grids, x)?;
-        Some(FluidSample {
-            velocity: stencil.vector(&self.velocity()[grid]).into(),
-            pressure: stencil.value(&self.pressure()[grid], 0),
-        })
+        let values = self.overlap.sample(&self.grids, x, |grid, stencil| {
+            let [vx, vy, vz] = resized(stencil.vector(&self.velocity()[grid]));
+            [vx, vy, vz, stencil.value(&self.pressure()[grid], 0)]
+        })?;
+        Some(FluidSample { velocity: values[..D].iter().copied().collect(), pressure: values[3] })
     }
 
     pub fn side_integrals(&self, stretch: Stretch) -> SideIntegrals {
@@ -45,10 +45,12 @@ impl<const D: usize> Fluid<D> {
                 add_scaled(scaled(normal, pressure), -area, viscous),
             );
         }
+        let forces = pressure_force.iter_mut().chain(&mut viscous_force);
+        x.layout.ranks.add_up(forces.chain([&mut outflow]).chain(moments.terms()));
         SideIntegrals { moments, ..SideIntegrals::new(pressure_force, viscous_force, outflow) }
     }
 
-    /// Adds the fluid's share of the diagnostics.
+    /// Adds this rank's share of the fluid's diagnostics, and the whole net inflow.
     pub fn add_diagnostics(&self, total: &mut Diagnostics) {
         let volumes = self.overlap.volume_weights(&self.grids);
         for (index, (grid, v)) in self.grids.iter().zip(self.velocity()).enumerate() {
@@ -77,7 +79,7 @@ impl<const D: usize> Fluid<D> {
         let derivatives = self.divergence_and_vorticity();
         let block = |(index, derivatives): (usize, &Field<D>)| {
             let x = &self.grids[index].geometry.x;
-            let gather = Gather::new(x.layout, self.overlap.statuses(index));
+            let gather = Gather::new(x.layout, &self.overlap, index);
             let count = vorticity_components(D);
             let vorticity =
                 |node| (1..=count).map(|k| derivatives.get(node, k)).collect::<Components>();
@@ -93,6 +95,7 @@ impl<const D: usize> Fluid<D> {
                     divergence: gather.scalars(|node| derivatives.get(node, 0)),
                 },
                 cells: gather.cells,
+                piece: gather.piece,
             }
         };
         derivatives.iter().enumerate().map(block).collect()

@@ -19,6 +19,7 @@ mod least_squares;
 mod measures;
 mod momentum;
 mod motion;
+mod numbering;
 mod preconditioner;
 mod pressure;
 mod pressure_condition;
@@ -41,13 +42,14 @@ mod windkessel;
 pub(crate) use bordered::ImplicitSolids;
 pub(crate) use boundary::{BoundaryNode, RobinCoefficients};
 pub(crate) use component::{ComponentGrid, Course};
+pub(crate) use motion::uncut_axes;
 pub(crate) use pressure_condition::pressure_impedance;
 pub(crate) use stages::Unsolved;
 pub(crate) use weights::Weights;
 
 use crate::grid::overlap::{Overlap, OverlapError};
 use crate::grid::stored::{StateRole, Stored};
-use crate::grid::tensor::{minus, vector};
+use crate::grid::tensor::{add_scaled, minus, vector};
 use crate::grid::{Extrapolation, Field, Geometry, Layout};
 use crate::linalg::Gcr;
 use crate::linalg::vectors::zeros;
@@ -56,6 +58,7 @@ use bordered::Border;
 use chambers::Chamber;
 use motion::GridMotion;
 use preconditioner::Preconditioners;
+use strip_motion::StripMotion;
 use upwinding::Upwinding;
 use windkessel::Windkessel;
 
@@ -161,13 +164,15 @@ impl<const D: usize> Fluid<D> {
         let circuit = |outlet: &Outlet| Windkessel::new(outlet.clone(), &grids, &overlap);
         let outlets = spec.outlets.iter().map(circuit).collect();
         let solver = |components| {
-            let solver = Gcr::new(zeros(&layouts, components), DIRECTIONS);
+            let solver = Gcr::new(zeros(&layouts, components), DIRECTIONS).among(overlap.ranks());
             if D == 2 { solver.preallocated() } else { solver.thrifty() }
         };
         // Each outlet sets one mode apart from the rest, which a restart would have to find again.
         let pressure_solver = match spec.outlets.is_empty() {
             true => solver(1),
-            false => Gcr::new(zeros(&layouts, 1), bordered::DIRECTIONS).reorthogonalised(),
+            false => Gcr::new(zeros(&layouts, 1), bordered::DIRECTIONS)
+                .reorthogonalised()
+                .among(overlap.ranks()),
         };
         let viscosity = spec.viscosity / spec.density;
         let corner_step = corner_step(&grids, viscosity);
@@ -240,9 +245,11 @@ impl<const D: usize> Fluid<D> {
                 .evaluate(v, &|x| velocity.as_ref().map_or([0.0; D], |velocity| velocity(x, time)));
             grid.geometry
                 .evaluate(p, &|x| [pressure.as_ref().map_or(0.0, |pressure| pressure(x, time))]);
-            v.layout
-                .all()
-                .for_each(|node| v.set_vector(node, v.vector(node).map(|value| value + noise())));
+            for node in v.layout.among_all() {
+                let change = vector(|_| noise());
+                node.into_iter()
+                    .for_each(|node| v.set_vector(node, add_scaled(v.vector(node), 1.0, change)));
+            }
             v.fill_ghosts(Extrapolation::CUBIC);
             p.fill_ghosts(Extrapolation::CUBIC);
         }
@@ -332,8 +339,11 @@ impl<const D: usize> Fluid<D> {
         for (index, ComponentGrid { motion, .. }) in self.grids.iter_mut().enumerate() {
             let list =
                 |name: &str, list| Stored::solver_list(format!("fluid/{index}/{name}"), list);
-            if let Some(GridMotion { strip: Some(strip), .. }) = motion {
-                let ([from, to], numbers) = (&mut strip.glide.shifts, &mut strip.glide.numbers[..]);
+            if let Some(GridMotion {
+                strip: Some(StripMotion { glide: Some(glide), .. }), ..
+            }) = motion
+            {
+                let ([from, to], numbers) = (&mut glide.shifts, &mut glide.numbers[..]);
                 let lists = [
                     ("glide-from", from.data_mut()),
                     ("glide-to", to.data_mut()),
@@ -356,7 +366,12 @@ fn corner_step<const D: usize>(grids: &[ComponentGrid<D>], viscosity: f64) -> f6
     let with_ends = grids
         .iter()
         .flat_map(|grid| grid.sides_with_stress_jump().flat_map(|side| &grid.sides[side.index()]));
-    boundary::viscous_step(with_ends.filter(|boundary| boundary.implicit.is_none()), viscosity)
+    let ranks = grids[0].geometry.layout.ranks;
+    boundary::viscous_step(
+        ranks,
+        with_ends.filter(|boundary| boundary.implicit.is_none()),
+        viscosity,
+    )
 }
 
 fn extent<const D: usize>(grids: &[Geometry<D>]) -> [f64; D] {
@@ -365,5 +380,6 @@ fn extent<const D: usize>(grids: &[Geometry<D>]) -> [f64; D] {
         .fold(([f64::INFINITY; D], [f64::NEG_INFINITY; D]), |(low, high), x| {
             (vector(|k| low[k].min(x[k])), vector(|k| high[k].max(x[k])))
         });
-    minus(high, low)
+    let ranks = grids[0].layout.ranks;
+    minus(ranks.maxima(high), low.map(|own| ranks.min(own)))
 }

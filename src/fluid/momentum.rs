@@ -28,7 +28,6 @@ use crate::grid::overlap::Overlap;
 use crate::grid::tensor::{add_scaled, dot, minus, times, trace, vector};
 use crate::grid::{Extrapolation, Field, View};
 use crate::linalg::LinearSystem;
-use crate::parallel;
 
 /// Beside a heavy solid, the momentum equation at the node defines the tangential ghost, and under
 /// Crank-Nicolson an error in that changes sign every step without decaying. The old level's Δv takes this
@@ -62,25 +61,20 @@ impl<const D: usize> LinearSystem<Vec<Field<D>>> for Momentum<'_, D> {
 
 impl<const D: usize> Momentum<'_, D> {
     pub fn evaluate(&self, v: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
-        self.overlap.fill(v);
-        parallel::each_with(v, out, 1, &|index, v, out| {
-            let (grid, rhs, out) = (&self.grids[index], &self.rhs[index], &mut out[0]);
+        self.overlap.fill_nodes(v);
+        self.overlap.ranks().each_pair((v, out), &|index, v, out| {
+            let (grid, rhs) = (&self.grids[index], &self.rhs[index]);
             let rows = Rows {
                 viscosity: self.viscosity,
                 diffusion: self.diffusion,
                 rhs: with_data.then(|| rhs.view()),
             };
-            v.wrap();
-            let metrics = grid.geometry.metrics();
-            let interior = Helmholtz::<D, D> {
-                metrics,
-                unknown: v.view(),
-                rhs: rows.rhs,
-                mass: 1.0,
-                diffusion: self.diffusion,
-                shift: 0.0,
-            };
-            interior.sweep(&grid.geometry, out);
+            Helmholtz::<D, D>::wrap_and_sweep(
+                &grid.geometry,
+                (v, rows.rhs),
+                [1.0, self.diffusion, 0.0],
+                out,
+            );
 
             grid.fill_inactive_ghosts(v);
             for &side in &grid.velocity_order {

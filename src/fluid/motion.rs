@@ -24,21 +24,34 @@ struct Blend<const D: usize> {
     side: Side,
     /// One on the side and zero opposite.
     share: Field<D>,
-    /// How far the side's nodes still are from their target, by component.
+    /// How far the nodes of the whole side still are from their target, by component.
     deficit: [Vec<f64>; D],
+    /// Whether the grid lines that leave the side pass from rank to rank.
+    is_cut: bool,
+}
+
+fn is_interface<const D: usize>(conditions: &[FluidSide<D>], side: Side) -> bool {
+    conditions[side.index()].pieces().any(|piece| matches!(piece.1, FluidSide::Interface))
+}
+
+/// Whether an overlap lies opposite a side.
+fn is_free<const D: usize>(conditions: &[FluidSide<D>], side: Side) -> bool {
+    matches!(conditions[Side { high: !side.high, ..side }.index()], FluidSide::Overlap)
+}
+
+/// The axes along which one rank must have whole grid lines: those across a strip or a shell that moves.
+pub(crate) fn uncut_axes<const D: usize>(conditions: &[FluidSide<D>]) -> [bool; D] {
+    let is_carried = |side: Side| is_interface(conditions, side) && is_free(conditions, side);
+    std::array::from_fn(|axis| {
+        [false, true].into_iter().any(|high| is_carried(Side { axis, high }))
+    })
 }
 
 impl<const D: usize> GridMotion<D> {
     /// `None` for a grid with no interface.
     pub fn new(geometry: &Geometry<D>, conditions: &[FluidSide<D>]) -> Option<Self> {
-        let is_interface = |side: &Side| {
-            conditions[side.index()].pieces().any(|piece| matches!(piece.1, FluidSide::Interface))
-        };
-        let is_free = |side: &Side| {
-            matches!(conditions[Side { high: !side.high, ..*side }.index()], FluidSide::Overlap)
-        };
-        let moving = Side::all::<D>().filter(is_interface);
-        let free = moving.clone().find(is_free);
+        let moving = Side::all::<D>().filter(|&side| is_interface(conditions, side));
+        let free = moving.clone().find(|&side| is_free(conditions, side));
         let shell =
             free.filter(|_| D == 3).and_then(|side| ShellMotion::new(geometry, side, conditions));
         let strip = free.filter(|&side| {
@@ -114,29 +127,40 @@ impl<const D: usize> GridMotion<D> {
 
 /// Whether a grid in space is a strip of the plane along that side, drawn out along z.
 fn is_drawn_out<const D: usize>(Geometry { layout, x, .. }: &Geometry<D>, side: Side) -> bool {
-    let is_over_first_plane = |node| {
-        let first = layout.shift(node, 2, -layout.index(node)[2]);
-        (0..2).all(|k| x.get(node, k) == x.get(first, k))
+    let is_over_last_plane = |node| {
+        let last = layout.shift(node, 2, -layout.index(node)[2].min(1));
+        (0..2).all(|k| x.get(node, k) == x.get(last, k))
     };
-    side.axis != 2 && layout.all().all(is_over_first_plane)
+    side.axis != 2 && layout.ranks.all(layout.all().all(is_over_last_plane))
 }
 
 impl<const D: usize> Blend<D> {
     fn new(geometry: &Geometry<D>, side: Side) -> Self {
         let layout = geometry.layout;
         let mut share = Field::new(layout, 1);
-        for start in layout.side(side) {
-            let line = (0..layout.nodes[side.axis] as isize)
-                .map(|k| layout.shift(start, side.axis, -k * side.outward()));
-            let (mut length, mut last) = (0.0, start);
-            for node in line.clone() {
-                length += norm(minus(geometry.x.vector(node), geometry.x.vector(last)));
-                share.set(node, 0, length);
-                last = node;
+        let whole = layout.of_whole_grid();
+        let place = |index: [isize; D]| match layout.find(index) {
+            Some(node) => geometry.x.vector(node),
+            None => geometry.spec.point(index.map(|line| line as usize)),
+        };
+        let starts = layout.all().map(|node| layout.index(node));
+        for start in starts.filter(|index| index[side.axis] == layout.first[side.axis]) {
+            let line = (0..whole.nodes[side.axis] as isize).map(|k| {
+                let mut index = start;
+                index[side.axis] = whole.line_of(side) - k * side.outward();
+                index
+            });
+            let (mut length, mut last) = (0.0, None);
+            for index in line.clone() {
+                let x = place(index);
+                length += norm(minus(x, last.replace(x).unwrap_or(x)));
+                layout.find(index).into_iter().for_each(|node| share.set(node, 0, length));
             }
-            line.for_each(|node| share.set(node, 0, 1.0 - share.get(node, 0) / length));
+            let own = line.filter_map(|index| layout.find(index));
+            own.for_each(|node| share.set(node, 0, 1.0 - share.get(node, 0) / length));
         }
-        Self { side, share, deficit: std::array::from_fn(|_| vec![0.0; layout.side(side).count()]) }
+        let deficit = std::array::from_fn(|_| vec![0.0; whole.count() / whole.nodes[side.axis]]);
+        Self { side, share, deficit, is_cut: geometry.partition.is_cut(side.axis) }
     }
 
     /// Brings `field` to `target` on the side. Adding only the difference keeps the work of an
@@ -147,18 +171,24 @@ impl<const D: usize> Blend<D> {
         field: &mut Field<D>,
         target: impl Fn(&BoundaryNode<D>) -> [f64; D],
     ) {
-        let layout = field.layout;
-        for (ordinal, boundary) in sides[self.side.index()].iter().enumerate() {
+        let (layout, whole) = (field.layout, field.layout.of_whole_grid());
+        if self.is_cut {
+            self.deficit.iter_mut().for_each(|deficit| deficit.fill(0.0));
+        }
+        for boundary in &sides[self.side.index()] {
             let deficit = minus(target(boundary), field.vector(boundary.node));
             let index = if D == 2 {
-                ordinal
+                boundary.ordinal
             } else {
-                layout.side_ordinal(self.side, layout.index(boundary.node))
+                whole.side_ordinal(self.side, layout.index(boundary.node))
             };
             (0..D).for_each(|k| self.deficit[k][index] = deficit[k]);
         }
+        if self.is_cut {
+            self.deficit.iter_mut().for_each(|deficit| layout.ranks.merge(deficit));
+        }
         update_rows(field, &|start, k, row| {
-            let deficit = &self.deficit[k][layout.side_ordinal(self.side, layout.index(start))..];
+            let deficit = &self.deficit[k][whole.side_ordinal(self.side, layout.index(start))..];
             let row = row.iter_mut().zip(self.share.row(start, 0));
             if self.side.axis == 0 {
                 row.for_each(|(value, share)| *value += share * deficit[0]);

@@ -14,7 +14,8 @@ use crate::grid::stored::{StateRole, Stored};
 use crate::grid::tensor::{add_scaled, minus, orthonormal, scaled};
 use crate::grid::{Field, Node, Side, update_rows};
 use crate::linalg::Workspace;
-use crate::parallel::{self, Pieces};
+use crate::parallel::{Pieces, Places};
+use crate::problem::Stretch;
 
 /// The hierarchies are rebuilt when the cells or the step have changed by this much. A preconditioner
 /// whose weights are off by a share ε leaves about ε of the residual at each iteration, so these keep
@@ -94,23 +95,26 @@ struct BuiltFrom<const D: usize> {
     overlap: Overlap<D>,
     /// The diffusion and the span over the density; zero before the first build.
     step: [f64; 2],
-    /// One for each boundary node.
+    /// One for each of this rank's boundary nodes, and their places among those of all.
     robin_coefficients: Vec<[f64; 4]>,
+    places: Places,
 }
 
 impl<const D: usize> Preconditioners<D> {
     pub fn new(grids: &[ComponentGrid<D>], overlap: &Overlap<D>) -> Self {
         let count = grids.iter().map(|grid| grid.geometry.layout.count()).sum();
+        let mut places = Places::default();
+        for (grid, side) in
+            grids.iter().flat_map(|grid| Side::all::<D>().map(move |side| (grid, side)))
+        {
+            places.append(&grid.places(Stretch::whole(0, side)));
+        }
         let built_from = BuiltFrom {
             coordinates: grids.iter().map(|grid| grid.geometry.x.clone()).collect(),
             overlap: overlap.clone(),
             step: [0.0; 2],
-            robin_coefficients: grids
-                .iter()
-                .flat_map(|grid| &grid.sides)
-                .flatten()
-                .map(|_| [0.0; 4])
-                .collect(),
+            robin_coefficients: vec![[0.0; 4]; places.own.len()],
+            places,
         };
         Self {
             scalars: (0..=D).map(|_| ScalarPreconditioner::new(D)).collect(),
@@ -129,11 +133,12 @@ impl<const D: usize> Preconditioners<D> {
     /// the hierarchies were built for. An implicit solid's changes as it stiffens.
     pub fn suits_sides(&self, grids: &[ComponentGrid<D>]) -> bool {
         let nodes = grids.iter().flat_map(|grid| grid.sides.iter().flatten());
-        nodes.zip(&self.built_from.robin_coefficients).all(|(boundary, &earlier)| {
+        let ranks = self.built_from.places.ranks;
+        ranks.all(nodes.zip(&self.built_from.robin_coefficients).all(|(boundary, &earlier)| {
             let (now, earlier) =
                 (boundary.robin.normal, RobinCoefficients::from_array(earlier).normal);
             (0.5 * earlier..=2.0 * earlier).contains(&now)
-        })
+        }))
     }
 
     pub fn suits_grids(&self, grids: &[ComponentGrid<D>], overlap: &Overlap<D>) -> bool {
@@ -146,7 +151,7 @@ impl<const D: usize> Preconditioners<D> {
                 minus(now.donor.stencil.position(), earlier.donor.stencil.position()),
             );
             (0..D).any(|a| {
-                (GREATEST_SLIDE..layout.nodes[a] as f64 - GREATEST_SLIDE).contains(&slide[a].abs())
+                (GREATEST_SLIDE..layout.whole[a] as f64 - GREATEST_SLIDE).contains(&slide[a].abs())
             })
         };
         !grids.iter().zip(&self.built_from.coordinates).any(has_moved)
@@ -172,9 +177,8 @@ impl<const D: usize> Preconditioners<D> {
         let is_still = self.built_from.step[0] > 0.0
             && grids
                 .iter()
-                .flat_map(|grid| &grid.sides)
-                .flatten()
-                .all(|boundary| boundary.kind != SideKind::Interface);
+                .flat_map(|grid| &grid.kinds)
+                .all(|own| !own.contains(&SideKind::Interface));
         let separates = separates(grids);
         for (system, solver) in
             self.scalars.iter_mut().enumerate().filter(|own| own.0 < D || !is_still)
@@ -195,7 +199,7 @@ impl<const D: usize> Preconditioners<D> {
 
     /// Takes the present step's matrices, where that is cheap.
     pub fn follow(&mut self, grids: &[ComponentGrid<D>], coefficients: StepCoefficients) {
-        parallel::each(&mut self.scalars, &|system, solver| {
+        self.built_from.places.ranks.each(&mut self.scalars, &|system, solver| {
             coefficients.with_scalar(system, |scalar| solver.follow(scalar, grids))
         });
     }
@@ -242,7 +246,7 @@ impl<const D: usize> Preconditioners<D> {
     fn set_frames(&mut self, grids: &[ComponentGrid<D>]) {
         let frames = grids.iter().flat_map(|grid| {
             let kinds: [_; 6] = std::array::from_fn(|side| {
-                let kinds = grid.sides.get(side)?.iter().map(|boundary| boundary.kind);
+                let kinds = grid.kinds.get(side)?.iter().copied();
                 kinds.filter(|&kind| kind != SideKind::Wall).max()
             });
             grid.geometry.layout.all().map(move |node| blended_frame(grid, &kinds, node))
@@ -268,7 +272,7 @@ impl<const D: usize> Preconditioners<D> {
 
     pub fn apply_to_velocity(&mut self, residual: &[Field<D>], scale: f64, out: &mut [Field<D>]) {
         let (scalars, frames) = (&mut self.scalars[..D], &self.frames);
-        parallel::each(scalars, &|direction, solver| {
+        self.built_from.places.ranks.each(scalars, &|direction, solver| {
             let solver = solver.active_mut();
             gather(residual, solver.input(), &|field, start, first, input| {
                 input.fill(0.0);
@@ -291,10 +295,13 @@ impl<const D: usize> Preconditioners<D> {
     }
 
     pub fn stored(&mut self) -> Vec<Stored<'_, D>> {
-        let BuiltFrom { coordinates, step, robin_coefficients, .. } = &mut self.built_from;
+        let BuiltFrom { coordinates, step, robin_coefficients, places, .. } = &mut self.built_from;
         let mut stored = Stored::fields(["cache", "coordinates"], StateRole::Solver, coordinates);
         stored.push(Stored::solver_list("cache/step", step));
-        stored.push(Stored::solver_list("cache/sides", robin_coefficients.as_flattened_mut()));
+        stored.push(
+            Stored::solver_list("cache/sides", robin_coefficients.as_flattened_mut())
+                .among(places, 4),
+        );
         stored
     }
 }

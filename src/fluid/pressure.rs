@@ -17,8 +17,7 @@ use super::windkessel::Windkessel;
 use crate::grid::Field;
 use crate::grid::overlap::Overlap;
 use crate::linalg::LinearSystem;
-use crate::linalg::vectors::sum_of_powers;
-use crate::parallel;
+use crate::linalg::vectors::{ranks_of, sum_of_powers};
 
 /// The uniform source `known + stiffness · mean(p)` of a closed domain.
 #[derive(Clone, Copy)]
@@ -55,7 +54,7 @@ impl<const D: usize> LinearSystem<Vec<Field<D>>> for Poisson<'_, D> {
 impl<const D: usize> Poisson<'_, D> {
     pub fn evaluate(&mut self, p: &mut [Field<D>], with_data: bool, out: &mut [Field<D>]) {
         let data = |value: f64| if with_data { value } else { 0.0 };
-        self.overlap.fill(p);
+        self.overlap.fill_nodes(p);
         let shift = self
             .gauge
             .map_or(0.0, |gauge| data(gauge.known) + gauge.stiffness * mean(p, gauge.count));
@@ -63,12 +62,10 @@ impl<const D: usize> Poisson<'_, D> {
             p.iter_mut().for_each(Field::wrap);
             outlet.answer(self.grids, p, with_data);
         }
-        parallel::each_with(p, out, 1, &|index, p, out| {
-            let (grid, source, out) = (&self.grids[index], &self.source[index], &mut out[0]);
-            p.wrap();
-            let (metrics, rhs) = (grid.geometry.metrics(), with_data.then(|| source.view()));
-            Helmholtz::<1, D> { metrics, unknown: p.view(), rhs, mass: 0.0, diffusion: 1.0, shift }
-                .sweep(&grid.geometry, out);
+        self.overlap.ranks().each_pair((p, out), &|index, p, out| {
+            let (grid, source) = (&self.grids[index], &self.source[index]);
+            let rhs = with_data.then(|| source.view());
+            Helmholtz::<1, D>::wrap_and_sweep(&grid.geometry, (p, rhs), [0.0, 1.0, shift], out);
 
             let close = |boundary: &BoundaryNode<D>, p: &Field<D>| {
                 let added = boundary.outlet.map_or(0.0, |k| self.outlets[k].added);
@@ -114,5 +111,5 @@ fn poisson<const D: usize>(boundary: &BoundaryNode<D>, p: &Field<D>, source: f64
 pub(super) fn mean<const D: usize>(p: &[Field<D>], count: usize) -> f64 {
     let rows =
         p.iter().flat_map(|field| field.layout.row_starts().map(|start| field.row(start, 0)));
-    rows.map(sum_of_powers::<1>).sum::<f64>() / count as f64
+    ranks_of(p).sum(rows.map(sum_of_powers::<1>).sum()) / count as f64
 }

@@ -19,9 +19,8 @@ impl<const D: usize> Fluid<D> {
     /// The greatest component of the current velocity, or the greatest speed of a side.
     pub fn greatest_speed(&self) -> f64 {
         let boundary_nodes = self.grids.iter().flat_map(|grid| grid.boundary_nodes());
-        boundary_nodes
-            .map(|boundary| norm(boundary.data.velocity))
-            .fold(max_norm(self.velocity.now()), f64::max)
+        let speeds = boundary_nodes.map(|boundary| norm(boundary.data.velocity));
+        self.overlap.ranks().max(speeds.fold(max_norm(self.velocity.now()), f64::max))
     }
 
     /// Writes the projection of the current velocity to the next level. On an interface it leaves
@@ -78,7 +77,7 @@ impl<const D: usize> Fluid<D> {
                 }
             }
         }
-        greatest
+        self.overlap.ranks().best(Some(greatest)).unwrap_or(greatest)
     }
 
     /// Makes the projection the current level, with the velocity that the interfaces now have.

@@ -58,7 +58,9 @@ impl<const D: usize> Fluid<D> {
     pub fn outlet_pressure(&self) -> Option<f64> {
         let nodes = self.grids.iter().flat_map(ComponentGrid::boundary_nodes);
         let open = nodes.filter(|boundary| boundary.kind.gives_pressure());
-        open.map(|boundary| -dot(boundary.normal(), boundary.data.traction)).reduce(f64::min)
+        let given = open.map(|boundary| -dot(boundary.normal(), boundary.data.traction));
+        Some(self.overlap.ranks().min(given.fold(f64::INFINITY, f64::min)))
+            .filter(|p| *p < f64::INFINITY)
     }
 
     /// ½ρv² for the greatest component of the velocity.
@@ -109,7 +111,7 @@ impl<const D: usize> Fluid<D> {
             };
             grid.along(stretch).iter().map(speed).reduce(f64::max)
         };
-        self.spec.surfaces().filter_map(of_side).fold(0.0, f64::max)
+        self.overlap.ranks().max(self.spec.surfaces().filter_map(of_side).fold(0.0, f64::max))
     }
 
     /// The mean thickness of the cells at the far end of the grid lines that leave a stretch.
@@ -117,7 +119,9 @@ impl<const D: usize> Fluid<D> {
         let (grid, Side { axis, high }) = (&self.grids[stretch.grid], stretch.side);
         let far = grid.geometry.layout.side(Side { axis, high: !high });
         let spacings: Vec<_> = far.map(|node| grid.geometry.metric(node).spacing(axis)).collect();
-        spacings.iter().sum::<f64>() / spacings.len() as f64
+        let [sum, count] =
+            self.overlap.ranks().sums([spacings.iter().sum(), spacings.len() as f64]);
+        sum / count
     }
 
     /// Whether the case gives the tolerance of the linear solves.
@@ -159,7 +163,7 @@ impl<const D: usize> Fluid<D> {
             };
             given.map(rate).fold(largest(grid.flow(v), &v.layout)[0], f64::max)
         };
-        self.grids.iter().zip(velocity).map(on_grid).fold(0.0, f64::max)
+        self.overlap.ranks().max(self.grids.iter().zip(velocity).map(on_grid).fold(0.0, f64::max))
     }
 
     /// The 2-norms over the nodes of ∂²v/∂t², from the next level and the last two, and of v.
@@ -193,11 +197,13 @@ impl<const D: usize> Fluid<D> {
                 )
             })
         });
-        let (_, place, speed) = nodes
-            .filter(|node| !node.0.is_nan())
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .unwrap_or((0.0, [f64::NAN; D], f64::NAN));
-        (place, speed)
+        let own = nodes.filter(|node| !node.0.is_nan()).max_by(|a, b| a.0.total_cmp(&b.0));
+        let ranks = self.overlap.ranks();
+        let place = ranks.best(own.map(|(rate, place, _)| (rate, place)));
+        let speed = ranks.best(own.map(|(rate, _, speed)| (rate, [speed])));
+        place
+            .zip(speed)
+            .map_or(([f64::NAN; D], f64::NAN), |((_, place), (_, [speed]))| (place, speed))
     }
 
     /// A place in use where the current level is not finite.

@@ -29,16 +29,18 @@ impl<const D: usize> ShellMotion<D> {
     /// `None` if the shell lines a vessel. Its lines then converge, so it is not carried along.
     pub fn new(geometry: &Geometry<D>, side: Side, conditions: &[FluidSide<D>]) -> Option<Self> {
         let layout = geometry.layout;
+        let ranks = layout.ranks;
         let area =
-            |side| layout.side(side).map(|node| geometry.area_weight(node, side)).sum::<f64>();
+            |side| ranks.sum(layout.side(side).map(|node| geometry.area_weight(node, side)).sum());
         if area(Side { high: !side.high, ..side }) < (1.0 - RIDGE) * area(side) {
             return None;
         }
         let points = || layout.side(side).map(|node| geometry.x.vector(node));
-        let share = (points().count() as f64).recip();
-        let centre = points().fold([0.0; D], |sum, x| add_scaled(sum, share, x));
-        let spread: Matrix<D> =
+        let share = ranks.sum(points().count() as f64).recip();
+        let centre = ranks.sums(points().fold([0.0; D], |sum, x| add_scaled(sum, share, x)));
+        let mut spread: Matrix<D> =
             matrix(|i, j| points().map(|x| (x[i] - centre[i]) * (x[j] - centre[j])).sum());
+        ranks.sum_each(spread.as_flattened_mut());
         let ridged = matrix(|i, j| spread[i][j] + f64::from(i == j) * RIDGE * trace(spread));
 
         let mut along_ends: Matrix<D> = matrix(|i, j| f64::from(i == j));
@@ -47,8 +49,9 @@ impl<const D: usize> ShellMotion<D> {
                 && !matches!(conditions[end.index()], FluidSide::Periodic | FluidSide::Overlap)
         };
         for end in Side::all::<D>().filter(is_end) {
-            let first = layout.side(end).next()?;
-            let across = times(along_ends, geometry.metric(first).outward_normal(end));
+            let own =
+                layout.side(end).next().map(|first| geometry.metric(first).outward_normal(end));
+            let across = times(along_ends, ranks.first(own)?);
             let size = dot(across, across);
             if size > RIDGE {
                 along_ends = matrix(|i, j| along_ends[i][j] - across[i] * across[j] / size);
@@ -65,11 +68,12 @@ impl<const D: usize> ShellMotion<D> {
         field: &mut Field<D>,
         motion: impl Fn(&BoundaryNode<D>) -> [f64; D],
     ) {
-        let moments = boundary_nodes.iter().fold([[0.0; D]; D], |sum: Matrix<D>, boundary| {
+        let mut moments = boundary_nodes.iter().fold([[0.0; D]; D], |sum: Matrix<D>, boundary| {
             let (moved, arm) =
                 (motion(boundary), minus(reference.vector(boundary.node), self.centre));
             matrix(|i, j| sum[i][j] + moved[i] * arm[j])
         });
+        field.layout.ranks.sum_each(moments.as_flattened_mut());
         let gradient = product(self.along_ends, product(moments, self.inverse_spread));
         for boundary in boundary_nodes {
             let (moved, origin) = (motion(boundary), reference.vector(boundary.node));

@@ -171,7 +171,8 @@ impl<const D: usize> Fluid<D> {
     /// Whether no side yields to the pressure, so that none fixes its level.
     pub fn is_closed(&self) -> bool {
         let mut boundary_nodes = self.grids.iter().flat_map(ComponentGrid::boundary_nodes);
-        self.floats || boundary_nodes.all(|boundary| boundary.robin.normal.is_infinite())
+        self.floats
+            || self.overlap.ranks().all(boundary_nodes.all(|own| own.robin.normal.is_infinite()))
     }
 
     pub(super) fn coefficients(&self, weights: &Weights) -> StepCoefficients {
@@ -431,7 +432,7 @@ impl<const D: usize> Fluid<D> {
             let on_grid = |(grid, field): (&ComponentGrid<D>, &Field<D>)| {
                 Some(grid.geometry.x.vector(field.find(|_, value| is_wanted(value))?))
             };
-            self.grids.iter().zip(residual).find_map(on_grid)
+            self.overlap.ranks().first(self.grids.iter().zip(residual).find_map(on_grid))
         };
         let place = first(&f64::is_nan).or_else(|| first(&|value| value.abs() >= worst));
         Unsolved { quantity, error, place: place.unwrap_or([f64::NAN; D]) }

@@ -15,10 +15,7 @@ impl<const D: usize> ComponentGrid<D> {
     /// Whether a side is an interface with ends.
     pub fn keeps_stress_jump(&self, side: Side) -> bool {
         let has_ends = (0..D).any(|axis| axis != side.axis && !self.geometry.layout.periodic[axis]);
-        has_ends
-            && self.sides[side.index()]
-                .first()
-                .is_some_and(|boundary| boundary.kind == SideKind::Interface)
+        has_ends && self.kinds[side.index()].first() == Some(&SideKind::Interface)
     }
 
     pub(super) fn sides_with_stress_jump(&self) -> impl Iterator<Item = Side> + use<D> {

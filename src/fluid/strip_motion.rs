@@ -5,7 +5,8 @@
 //! fit of δe = c e to the nearby edges e. That is exact for a rigid motion, and being linear in the
 //! displacement it gives the grid's velocity too. A strip whose wall is partly fixed moves by [`LeastSquares`].
 //!
-//! A strip that is drawn out along z moves in that way in each of its planes.
+//! A strip that is drawn out along z moves in that way in each of its planes. A rank has whole lines of
+//! a strip, and is told the motion of all the wall.
 
 use num_complex::Complex64;
 
@@ -13,6 +14,7 @@ use super::boundary::BoundaryNode;
 use super::least_squares::LeastSquares;
 use super::remarch::{Glide, line};
 use crate::grid::{Field, Geometry, Node, Side};
+use crate::parallel::Places;
 use crate::problem::FluidSide;
 
 pub(super) struct StripMotion<const D: usize> {
@@ -32,7 +34,8 @@ pub(super) struct StripMotion<const D: usize> {
     time: f64,
     turns: Vec<Complex64>,
     fit: Option<LeastSquares>,
-    pub glide: Glide<D>,
+    /// On the whole strip. Planes that were marched one by one would not stay smooth along z, so it has none in space.
+    pub glide: Option<Glide<D>>,
 }
 
 /// What is spread over the strip: the displacement at a time, or the velocity where it stands.
@@ -48,7 +51,10 @@ fn complex<const D: usize>(a: [f64; D]) -> Complex64 {
 
 impl<const D: usize> StripMotion<D> {
     pub fn new(geometry: &Geometry<D>, side: Side, conditions: &[FluidSide<D>]) -> Self {
-        let (layout, along) = (geometry.layout, 1 - side.axis);
+        let (block, along) = (geometry.layout, 1 - side.axis);
+        let plane = std::array::from_fn(|axis| if axis < 2 { block.whole[axis] } else { 1 });
+        let geometry = geometry.window(block.window([0; D], plane));
+        let layout = geometry.layout;
         let section = || layout.side(side).take(layout.nodes[along]);
         let span = |node: Node, axis, by| {
             complex(geometry.x.vector(layout.shift(node, axis, by)))
@@ -71,7 +77,7 @@ impl<const D: usize> StripMotion<D> {
         let length: f64 = edges.iter().map(|edge| edge.norm()).sum();
         let reach = ((thickness / length).ceil() as usize).min(edges.len() / 4);
         let condition = &conditions[side.index()];
-        let strides = layout.side_strides(side, condition.has_pieces());
+        let strides = layout.of_whole_grid().side_strides(side, condition.has_pieces());
         let strides = [strides[along], strides.get(2).copied().unwrap_or(0)];
         let moves = |&k: &usize| matches!(condition.at(k * strides[0]), FluidSide::Interface);
         let moving: Vec<_> = (0..layout.nodes[along]).filter(moves).collect();
@@ -79,7 +85,8 @@ impl<const D: usize> StripMotion<D> {
             let place = |node: Node| complex(geometry.x.vector(node));
             let length = |node: Node| 0.5 * (span(node, along, 1) - span(node, along, -1)).norm();
             let wall: Vec<_> = section().map(|node| (place(node), length(node))).collect();
-            let inner = section().flat_map(|first| line(layout, side, first).skip(1));
+            let own = section().skip(block.first[along] as usize).take(block.nodes[along]);
+            let inner = own.flat_map(|first| line(layout, side, first).skip(1));
             LeastSquares::new(&wall, moving, inner.map(place))
         });
         let zeros = vec![Complex64::ZERO; layout.nodes[along]];
@@ -93,15 +100,22 @@ impl<const D: usize> StripMotion<D> {
             time: 0.0,
             turns: zeros,
             fit,
-            glide: Glide::new(layout),
+            glide: (D == 2).then(|| Glide::new(layout)),
         }
     }
 
     /// After a step of `dt`. A strip whose ends lie on other sides cannot be marched, and a march would
-    /// crush the hollows of one that is fitted. Planes that were marched one by one would not stay smooth along z.
+    /// crush the hollows of one that is fitted.
     pub fn keep_in_shape(&mut self, x: &Field<D>, reference: &Field<D>, dt: f64) {
-        if D == 2 && !self.edges.is_empty() && self.fit.is_none() {
-            self.glide.consider(self.side, [x, reference], &self.turns, [self.time, dt]);
+        if let Some(glide) =
+            self.glide.as_mut().filter(|_| !self.edges.is_empty() && self.fit.is_none())
+        {
+            glide.consider(
+                self.side,
+                [&x.gathered(), &reference.gathered()],
+                &self.turns,
+                [self.time, dt],
+            );
         }
     }
 
@@ -117,12 +131,26 @@ impl<const D: usize> StripMotion<D> {
             self.time = time;
         }
         let ([along, across], count) = (self.strides, self.side_motion.len());
-        for plane in 0..boundary_nodes.len() / count {
-            let section = boundary_nodes[plane * across..].iter().step_by(along).take(count);
-            for (ordinal, moved) in section.clone().map(&motion).enumerate() {
+        let (layout, side) = (field.layout, self.side);
+        let shared = layout.ranks.are_several().then(|| {
+            let own = boundary_nodes.iter().map(|boundary| boundary.ordinal).collect();
+            let count = layout.of_whole_grid().count() / layout.whole[side.axis];
+            Places { ranks: layout.ranks, own, count }.table(boundary_nodes.iter().map(&motion))
+        });
+        for plane in if D == 3 { layout.lines(2) } else { 0..1 } {
+            for ordinal in 0..count {
+                let k = plane as usize * across + ordinal * along;
+                let moved =
+                    shared.as_ref().map_or_else(|| motion(&boundary_nodes[k]), |all| all[k]);
                 self.side_motion[ordinal] = complex(moved);
                 self.side_lift[ordinal] = moved.get(2).copied().unwrap_or(0.0).into();
             }
+            let section =
+                layout.lines(1 - side.axis).filter(|_| !layout.is_empty()).map(|ordinal| {
+                    let mut index = [plane; D];
+                    (index[side.axis], index[1 - side.axis]) = (layout.line_of(side), ordinal);
+                    (ordinal as usize, layout.node(index))
+                });
             self.spread_in_plane(section.clone(), reference, (field, kind));
             if D == 3 {
                 self.spread_along_z(section, field);
@@ -130,48 +158,47 @@ impl<const D: usize> StripMotion<D> {
         }
     }
 
-    /// The real parts of the fit's weights sum to one, and so blend a scalar too.
-    fn spread_along_z<'a>(
-        &self,
-        section: impl Iterator<Item = &'a BoundaryNode<D>>,
-        field: &mut Field<D>,
-    ) {
+    /// The real parts of the fit's weights sum to one, and so blend a scalar too. The `section` has this
+    /// rank's nodes of the wall in one plane, each with its ordinal there.
+    fn spread_along_z(&self, section: impl Iterator<Item = (usize, Node)>, field: &mut Field<D>) {
         let mut fitted = self.fit.as_ref().map(|fit| fit.motions(&self.side_lift));
-        for (boundary, &lift) in section.zip(&self.side_lift) {
-            for node in line(field.layout, self.side, boundary.node) {
-                let own =
-                    fitted.as_mut().filter(|_| node != boundary.node).and_then(Iterator::next);
-                field.set(node, 2, field.get(node, 2) + own.unwrap_or(lift).re);
+        for (ordinal, first) in section {
+            for node in line(field.layout, self.side, first) {
+                let own = fitted.as_mut().filter(|_| node != first).and_then(Iterator::next);
+                field.set(node, 2, field.get(node, 2) + own.unwrap_or(self.side_lift[ordinal]).re);
             }
         }
     }
 
-    fn spread_in_plane<'a>(
+    fn spread_in_plane(
         &mut self,
-        section: impl Iterator<Item = &'a BoundaryNode<D>>,
+        section: impl Iterator<Item = (usize, Node)>,
         reference: &Field<D>,
         (field, kind): (&mut Field<D>, Motion),
     ) {
-        let glide = self.glide.weights(self.time);
+        if let Motion::Displacement(_) = kind {
+            (0..self.turns.len()).for_each(|ordinal| self.turns[ordinal] = self.turn(ordinal));
+        }
+        let glide = self.glide.as_ref().and_then(|glide| Some((glide, glide.weights(self.time)?)));
         let mut fitted = self.fit.as_ref().map(|fit| fit.motions(&self.side_motion));
-        for (ordinal, boundary) in section.enumerate() {
-            let (turn, origin) = (self.turn(ordinal), complex(reference.vector(boundary.node)));
-            if let Motion::Displacement(_) = kind {
-                self.turns[ordinal] = turn;
-            }
-            for node in line(field.layout, self.side, boundary.node) {
-                let own =
-                    fitted.as_mut().filter(|_| node != boundary.node).and_then(Iterator::next);
+        for (ordinal, first) in section {
+            let origin = complex(reference.vector(first));
+            let turn = match kind {
+                Motion::Displacement(_) => self.turns[ordinal],
+                Motion::Velocity => self.turn(ordinal),
+            };
+            for node in line(field.layout, self.side, first) {
+                let own = fitted.as_mut().filter(|_| node != first).and_then(Iterator::next);
                 let mut change = own.unwrap_or_else(|| {
                     self.side_motion[ordinal] + turn * (complex(reference.vector(node)) - origin)
                 });
-                if let Some([now, rate]) = glide {
-                    let shift = self.glide.shift(node, now);
+                if let Some((glide, [now, rate])) = glide {
+                    let node = glide.shifts[0].layout.node(field.layout.index(node));
+                    let shift = glide.shift(node, now);
                     change += match kind {
                         Motion::Displacement(_) => (1.0 + turn) * shift,
                         Motion::Velocity => {
-                            turn * shift
-                                + (1.0 + self.turns[ordinal]) * self.glide.shift(node, rate)
+                            turn * shift + (1.0 + self.turns[ordinal]) * glide.shift(node, rate)
                         }
                     };
                 }

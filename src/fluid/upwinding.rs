@@ -20,7 +20,7 @@ use crate::grid::overlap::Overlap;
 use crate::grid::tensor::{add_scaled, dot, scaled, times, unrolled, vector};
 use crate::grid::{Field, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, Stencil, View};
 use crate::grid::{largest, sweep};
-use crate::linalg::vectors::zeros;
+use crate::linalg::vectors::{ranks_of, zeros};
 
 /// |v|h/ν, above which centred differences oscillate.
 pub(super) const CELL_REYNOLDS_LIMIT: f64 = 2.0;
@@ -52,7 +52,8 @@ impl<const D: usize> Upwinding<D> {
         let on_grid = |(grid, v): (&ComponentGrid<D>, &Field<D>)| {
             largest(Coefficients { flow: grid.flow(v), viscosity }, &v.layout)[0]
         };
-        let reynolds = grids.iter().zip(velocity).map(on_grid).fold(0.0, f64::max) / viscosity;
+        let own = grids.iter().zip(velocity).map(on_grid).fold(0.0, f64::max);
+        let reynolds = ranks_of(velocity).max(own) / viscosity;
         let jump = grids.iter().map(|grid| grid.corner_jump).fold(0.0, f64::max);
         self.weight = (reynolds / CELL_REYNOLDS_LIMIT - 1.0).clamp(jump, 1.0);
     }

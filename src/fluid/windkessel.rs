@@ -12,12 +12,15 @@ use super::{ComponentGrid, Weights};
 use crate::grid::Field;
 use crate::grid::overlap::Overlap;
 use crate::grid::tensor::dot;
+use crate::parallel::Ranks;
 use crate::problem::{Outlet, Stretch};
 
 pub(super) struct Windkessel {
     pub spec: Outlet,
-    /// The area that each node stands for, stretch after stretch.
+    ranks: Ranks,
+    /// The area that each of this rank's nodes stands for, stretch after stretch, and the whole area.
     areas: Vec<f64>,
+    area: f64,
     /// The spacing across the side.
     spacing: f64,
     /// p_c now, and a step before.
@@ -37,10 +40,13 @@ impl Windkessel {
         grids: &[ComponentGrid<D>],
         overlap: &Overlap<D>,
     ) -> Self {
-        let first = spec.stretches[0];
+        let (first, ranks) = (spec.stretches[0], overlap.ranks());
+        let spacing = ranks.first(grids[first.grid].along(first).first().map(|own| [own.spacing]));
         let mut circuit = Self {
             areas: Vec::new(),
-            spacing: grids[first.grid].along(first)[0].spacing,
+            area: 0.0,
+            ranks,
+            spacing: spacing.expect("a side has nodes")[0],
             stored: [spec.initial; 2],
             added: 0.0,
             known: 0.0,
@@ -59,6 +65,7 @@ impl Windkessel {
         for &stretch @ Stretch { grid, .. } in &self.spec.stretches {
             self.areas.extend(grids[grid].areas(stretch, |node| overlap.share(grid, node)));
         }
+        self.area = self.ranks.sum(self.areas.iter().sum());
     }
 
     /// The nodes that count, each with its grid and its area.
@@ -79,7 +86,8 @@ impl Windkessel {
         grids: &[ComponentGrid<D>],
         value: impl Fn(usize, &BoundaryNode<D>) -> f64,
     ) -> f64 {
-        self.nodes(grids).map(|(grid, boundary, area)| area * value(grid, boundary)).sum()
+        self.ranks
+            .sum(self.nodes(grids).map(|(grid, boundary, area)| area * value(grid, boundary)).sum())
     }
 
     /// Before a solve, given Q̂.
@@ -94,7 +102,7 @@ impl Windkessel {
 
     /// The factor by which it magnifies a change of the pressure at the side.
     pub fn gain(&self) -> f64 {
-        1.0 + self.resistance * self.mobility * self.areas.iter().sum::<f64>() / self.spacing
+        1.0 + self.resistance * self.mobility * self.area / self.spacing
     }
 
     /// Q for a pressure. Without the data, that is only the part which is linear in it.
@@ -126,7 +134,8 @@ impl Windkessel {
             p[grid].get(boundary.node, 0) - data * boundary.pressure.data
         };
         let owned = self.nodes(grids).filter(|node| node.1.owns_pressure);
-        let present = owned.clone().map(excess).sum::<f64>() / owned.count().max(1) as f64;
+        let [sum, count] = self.ranks.sums([owned.clone().map(excess).sum(), owned.count() as f64]);
+        let present = sum / count.max(1.0);
         self.added = present + (wanted - present) / self.gain();
     }
 

@@ -26,11 +26,6 @@ pub(crate) fn write_atomic(path: &Path, bytes: &[u8]) -> Result<(), WriteError> 
     replace(path, |file| file.write_all(bytes))
 }
 
-/// As [`write_atomic`], and the file is whole after a power cut too.
-pub(super) fn write_durable(path: &Path, bytes: &[u8]) -> Result<(), WriteError> {
-    replace(path, |file| file.write_all(bytes).and_then(|()| file.sync_data()))
-}
-
 /// Fills a file beside `path`, and renames it once it is complete.
 pub(crate) fn replace(
     path: &Path,

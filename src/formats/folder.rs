@@ -38,6 +38,11 @@ impl Folder {
         Ok((!busy).then(|| Self { path: path.to_owned(), layout, _lock: lock }))
     }
 
+    /// The folder that another rank has opened.
+    pub fn unlocked(path: &Path, layout: &'static Layout) -> Self {
+        Self { path: path.to_owned(), layout, _lock: None }
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }

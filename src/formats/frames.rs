@@ -8,12 +8,16 @@ use ndarray::arr0;
 
 use super::file::remove_files;
 use super::npz::NpzReader;
+use super::together::{Sink, on_first_rank, write_together, written_by_all};
 use super::{Npz, WriteError, file_name, vtk, write_atomic};
+use crate::parallel::Ranks;
 use crate::snapshot::{Fields, GridFields, Snapshot};
 
 const INDEX: &str = "fields.pvd";
 
+/// Whatever changes its files is collective.
 pub(crate) struct Frames {
+    ranks: Ranks,
     folder: PathBuf,
     vtk: bool,
     npz: bool,
@@ -22,16 +26,27 @@ pub(crate) struct Frames {
 
 impl Frames {
     /// Carries on after the frames at `times`, and removes any later ones.
-    pub fn open(folder: &Path, vtk: bool, npz: bool, times: Vec<f64>) -> Result<Self, WriteError> {
-        let frames = Self { folder: folder.to_owned(), vtk, npz, times };
-        frames.write_index()?;
-        remove_files(&folder.join("fields"), |name| index_of(name) >= Some(frames.times.len()))?;
+    pub fn open(
+        ranks: Ranks,
+        folder: &Path,
+        [vtk, npz]: [bool; 2],
+        times: Vec<f64>,
+    ) -> Result<Self, WriteError> {
+        let frames = Self { ranks, folder: folder.to_owned(), vtk, npz, times };
+        on_first_rank(ranks, || {
+            frames.write_index()?;
+            remove_files(&folder.join("fields"), |name| index_of(name) >= Some(frames.times.len()))
+        })?;
         Ok(frames)
     }
 
     /// Moves the frames after this time to another `folder`.
     pub fn set_aside_after(&mut self, time: f64, folder: &Path) -> Result<(), WriteError> {
         self.times.retain(|&frame| frame <= time);
+        on_first_rank(self.ranks, || self.move_later_frames(folder))
+    }
+
+    fn move_later_frames(&self, folder: &Path) -> Result<(), WriteError> {
         self.write_index()?;
         for entry in fs::read_dir(self.folder.join("fields")).into_iter().flatten().flatten() {
             if entry.file_name().to_str().and_then(index_of) >= Some(self.times.len()) {
@@ -54,14 +69,14 @@ impl Frames {
             self.write_vtk(index, snapshot)?;
         }
         if self.npz {
-            archive(&snapshot.structured()).save(&self.path(index, ".npz"))?;
+            write_together(self.ranks, &self.path(index, ".npz"), |sink| archive(snapshot, sink))?;
         }
         self.times.push(snapshot.time);
         // Writing the whole index for each frame would take quadratic time.
-        if self.vtk && self.extend_index(index).is_err() {
-            self.write_index().inspect_err(|_| self.times.truncate(index))?;
-        }
-        Ok(())
+        let extend = || {
+            if self.vtk && self.extend_index(index).is_err() { self.write_index() } else { Ok(()) }
+        };
+        on_first_rank(self.ranks, extend).inspect_err(|_| self.times.truncate(index))
     }
 
     /// The frames that have a `.npz` file.
@@ -82,14 +97,30 @@ impl Frames {
     }
 
     fn write_vtk(&self, index: usize, snapshot: &Snapshot) -> Result<(), WriteError> {
-        let mut grids = Vec::new();
+        let (ranks, mut grids) = (self.ranks, Vec::new());
         for (number, block) in snapshot.blocks.iter().enumerate() {
-            let (grid, kind) = vtk::dataset(block, snapshot.time);
-            let ending = format!("_{number}.{kind}");
-            write_atomic(&self.path(index, &ending), grid.as_bytes())?;
-            grids.push((block.name.as_str(), name(index, &ending)));
+            let is_writer =
+                if block.piece.is_some() { !block.used.is_empty() } else { ranks.is_first() };
+            let writers = ranks.gather_uneven(Vec::from_iter(is_writer.then_some(ranks.own())));
+            let ending = |rank: usize| match block.piece {
+                Some(_) => format!("_{number}_{rank}.{}", vtk::ending(block)),
+                None => format!("_{number}.{}", vtk::ending(block)),
+            };
+            let write = || {
+                write_atomic(
+                    &self.path(index, &ending(ranks.own())),
+                    vtk::dataset(block, snapshot.time).as_bytes(),
+                )
+            };
+            written_by_all(ranks, if is_writer { write() } else { Ok(()) })?;
+            grids.push((
+                block.name.as_str(),
+                writers.into_iter().map(|rank| name(index, &ending(rank))).collect(),
+            ));
         }
-        write_atomic(&self.path(index, ".vtm"), vtk::multiblock(&grids).as_bytes())
+        on_first_rank(ranks, || {
+            write_atomic(&self.path(index, ".vtm"), vtk::multiblock(&grids).as_bytes())
+        })
     }
 
     fn write_index(&self) -> Result<(), WriteError> {
@@ -144,16 +175,22 @@ impl Fields {
     }
 }
 
-fn archive(snapshot: &Snapshot) -> Npz {
-    let mut npz = Npz::new().add("time", &arr0(snapshot.time));
+fn archive(snapshot: &Snapshot, sink: &mut Sink) -> io::Result<()> {
+    let snapshot = &*snapshot.structured();
+    let mut npz = Npz::on(sink).add("time", &arr0(snapshot.time));
     for (block, prefix) in snapshot.blocks.iter().zip(prefixes(snapshot)) {
-        npz = npz.add(&format!("{prefix}/reference"), &block.shaped(block.reference.view()));
-        npz = npz.add(&format!("{prefix}/used"), &block.shaped(block.used.view()));
+        let piece = block.piece.as_ref().map(|piece| (piece, block.dimension()));
+        npz = npz.add_piece(
+            &format!("{prefix}/reference"),
+            &block.shaped(block.reference.view()),
+            piece,
+        );
+        npz = npz.add_piece(&format!("{prefix}/used"), &block.shaped(block.used.view()), piece);
         for (name, field) in block.fields() {
-            npz = npz.add(&format!("{prefix}/{name}"), &block.shaped(field));
+            npz = npz.add_piece(&format!("{prefix}/{name}"), &block.shaped(field), piece);
         }
     }
-    npz
+    npz.finish().map(drop)
 }
 
 fn read_archive(path: &Path, snapshot: &mut Snapshot) -> io::Result<()> {

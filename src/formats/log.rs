@@ -45,11 +45,16 @@ pub(crate) struct Log {
 impl Log {
     const MOST_WAITING: usize = 1 << 20;
 
+    /// The log that another rank writes.
+    pub fn unopened(path: PathBuf, columns: &[&str]) -> Self {
+        let (width, written) = (columns.len(), Mark::default());
+        Self { path, width, kept: width, written, waiting: Vec::new() }
+    }
+
     /// Starts the file with its header, or else keeps it as far as the `mark`.
     pub fn open(path: PathBuf, columns: &[&str], mark: Option<Mark>) -> Result<Self, WriteError> {
         let written = mark.unwrap_or_default();
-        let mut log =
-            Self { path, width: columns.len(), kept: columns.len(), written, waiting: Vec::new() };
+        let mut log = Self { written, ..Self::unopened(path, columns) };
         if mark.is_some() {
             let cut = log.file().and_then(|file| file.set_len(written.bytes));
             cut.map_err(WriteError::at(&log.path))?;

@@ -19,6 +19,7 @@ pub(crate) mod spreadsheet;
 mod svg;
 mod table;
 mod text;
+mod together;
 pub(crate) mod vtk;
 pub(crate) mod xml;
 
@@ -36,5 +37,6 @@ pub(crate) use reading::Reading;
 pub(crate) use svg::{is_svg, read_svg};
 pub(crate) use table::{brief, write_csv};
 pub(crate) use text::{FileKind, decode_text, read_as, read_text};
+pub(crate) use together::{on_first_rank, written_by_all};
 
 pub(crate) use crate::digits::shortest as number;

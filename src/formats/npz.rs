@@ -4,7 +4,7 @@
 //! bytes, and then the values in C order.
 
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read, Write};
+use std::io::{self, BufReader, Cursor, Read, Seek, Write};
 use std::path::Path;
 
 use ndarray::{ArrayD, ArrayRef, ArrayViewMutD, Dimension};
@@ -12,6 +12,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::{WriteError, write_atomic};
+use crate::parallel::Piece;
 
 /// Version 1.0 of the format, whose header's length has two bytes.
 const MAGIC: &[u8; 8] = b"\x93NUMPY\x01\x00";
@@ -67,41 +68,83 @@ fn dictionary<T: Element>(shape: &[usize]) -> String {
     format!("{{'descr': '{}', 'fortran_order': False, 'shape': ({shape})", T::DESCRIPTION)
 }
 
-fn npy<T: Element, E: Dimension>(array: &ArrayRef<T, E>) -> Vec<u8> {
-    let (dictionary, start) = (dictionary::<T>(array.shape()) + "}", MAGIC.len() + 2);
+/// What comes before the values of an array.
+fn npy_header<T: Element>(shape: &[usize]) -> Vec<u8> {
+    let (dictionary, start) = (dictionary::<T>(shape) + "}", MAGIC.len() + 2);
     let width = (start + dictionary.len() + 1).next_multiple_of(64) - start - 1;
     let header = format!("{dictionary:width$}\n");
-    let mut bytes = [MAGIC, &(header.len() as u16).to_le_bytes()[..], header.as_bytes()].concat();
-    bytes.reserve(size_of::<T>() * array.len());
-    array.iter().for_each(|value| value.append_to(&mut bytes));
-    bytes
+    [MAGIC, &(header.len() as u16).to_le_bytes()[..], header.as_bytes()].concat()
 }
 
-/// An archive being built in memory. The first error is kept until [`Npz::save`].
-pub(crate) struct Npz(io::Result<ZipWriter<Cursor<Vec<u8>>>>);
+/// Passes the bytes of an array in C order to `sink`. If this rank has only a `piece`, with so many
+/// axes of a grid, the first rank's sink gets the whole.
+pub(super) fn stream_values<T: Element, E: Dimension>(
+    array: &ArrayRef<T, E>,
+    piece: Option<(&Piece, usize)>,
+    sink: &mut dyn FnMut(&[u8]),
+) {
+    let mut bytes = Vec::with_capacity(size_of::<T>() * array.len());
+    array.iter().for_each(|value| value.append_to(&mut bytes));
+    match piece {
+        Some((piece, axes)) => piece.stream(
+            &bytes,
+            size_of::<T>() * array.shape()[axes..].iter().product::<usize>(),
+            sink,
+        ),
+        None => sink(&bytes),
+    }
+}
 
-impl Npz {
-    pub fn new() -> Self {
-        Self(Ok(ZipWriter::new(Cursor::default())))
+/// An archive being built, by default in memory. The first error is kept until its end.
+pub(crate) struct Npz<W: Write + Seek = Cursor<Vec<u8>>>(io::Result<ZipWriter<W>>);
+
+impl<W: Write + Seek> Npz<W> {
+    pub(super) fn on(out: W) -> Self {
+        Self(Ok(ZipWriter::new(out)))
     }
 
     pub fn add<T: Element, E: Dimension>(self, name: &str, array: &ArrayRef<T, E>) -> Self {
-        self.add_file(name, &npy(array))
+        self.add_piece(name, array, None)
     }
 
-    fn add_file(self, name: &str, bytes: &[u8]) -> Self {
+    /// As [`stream_values`] takes an array.
+    pub(super) fn add_piece<T: Element, E: Dimension>(
+        self,
+        name: &str,
+        array: &ArrayRef<T, E>,
+        piece: Option<(&Piece, usize)>,
+    ) -> Self {
+        let own = array.shape();
+        let shape = piece.map_or(own.to_vec(), |(piece, axes)| piece.whole_shape(own, axes));
+        let header = npy_header::<T>(&shape);
+        let size = header.len() + size_of::<T>() * shape.iter().product::<usize>();
         let options = SimpleFileOptions::default()
             .compression_method(CompressionMethod::Stored)
-            .large_file(bytes.len() >= u32::MAX as usize);
-        Self(self.0.and_then(|mut writer| {
+            .large_file(size >= u32::MAX as usize);
+        let mut writer = self.0.and_then(|mut writer| {
             writer.start_file(format!("{name}.npy"), options)?;
-            writer.write_all(bytes).map(|()| writer)
-        }))
+            writer.write_all(&header).map(|()| writer)
+        });
+        stream_values(array, piece, &mut |bytes| {
+            if let Ok(Err(cause)) = writer.as_mut().map(|writer| writer.write_all(bytes)) {
+                writer = Err(cause);
+            }
+        });
+        Self(writer)
+    }
+
+    pub(super) fn finish(self) -> io::Result<W> {
+        Ok(self.0?.finish()?)
+    }
+}
+
+impl Npz {
+    pub fn new() -> Self {
+        Self::on(Cursor::default())
     }
 
     pub fn save(self, path: &Path) -> Result<(), WriteError> {
-        let archive = self.0.and_then(|writer| Ok(writer.finish()?));
-        write_atomic(path, archive.map_err(WriteError::at(path))?.get_ref())
+        write_atomic(path, self.finish().map_err(WriteError::at(path))?.get_ref())
     }
 }
 

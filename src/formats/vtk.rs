@@ -1,6 +1,7 @@
 //! VTK XML files: a `.vts` for each grid, a `.vtu` for each mesh, a `.vtm` for each time and a `.pvd` for the run.
 //!
-//! Points are written where they lie now, so ParaView shows the deformed geometry with no filter.
+//! Points are written where they lie now, so ParaView shows the deformed geometry with no filter. Of a grid
+//! that several ranks share, each writes its own `.vts`, and the `.vtm` lists them as the pieces of one block.
 
 use ndarray::{Array2, ArrayViewD};
 
@@ -19,8 +20,13 @@ const TETRAHEDRON: u8 = 10;
 /// What follows the last entry of a [`collection`].
 pub(super) const COLLECTION_END: &str = "</Collection>\n</VTKFile>\n";
 
-/// A block with its fields, and the ending of its file's name.
-pub(crate) fn dataset(block: &Block, time: f64) -> (String, &'static str) {
+/// The ending of the name of a block's file.
+pub(crate) fn ending(block: &Block) -> &'static str {
+    if matches!(block.cells, Cells::Structured(_)) { "vts" } else { "vtu" }
+}
+
+/// A block with its fields.
+pub(crate) fn dataset(block: &Block, time: f64) -> String {
     let active = if block.is_fluid() {
         r#"Scalars="pressure" Vectors="velocity""#
     } else {
@@ -44,7 +50,7 @@ pub(crate) fn dataset(block: &Block, time: f64) -> (String, &'static str) {
                  {nodes}{hidden_points}</PointData>\n\
                  <CellData>\n{hidden_cells}</CellData>\n</Piece>\n</StructuredGrid>\n"
             );
-            (document("StructuredGrid", &body), "vts")
+            document("StructuredGrid", &body)
         }
         Cells::Simplices(corners) => {
             // VTK's probe walks from a cell to its neighbours, so they must share their points.
@@ -57,7 +63,7 @@ pub(crate) fn dataset(block: &Block, time: f64) -> (String, &'static str) {
                 corners.nrows(),
                 simplices(&weld.corners(corners))
             );
-            (document("UnstructuredGrid", &body), "vtu")
+            document("UnstructuredGrid", &body)
         }
     }
 }
@@ -74,10 +80,18 @@ fn simplices(corners: &Array2<usize>) -> String {
         + &data_array("UInt8", r#"Name="types""#, &vec![kind; count])
 }
 
-/// The grids of one time, each a name and a file.
-pub(super) fn multiblock(grids: &[(&str, String)]) -> String {
-    let entry = |(index, (name, file)): (usize, &(&str, String))| {
-        format!("<DataSet index=\"{index}\" name=\"{}\" file=\"{file}\"/>\n", escape(name))
+/// The grids of one time, each a name and the files of its pieces.
+pub(super) fn multiblock(grids: &[(&str, Vec<String>)]) -> String {
+    let entry = |(index, (name, files)): (usize, &(&str, Vec<String>))| {
+        let label = format!("index=\"{index}\" name=\"{}\"", escape(name));
+        let piece = |(index, file)| format!("<DataSet index=\"{index}\" file=\"{file}\"/>\n");
+        match &files[..] {
+            [file] => format!("<DataSet {label} file=\"{file}\"/>\n"),
+            _ => format!(
+                "<Piece {label}>\n{}</Piece>\n",
+                String::from_iter(files.iter().enumerate().map(piece))
+            ),
+        }
     };
     let entries: String = grids.iter().enumerate().map(entry).collect();
     let body = format!("<vtkMultiBlockDataSet>\n{entries}</vtkMultiBlockDataSet>\n");

@@ -6,7 +6,7 @@ use ndarray::{Array1, ArrayViewD, ArrayViewMutD};
 
 use super::layout::{GHOSTS, debug_assert_columns, debug_assert_component};
 use super::tensor::{add_scaled, vector};
-use super::{Layout, Node, Real, Stencil};
+use super::{Layout, Node, Real, Side, Stencil};
 
 /// Stored as `[row, component, column]`, so that one thread can own whole rows of all components.
 #[derive(Clone, Debug)]
@@ -159,10 +159,27 @@ impl<const D: usize> Field<D> {
             .find(|&node| (0..self.components()).any(|k| is_wanted(node, self.get(node, k))))
     }
 
-    /// Fills the ghosts of periodic axes.
+    /// Fills the ghosts of periodic axes, and the halos. It is collective.
     pub fn wrap(&mut self) {
-        let periodic = self.layout.periodic;
-        (0..D).filter(|&axis| periodic[axis]).for_each(|axis| self.wrap_axis(axis));
+        self.wrap_during(|_| ());
+    }
+
+    /// The same, and runs `work` while the halos travel. What it computes from them must be done again.
+    #[inline]
+    pub fn wrap_during(&mut self, work: impl FnOnce(&Self)) {
+        for axis in 0..D {
+            if self.wraps_within(axis) {
+                self.wrap_axis(axis);
+            }
+        }
+        if self.layout.ranks.are_several() { self.exchange_halos(work) } else { work(self) }
+    }
+
+    /// Whether an axis is periodic, and the block has all of it.
+    #[inline]
+    fn wraps_within(&self, axis: usize) -> bool {
+        let layout = &self.layout;
+        layout.periodic[axis] && layout.nodes[axis] == layout.whole[axis] && !layout.is_empty()
     }
 
     /// Fills every ghost, corners included.
@@ -176,14 +193,20 @@ impl<const D: usize> Field<D> {
         rule: Extrapolation,
         periods: Option<&[[f64; D]; D]>,
     ) {
-        for axis in 0..D {
-            if !self.layout.periodic[axis] {
+        let (layout, period) = (self.layout, |axis: usize| periods.map(|periods| periods[axis]));
+        for axis in (0..D).filter(|_| !layout.is_empty()) {
+            if !layout.periodic[axis] {
                 self.extrapolate_axis(axis, rule);
-                continue;
+            } else if self.wraps_within(axis) {
+                self.wrap_axis(axis);
+                period(axis).into_iter().for_each(|period| self.shift_ghosts(axis, period));
             }
-            self.wrap_axis(axis);
-            if let Some(periods) = periods {
-                self.shift_ghosts(axis, periods[axis]);
+        }
+        if layout.ranks.are_several() {
+            self.exchange_halos(|_| ());
+            for axis in (0..D).filter(|&axis| layout.nodes[axis] < layout.whole[axis]) {
+                let period = period(axis).filter(|_| layout.periodic[axis]);
+                period.into_iter().for_each(|period| self.shift_ghosts(axis, period));
             }
         }
     }
@@ -211,6 +234,7 @@ impl<const D: usize> Field<D> {
     }
 
     fn extrapolate_axis(&mut self, axis: usize, rule: Extrapolation) {
+        // At a cut these values give way to the halo.
         let (stacks, line) = self.stacks(axis);
         for stack in stacks {
             for low in (0..GHOSTS * line).rev() {
@@ -225,9 +249,13 @@ impl<const D: usize> Field<D> {
         let layout = self.layout;
         let mut counts = layout.nodes.map(|count| count + 2 * GHOSTS);
         counts[axis] = GHOSTS;
-        for (sign, start) in [(-1.0, -(GHOSTS as isize)), (1.0, layout.nodes[axis] as isize)] {
-            let mut first = [-(GHOSTS as isize); D];
-            first[axis] = start;
+        for side in [false, true].map(|high| Side { axis, high }) {
+            if !layout.reaches(side) {
+                continue;
+            }
+            let (mut first, sign) =
+                (layout.first.map(|line| line - GHOSTS as isize), side.outward() as f64);
+            first[axis] = if side.high { layout.whole[axis] as isize } else { first[axis] };
             layout.block(first, counts).for_each(|node| {
                 self.set_vector(node, add_scaled(self.vector(node), sign, period))
             });

@@ -1,16 +1,25 @@
 //! One component grid in space: its coordinates and the metrics that follow from them.
 
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
 use super::sweep::{for_each_row, largest, sweep};
 use super::tensor::{add_scaled, determinant, dot, inverse, minus, norm, vector};
 use super::{
-    Extrapolation, Field, GridSpec, Kernel, Layout, Measure, Metric, Node, Real, Row, Side, View,
+    Extrapolation, Field, GridSpec, Kernel, Layout, Measure, Metric, Node, Partition, Real, Row,
+    Side, View,
 };
 
 /// Metrics that differ by less than this share differ by rounding alone.
 const ROUNDING: f64 = 1e-10;
 
+/// On several ranks it is this rank's block, and what changes it or judges it is collective.
+#[derive(Clone)]
 pub(crate) struct Geometry<const D: usize> {
     pub layout: Layout<D>,
+    /// What it was made from, which gives the undeformed place of any rank's nodes.
+    pub spec: GridSpec<D>,
+    pub partition: Arc<Partition<D>>,
     /// After a change to the coordinates, call [`Geometry::update`].
     pub x: Field<D>,
     metrics: Field<D>,
@@ -23,12 +32,20 @@ pub(crate) struct Geometry<const D: usize> {
     periods: [[f64; D]; D],
     /// +1 for a right-handed grid and −1 for a left-handed one.
     handedness: f64,
+    /// See [`Geometry::whole`].
+    gathered: OnceLock<Box<Self>>,
 }
 
 impl<const D: usize> Geometry<D> {
-    /// Fails with a point where the grid folds.
+    /// The whole grid. Fails with a point where it folds.
     pub fn new(spec: &GridSpec<D>) -> Result<Self, [f64; D]> {
-        let layout = Layout::new(spec.nodes(), spec.periodic);
+        Self::cut(spec, Partition::uncut(Layout::new(spec.nodes(), spec.periodic)))
+    }
+
+    /// This rank's block of the grid.
+    pub fn cut(spec: &GridSpec<D>, partition: Partition<D>) -> Result<Self, [f64; D]> {
+        let layout = partition.own_block();
+        let ranks = layout.ranks;
         let mut x = Field::new(layout, D);
         for node in layout.all() {
             x.set_vector(node, spec.point(layout.index(node).map(|i| i as usize)));
@@ -40,6 +57,8 @@ impl<const D: usize> Geometry<D> {
         let metrics = Field::new(layout, Metric::<f64, D>::COMPONENTS);
         let mut geometry = Self {
             layout,
+            spec: spec.clone(),
+            partition: Arc::new(partition),
             x,
             metrics,
             rows_agree: false,
@@ -47,35 +66,85 @@ impl<const D: usize> Geometry<D> {
             inverse_square_spacing: 0.0,
             periods,
             handedness: 1.0,
+            gathered: OnceLock::new(),
         };
 
         // The first update only supplies the metrics from which the majority's handedness follows.
         let _ = geometry.update();
         let right_handed =
             layout.all().filter(|&node| determinant(geometry.metric(node).grad_r) > 0.0).count();
-        geometry.handedness = if 2 * right_handed >= layout.count() { 1.0 } else { -1.0 };
+        let majority = ranks.sum(2.0 * right_handed as f64 - layout.count() as f64);
+        geometry.handedness = if majority >= 0.0 { 1.0 } else { -1.0 };
         geometry.update()?;
-        geometry.rows_agree = geometry.all_rows_agree();
+        geometry.rows_agree = ranks.all(geometry.all_rows_agree());
         let is_square = |metric: Metric<f64, D>| {
             let cosine = |a, b| metric.product(a, b) * metric.spacing(a) * metric.spacing(b);
             (0..D).all(|a| (0..a).all(|b| cosine(a, b).abs() < ROUNDING))
         };
-        geometry.is_orthogonal = layout.all().all(|node| is_square(geometry.metric(node)));
+        geometry.is_orthogonal =
+            ranks.all(layout.all().all(|node| is_square(geometry.metric(node))));
         geometry.fold().map_or(Ok(geometry), Err)
     }
 
     /// Recomputes the ghost coordinates and the metrics. Fails with a point where the grid folds.
     pub fn update(&mut self) -> Result<(), [f64; D]> {
         (self.rows_agree, self.is_orthogonal) = (false, false);
+        self.gathered.take();
         self.x.fill_ghosts_shifted(Extrapolation::CUBIC, Some(&self.periods));
         sweep(MetricKernel { x: self.x.view() }, &mut self.metrics, 0);
         let extremes = Extremes { metrics: self.metrics.view(), handedness: self.handedness };
-        let [inversion, inverse_square_spacing] = largest(extremes, &self.layout);
+        let [inversion, inverse_square_spacing] =
+            self.layout.ranks.maxima(largest(extremes, &self.layout));
         self.inverse_square_spacing = inverse_square_spacing;
         if inversion < 0.0 && inverse_square_spacing.is_finite() {
             return Ok(());
         }
         self.fold().map_or(Ok(()), Err)
+    }
+
+    /// The coordinates on a [window](Layout::window), without metrics. Every rank calls it, with its
+    /// own window. On one rank it is the whole grid.
+    pub fn window(&self, window: Layout<D>) -> Cow<'_, Self> {
+        if !self.layout.ranks.are_several() {
+            return Cow::Borrowed(self);
+        }
+        Cow::Owned(Self {
+            layout: window,
+            spec: self.spec.clone(),
+            partition: self.partition.clone(),
+            x: self.x.window(window),
+            metrics: Field::new(window, 0),
+            gathered: OnceLock::new(),
+            ..*self
+        })
+    }
+
+    /// The window of a whole side, whose ghosts are the two lines beside it.
+    pub fn skin(&self, side: Side) -> Cow<'_, Self> {
+        let (mut first, mut nodes) = ([0; D], self.layout.whole);
+        (first[side.axis], nodes[side.axis]) = (self.layout.line_of(side), 1);
+        self.window(self.layout.window(first, nodes))
+    }
+
+    /// The window of a whole grid in the plane, which is no larger than a surface in space. It is
+    /// kept until the grid moves, and the first call after that is collective.
+    pub fn whole(&self) -> &Self {
+        if !self.layout.ranks.are_several() {
+            return self;
+        }
+        self.gathered
+            .get_or_init(|| Box::new(self.window(self.layout.of_whole_grid()).into_owned()))
+    }
+
+    /// Where the node or the ghost with this index lies.
+    #[inline]
+    pub fn point(&self, index: [isize; D]) -> [f64; D] {
+        self.x.vector(self.layout.node(index))
+    }
+
+    /// What the coordinates gain over one period of an axis.
+    pub fn period(&self, axis: usize) -> [f64; D] {
+        self.periods[axis]
     }
 
     fn all_rows_agree(&self) -> bool {
@@ -111,7 +180,8 @@ impl<const D: usize> Geometry<D> {
             let orientation = self.handedness * determinant(self.metric(node).grad_r);
             orientation > 0.0 && orientation.is_finite()
         };
-        self.layout.all().find(|&node| !sound(node)).map(|node| self.x.vector(node))
+        let own = self.layout.all().find(|&node| !sound(node));
+        self.layout.ranks.first(own.map(|node| self.x.vector(node)))
     }
 
     #[inline]
@@ -184,8 +254,8 @@ impl<const D: usize> Geometry<D> {
 
     /// The largest relative change of a cell's edges since the coordinates were `earlier`.
     pub fn distortion_since(&self, earlier: &Field<D>) -> f64 {
-        largest(Distortion { metrics: self.metrics.view(), earlier: earlier.view() }, &self.layout)
-            [0]
+        let distortion = Distortion { metrics: self.metrics.view(), earlier: earlier.view() };
+        self.layout.ranks.max(largest(distortion, &self.layout)[0])
     }
 }
 

@@ -13,7 +13,7 @@ pub(crate) struct Interpolant<const D: usize> {
 
 /// Added to an index before it is rounded. Points often lie midway between nodes, where rounding
 /// error must not choose the stencil. The value is arbitrary: small, and not a simple fraction.
-const TIE_BREAK: f64 = 0.0137;
+pub(super) const TIE_BREAK: f64 = 0.0137;
 
 /// The Lagrange polynomials of the nodes −1, 0 and 1, and their derivatives.
 pub(super) fn lagrange(s: f64) -> [f64; 3] {
@@ -84,7 +84,7 @@ impl<const D: usize> Interpolant<D> {
         let mut nearest = Self { centre: [0; D], offset: [0.0; D] };
         for axis in 0..D {
             let (count, rounded) =
-                (layout.nodes[axis] as isize, (r[axis] + TIE_BREAK).round() as isize);
+                (layout.whole[axis] as isize, (r[axis] + TIE_BREAK).round() as isize);
             let centre = match layout.periodic[axis] {
                 true if closed[axis] => rounded,
                 true => rounded.clamp(0, count),
@@ -94,6 +94,16 @@ impl<const D: usize> Interpolant<D> {
             nearest.centre[axis] = if closed[axis] { centre.rem_euclid(count) } else { centre };
         }
         nearest
+    }
+
+    /// Whether a block, with its ghosts, holds all the nodes.
+    #[inline]
+    pub fn is_held_by(&self, block: &Layout<D>) -> bool {
+        let is_near = |axis: usize| {
+            let lines = block.lines(axis);
+            (lines.start - 1..=lines.end).contains(&self.centre[axis])
+        };
+        !cfg!(feature = "mpi") || (!block.is_empty() && (0..D).all(is_near))
     }
 
     /// The point's fractional index.
@@ -129,9 +139,9 @@ const TOLERANCE: f64 = 1e-7;
 const SAMPLE_STRIDE: usize = 5;
 
 impl<const D: usize> Geometry<D> {
-    /// The stencil around a point, if the point lies in the grid.
+    /// The stencil around a point, if the point lies in the grid. It is collective.
     pub fn locate(&self, point: [f64; D]) -> Option<Interpolant<D>> {
-        [SAMPLE_STRIDE, 1].into_iter().find_map(|stride| {
+        let in_block = |stride: usize| {
             let distance = |node: &Node| norm(minus(self.x.vector(*node), point));
             let sample = self.layout.row_starts().step_by(stride).flat_map(|start| {
                 (0..self.layout.nodes[0])
@@ -140,14 +150,22 @@ impl<const D: usize> Geometry<D> {
             });
             let nearest = sample.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
             self.locate_from(point, self.layout.index(nearest).map(|i| i as f64))
-        })
+        };
+        let on_any_rank = |stride: usize| {
+            let (own, ranks) = (in_block(stride), self.layout.ranks);
+            let centre = ranks.first(own.map(|own| own.centre.map(|line| line as f64)))?;
+            let offset = ranks.first(own.map(|own| own.offset))?;
+            Some(Interpolant { centre: centre.map(|line| line as isize), offset })
+        };
+        [SAMPLE_STRIDE, 1].into_iter().find_map(on_any_rank)
     }
 
-    /// As [`Geometry::locate`], by Newton's method from a fractional index nearby.
+    /// As [`Geometry::locate`], by Newton's method from a fractional index nearby, within this rank's block.
     pub fn locate_from(&self, point: [f64; D], guess: [f64; D]) -> Option<Interpolant<D>> {
         let closed = self.closed_axes();
         let mut stencil = Interpolant::nearest(&self.layout, closed, guess);
         for iteration in 0..MAX_ITERATIONS {
+            stencil.is_held_by(&self.layout).then_some(())?;
             let step =
                 times(inverse(stencil.jacobian(&self.x)), minus(point, stencil.vector(&self.x)));
             let length = norm(step);

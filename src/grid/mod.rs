@@ -7,6 +7,7 @@ pub(crate) mod avx;
 mod blanked;
 mod field;
 mod geometry;
+mod halo;
 mod kernel;
 #[cfg(not(target_arch = "x86_64"))]
 mod lanes;
@@ -16,6 +17,7 @@ mod mapping;
 mod metric;
 pub(crate) mod overlap;
 mod pairing;
+mod partition;
 mod quality;
 mod real;
 #[cfg(test)]
@@ -38,10 +40,11 @@ pub(crate) use locate::Interpolant;
 pub(crate) use mapping::{GridSpec, Mapping, Side};
 pub(crate) use metric::Metric;
 pub(crate) use pairing::{Mismatch, Pairing, parameters_along, side_indices};
+pub(crate) use partition::Partition;
 pub(crate) use quality::{Quality, quality};
 pub(crate) use real::Real;
 pub(crate) use side_nodes::SideNodes;
 pub(crate) use stencil::Stencil;
 #[cfg(test)]
 pub(crate) use sweep::SCALAR_ONLY;
-pub(crate) use sweep::{largest, largest_of_rows, sweep, update_rows};
+pub(crate) use sweep::{largest, largest_of_rows, sweep, sweep_rim, update_rows};

@@ -1,6 +1,7 @@
 //! A solver's state as a list of named arrays, for checkpoints and for the spectrum of a step.
 
 use super::Field;
+use crate::parallel::Places;
 
 /// What an array means to the next step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,8 @@ pub(crate) struct Stored<'a, const D: usize> {
     pub values: Values<'a, D>,
     /// Whether a checkpoint may lack it. It then keeps the value that it has at the start.
     pub is_optional: bool,
+    /// If the ranks share a list: where this rank's items lie in it, and the values that each has.
+    pub shared: Option<(&'a Places, usize)>,
 }
 
 impl<'a, const D: usize> Stored<'a, D> {
@@ -47,6 +50,7 @@ impl<'a, const D: usize> Stored<'a, D> {
             role,
             values: Values::Field(field),
             is_optional: false,
+            shared: None,
         };
         fields.into_iter().enumerate().map(stored).collect()
     }
@@ -57,11 +61,17 @@ impl<'a, const D: usize> Stored<'a, D> {
             role: StateRole::Solver,
             values: Values::List(values),
             is_optional: false,
+            shared: None,
         }
     }
 
     pub fn optional(self) -> Self {
         Self { is_optional: true, ..self }
+    }
+
+    /// For a list that has `width` values for each of this rank's items.
+    pub fn among(self, places: &'a Places, width: usize) -> Self {
+        Self { shared: places.ranks.are_several().then_some((places, width)), ..self }
     }
 
     pub fn data(&mut self) -> &mut [f64] {

@@ -10,7 +10,7 @@ use super::kernel::{Kernel, Measure, Row, apply_at};
 #[cfg(not(target_arch = "x86_64"))]
 use super::lanes::Bounded;
 use super::layout::GHOSTS;
-use super::{Field, Layout, Node, Real};
+use super::{Field, Layout, Node, Real, Side};
 use crate::parallel::Pieces;
 
 /// Fewer nodes than this are not handed to another thread. The value is a convention that trades
@@ -33,8 +33,8 @@ fn takes_vectors() -> bool {
 
 /// The first node and the last, with `margin` ghost lines.
 fn corners<const D: usize>(layout: &Layout<D>, margin: usize) -> [Node; 2] {
-    [[-(margin as isize); D], layout.nodes.map(|count| (count + margin) as isize - 1)]
-        .map(|index| layout.node(index))
+    let last = std::array::from_fn(|axis| layout.lines(axis).end + margin as isize - 1);
+    [layout.first.map(|line| line - margin as isize), last].map(|index| layout.node(index))
 }
 
 fn columns<const D: usize>(layout: &Layout<D>, margin: usize) -> Range<usize> {
@@ -70,7 +70,7 @@ pub(crate) fn update_rows<const D: usize>(
     });
 }
 
-/// The largest `work(a row's first node)` over the grid. NaN is passed over.
+/// The largest `work(a row's first node)` over this rank's block. NaN is passed over.
 pub(crate) fn largest_of_rows<const N: usize, const D: usize>(
     layout: &Layout<D>,
     work: &(dyn Fn(Node) -> [f64; N] + Sync),
@@ -86,6 +86,9 @@ pub(crate) fn largest_of_rows<const N: usize, const D: usize>(
 
 /// Applies a kernel at every node of `out`, and on `margin` ghost lines.
 pub(crate) fn sweep<K: Kernel, const D: usize>(kernel: K, out: &mut Field<D>, margin: usize) {
+    if out.layout.is_empty() {
+        return;
+    }
     let (corners, length, width) =
         (corners(&out.layout, margin), out.row_length(), out.layout.width());
     let last = Row { data: &mut out.data_mut()[corners[1].row * length..][..length], width };
@@ -97,11 +100,38 @@ pub(crate) fn sweep<K: Kernel, const D: usize>(kernel: K, out: &mut Field<D>, ma
     }
 }
 
-/// The largest value of each quantity over the grid. NaN is passed over.
+/// Applies a kernel at the nodes that read a halo.
+pub(crate) fn sweep_rim<K: Kernel, const D: usize>(kernel: K, out: &mut Field<D>) {
+    let (layout, length, width) = (out.layout, out.row_length(), out.layout.width());
+    for side in Side::all::<D>().filter(|&side| layout.has_halo(side)) {
+        // Across the rows it takes four nodes, which cost a vector register no more than one.
+        let (axis, mut first, mut counts) = (side.axis, layout.first, layout.nodes);
+        counts[axis] = if axis == 0 { 4 } else { 1 };
+        first[axis] += isize::from(side.high) * (layout.nodes[axis] - counts[axis]) as isize;
+        let last = std::array::from_fn(|a| first[a] + counts[a] as isize - 1);
+        let corners = [first, last].map(|index| layout.node(index));
+        let last = Row { data: &mut out.data_mut()[corners[1].row * length..][..length], width };
+        let bounded = Bounded::kernel(kernel, corners, last);
+        counts[0] = 1;
+        for Node { row, column } in layout.block(first, counts) {
+            let mut out = Row { data: &mut out.data_mut()[row * length..][..length], width };
+            match &bounded {
+                Some(bounded) => bounded.sweep_row(row, out),
+                None => (column..=corners[1].column)
+                    .for_each(|column| apply_at(&kernel, Node { row, column }, &mut out)),
+            }
+        }
+    }
+}
+
+/// The largest value of each quantity over this rank's block. NaN is passed over.
 pub(crate) fn largest<M: Measure<N>, const N: usize, const D: usize>(
     measure: M,
     layout: &Layout<D>,
 ) -> [f64; N] {
+    if layout.is_empty() {
+        return [f64::NEG_INFINITY; N];
+    }
     match Bounded::measure(measure, corners(layout, 0)).filter(|_| takes_vectors()) {
         Some(bounded) => largest_of_rows(layout, &|start| bounded.largest_in_row(start.row)),
         None => largest_of_rows(layout, &|start| {

@@ -7,6 +7,7 @@ use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 use super::error::{Checked, Key};
 use super::scope::Scope;
 use crate::message::brief;
+use crate::parallel::share_of_machine;
 
 /// An estimate of what a run stores for each node. Measured runs take from 360 bytes on one grid to
 /// 1,021 on small overlapping ones, where the program's own few megabytes count. It is a
@@ -69,7 +70,8 @@ pub(crate) fn reserve_for_implicit_solids(nodes: f64, scope: &mut Scope, key: &K
     /// A node in space has three unknowns and five times the neighbours, and the factors fill in more.
     const FACTOR_IN_SPACE: f64 = 6.0;
     let (all, factor) = (scope.nodes, if scope.dimension == 2 { 1.0 } else { FACTOR_IN_SPACE });
-    scope.nodes += nodes * factor * BYTES_PER_IMPLICIT_NODE / BYTES_PER_NODE;
+    // Every rank on this machine has the whole solid.
+    scope.nodes += share_of_machine().0 * nodes * factor * BYTES_PER_IMPLICIT_NODE / BYTES_PER_NODE;
     check_bytes(
         all,
         scope.nodes * BYTES_PER_NODE,
@@ -82,7 +84,7 @@ pub(crate) fn reserve_for_implicit_solids(nodes: f64, scope: &mut Scope, key: &K
 pub(crate) fn reserve_nodes(nodes: f64, scope: &mut Scope, key: &Key, change: &str) -> Checked<()> {
     /// A node in space takes from 720 bytes on one grid to 1,640 on small overlapping ones.
     const FACTOR_IN_SPACE: f64 = 1.6;
-    let factor = if scope.dimension == 2 { 1.0 } else { FACTOR_IN_SPACE };
+    let factor = share_of_machine().1 * if scope.dimension == 2 { 1.0 } else { FACTOR_IN_SPACE };
     scope.nodes += factor * nodes;
     check_bytes(scope.nodes / factor, scope.nodes * BYTES_PER_NODE, key, change)
 }

@@ -4,6 +4,7 @@
 //! a linear G that is GMRES (Walker and Ni, SIAM J. Numer. Anal. 49, 2011).
 
 use super::Vector;
+use crate::parallel::Ranks;
 
 /// A change of the residual counts as new if this share of it is left beside the earlier ones. Less
 /// would be the error of the linear solves within G.
@@ -15,14 +16,21 @@ pub(crate) struct Anderson {
     last: Option<[Vector; 2]>,
     /// Orthonormal changes of the residual, each with the change of the image that goes with it.
     changes: Vec<[Vector; 2]>,
+    ranks: Ranks,
 }
 
 impl Anderson {
+    /// For vectors of which each rank has a part.
+    pub fn among(ranks: Ranks) -> Self {
+        Self { ranks, ..Self::default() }
+    }
+
     /// The next x, from G(x) and some linear measure of G(x) − x.
     pub fn mix(&mut self, image: Vector, residual: Vector) -> Vector {
+        let ranks = self.ranks;
         if let Some([last_residual, last_image]) = &self.last {
             let mut change = [&residual - last_residual, &image - last_image];
-            let length = |change: &[Vector; 2]| change[0].dot(&change[0]).sqrt();
+            let length = |change: &[Vector; 2]| ranks.sum(change[0].dot(&change[0])).sqrt();
             let whole = length(&change);
             self.remove_known(&mut change);
             let left = length(&change);
@@ -38,7 +46,7 @@ impl Anderson {
 
     fn remove_known(&self, [residual, image]: &mut [Vector; 2]) {
         for [unit, image_change] in &self.changes {
-            let overlap = residual.dot(unit);
+            let overlap = self.ranks.sum(residual.dot(unit));
             residual.scaled_add(-overlap, unit);
             image.scaled_add(-overlap, image_change);
         }

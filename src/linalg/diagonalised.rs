@@ -11,7 +11,7 @@ use multiversion::multiversion;
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, Array3, ArrayViewMut2, Axis};
 
-use super::Preconditioner;
+use super::{Preconditioner, Slabs};
 use crate::parallel::{self, Pieces};
 
 /// The slabs and the planes are shared among threads in pieces of about this many nodes.
@@ -44,8 +44,9 @@ struct Modes {
 pub(crate) struct Diagonalised {
     modes: [Modes; 2],
     planes: Vec<PlaneWeights>,
-    /// Indexed `[k, j, i]`.
+    /// Indexed `[k, j, i]`. On several ranks it has this rank's lines of j.
     values: Array3<f32>,
+    pub slabs: Option<Slabs>,
 }
 
 impl Modes {
@@ -100,8 +101,9 @@ type SlabWork<'a> = dyn Fn(usize, &mut ArrayViewMut2<f32>, &mut Array2<f32>) + S
 impl Diagonalised {
     /// Takes T₀ and T₂, on a grid with `height` nodes along axis 1. Says whether they have modes.
     pub fn set_lines(&mut self, lines: [Vec<LineWeights>; 2], height: usize) -> bool {
-        let shape = (lines[1].len(), height, lines[0].len());
-        if self.values.dim() != shape {
+        let own = self.slabs.as_ref().map_or(height, |slabs| slabs.lines.len());
+        let shape = (lines[1].len(), own, lines[0].len());
+        if self.values.dim() != shape || self.planes.len() != height {
             (self.values, self.planes) =
                 (Array3::zeros(shape), vec![PlaneWeights::default(); height]);
         }
@@ -128,20 +130,22 @@ impl Diagonalised {
     }
 
     fn solve(&mut self) {
-        let Self { modes: [first, second], planes, values } = self;
+        let Self { modes: [first, second], planes, values, slabs } = self;
+        let (first_line, first_mode) =
+            slabs.as_ref().map_or((0, 0), |slabs| (slabs.lines.start, slabs.modes.start));
+        slabs.iter().for_each(|slabs| slabs.enter(contiguous(values)));
         let transform = |way: usize, slab: &mut ArrayViewMut2<f32>, room: &mut Array2<f32>| {
             general_mat_mul(1.0, slab, &first.matrices[way].t(), 0.0, room);
             general_mat_mul(1.0, &second.matrices[way], room, 0.0, slab);
         };
         Self::for_each_slab(values, &|j, slab, room| {
-            right_side([first, second], planes[j], slab);
+            right_side([first, second], planes[first_line + j], slab);
             transform(0, slab, room);
         });
         let unit = planes.len() * first.weights.len();
-        let all = values.as_slice_mut().expect("the values are contiguous");
-        Pieces { unit, grain: NODES_PER_PIECE }.for_each(all, &|piece, start| {
+        let solve_planes = |piece: &mut [f32], start: usize| {
             let mut room = (vec![0.0; unit], vec![0.0; first.weights.len()]);
-            for (plane, k) in piece.chunks_exact_mut(unit).zip(start / unit..) {
+            for (plane, k) in piece.chunks_exact_mut(unit).zip(first_mode + start / unit..) {
                 if second.weights[k].is_some() {
                     substitute(
                         first,
@@ -152,9 +156,20 @@ impl Diagonalised {
                     );
                 }
             }
-        });
+        };
+        let solve =
+            |all: &mut [f32]| Pieces { unit, grain: NODES_PER_PIECE }.for_each(all, &solve_planes);
+        match slabs {
+            Some(slabs) => slabs.with_modes(contiguous(values), solve),
+            None => solve(contiguous(values)),
+        }
         Self::for_each_slab(values, &|_, slab, room| transform(1, slab, room));
+        slabs.iter_mut().for_each(|slabs| slabs.leave(contiguous(values)));
     }
+}
+
+fn contiguous(values: &mut Array3<f32>) -> &mut [f32] {
+    values.as_slice_mut().expect("the values are contiguous")
 }
 
 /// Multiplies the rows of the unknowns by their diagonal, and moves the given values to their right-hand sides.
@@ -219,7 +234,7 @@ fn substitute(
 /// The caller divides each row of the input by the diagonal entry.
 impl Preconditioner<f32> for Diagonalised {
     fn input(&mut self) -> &mut [f32] {
-        self.values.as_slice_mut().expect("the values are contiguous")
+        self.slabs.as_mut().map_or(contiguous(&mut self.values), |slabs| &mut slabs.block)
     }
 
     fn apply(&mut self) {
@@ -227,7 +242,8 @@ impl Preconditioner<f32> for Diagonalised {
     }
 
     fn output(&self) -> &[f32] {
-        self.values.as_slice().expect("the values are contiguous")
+        let own = self.values.as_slice().expect("the values are contiguous");
+        self.slabs.as_ref().map_or(own, |slabs| &slabs.block)
     }
 }
 

@@ -1,12 +1,16 @@
 //! The generalised conjugate residual method, restarted.
 //!
 //! It minimises the residual over the preconditioned directions found so far. It needs no symmetry,
-//! and allows a preconditioner that rounds to single precision.
+//! and allows a preconditioner that rounds to single precision. On several ranks an iteration takes one reduction.
 
 use super::krylov_vector::KrylovVector;
+use crate::parallel::Ranks;
 
 /// The relative rounding error of an inner product is below this.
 const CANCELLATION: f64 = 1e-12;
+/// Several ranks make an image orthogonal a second time if less than this share of its square is new.
+/// Pythagoras's theorem then still gives the rest to 13 digits.
+const LEAST_NEW_SHARE: f64 = 1e-3;
 
 /// A x = b, with rows scaled to a diagonal near one.
 ///
@@ -47,6 +51,8 @@ pub(crate) struct Gcr<V> {
     /// It also restarts once the residual has fallen to this share since the last restart.
     restart_share: f64,
     directions: Vec<Direction<V>>,
+    /// Those that share the vectors.
+    ranks: Ranks,
 }
 
 struct Direction<V> {
@@ -60,10 +66,44 @@ struct Direction<V> {
     step: f64,
 }
 
+impl<V: KrylovVector> Direction<V> {
+    /// Makes the image orthogonal to the `earlier` ones and finds the step, with all inner products in
+    /// one reduction. The residual is orthogonal to those already. Returns its length.
+    fn complete_at_once(&mut self, earlier: &[Self], residual: &V, ranks: Ranks) -> f64 {
+        self.overlaps.fill(0.0);
+        let mut length = 0.0;
+        for _ in 0..2 {
+            let others = earlier.iter().map(|other| &other.image).chain([&self.image, residual]);
+            let mut sums: Vec<_> = others.map(|other| self.image.inner(other)).collect();
+            sums.push(residual.inner(residual));
+            ranks.sum_each(&mut sums);
+            let [whole, projection, residual_square] = [0, 1, 2].map(|k| sums[earlier.len() + k]);
+            let overlaps = sums.iter().zip(earlier).map(|(sum, other)| (sum / other.square, other));
+            self.image.add_then_dot(overlaps.clone().map(|(own, other)| (-own, &other.image)), []);
+            self.square = whole;
+            for (total, (overlap, other)) in self.overlaps.iter_mut().zip(overlaps) {
+                *total += overlap;
+                self.square -= overlap * overlap * other.square;
+            }
+            (self.step, length) = (-projection / self.square, residual_square.sqrt());
+            if self.square > LEAST_NEW_SHARE * whole {
+                break;
+            }
+        }
+        length
+    }
+}
+
 impl<V: KrylovVector> Gcr<V> {
     /// For vectors like `zero`. The storage for a direction is allocated when it is first needed.
     pub fn new(zero: V, kept: usize) -> Self {
-        Self { residual: zero, kept, is_careful: false, restart_share: 0.0, directions: Vec::new() }
+        let (directions, ranks) = (Vec::new(), Ranks::ONE);
+        Self { residual: zero, kept, is_careful: false, restart_share: 0.0, directions, ranks }
+    }
+
+    /// For vectors of which each rank has a part.
+    pub fn among(self, ranks: Ranks) -> Self {
+        Self { ranks, ..self }
     }
 
     /// For a nearly singular system, on which one pass of Gram-Schmidt loses the orthogonality.
@@ -106,16 +146,16 @@ impl<V: KrylovVector> Gcr<V> {
         goal: Goal,
     ) -> Result<usize, SolveError> {
         system.residual(x, &mut self.residual);
-        let first = self.residual.inner(&self.residual).sqrt();
+        let first = self.ranks.sum(self.residual.inner(&self.residual)).sqrt();
         let (mut length, mut enough, mut iterations) = (first, f64::MIN_POSITIVE.sqrt(), 0);
         let (mut k, mut at_restart) = (0, first);
         while length > enough && length.is_finite() {
             if iterations == goal.limit {
                 return Err(SolveError::Stalled { iterations, reduction: length / first });
             }
-            self.find_direction(system, k, length);
+            length = self.find_direction(system, k, length);
             if iterations == 0 {
-                let error = first * self.directions[0].vector.max_norm();
+                let error = first * self.ranks.max(self.directions[0].vector.max_norm());
                 enough = enough.max(first * (goal.error / error).max(goal.share));
             }
             length = self.reduce_residual(k, length, enough);
@@ -131,8 +171,8 @@ impl<V: KrylovVector> Gcr<V> {
         if length.is_finite() { Ok(iterations) } else { Err(SolveError::NotFinite) }
     }
 
-    /// Finds direction `k`, and the step along it, for a residual of this length.
-    fn find_direction(&mut self, system: &mut dyn LinearSystem<V>, k: usize, length: f64) {
+    /// Finds direction `k`, and the step along it, for a residual of about this length. Returns its true length.
+    fn find_direction(&mut self, system: &mut dyn LinearSystem<V>, k: usize, length: f64) -> f64 {
         if k == self.directions.len() {
             self.add_direction();
         }
@@ -140,6 +180,9 @@ impl<V: KrylovVector> Gcr<V> {
         let Direction { vector, image, square, overlaps, step } = &mut rest[0];
         system.precondition(&self.residual, 1.0 / length, vector);
         system.apply(vector, image);
+        if self.ranks.are_several() {
+            return rest[0].complete_at_once(earlier, &self.residual, self.ranks);
+        }
         for (overlap, other) in overlaps.iter_mut().zip(&*earlier) {
             *overlap = image.inner(&other.image) / other.square;
         }
@@ -153,6 +196,7 @@ impl<V: KrylovVector> Gcr<V> {
             [own, projection] = image.add_then_dot(terms, [None, Some(&self.residual)]);
         }
         (*square, *step) = (own, -projection / own);
+        length
     }
 
     /// Takes that step, and returns the residual's new length, or zero if it is short `enough`.
@@ -162,7 +206,12 @@ impl<V: KrylovVector> Gcr<V> {
         if length.powi(2) * (1.0 + CANCELLATION) - step.powi(2) * square <= enough.powi(2) {
             return 0.0;
         }
-        self.residual.add_then_dot(std::iter::once((*step, image)), [None])[0].sqrt()
+        let term = std::iter::once((*step, image));
+        if !self.ranks.are_several() {
+            return self.residual.add_then_dot(term, [None])[0].sqrt();
+        }
+        self.residual.add_then_dot(term, []);
+        ((length.powi(2) - step.powi(2) * square).abs() + CANCELLATION * length.powi(2)).sqrt()
     }
 
     /// Adds the first `count` directions to x. The images were made orthogonal and the vectors were

@@ -7,6 +7,7 @@ use crate::grid::Field;
 pub(crate) trait Terms<'a, V: 'a>: Iterator<Item = (f64, &'a V)> + Clone + Sync {}
 impl<'a, V: 'a, I: Iterator<Item = (f64, &'a V)> + Clone + Sync> Terms<'a, V> for I {}
 
+/// On several ranks, each method takes only this rank's part.
 pub(crate) trait KrylovVector: Clone + Sync + 'static {
     fn inner(&self, other: &Self) -> f64;
 
@@ -28,7 +29,7 @@ impl<const D: usize> KrylovVector for Vec<Field<D>> {
     }
 
     fn max_norm(&self) -> f64 {
-        vectors::max_norm(self)
+        vectors::own_reach(self).into_iter().fold(0.0, f64::max)
     }
 
     fn add_then_dot<'a, const N: usize>(

@@ -3,8 +3,10 @@
 //! A transform along the rows leaves one tridiagonal system for each mode. Like multigrid, it works
 //! in single precision and serves as a preconditioner, so the grid need only be nearly separable.
 
-use super::Preconditioner;
+use std::ops::Range;
+
 use super::hartley::{End, Hartley, Scratch};
+use super::{Preconditioner, Slabs};
 use crate::parallel;
 
 /// The rows are shared among threads in at most this many bands, each with its own scratch space.
@@ -26,26 +28,37 @@ pub(crate) struct Separable {
     width: usize,
     transform: Hartley,
     weights: Vec<RowWeights>,
+    /// The columns that hold the modes for which this rank solves.
+    modes: Range<usize>,
     /// One over the pivots of each row's modes.
     inverse_pivots: Vec<f32>,
     /// The inverse pivots of the current row. The longest waves need double precision in their
     /// recurrence.
     running: Vec<f64>,
+    /// This rank's rows.
     values: Vec<f32>,
     scratch: Vec<Scratch>,
+    slabs: Option<Slabs>,
 }
 
 impl Separable {
     /// For `height` rows of `width` nodes, which are periodic if they have no `ends`.
-    pub fn new([width, height]: [usize; 2], ends: Option<[End; 2]>) -> Self {
+    pub fn new([width, height]: [usize; 2], ends: Option<[End; 2]>, slabs: Option<Slabs>) -> Self {
         let transform = Hartley::new(width, ends);
-        let (modes, bands) = (transform.cosines().len(), width * height / NODES_PER_BAND);
+        let (rows, columns) =
+            slabs.as_ref().map_or((height, 0..width), |own| (own.lines.len(), own.modes.clone()));
+        let unknowns = transform.unknowns();
+        let first = columns.start.max(unknowns.start).min(unknowns.end);
+        let (modes, bands) =
+            (first..columns.end.min(unknowns.end).max(first), width * rows / NODES_PER_BAND);
         Self {
             width,
             weights: vec![RowWeights { along: f64::NAN, below: 0.0, above: 0.0 }; height],
-            inverse_pivots: vec![0.0; height * modes],
-            running: vec![0.0; modes],
-            values: vec![0.0; height * width],
+            inverse_pivots: vec![0.0; height * modes.len()],
+            running: vec![0.0; modes.len()],
+            modes,
+            values: vec![0.0; rows * width],
+            slabs,
             scratch: (0..1 << bands.clamp(1, MAX_BANDS).ilog2())
                 .map(|_| transform.scratch())
                 .collect(),
@@ -60,10 +73,11 @@ impl Separable {
             let earlier = std::mem::replace(weights, row(j));
             has_changed |= earlier != *weights;
         }
-        if !has_changed {
+        if !has_changed || self.modes.is_empty() {
             return;
         }
-        let (cosines, mut above) = (self.transform.cosines(), 0.0);
+        let first = self.modes.start - self.transform.unknowns().start;
+        let (cosines, mut above) = (&self.transform.cosines()[first..][..self.modes.len()], 0.0);
         self.running.fill(0.0);
         for (row, stored) in self.weights.iter().zip(self.inverse_pivots.chunks_mut(cosines.len()))
         {
@@ -77,7 +91,9 @@ impl Separable {
 
     fn solve(&mut self) {
         let unknowns = self.transform.unknowns();
-        for (row, weights) in self.values.chunks_mut(self.width).zip(&self.weights) {
+        self.slabs.iter().for_each(|slabs| slabs.enter(&mut self.values));
+        let weights = &self.weights[self.slabs.as_ref().map_or(0, |slabs| slabs.lines.start)..];
+        for (row, weights) in self.values.chunks_mut(self.width).zip(weights) {
             if unknowns.start > 0 {
                 row[1] -= weights.along as f32 * row[0];
             }
@@ -86,12 +102,23 @@ impl Separable {
             }
         }
         self.transform_rows(Hartley::forward);
-        self.substitute();
+        let Self { weights, inverse_pivots, modes, values, slabs, .. } = self;
+        let first = slabs.as_ref().map_or(0, |slabs| slabs.modes.start);
+        let solve = |values: &mut [f32]| {
+            if modes.start < modes.end {
+                substitute(weights, inverse_pivots, modes.start - first..modes.end - first, values);
+            }
+        };
+        match slabs {
+            Some(slabs) => slabs.with_modes(values, solve),
+            None => solve(values),
+        }
         self.transform_rows(Hartley::backward);
+        self.slabs.iter_mut().for_each(|slabs| slabs.leave(&self.values));
     }
 
     fn transform_rows(&mut self, direction: fn(&Hartley, &mut [f32], &mut Scratch)) {
-        let pairs = self.weights.len().div_ceil(2).div_ceil(self.scratch.len());
+        let pairs = (self.values.len() / self.width).div_ceil(2).div_ceil(self.scratch.len());
         let (transform, pair) = (&self.transform, 2 * self.width);
         parallel::each_with(
             &mut self.scratch,
@@ -102,27 +129,32 @@ impl Separable {
             },
         );
     }
+}
 
-    /// The Thomas algorithm, for all modes at once.
-    fn substitute(&mut self) {
-        let (width, height, modes) = (self.width, self.weights.len(), self.transform.unknowns());
-        let pivots = |j: usize| &self.inverse_pivots[j * modes.len()..][..modes.len()];
-        self.values[modes.clone()].iter_mut().zip(pivots(0)).for_each(|(u, pivot)| *u *= pivot);
-        for j in 1..height {
-            let (last, row) = self.values[(j - 1) * width..].split_at_mut(width);
-            let below = self.weights[j].below as f32;
-            let terms = last[modes.clone()].iter().zip(pivots(j));
-            for (u, (last, pivot)) in row[modes.clone()].iter_mut().zip(terms) {
-                *u = (*u - below * last) * pivot;
-            }
+/// The Thomas algorithm, for all the `modes` at once, which are columns of the `values`.
+fn substitute(
+    weights: &[RowWeights],
+    inverse_pivots: &[f32],
+    modes: Range<usize>,
+    values: &mut [f32],
+) {
+    let (width, height) = (values.len() / weights.len(), weights.len());
+    let pivots = |j: usize| &inverse_pivots[j * modes.len()..][..modes.len()];
+    values[modes.clone()].iter_mut().zip(pivots(0)).for_each(|(u, pivot)| *u *= pivot);
+    for j in 1..height {
+        let (last, row) = values[(j - 1) * width..].split_at_mut(width);
+        let below = weights[j].below as f32;
+        let terms = last[modes.clone()].iter().zip(pivots(j));
+        for (u, (last, pivot)) in row[modes.clone()].iter_mut().zip(terms) {
+            *u = (*u - below * last) * pivot;
         }
-        for j in (0..height - 1).rev() {
-            let (row, next) = self.values[j * width..].split_at_mut(width);
-            let above = self.weights[j].above as f32;
-            let terms = next[modes.clone()].iter().zip(pivots(j));
-            for (u, (next, pivot)) in row[modes.clone()].iter_mut().zip(terms) {
-                *u -= above * pivot * next;
-            }
+    }
+    for j in (0..height - 1).rev() {
+        let (row, next) = values[j * width..].split_at_mut(width);
+        let above = weights[j].above as f32;
+        let terms = next[modes.clone()].iter().zip(pivots(j));
+        for (u, (next, pivot)) in row[modes.clone()].iter_mut().zip(terms) {
+            *u -= above * pivot * next;
         }
     }
 }
@@ -130,7 +162,7 @@ impl Separable {
 /// The input and the output lie row after row, in the same storage.
 impl Preconditioner<f32> for Separable {
     fn input(&mut self) -> &mut [f32] {
-        &mut self.values
+        self.slabs.as_mut().map_or(&mut self.values, |slabs| &mut slabs.block)
     }
 
     fn apply(&mut self) {
@@ -138,7 +170,7 @@ impl Preconditioner<f32> for Separable {
     }
 
     fn output(&self) -> &[f32] {
-        &self.values
+        self.slabs.as_ref().map_or(&self.values, |slabs| &slabs.block)
     }
 }
 
@@ -179,7 +211,7 @@ mod tests {
                     above: weight(),
                 }));
                 let u = Vec::from_iter((0..width * height).map(|_| random.f64()));
-                let mut solver = Separable::new([width, height], ends);
+                let mut solver = Separable::new([width, height], ends, None);
                 solver.set_up(|j| rows[j]);
                 let rhs = apply(&u, width, ends, &rows);
                 solver.input().iter_mut().zip(rhs).for_each(|(out, rhs)| *out = rhs as f32);

@@ -137,6 +137,23 @@ impl Sparse {
         self.values.truncate(kept);
     }
 
+    /// Drops the entries beyond these columns, and counts the rest from the first of them.
+    pub fn keep_columns(&mut self, own: std::ops::Range<usize>) {
+        let (mut start, mut kept) = (0, 0);
+        for end in &mut self.ends {
+            for slot in start..*end as usize {
+                if own.contains(&(self.columns[slot] as usize)) {
+                    self.columns[kept] = self.columns[slot] - own.start as u32;
+                    self.values[kept] = self.values[slot];
+                    kept += 1;
+                }
+            }
+            start = std::mem::replace(end, kept as u32) as usize;
+        }
+        self.columns.truncate(kept);
+        self.values.truncate(kept);
+    }
+
     /// self = matrixᵀ, where `matrix` has `columns` columns.
     pub(super) fn transpose_of(&mut self, matrix: &Sparse, columns: usize) {
         reset(&mut self.ends, columns, 0);

@@ -1,9 +1,11 @@
 //! Vector operations on a list of fields, one for each component grid.
+//!
+//! Norms and extremes are those over all ranks. Inner products are over this rank's blocks.
 
 use multiversion::multiversion;
 
 use crate::grid::{Field, Layout, Real, largest_of_rows};
-use crate::parallel::Pieces;
+use crate::parallel::{Pieces, Ranks};
 
 /// Coefficients of a discrete field, or a load.
 pub(crate) type Vector = ndarray::Array1<f64>;
@@ -84,6 +86,16 @@ pub(crate) fn max_norm<const D: usize>(fields: &[Field<D>]) -> f64 {
 
 /// The least and the greatest component, off the ghosts. NaN is passed over.
 pub(crate) fn extremes<const D: usize>(fields: &[Field<D>]) -> [f64; 2] {
+    let [below, above] = ranks_of(fields).maxima(own_reach(fields));
+    [-below, above]
+}
+
+pub(crate) fn ranks_of<const D: usize>(fields: &[Field<D>]) -> Ranks {
+    fields.first().map_or(Ranks::ONE, |field| field.layout.ranks)
+}
+
+/// The largest of this rank's negated components, and of its components.
+pub(super) fn own_reach<const D: usize>(fields: &[Field<D>]) -> [f64; 2] {
     let larger = |a: [f64; 2], b: [f64; 2]| [a[0].max(b[0]), a[1].max(b[1])];
     let on_grid = |field: &Field<D>| {
         let on_row = |start| {
@@ -92,8 +104,7 @@ pub(crate) fn extremes<const D: usize>(fields: &[Field<D>]) -> [f64; 2] {
         };
         largest_of_rows(&field.layout, &on_row)
     };
-    let [below, above] = fields.iter().map(on_grid).fold([f64::NEG_INFINITY; 2], larger);
-    [-below, above]
+    fields.iter().map(on_grid).fold([f64::NEG_INFINITY; 2], larger)
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -143,7 +154,7 @@ pub(crate) fn node_norm<const D: usize>(fields: &[Field<D>]) -> f64 {
         let on_row = |start| (0..field.components()).map(move |k| field.row(start, k));
         field.layout.row_starts().flat_map(on_row).map(sum_of_powers::<2>).sum::<f64>()
     };
-    fields.iter().map(on_grid).sum::<f64>().sqrt()
+    ranks_of(fields).sum(fields.iter().map(on_grid).sum()).sqrt()
 }
 
 /// The sum of the `P`th powers of the values that are not NaN.

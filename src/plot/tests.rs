@@ -27,7 +27,16 @@ fn block(cells: [usize; 2], solid: bool, map: impl Fn(f64, f64) -> [f64; 2]) -> 
     let (position, velocity, used) =
         (reference.clone(), reference.clone(), Array1::from_elem(count, true));
     let cells = Cells::Structured(vec![cells[1] + 1, columns]);
-    Block { name: "<a \"b\">".into(), cells, reference, position, used, velocity, medium }
+    Block {
+        name: "<a \"b\">".into(),
+        cells,
+        reference,
+        position,
+        used,
+        velocity,
+        medium,
+        piece: None,
+    }
 }
 
 fn composite() -> Snapshot {

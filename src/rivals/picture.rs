@@ -13,6 +13,7 @@ pub(super) fn fluid_block(name: &str, cells: Cells, nodes: &[Node<FluidPoint>]) 
     Block {
         name: name.to_owned(),
         cells,
+        piece: None,
         reference: stack(nodes, |node| node.0),
         position: stack(&fluid, |at| at.position),
         used: nodes.iter().map(|node| node.1.is_some()).collect(),

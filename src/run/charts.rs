@@ -1,5 +1,6 @@
 //! The pictures that a run leaves: its fields, its profiles, its series and the animation.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -7,7 +8,7 @@ use rayon::prelude::*;
 use super::series::TimeSeries;
 use super::tracks::{AXES, Track};
 use crate::case::Case;
-use crate::formats::{Frames, WriteError, brief};
+use crate::formats::{Frames, WriteError, brief, on_first_rank};
 use crate::plot::figure::{Axis, Colour, Figure, Panel, Series, extent};
 use crate::plot::pictures::{FieldPicture, animate, profile_figure};
 use crate::snapshot::Snapshot;
@@ -42,6 +43,7 @@ const FINE: f64 = 2.0;
 const MOST_PANELS: usize = 18;
 const MOST_POINTS: usize = 4000;
 
+/// It is collective, and the first rank writes the files.
 pub(super) fn draw(
     case: &Case,
     folder: &Path,
@@ -49,10 +51,29 @@ pub(super) fn draw(
     series: &[TimeSeries],
     frames: &Frames,
 ) -> Result<(), WriteError> {
-    let last = &*last.structured();
-    if case.output().pictures {
+    if !(case.output().pictures || case.output().animation) {
+        return Ok(());
+    }
+    // The first rank gets a plane whole. In space, all ranks cut it.
+    let shown = if case.dimension() == 2 { last.gathered() } else { Some(Cow::Borrowed(last)) };
+    let last = shown.as_ref().map(|shown| shown.structured());
+    let fields =
+        last.as_ref().filter(|_| case.output().pictures).map(|last| field_figure(case, last));
+    on_first_rank(case.ranks(), || {
+        last.map_or(Ok(()), |last| save(case, folder, (&last, fields), series, frames))
+    })
+}
+
+fn save(
+    case: &Case,
+    folder: &Path,
+    (last, fields): (&Snapshot, Option<Figure>),
+    series: &[TimeSeries],
+    frames: &Frames,
+) -> Result<(), WriteError> {
+    if let Some(fields) = fields {
         let title = title(case, last);
-        let mut figures = vec![("fields", field_figure(case, last))];
+        let mut figures = vec![("fields", fields)];
         if let Some(exact) = case.exact().filter(|_| case.dimension() == 2) {
             figures.push((
                 "profiles",

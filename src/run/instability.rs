@@ -18,6 +18,7 @@ struct Mode(Verdict);
 impl Mode {
     /// If it grows by a `least` factor in so many `steps`.
     fn of(case: &Case, steps: u64, least: f64) -> Option<Self> {
+        case.any_problem().plane()?;
         let numbers = case.simulation().ok()?.numbers();
         let mode = Self(case.local_verdict(&numbers).ok()??);
         (!mode.0.is_stable() && steps as f64 * mode.rate() > least.ln()).then_some(mode)

@@ -8,6 +8,7 @@ mod doubts;
 mod ending;
 mod forecast;
 mod instability;
+mod limits;
 mod memory;
 mod probes;
 mod reading;
@@ -43,7 +44,7 @@ pub use tracks::Source;
 use crate::case::Case;
 use crate::diagnosis::suggest;
 use crate::error::Error;
-use crate::formats::WriteError;
+use crate::formats::{WriteError, on_first_rank};
 use crate::input::{CaseError, Key};
 use crate::message::shortened;
 use crate::plot::pictures::failure_figure;
@@ -126,6 +127,7 @@ impl Run {
     /// As [`Run::new`], without the search for growth.
     pub(crate) fn set_up(case: &Case) -> Result<Self, CaseError> {
         let (started, case) = (Instant::now(), case.with_fresh_controls()?);
+        limits::check(&case)?;
         let simulation = case.solver()?;
         let probes = case.place_probes(&*simulation)?;
         if case.output().slice.is_some()
@@ -231,7 +233,7 @@ impl Run {
                 break Ending::Finished;
             } else if is_there(&*self.simulation) {
                 break Ending::Paused;
-            } else if stop.load(Ordering::Relaxed) {
+            } else if self.case.ranks().any(stop.load(Ordering::Relaxed)) {
                 break Ending::Interrupted;
             } else if let Err(failure) = self.step()? {
                 break Ending::Failed(self.go_back(failure, stop));
@@ -309,8 +311,12 @@ impl Run {
         let Ending::Failed(failure) = &self.ending else { return Ok(Some(checkpoint)) };
         if let (true, &[x, y]) = (failure.concerns_grids(), &failure.place[..]) {
             let stem = folder.join("failure");
-            let figure = failure_figure(&self.simulation.snapshot().structured().blocks, [x, y]);
-            figure.title(self.case.name()).save(&stem)?;
+            let snapshot = self.simulation.snapshot();
+            let figure =
+                snapshot.gathered().map(|whole| failure_figure(&whole.structured().blocks, [x, y]));
+            let save =
+                || figure.map_or(Ok(()), |figure| figure.title(self.case.name()).save(&stem));
+            on_first_rank(self.case.ranks(), save)?;
             report["picture"] = json!(stem.with_extension("png").display().to_string());
         }
         if failure.goes_back() && folder.join(LATER_FRAMES).exists() {

@@ -2,6 +2,8 @@
 //!
 //! A checkpoint notes how much output came before it. Resuming cuts the output back to that point,
 //! so nothing is missing or repeated however the run was stopped.
+//!
+//! Every rank has a recorder, and calls it alike. The first one writes all but the pieces of the frames.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -15,7 +17,7 @@ use super::tracks::Track;
 use super::{Ending, charts};
 use crate::case::Case;
 use crate::formats::checkpoint::{Checkpoints, Header};
-use crate::formats::{Folder, Frames, VERSION, WriteError};
+use crate::formats::{Folder, Frames, VERSION, WriteError, on_first_rank, written_by_all};
 use crate::snapshot::Snapshot;
 use crate::solver::Solver;
 
@@ -44,14 +46,20 @@ impl Recorder {
         tracks: Vec<Track>,
         earlier: Option<Header>,
     ) -> Result<Self, WriteError> {
-        let output = case.output();
-        // Later checkpoints go first, since they count on output that is about to be cut.
-        Checkpoints::of(folder.path()).discard_after(simulation.steps())?;
-        folder.begin(case.name(), case.resolved())?;
+        let (output, ranks) = (case.output(), case.ranks());
+        on_first_rank(ranks, || {
+            // Later checkpoints go first, since they count on output that is about to be cut.
+            Checkpoints::of(folder.path()).discard_after(simulation.steps())?;
+            folder.begin(case.name(), case.resolved())
+        })?;
 
         let times = earlier.as_ref().map(|header| header.frames.clone()).unwrap_or_default();
-        let mut frames =
-            Frames::open(folder.path(), output.vtk, output.npz || output.animation, times)?;
+        let mut frames = Frames::open(
+            ranks,
+            folder.path(),
+            [output.vtk, output.npz || output.animation],
+            times,
+        )?;
         let frame_sampler = Sampler::new(Cadence::of_frames(case), Clock::of(simulation));
         if earlier.is_none() && frame_sampler.includes_start() {
             frames.add(&simulation.snapshot())?;
@@ -75,7 +83,12 @@ impl Recorder {
     /// The rows that a track's file holds.
     pub fn rows(&self, track: &Track) -> Vec<Vec<f64>> {
         let series = self.series.iter().find(|series| series.track.file() == track.file());
-        series.and_then(|series| series.log.read().ok()).unwrap_or_default()
+        let own = series
+            .filter(|_| self.case.ranks().is_first())
+            .and_then(|series| series.log.read().ok());
+        let (rows, ranks) = (own.unwrap_or_default(), self.case.ranks());
+        let width = ranks.max(rows.first().map_or(1, Vec::len) as f64) as usize;
+        ranks.gather_uneven(rows.concat()).chunks(width).map(<[f64]>::to_vec).collect()
     }
 
     pub fn before_step(&mut self, simulation: &dyn Solver) {
@@ -86,16 +99,20 @@ impl Recorder {
     }
 
     pub fn after_step(&mut self, simulation: &mut dyn Solver) -> Result<(), WriteError> {
+        let ranks = self.case.ranks();
         for TimeSeries { track, log, sampler } in &mut self.series {
-            let add = |time, rows: &Vec<f64>| log.add_rows(time, rows);
+            let add = |time, rows: &Vec<f64>| on_first_rank(ranks, || log.add_rows(time, rows));
             sampler.after_step(Clock::of(simulation), || track.read(simulation), add)?;
         }
         let add = |time, fields: &Snapshot| self.frames.add(&Snapshot { time, ..fields.clone() });
         self.frame_sampler.after_step(Clock::of(simulation), || simulation.snapshot(), add)?;
 
-        if self.checkpoint_is_due(simulation) {
+        // The ranks' clocks differ.
+        let due = [self.checkpoint_is_due(simulation), self.flushed.elapsed() >= FLUSH_PAUSE];
+        let [saves, flushes] = ranks.maxima(due.map(f64::from)).map(|due| due > 0.0);
+        if saves {
             self.checkpoint(simulation)?;
-        } else if self.flushed.elapsed() >= FLUSH_PAUSE {
+        } else if flushes {
             self.flush()?;
         }
         Ok(())
@@ -106,7 +123,9 @@ impl Recorder {
     pub fn go_back(&mut self, last: &dyn Solver, good: &dyn Solver) -> Result<(), WriteError> {
         // The times of output are rounded.
         let time = *self.cut.insert(good.time() + 1e-6 * good.dt());
-        Checkpoints::of(self.folder.path()).discard_after(good.steps())?;
+        on_first_rank(self.case.ranks(), || {
+            Checkpoints::of(self.folder.path()).discard_after(good.steps())
+        })?;
         self.add_last_frame(&last.snapshot())?;
         self.frames.set_aside_after(time, &self.folder.path().join(LATER_FRAMES))
     }
@@ -129,7 +148,7 @@ impl Recorder {
             self.add_last_frame(&snapshot)?;
             charts::draw(&self.case, self.folder.path(), &snapshot, &self.series, &self.frames)?;
         }
-        self.folder.summarise(report)?;
+        on_first_rank(self.case.ranks(), || self.folder.summarise(report))?;
         Ok(checkpoint)
     }
 
@@ -143,12 +162,14 @@ impl Recorder {
     pub fn checkpoint(&mut self, simulation: &mut dyn Solver) -> Result<PathBuf, WriteError> {
         self.flush()?;
         self.saved = (Instant::now(), simulation.time());
-        if !simulation.finished() {
+        let ranks = self.case.ranks();
+        if !simulation.finished() && ranks.is_first() {
             self.folder.sync();
         }
         let mark = |TimeSeries { track, log, .. }: &TimeSeries| {
             Ok((track.file(), self.cut.map_or(Ok(log.mark()), |time| log.mark_at(time))?))
         };
+        let marks = self.series.iter().filter(|_| ranks.is_first()).map(mark).collect();
         let controls = self.case.controls().iter();
         let header = Header {
             version: VERSION.to_owned(),
@@ -156,20 +177,22 @@ impl Recorder {
             time: simulation.time(),
             steps: simulation.steps(),
             frames: self.frames.times().to_vec(),
-            series: self.series.iter().map(mark).collect::<Result<_, WriteError>>()?,
+            series: written_by_all(ranks, marks)?,
             controls: controls
                 .map(|(name, own)| (name.clone(), own.save(simulation.time())))
                 .collect(),
         };
         Checkpoints::of(self.folder.path()).add(
-            &header,
-            &simulation.save(),
+            ranks,
+            (&header, &simulation.save()),
             self.case.checkpoint().keep,
         )
     }
 
     pub fn flush(&mut self) -> Result<(), WriteError> {
         self.flushed = Instant::now();
-        self.series.iter_mut().try_for_each(|series| series.log.flush())
+        on_first_rank(self.case.ranks(), || {
+            self.series.iter_mut().try_for_each(|series| series.log.flush())
+        })
     }
 }

@@ -37,28 +37,45 @@ pub(super) static LAYOUT: Layout = Layout {
 };
 
 /// Takes the folder and restores the simulation. Gives the checkpoint's header if the output in the
-/// folder leads up to it.
+/// folder leads up to it. It is collective, and the first rank looks after the folder.
 pub(super) fn open(
     case: &Case,
     solver: &mut dyn Solver,
     destination: &Destination,
     note: Note,
 ) -> Result<(Folder, Option<Header>), Error> {
-    let folder = claim::lock(&destination.folder, &LAYOUT)?;
+    let ranks = case.ranks();
+    let on_first = |work: &dyn Fn() -> Result<(), Error>| {
+        Error::agree(ranks, if ranks.is_first() { work() } else { Ok(()) })
+    };
+    let folder = match ranks.is_first() {
+        true => claim::lock(&destination.folder, &LAYOUT),
+        false => Ok(Folder::unlocked(&destination.folder, &LAYOUT)),
+    };
+    let folder = Error::agree(ranks, folder)?;
     let own = Checkpoints::of(folder.path()).newest_first();
+    // A network's file system may show the other ranks an older list.
+    let newest =
+        own.first().filter(|_| ranks.is_first()).and_then(|path| path.file_name()?.to_str());
     let chosen = match &destination.resume {
-        Some(Resume::From(path)) => Some(path),
-        Some(Resume::Newest) => own.first(),
+        Some(Resume::From(path)) => Some(path.clone()),
+        Some(Resume::Newest) => ranks
+            .first_message(newest.map(String::from))
+            .map(|name| Checkpoints::of(folder.path()).path(&name)),
         None => None,
     };
-    if let Some(path) = chosen {
-        let checkpoint =
-            Checkpoint::read(path).map_err(|cause| refusal(path, &cause, &alternative(path)))?;
-        let header = restore(case, solver, checkpoint, path)?;
-        let continues =
-            own.iter().any(|other| other.canonicalize().ok() == path.canonicalize().ok());
+    if let Some(path) = &chosen {
+        let read = if ranks.is_first() {
+            Checkpoint::read(path)
+        } else {
+            Checkpoint::read_unchecked(path)
+        };
+        let read = read.map_err(|cause| refusal(path, &cause, &alternative(path)).into());
+        let header = restore(case, solver, Error::agree(ranks, read)?, path)?;
+        let is_own = own.iter().any(|other| other.canonicalize().ok() == path.canonicalize().ok());
+        let continues = ranks.any(is_own && ranks.is_first());
         if continues {
-            check_series(&header, &folder, path)?;
+            on_first(&|| Ok(check_series(&header, &folder, path)?))?;
         }
         note(format!("Resuming from {} at t = {}", path.display(), brief(header.time)));
         if continues {
@@ -67,7 +84,7 @@ pub(super) fn open(
     } else if destination.resume.is_some() {
         note(format!("{} has no checkpoint; starting at t = 0", folder.path().display()));
     }
-    claim::vacate(&folder, case.name(), case.resolved(), destination, note)?;
+    on_first(&|| claim::vacate(&folder, case.name(), case.resolved(), destination, note))?;
     Ok((folder, None))
 }
 

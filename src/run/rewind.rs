@@ -36,7 +36,7 @@ impl EarlierStates {
             return;
         }
         let state = solver.save();
-        let room = MAX_STATES.min(MAX_BYTES / state.bytes());
+        let room = MAX_STATES.min(MAX_BYTES / solver.ranks().max(state.bytes() as f64) as usize);
         self.are_too_large = room == 0;
         self.kept.push(Kept { steps, time: solver.time(), state });
         if self.kept.len() > room {
@@ -56,7 +56,8 @@ impl EarlierStates {
             solver.restore(&kept.state).ok()?;
         }
         while solver.steps() < steps {
-            (!stop.load(Ordering::Relaxed) && !solver.finished()).then_some(())?;
+            (!solver.ranks().any(stop.load(Ordering::Relaxed)) && !solver.finished())
+                .then_some(())?;
             show(solver.time());
             solver.step().ok()?;
         }

@@ -4,7 +4,7 @@ use super::sampler::{Clock, Sampler};
 use super::tracks::Track;
 use crate::case::Case;
 use crate::formats::checkpoint::Header;
-use crate::formats::{Folder, Log, WriteError};
+use crate::formats::{Folder, Log, WriteError, on_first_rank, written_by_all};
 use crate::solver::Solver;
 
 pub(super) struct TimeSeries {
@@ -24,9 +24,17 @@ impl TimeSeries {
     ) -> Result<Self, WriteError> {
         let sampler = Sampler::new(track.cadence(case), Clock::of(simulation));
         let mark = earlier.and_then(|header| header.series.get(&track.file())).copied();
-        let mut log = Log::open(folder.path().join(track.file()), &track.columns(), mark)?;
+        let (ranks, path, columns) =
+            (case.ranks(), folder.path().join(track.file()), track.columns());
+        let log = if ranks.is_first() {
+            Log::open(path, &columns, mark)
+        } else {
+            Ok(Log::unopened(path, &columns))
+        };
+        let mut log = written_by_all(ranks, log)?;
         if mark.is_none() && sampler.includes_start() {
-            log.add_rows(simulation.time(), &track.read(simulation))?;
+            let rows = track.read(simulation);
+            on_first_rank(ranks, || log.add_rows(simulation.time(), &rows))?;
         }
         Ok(Self { track, log, sampler })
     }

@@ -54,6 +54,15 @@ impl Case {
         let Some((method, dt)) = self.galerkin() else {
             return Ok(self.simulation()?.into_solver());
         };
+        if self.ranks().are_several() {
+            return Err(self.refuse(
+                [
+                    "runs on one rank only",
+                    "start it without a launcher, or set coupling.scheme = \"amp\"",
+                ]
+                .into(),
+            ));
+        }
         let scheme = format!("the scheme \"{}\"", self.scheme_name());
         let mut problem = self.in_plane(&scheme, "set coupling.scheme = \"amp\"")?.clone();
         let capped = |dt: f64| problem.time.max_dt.map_or(dt, |most| dt.min(most));
@@ -121,7 +130,7 @@ impl Case {
 
     fn start(&self, problem: AnyProblem) -> Result<Simulation, CaseError> {
         let mut simulation =
-            Simulation::new(problem).map_err(|error| self.explain_setup(&error))?;
+            Simulation::among(self.ranks(), problem).map_err(|error| self.explain_setup(&error))?;
         self.instruct_watch(simulation.solver_mut());
         Ok(simulation)
     }

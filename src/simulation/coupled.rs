@@ -7,7 +7,7 @@ use super::errors::{StepError, Symptom};
 use super::step_length::{Limits, next_step, settled_step, time_after};
 use crate::coupling::{Interface, Projection, Repulsion, Structures};
 use crate::fluid::{Fluid, ImplicitSolids, Unsolved, Weights};
-use crate::parallel;
+use crate::parallel::Ranks;
 use crate::problem::{Coupling, Law, Stepper, SubIterations, TimeSpec};
 use crate::solid::{Level, Solid, SolidFault};
 use crate::solver::{Clock, InterfaceNumbers, Numbers, Stage, Timings};
@@ -33,6 +33,7 @@ const LEAST_RETRIED_SHARE: f64 = 1e-3;
 const STEPS_BETWEEN_GRID_CHECKS: u64 = 8;
 
 pub(super) struct Coupled<const D: usize> {
+    pub ranks: Ranks,
     pub fluid: Option<Fluid<D>>,
     pub solids: Vec<Box<dyn Solid<D>>>,
     pub interfaces: Vec<Interface<D>>,
@@ -128,7 +129,7 @@ impl<const D: usize> Coupled<D> {
     fn predict_solids(&mut self, weights: &Weights) -> Outcome<D> {
         // The fault of the first solid that has one, whichever thread finds it.
         let first: Mutex<Option<(usize, SolidFault<D>)>> = Mutex::new(None);
-        parallel::each(&mut self.solids, &|body, solid| {
+        self.ranks.each(&mut self.solids, &|body, solid| {
             if let (Err(fault), Ok(mut first)) =
                 (solid.predict(self.clock.time, weights.dt), first.lock())
             {
@@ -252,7 +253,7 @@ impl<const D: usize> Coupled<D> {
                 );
             }
         }
-        parallel::each(&mut self.solids, &|_, solid| solid.commit(self.clock.time + weights.dt));
+        self.ranks.each(&mut self.solids, &|_, solid| solid.commit(self.clock.time + weights.dt));
         self.fluid.iter_mut().for_each(|fluid| fluid.commit(weights));
         if let (Some(repulsion), Some(fluid)) = (&mut self.repulsion, &self.fluid) {
             repulsion.commit(fluid.pressure_range());
@@ -345,6 +346,12 @@ impl<const D: usize> Coupled<D> {
         }
     }
 
+    /// The solids that count in this rank's share of a sum. The first rank counts those that all have whole.
+    pub fn counted_solids(&self) -> impl Iterator<Item = (usize, &dyn Solid<D>)> {
+        let solids = self.solids.iter().map(|solid| &**solid).enumerate();
+        solids.filter(|(_, solid)| self.ranks.is_first() || !solid.spec().is_implicit)
+    }
+
     fn wave_rate(&self) -> f64 {
         self.solids.iter().map(|solid| solid.limiting_rate()).fold(0.0, f64::max)
     }
@@ -412,23 +419,19 @@ impl<const D: usize> Coupled<D> {
         numbers.viscous_cfl = fluid.viscous_cfl(dt);
         for interface in &self.interfaces {
             let spec = &interface.spec;
-            let Some(boundary) = interface
-                .boundary_nodes(fluid)
-                .iter()
-                .min_by(|a, b| a.spacing.total_cmp(&b.spacing))
-            else {
-                continue;
-            };
+            let nodes = interface.boundary_nodes(fluid).iter();
+            let own = nodes.min_by(|a, b| a.spacing.total_cmp(&b.spacing));
+            let own = own.map(|boundary| (-boundary.spacing, [boundary.spacing, boundary.area()]));
+            let Some((_, [spacing, area])) = self.ranks.best(own) else { continue };
             let solid = &*self.solids[spec.solid];
-            let [z_f, z_p, z_s] =
-                interface.impedances(&*self.coupling, fluid, solid, boundary.spacing, dt);
+            let [z_f, z_p, z_s] = interface.impedances(&*self.coupling, fluid, solid, spacing, dt);
             numbers.interfaces.push(InterfaceNumbers {
                 solid: spec.solid,
                 z_f,
                 z_p,
                 z_s,
-                normal_spacing: boundary.spacing,
-                tangential_spacing: if D == 2 { boundary.area() } else { boundary.area().sqrt() },
+                normal_spacing: spacing,
+                tangential_spacing: if D == 2 { area } else { area.sqrt() },
             });
         }
         numbers

@@ -11,6 +11,7 @@ use ndarray::Zip;
 use super::coupled::{Coupled, Outcome};
 use super::errors::{StepError, Symptom};
 use crate::fluid::{Fluid, Weights};
+use crate::parallel::Ranks;
 use crate::problem::{Impedances, SubIterations, Trace};
 
 impl<const D: usize> Coupled<D> {
@@ -20,12 +21,13 @@ impl<const D: usize> Coupled<D> {
         for iteration in 0.. {
             self.advance_fluid(weights)?;
             let (residual, size) = self.mismatch(weights)?;
-            if length(&residual) <= settings.tolerance * size {
+            let left = length(self.ranks, &residual);
+            if left <= settings.tolerance * size {
                 break;
             } else if iteration == settings.limit {
-                return Err(self.disagreement(iteration, length(&residual) / size));
+                return Err(self.disagreement(iteration, left / size));
             }
-            relaxation = aitken(relaxation, &last, &residual);
+            relaxation = aitken(self.ranks, relaxation, &last, &residual);
             self.relax(relaxation, weights)?;
             self.timings.sub_iterations += 1;
             last = residual;
@@ -58,7 +60,7 @@ impl<const D: usize> Coupled<D> {
             waves.borrow_mut().push(solid.velocity.hypot(solid.traction / z.solid));
         };
         self.project_each(measure, weights)?;
-        Ok((residual.into_inner(), length(&waves.into_inner())))
+        Ok((residual.into_inner(), length(self.ranks, &waves.into_inner())))
     }
 
     fn relax(&mut self, share: f64, weights: &Weights) -> Outcome<D> {
@@ -83,13 +85,13 @@ impl<const D: usize> Coupled<D> {
 }
 
 /// The next ω, which stays as it is if there is no last residual, or no change from it.
-fn aitken(relaxation: f64, last: &[f64], residual: &[f64]) -> f64 {
+fn aitken(ranks: Ranks, relaxation: f64, last: &[f64], residual: &[f64]) -> f64 {
     let change: Vec<f64> = residual.iter().zip(last).map(|(new, old)| new - old).collect();
     let overlap: f64 = last.iter().zip(&change).map(|(old, change)| old * change).sum();
-    let next = -relaxation * overlap / length(&change).powi(2);
+    let next = -relaxation * ranks.sum(overlap) / length(ranks, &change).powi(2);
     if next.is_normal() { next } else { relaxation }
 }
 
-fn length(values: &[f64]) -> f64 {
-    values.iter().map(|value| value * value).sum::<f64>().sqrt()
+fn length(ranks: Ranks, values: &[f64]) -> f64 {
+    ranks.sum(values.iter().map(|value| value * value).sum()).sqrt()
 }

@@ -1,5 +1,6 @@
 //! A run of the finite-difference solver: Algorithm 3.1, its start, its time step and its state.
 
+mod blocks;
 mod control;
 mod coupled;
 mod diagnosis;

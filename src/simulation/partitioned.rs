@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::coupled::Coupled;
 use super::errors::SetupError;
-use crate::parallel;
+use crate::parallel::{self, Ranks};
 use crate::problem::{Problem, Surface};
 use crate::snapshot::Snapshot;
 use crate::solver::{
@@ -20,9 +20,9 @@ pub(super) struct Partitioned<const D: usize> {
 }
 
 impl<const D: usize> Partitioned<D> {
-    pub fn new(problem: Problem<D>) -> Result<Self, SetupError> {
+    pub fn new(problem: Problem<D>, ranks: Ranks) -> Result<Self, SetupError> {
         let mut watch = Watch::new(&problem);
-        let coupled = Coupled::new(problem)?;
+        let coupled = Coupled::new(problem, ranks)?;
         coupled.closed_walls().into_iter().for_each(|(name, wall)| watch.add_wall(name, wall));
         watch.begin(&coupled, Moment::default());
         Ok(Self { coupled, watch, work: WorkCount::default() })
@@ -32,7 +32,8 @@ impl<const D: usize> Partitioned<D> {
 impl<const D: usize> Solver for Partitioned<D> {
     fn step(&mut self) -> Result<(), Failure> {
         let before = WorkCount::of(&self.coupled.timings);
-        let stepped = parallel::with_workers(self.nodes(), || self.coupled.step());
+        let stepped =
+            parallel::with_workers(self.nodes() / self.ranks().count(), || self.coupled.step());
         stepped.map_err(|error| self.coupled.failure(error, &self.watch))?;
         self.work.add_since(before, &self.coupled.timings);
         self.watch.after_step(&self.coupled, self.clock().now(), self.finished());
@@ -50,7 +51,7 @@ impl<const D: usize> Solver for Partitioned<D> {
     fn nodes(&self) -> usize {
         let grids = self.coupled.fluid.iter().flat_map(|fluid| &fluid.grids);
         let solids = self.coupled.solids.iter().map(|solid| solid.nodes());
-        grids.map(|grid| grid.geometry.layout.count()).chain(solids).sum()
+        grids.map(|grid| grid.geometry.layout.of_whole_grid().count()).chain(solids).sum()
     }
 
     fn snapshot(&self) -> Snapshot {
@@ -78,9 +79,9 @@ impl<const D: usize> Solver for Partitioned<D> {
 
     fn diagnostics(&self) -> Diagnostics {
         let mut total = Diagnostics::default();
-        self.coupled.solids.iter().for_each(|solid| solid.add_energies(&mut total));
+        self.coupled.counted_solids().for_each(|(_, solid)| solid.add_energies(&mut total));
         self.coupled.fluid.iter().for_each(|fluid| fluid.add_diagnostics(&mut total));
-        total
+        total.of_all(self.ranks())
     }
 
     fn figures(&self) -> Vec<(&'static str, f64)> {
@@ -125,6 +126,10 @@ impl<const D: usize> Solver for Partitioned<D> {
         self.watch.restore(&state.records["health"], &self.coupled, self.coupled.clock.now());
         self.work = WorkCount::deserialize(&state.records["work"]).unwrap_or_default();
         Ok(())
+    }
+
+    fn ranks(&self) -> Ranks {
+        self.coupled.ranks
     }
 
     fn numbers(&self) -> Option<Numbers> {

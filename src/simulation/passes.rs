@@ -29,8 +29,9 @@ impl<const D: usize> Coupled<D> {
             self.solve_velocity(Fluid::correct_velocity, weights)?;
             return self.solve_pressure(weights);
         };
-        let length = |x: &Vector| x.dot(x).sqrt();
-        let (mut stresses, mut anderson) = (fluid.next_stresses(), Anderson::default());
+        let ranks = self.ranks;
+        let length = |x: &Vector| ranks.sum(x.dot(x)).sqrt();
+        let (mut stresses, mut anderson) = (fluid.next_stresses(), Anderson::among(ranks));
         let mut first = length(&(&stresses - fluid.expected_stresses(weights)));
         let mut least = (f64::INFINITY, 0);
         for pass in 2..=MOST_PASSES {
@@ -44,7 +45,7 @@ impl<const D: usize> Coupled<D> {
             least = if left < 0.5 * least.0 { (left, pass) } else { least };
             let has_stalled = pass >= least.1 + PATIENCE || pass == MOST_PASSES;
             let share = if fluid.has_own_tolerance() && !has_stalled { 0.0 } else { SETTLED_SHARE };
-            if left <= (share * first).max(noise * (residual.len() as f64).sqrt()) {
+            if left <= (share * first).max(noise * ranks.sum(residual.len() as f64).sqrt()) {
                 return Ok(());
             }
             fluid.set_next_level(&anderson.mix(fluid.next_level(), residual));

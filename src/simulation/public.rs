@@ -3,6 +3,7 @@
 use super::errors::SetupError;
 use super::partitioned::Partitioned;
 use crate::grid::stored::Stored;
+use crate::parallel::Ranks;
 use crate::problem::AnyProblem;
 use crate::snapshot::Snapshot;
 use crate::solver::{Failure, Health, Numbers, Solver, Timings};
@@ -30,9 +31,17 @@ macro_rules! with_solver {
 
 impl Simulation {
     pub(crate) fn new(problem: impl Into<AnyProblem>) -> Result<Self, SetupError> {
+        Self::among(Ranks::ONE, problem)
+    }
+
+    pub(crate) fn among(ranks: Ranks, problem: impl Into<AnyProblem>) -> Result<Self, SetupError> {
         Ok(Self(match problem.into() {
-            AnyProblem::Plane(problem) => Dimension::Plane(Box::new(Partitioned::new(problem)?)),
-            AnyProblem::Space(problem) => Dimension::Space(Box::new(Partitioned::new(problem)?)),
+            AnyProblem::Plane(problem) => {
+                Dimension::Plane(Box::new(Partitioned::new(problem, ranks)?))
+            }
+            AnyProblem::Space(problem) => {
+                Dimension::Space(Box::new(Partitioned::new(problem, ranks)?))
+            }
         }))
     }
 

@@ -1,12 +1,14 @@
 //! From a problem to the state at t = 0.
 
+use super::blocks::blocks;
 use super::control::Control;
 use super::coupled::Coupled;
 use super::errors::{SetupError, StepError, Symptom, has_floating_pressure};
 use crate::coupling::{Interface, Repulsion, Structures};
 use crate::digits::point;
-use crate::fluid::Fluid;
-use crate::grid::{Geometry, GridSpec};
+use crate::fluid::{Fluid, uncut_axes};
+use crate::grid::overlap::Fringe;
+use crate::parallel::Ranks;
 use crate::problem::{Noise, Problem};
 use crate::solid::{self, Level};
 use crate::solver::{Clock, Timings};
@@ -32,28 +34,24 @@ fn sudden_start_note(change: f64, speed: f64, place: &[f64]) -> Option<String> {
     })
 }
 
-fn build_grids<'a, const D: usize>(
-    specs: impl Iterator<Item = &'a GridSpec<D>>,
-) -> Result<Vec<Geometry<D>>, SetupError> {
-    let folded = |spec: &GridSpec<D>, place: [f64; D]| SetupError::Folded {
-        grid: spec.name.clone(),
-        place: place.to_vec(),
-    };
-    specs.map(|spec| Geometry::new(spec).map_err(|place| folded(spec, place))).collect()
-}
-
 impl<const D: usize> Coupled<D> {
-    pub fn new(problem: Problem<D>) -> Result<Self, SetupError> {
+    pub fn new(problem: Problem<D>, ranks: Ranks) -> Result<Self, SetupError> {
         SetupError::check_supported(&problem)?;
         let Problem { linearised, solver_tolerance, initial_history, noise, .. } = problem;
         let mut solids = Vec::new();
         for spec in problem.solids.iter().cloned() {
-            let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
+            // Every rank has the whole of an implicit solid.
+            let ranks = if spec.is_implicit { Ranks::ONE } else { ranks };
+            let parts = spec.grids.iter().map(|part| (&part.grid, [false; D]));
+            let grids = blocks(ranks, parts, (spec.members(), Fringe::Double))?;
             solids.push(solid::build::<D, SetupError>(spec, grids, solver_tolerance)?);
         }
         let (mut fluid, mut interfaces) = (None, Vec::new());
         if let Some(spec) = problem.fluid.clone() {
-            let grids = build_grids(spec.grids.iter().map(|grid| &grid.grid))?;
+            let moves = !linearised && !problem.interfaces.is_empty();
+            let fringe = if moves { Fringe::Sliding } else { Fringe::Single };
+            let parts = spec.grids.iter().map(|part| (&part.grid, uncut_axes(&part.sides)));
+            let grids = blocks(ranks, parts, (spec.members(), fringe))?;
             let fluid = fluid.insert(Fluid::new(spec, grids, linearised, solver_tolerance)?);
             for spec in problem.interfaces.iter().cloned() {
                 let solid = &mut *solids[spec.solid];
@@ -69,6 +67,7 @@ impl<const D: usize> Coupled<D> {
         let (clock, timings, coupling) =
             (Clock::new(problem.time), Timings::new(), problem.coupling);
         let mut coupled = Self {
+            ranks,
             repulsion,
             fluid,
             solids,

@@ -38,7 +38,8 @@ impl<const D: usize> Coupled<D> {
         let interfaces = self.interfaces.iter_mut().zip(0..).flat_map(|(interface, k)| {
             let list = |name, list| Stored::solver_list(format!("interface-{k}/{name}"), list);
             let solve = list("pressure-solve", &mut interface.pressure_solve[..]).optional();
-            let displacement = list("displacement", interface.grid_displacement.as_flattened_mut());
+            let displacement = list("displacement", interface.grid_displacement.as_flattened_mut())
+                .among(&interface.places, D);
             [displacement].into_iter().chain(interface.is_implicit.then_some(solve))
         });
         let control = Stored::solver_list("step-control", &mut self.control.history).optional();
@@ -74,13 +75,26 @@ impl<const D: usize> Coupled<D> {
         let mut state = State::default();
         self.clock.save(&mut state);
         for stored in &mut self.stored() {
-            named_arrays(stored)
-                .into_iter()
-                .for_each(|(name, array)| state.put(name, array.view()));
+            if let Some((places, width)) = stored.shared {
+                let whole = places.gather(stored.data().iter().copied(), width);
+                state.put_list(&stored.name, &whole);
+                continue;
+            }
+            let piece = match &stored.values {
+                Values::Field(field) => field.layout.piece(),
+                Values::List(_) => None,
+            };
+            for (name, array) in named_arrays(stored) {
+                state.put_piece(name, array.view(), piece.clone());
+            }
         }
         for (owner, overlap) in self.fluid.iter_mut().flat_map(Fluid::changing_overlaps) {
             for (grid, field) in overlap.save().iter().enumerate() {
-                state.put(format!("{owner}/{grid}/connectivity"), field.array());
+                state.put_piece(
+                    format!("{owner}/{grid}/connectivity"),
+                    field.array(),
+                    field.layout.piece(),
+                );
             }
         }
         state
@@ -101,11 +115,18 @@ impl<const D: usize> Coupled<D> {
 
         self.clock.restore(state)?;
         for stored in &mut self.stored() {
-            let is_optional = stored.is_optional;
-            for (name, array) in named_arrays(stored) {
-                if is_wanted(&name) && (state.has(&name) || !is_optional) {
-                    state.read(&name, array)?;
+            let (is_optional, shared) = (stored.is_optional, stored.shared);
+            for (name, mut array) in named_arrays(stored) {
+                if !is_wanted(&name) || (is_optional && !state.has(&name)) {
+                    continue;
                 }
+                let Some((places, width)) = shared else {
+                    state.read(&name, array)?;
+                    continue;
+                };
+                let mut whole = vec![0.0; places.count * width];
+                state.read_list(&name, &mut whole)?;
+                array.iter_mut().zip(places.pick(&whole)).for_each(|(own, value)| *own = value);
             }
         }
         let overlaps = self.fluid.iter_mut().flat_map(Fluid::changing_overlaps);

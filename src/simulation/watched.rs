@@ -1,4 +1,4 @@
-//! What the finite-difference solver measures for the watch. None of it allocates.
+//! What the finite-difference solver measures for the watch. On one rank none of it allocates.
 
 use super::coupled::Coupled;
 use crate::problem::{FluidSide, Surface};
@@ -8,24 +8,25 @@ use crate::solver::health::{Budget, Deformation, Divergence, Flows, Swept, WallS
 impl<const D: usize> Watched for Coupled<D> {
     fn flows(&self) -> Flows {
         let (mut flows, mut sides) = (Flows::default(), Budget::default());
-        self.solids.iter().for_each(|solid| solid.add_side_power(&mut sides, self.clock.time));
+        self.counted_solids()
+            .for_each(|(_, solid)| solid.add_side_power(&mut sides, self.clock.time));
         flows.power = sides.power;
-        let Some(fluid) = &self.fluid else { return flows };
+        let Some(fluid) = &self.fluid else { return flows.of_all(self.ranks) };
         fluid.add_inflows(&mut flows);
         for spec in self.interfaces.iter().map(|interface| &interface.spec) {
             fluid.add_interface_flow(&mut flows, spec.fluid);
         }
         flows.speeds[1] = self.advection_rate;
-        flows
+        flows.of_all(self.ranks)
     }
 
     fn swept(&self) -> Swept {
         let mut swept = Swept::default();
         let Some(fluid) = &self.fluid else { return swept };
         for interface in &self.interfaces {
-            fluid.add_swept(&mut swept, interface.spec.fluid, &interface.grid_displacement);
+            fluid.add_swept(&mut swept, interface.spec.fluid, &interface.whole_displacement());
         }
-        swept
+        swept.of_all(self.ranks)
     }
 
     fn leak(&self) -> Option<Components> {
@@ -39,21 +40,17 @@ impl<const D: usize> Watched for Coupled<D> {
     fn budget(&self, time: f64) -> Budget {
         let mut budget = Budget { courant: self.dt * self.limiting_rate(), ..Budget::default() };
         self.fluid.iter().for_each(|fluid| fluid.add_budget(&mut budget, time));
-        for solid in &self.solids {
+        self.counted_solids().for_each(|(_, solid)| {
             solid.add_budget(&mut budget, time);
             solid.add_side_power(&mut budget, time);
-        }
+        });
         for interface in &self.interfaces {
-            if let Some(load) = &interface.spec.load {
-                self.solids[interface.spec.solid].add_load_power(
-                    &mut budget,
-                    interface.surface,
-                    load,
-                    time,
-                );
+            let solid = self.counted_solids().find(|solid| solid.0 == interface.spec.solid);
+            if let Some((load, (_, solid))) = interface.spec.load.as_ref().zip(solid) {
+                solid.add_load_power(&mut budget, interface.surface, load, time);
             }
         }
-        budget
+        budget.of_all(self.ranks)
     }
 
     fn deformation(&self, body: usize) -> Deformation {

@@ -2,6 +2,8 @@
 
 use ndarray::{Array1, Array2, ArrayViewD, ArrayViewMutD};
 
+use crate::parallel::Piece;
+
 /// Every component grid or region of a mesh at one time: the fluid's first, then each solid's.
 #[derive(Clone, Debug)]
 pub(crate) struct Snapshot {
@@ -23,6 +25,9 @@ pub(crate) struct Block {
     pub used: Array1<bool>,
     pub velocity: Array2<f64>,
     pub medium: Medium,
+    /// If the ranks share the grid, this rank's piece. It ends with the next piece's first line, so that
+    /// the cells close. Any other block is whole on every rank.
+    pub piece: Option<Piece>,
 }
 
 /// How the nodes of a block join into cells.
@@ -33,6 +38,13 @@ pub(crate) enum Cells {
     Structured(Vec<usize>),
     /// The nodes at the corners of each triangle or tetrahedron, as `[cell, corner]`.
     Simplices(Array2<usize>),
+}
+
+impl Cells {
+    /// Triangles that take these nodes three by three.
+    pub(super) fn separate_triangles(nodes: usize) -> Self {
+        Self::Simplices(Array2::from_shape_fn((nodes / 3, 3), |(cell, k)| 3 * cell + k))
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -4,6 +4,8 @@ use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
 
+use crate::parallel::Ranks;
+
 /// Up to the six components of a symmetric tensor in space, without allocating.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(into = "Vec<f64>", from = "Vec<f64>")]
@@ -16,6 +18,14 @@ impl Components {
     /// The upper triangle, row by row.
     pub fn of_symmetric<const D: usize>(tensor: [[f64; D]; D]) -> Self {
         (0..D).flat_map(|i| (i..D).map(move |j| tensor[i][j])).collect()
+    }
+
+    /// The greatest of the ranks' values, with its place.
+    pub fn of_greatest(ranks: Ranks, (value, place): (f64, Option<Self>)) -> (f64, Option<Self>) {
+        let row =
+            place.map(|Self { values: [x, y, z, ..], count }| (value, [x, y, z, count as f64]));
+        let place = |row: [f64; 4]| row.into_iter().take(row[3] as usize).collect();
+        ranks.best(row).map_or((value, None), |(value, row)| (value, Some(place(row))))
     }
 
     /// The first `D` components.

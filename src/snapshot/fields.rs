@@ -140,6 +140,7 @@ impl GridFields {
             used: self.used.iter().copied().collect(),
             velocity: vector("velocity")?,
             medium,
+            piece: None,
         })
     }
 }

@@ -3,33 +3,51 @@
 use ndarray::{Array1, Array2};
 
 use super::Cells;
-use crate::grid::overlap::Status;
-use crate::grid::{Layout, Node};
+use crate::grid::overlap::{Overlap, Status};
+use crate::grid::{Layout, Node, Side};
+use crate::parallel::{Piece, Span};
 
 /// The nodes of a block in their order, each with whether it is in use.
 pub(crate) struct Gather {
     nodes: Vec<(Node, bool)>,
     pub cells: Cells,
+    pub piece: Option<Piece>,
 }
 
 impl Gather {
-    pub fn new<const D: usize>(layout: Layout<D>, statuses: &[Status]) -> Self {
+    /// For this rank's block of the grid with this index.
+    pub fn new<const D: usize>(layout: Layout<D>, overlap: &Overlap<D>, grid: usize) -> Self {
+        let reaches_end = |axis: usize| layout.reaches(Side { axis, high: true });
+        let closes =
+            |axis: usize| !layout.is_empty() && (layout.periodic[axis] || !reaches_end(axis));
         let counts: [usize; D] =
-            std::array::from_fn(|axis| layout.nodes[axis] + usize::from(layout.periodic[axis]));
-        let mut index = [0; D];
+            std::array::from_fn(|axis| layout.nodes[axis] + usize::from(closes(axis)));
+        let mut index = layout.first;
         let mut next = || {
-            let node = (layout.node(index), statuses[layout.ordinal(index)] != Status::Hole);
+            let node = (layout.node(index), overlap.status_at(grid, index) != Status::Hole);
             for axis in 0..D {
                 index[axis] += 1;
-                if index[axis] < counts[axis] as isize {
+                if index[axis] < layout.first[axis] + counts[axis] as isize {
                     break;
                 }
-                index[axis] = 0;
+                index[axis] = layout.first[axis];
             }
             node
         };
         let nodes = (0..counts.iter().product()).map(|_: usize| next()).collect();
-        Self { nodes, cells: Cells::Structured(counts.into_iter().rev().collect()) }
+        let span = |count: &dyn Fn(usize) -> usize| {
+            let first = layout.first.map(|line| line as usize);
+            Span::of_axes::<D>(std::array::from_fn(|axis| first[axis]..first[axis] + count(axis)))
+        };
+        let piece = layout.ranks.are_several().then(|| Piece {
+            ranks: layout.ranks,
+            whole: Span::of_axes::<D>(std::array::from_fn(|a| {
+                0..layout.whole[a] + usize::from(layout.periodic[a])
+            })),
+            held: span(&|axis| counts[axis]),
+            owned: span(&|axis| if reaches_end(axis) { counts[axis] } else { layout.nodes[axis] }),
+        });
+        Self { nodes, cells: Cells::Structured(counts.into_iter().rev().collect()), piece }
     }
 
     pub fn used(&self) -> Array1<bool> {

@@ -5,6 +5,7 @@ mod block;
 mod components;
 mod fields;
 mod gather;
+mod pieces;
 mod section;
 mod structured;
 mod weld;

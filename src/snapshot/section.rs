@@ -58,16 +58,21 @@ impl Snapshot {
         let values = self.blocks.iter().flat_map(|block| {
             block.reference.column(axis).into_iter().zip(&block.used).filter(|pair| *pair.1)
         });
-        values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], (&x, _)| {
-            [low.min(x), high.max(x)]
-        })
+        let own = values
+            .fold([f64::NEG_INFINITY; 2], |[below, high], (&x, _)| [below.max(-x), high.max(x)]);
+        let [below, high] = self.ranks().maxima(own);
+        [-below, high]
     }
 
     /// Triangles in the plane. Their positions have its two coordinates, and their fields all their
-    /// components.
+    /// components. Every rank gets them all.
     pub fn section(&self, plane: Plane) -> Self {
         let plane = plane.inside(self);
-        let blocks = self.blocks.iter().filter_map(|block| block.section(plane));
+        let cut = |block: &Block| match &block.piece {
+            Some(piece) => block.section(plane).with_all_triangles(piece.ranks),
+            None => block.section(plane),
+        };
+        let blocks = self.blocks.iter().map(cut).filter(|section| !section.used.is_empty());
         Self { time: self.time, blocks: blocks.collect() }
     }
 }
@@ -85,7 +90,9 @@ impl Block {
                 cells.rows().into_iter().for_each(|cell| visit(&cell.to_vec()))
             }
             Cells::Structured(shape) => {
-                for (k, j, i) in ndarray::indices((shape[0] - 1, shape[1] - 1, shape[2] - 1)) {
+                for (k, j, i) in
+                    ndarray::indices((shape[0].saturating_sub(1), shape[1] - 1, shape[2] - 1))
+                {
                     let node =
                         |c: usize| ((k + c / 4) * shape[1] + j + c / 2 % 2) * shape[2] + i + c % 2;
                     visit(&std::array::from_fn::<_, 8, _>(node));
@@ -122,7 +129,7 @@ impl Block {
         segments
     }
 
-    fn section(&self, plane: Plane) -> Option<Self> {
+    fn section(&self, plane: Plane) -> Self {
         let height = |node: usize| self.position[[node, plane.axis]] - plane.at;
         let mut corners: Vec<Crossing> = Vec::new();
         let mut cut = |nodes: [usize; 4]| {
@@ -161,16 +168,15 @@ impl Block {
                 stress: whole(stress),
             },
         };
-        (!corners.is_empty()).then(|| Self {
+        Self {
             name: self.name.clone(),
-            cells: Cells::Simplices(Array2::from_shape_fn((corners.len() / 3, 3), |(cell, k)| {
-                3 * cell + k
-            })),
+            cells: Cells::separate_triangles(corners.len()),
             reference: columns(&self.reference, &plane.axes()),
             position: columns(&self.position, &plane.axes()),
             used: Array1::from_elem(corners.len(), true),
             velocity: whole(&self.velocity),
             medium,
-        })
+            piece: None,
+        }
     }
 }

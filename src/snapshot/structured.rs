@@ -46,10 +46,20 @@ impl Block {
 
     /// The block of some of the nodes.
     fn select(&self, nodes: &[usize], cells: Cells) -> Self {
-        let rows = |array: &Array2<f64>| {
+        self.mapped(cells, |array| {
             Array2::from_shape_fn((nodes.len(), array.ncols()), |(k, c)| array[[nodes[k], c]])
-        };
-        let values = |array: &Array1<f64>| nodes.iter().map(|&node| array[node]).collect();
+        })
+    }
+
+    /// The block of what `change` makes of each array, indexed `[node, component]`.
+    pub(super) fn mapped(
+        &self,
+        cells: Cells,
+        change: impl Fn(ArrayView2<f64>) -> Array2<f64>,
+    ) -> Self {
+        let rows = |array: &Array2<f64>| change(array.view());
+        let values =
+            |array: &Array1<f64>| change(array.view().insert_axis(Axis(1))).remove_axis(Axis(1));
         let medium = match &self.medium {
             Medium::Fluid { pressure, vorticity, divergence } => Medium::Fluid {
                 pressure: values(pressure),
@@ -67,9 +77,10 @@ impl Block {
             cells,
             reference: rows(&self.reference),
             position: rows(&self.position),
-            used: nodes.iter().map(|&node| self.used[node]).collect(),
+            used: values(&self.used.mapv(f64::from)).mapv(|used| used > 0.0),
             velocity: rows(&self.velocity),
             medium,
+            piece: None,
         }
     }
 

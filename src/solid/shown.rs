@@ -74,7 +74,7 @@ impl<const D: usize> ShownGrids<D> {
             let samples: Vec<_> =
                 self.places[grid].iter().map(|place| place.map(&sample)).collect();
             let at = |node| samples[x.layout.ordinal(x.layout.index(node))].as_ref();
-            let gather = Gather::new(x.layout, overlap.statuses(grid));
+            let gather = Gather::new(x.layout, overlap, grid);
             let displacement = |node| at(node).map_or([0.0; D], |at| at.displacement.array());
             let stress = |node| at(node).map_or(vec![0.0; D * D], |at| at.stress.to_vec());
             Block {
@@ -90,6 +90,7 @@ impl<const D: usize> ShownGrids<D> {
                     stress: gather.values(D * (D + 1) / 2, stress),
                 },
                 cells: gather.cells,
+                piece: None,
             }
         };
         self.grids.iter().enumerate().map(block).collect()

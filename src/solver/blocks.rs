@@ -20,6 +20,7 @@ pub(crate) fn solid_block<const D: usize>(
     Block {
         name: name.to_owned(),
         cells,
+        piece: None,
         reference: stack(nodes, |node| node.0),
         position: stack(nodes, |node| add_scaled(node.0, 1.0, displacement(node))),
         used: nodes.iter().map(|node| node.1.is_some()).collect(),

@@ -60,6 +60,13 @@ impl Moments {
         };
     }
 
+    /// Every integral, so that ranks can add theirs up.
+    pub fn terms(&mut self) -> impl Iterator<Item = &mut f64> {
+        let Self { force, torque, area, place, normal, spread, weighted_place } = self;
+        let vectors = [force, torque, place, normal, weighted_place].into_iter().chain(spread);
+        vectors.flatten().chain([area])
+    }
+
     /// The centroid of what it encloses, by the divergence theorem; its own if it is not closed.
     pub fn centre<const D: usize>(&self) -> [f64; D] {
         let own = scaled(self.place, self.area.recip());

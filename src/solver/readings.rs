@@ -1,6 +1,7 @@
 //! Values at points, integrals, and the numbers that describe a discretisation.
 
 use super::Moments;
+use crate::parallel::Ranks;
 use crate::problem::Stepper;
 use crate::snapshot::Components;
 
@@ -53,6 +54,19 @@ pub(crate) struct Diagnostics {
     pub fluid_volume: f64,
     /// Through every side but the interfaces.
     pub net_inflow: f64,
+}
+
+impl Diagnostics {
+    /// From each rank's share. The net inflow is whole already.
+    pub fn of_all(mut self, ranks: Ranks) -> Self {
+        ranks.add_up([
+            &mut self.fluid_kinetic,
+            &mut self.solid_kinetic,
+            &mut self.solid_elastic,
+            &mut self.fluid_volume,
+        ]);
+        Self { max_divergence: ranks.max(self.max_divergence), ..self }
+    }
 }
 
 /// The step and the impedances of a finite-difference run, on which its stability depends.

@@ -4,10 +4,14 @@ use super::{
     Advice, Clock, Diagnostics, Failure, FluidSample, Misfit, Numbers, SideIntegrals, SolidSample,
     State, Timings, Watch,
 };
+use crate::parallel::Ranks;
 use crate::problem::Surface;
 use crate::snapshot::Snapshot;
 
 /// A problem that advances in time. A point has a coordinate for each of the problem's axes.
+///
+/// On several ranks, every method that reads or changes the solution is collective. All ranks get the
+/// same answer, but for their own pieces of a snapshot or of a state.
 pub(crate) trait Solver: Send {
     /// Takes one step. After an error, the state is that before the step.
     fn step(&mut self) -> Result<(), Failure>;
@@ -58,6 +62,11 @@ pub(crate) trait Solver: Send {
     /// Where the time has gone, if the scheme times its stages.
     fn timings(&self) -> Option<&Timings> {
         None
+    }
+
+    /// Those that share the problem.
+    fn ranks(&self) -> Ranks {
+        Ranks::ONE
     }
 
     fn time(&self) -> f64 {

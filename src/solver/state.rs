@@ -6,11 +6,14 @@ use ndarray::{ArrayD, ArrayViewD, ArrayViewMutD, aview_mut1, aview1};
 use serde_json::Value;
 
 use crate::linalg::Vector;
+use crate::parallel::Piece;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct State {
     /// All that the next step depends on. Each is in standard (C) order.
     pub arrays: BTreeMap<String, ArrayD<f64>>,
+    /// For the arrays of which each rank has a piece, this rank's. The others are whole on every rank.
+    pub pieces: BTreeMap<String, Piece>,
     /// What the run remembers of its past, on which no step depends: its health and its work.
     pub records: Value,
 }
@@ -23,6 +26,22 @@ pub(crate) struct Misfit(pub String);
 impl State {
     pub fn put(&mut self, name: impl Into<String>, values: ArrayViewD<f64>) {
         self.arrays.insert(name.into(), values.as_standard_layout().into_owned());
+    }
+
+    /// For the values on a block of a grid.
+    pub fn put_piece(&mut self, name: String, values: ArrayViewD<f64>, piece: Option<Piece>) {
+        self.pieces.extend(piece.map(|piece| (name.clone(), piece)));
+        self.put(name, values);
+    }
+
+    /// The shape of the whole array of this name.
+    pub fn whole_shape(&self, name: &str) -> Option<Vec<usize>> {
+        let own = self.arrays.get(name)?.shape();
+        Some(
+            self.pieces
+                .get(name)
+                .map_or(own.to_vec(), |piece| piece.whole_shape(own, own.len() - 1)),
+        )
     }
 
     pub fn put_list(&mut self, name: impl Into<String>, values: &[f64]) {

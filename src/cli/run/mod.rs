@@ -11,6 +11,7 @@ use super::context::Context;
 use super::options::CaseArgs;
 use crate::error::{Error, ErrorKind};
 use crate::formats::brief;
+use crate::parallel::Traffic;
 use crate::run::{Destination, Ending, Progress, Resume, Run, Until};
 
 /// Run a case and write its results
@@ -42,11 +43,13 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let set_up = start.elapsed().as_secs_f64();
 
     let (progress, first) = (context.progress(case.name()), run.progress().time);
+    let traffic = Traffic::so_far();
     let ending = run.advance(Until::End, &stop, |Progress { time, steps, dt, end_time }| {
         let detail = || format!("step {steps}, t = {}, dt = {}", brief(time), brief(dt));
         progress.update((time - first) / (end_time - first), detail);
     })?;
     drop(progress);
+    let traffic = summary::traffic_since(traffic, case.ranks());
 
     let mut outcome = run.finish();
     let report = match &mut outcome {
@@ -64,7 +67,9 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     report["seconds"] = json!(seconds);
     match run.simulation().timings() {
         Some(timings) if args.timings => {
-            report["timings"] = summary::timings(timings, run.simulation().nodes(), set_up, seconds)
+            report["timings"] =
+                summary::timings(timings, run.simulation().nodes(), set_up, seconds);
+            traffic.into_iter().for_each(|traffic| report["timings"]["traffic"] = traffic);
         }
         None if args.timings => {
             context.warn("only the finite-difference schemes time their stages")

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::cli::table::align;
 use crate::formats::brief;
+use crate::parallel::{Ranks, Traffic};
 use crate::plot::figure::extent;
 use crate::solver::Timings;
 
@@ -19,6 +20,14 @@ pub(super) fn timings(timings: &Timings, nodes: usize, set_up: f64, total: f64) 
         "pressure_iterations": timings.pressure_iterations,
         "multigrid_setups": timings.multigrid_setups,
     })
+}
+
+/// The most that any rank has sent since then; `None` on one rank.
+pub(super) fn traffic_since(earlier: [usize; 4], ranks: Ranks) -> Option<Value> {
+    let own = Traffic::so_far();
+    let counts = ranks.maxima([0, 1, 2, 3].map(|k| (own[k] - earlier[k]) as f64));
+    let counts = Traffic::NAMES.into_iter().zip(counts.map(|count| count as usize));
+    ranks.are_several().then(|| [("ranks", ranks.count())].into_iter().chain(counts).collect())
 }
 
 /// The report of a run as `ampfsi run` prints it for people.
@@ -113,8 +122,12 @@ fn stages(report: &Value) -> String {
         vec![stage.clone(), format!("{:.3}", number(seconds)), format!("{share:.1}")]
     };
     let per_step = |key: &str| number(&timings[key]) / number(&timings["steps"]).max(1.0);
+    let traffic = timings.get("traffic").map_or(String::new(), |traffic| {
+        let [messages, reductions] = ["messages", "reductions"].map(|key| number(&traffic[key]) / number(&timings["steps"]).max(1.0));
+        format!("\n{} ranks; each takes up to {messages:.0} messages and {reductions:.0} reductions a step, besides hypre's", traffic["ranks"])
+    });
     format!(
-        "{}\n\n{} ns per node and step; {:.1} velocity and {:.1} pressure iterations a step",
+        "{}\n\n{} ns per node and step; {:.1} velocity and {:.1} pressure iterations a step{traffic}",
         table(&["stage", "seconds", "%"], entries(&timings["seconds"]).map(row)),
         shown(&timings["ns_per_node_step"]),
         per_step("velocity_iterations"),

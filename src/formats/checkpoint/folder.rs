@@ -3,9 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::file::{Header, encode};
-use crate::formats::WriteError;
-use crate::formats::file::{remove_files, write_durable};
+use super::file::{Header, write};
+use crate::formats::file::remove_files;
+use crate::formats::together::write_together;
+use crate::formats::{WriteError, on_first_rank};
+use crate::parallel::Ranks;
 use crate::solver::State;
 
 /// The checkpoints of one result folder.
@@ -16,6 +18,10 @@ impl Checkpoints {
         Self(folder.join("checkpoints"))
     }
 
+    pub fn path(&self, file_name: &str) -> PathBuf {
+        self.0.join(file_name)
+    }
+
     pub fn newest_first(&self) -> Vec<PathBuf> {
         let paths = fs::read_dir(&self.0).into_iter().flatten().flatten().map(|entry| entry.path());
         let mut found: Vec<_> =
@@ -24,13 +30,22 @@ impl Checkpoints {
         found.into_iter().rev().map(|(_, path)| path).collect()
     }
 
-    /// Writes a checkpoint, and only then removes all but the newest `keep`.
-    pub fn add(&self, header: &Header, state: &State, keep: usize) -> Result<PathBuf, WriteError> {
+    /// Writes a checkpoint that outlasts a power cut, and only then removes all but the newest `keep`.
+    /// It is collective.
+    pub fn add(
+        &self,
+        ranks: Ranks,
+        (header, state): (&Header, &State),
+        keep: usize,
+    ) -> Result<PathBuf, WriteError> {
         let path = self.0.join(format!("step-{:09}.ckpt", header.steps));
-        write_durable(&path, &encode(header, state))?;
-        for old in self.newest_first().iter().skip(keep) {
-            fs::remove_file(old).map_err(WriteError::at(old))?;
-        }
+        write_together(ranks, &path, |sink| {
+            write(header, state, sink)?;
+            sink.attempt(|file| file.sync_data());
+            Ok(())
+        })?;
+        let remove = |old: &PathBuf| fs::remove_file(old).map_err(WriteError::at(old));
+        on_first_rank(ranks, || self.newest_first().iter().skip(keep).try_for_each(remove))?;
         Ok(path)
     }
 

@@ -10,7 +10,8 @@ use ndarray::{Array3, ArrayD, s};
 
 use crate::solver::{Misfit, State};
 
-/// The arrays of format 2. `template` is any state of the same case, and gives their shapes.
+/// The arrays of format 2. `template` is any state of the same case, and gives their shapes and
+/// this rank's pieces.
 pub(super) fn migrate(
     mut bytes: &[u8],
     template: &State,
@@ -32,10 +33,17 @@ pub(super) fn migrate(
             ))
         };
         let names = new_names(old, occurrence, grids).ok_or_else(misfit)?;
-        let shapes: Option<Vec<_>> =
-            names.iter().map(|name| Some(template.arrays.get(name)?.shape())).collect();
+        let shapes: Option<Vec<_>> = names.iter().map(|name| template.whole_shape(name)).collect();
         let parts = shapes.and_then(|shapes| split(&values, &shapes)).ok_or_else(misfit)?;
-        arrays.extend(names.into_iter().zip(parts));
+        for (name, whole) in names.into_iter().zip(parts) {
+            let own = match template.pieces.get(&name).map(|piece| &piece.held.0) {
+                Some([.., rows, columns]) => {
+                    whole.slice(s![rows.clone(), columns.clone(), ..]).to_owned().into_dyn()
+                }
+                None => whole,
+            };
+            arrays.insert(name, own);
+        }
     }
     Ok(arrays)
 }
@@ -77,16 +85,16 @@ fn new_names(old: &str, occurrence: usize, fluid_grids: usize) -> Option<Vec<Str
 }
 
 /// A list as it is, or a field's components shared out among arrays indexed `[j, i, component]`.
-fn split(values: &[f64], shapes: &[&[usize]]) -> Option<Vec<ArrayD<f64>>> {
-    let &[rows, columns, _] = shapes[0] else {
-        return Some(vec![ArrayD::from_shape_vec(shapes[0], values.to_vec()).ok()?]);
+fn split(values: &[f64], shapes: &[Vec<usize>]) -> Option<Vec<ArrayD<f64>>> {
+    let &[rows, columns, _] = &shapes[0][..] else {
+        return Some(vec![ArrayD::from_shape_vec(&shapes[0][..], values.to_vec()).ok()?]);
     };
     let components = shapes.iter().map(|shape| shape[2]).sum();
     let field = Array3::from_shape_vec((rows, components, columns), values.to_vec())
         .ok()?
         .permuted_axes([0, 2, 1]);
     let mut first = 0;
-    let part = |shape: &&[usize]| {
+    let part = |shape: &Vec<usize>| {
         first += shape[2];
         field
             .slice(s![.., .., first - shape[2]..first])

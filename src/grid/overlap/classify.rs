@@ -4,14 +4,17 @@
 //! higher priority is better, except that of two strips the one whose wall is nearer is better. The
 //! other nodes that interior nodes read become fringe, and get donors. The nodes of a donor stencil
 //! must be interior, which may add more fringe nodes; this repeats until all have donors.
+//!
+//! The result depends on the order of the nodes. So every rank runs all of it, on the statuses alone,
+//! and asks the others only for the candidates of the fringe nodes.
 
 use super::connectivity::{Connectivity, Receiver};
 use super::coverage::Coverage;
-use super::donor::{Candidate, Donor, INTERPOLATION_REACH, reach};
+use super::donor::{Candidate, Donor, INTERPOLATION_REACH, fit_all, points_of, reach};
 use super::eligibility::Eligibility;
 use super::error::{OverlapError, OverlapFault};
 use super::input::{Fringe, Grids};
-use super::lattice::{Lattice, Site};
+use super::lattice::{Lattice, Site, site_of};
 use super::shares;
 use super::status::Status;
 use crate::grid::locate::Interpolant;
@@ -84,28 +87,36 @@ impl<const D: usize> Minimiser<'_, D> {
         self.connectivity.receivers.clear();
         self.connectivity.status.clear();
         self.connectivity.status.resize(self.eligibility.best.len(), Status::Hole);
-        let (lattices, coverage) = (self.eligibility.lattices, self.eligibility.coverage);
+        let (lattices, ranks) = (self.eligibility.lattices, self.eligibility.ranks());
+        let mut wanted =
+            vec![0_u8; if ranks.are_several() { self.eligibility.best.len() } else { 0 }];
         for (grid, lattice) in lattices.iter().enumerate() {
-            for (id, index) in lattice.nodes() {
-                let mut candidates = coverage.candidates(id).iter();
+            for (slot, id, index) in lattice.searched_nodes() {
+                let mut candidates = self.eligibility.coverage.candidates(slot).iter();
                 if self.can_be_interior(id)
                     && !candidates.any(|candidate| self.is_superseded((grid, index), candidate))
                 {
-                    self.promote(lattice, index);
+                    if ranks.are_several() { wanted[id] = 1 } else { self.promote(lattice, index) }
                 }
             }
+        }
+        ranks.merge(&mut wanted);
+        for lattice in lattices.iter().filter(|_| ranks.are_several()) {
+            let nodes = lattice.nodes().filter(|&(id, _)| wanted[id] != 0);
+            nodes.for_each(|(_, index)| self.promote(lattice, index));
         }
     }
 
     /// Whether the candidate's grid is better than the node's own, and has a centred donor stencil
     /// for the node.
     fn is_superseded(&self, (grid, index): Site<D>, candidate: &Candidate<D>) -> bool {
-        let Eligibility { grids, lattices, .. } = self.eligibility;
+        let Eligibility { grids, lattices, coverage, .. } = self.eligibility;
         let (own, other) = (&lattices[grid], &lattices[candidate.grid]);
-        let is_better = if own.wall.is_some() && other.wall.is_some() {
+        let is_better = if let (Some(own_side), Some(side)) = (own.wall, other.wall) {
             let point = self.eligibility.point((grid, index));
-            other.depth(grids(candidate.grid), point, candidate.r)
-                < own.depth(grids(grid), point, index.map(|i| i as f64))
+            let wall = |grid, side| coverage.wall(grid, side, grids(grid));
+            other.depth(wall(candidate.grid, side), point, candidate.r)
+                < own.depth(wall(grid, own_side), point, index.map(|i| i as f64))
         } else {
             candidate.grid > grid
         };
@@ -132,25 +143,48 @@ impl<const D: usize> Minimiser<'_, D> {
 
     /// Finds a donor for each fringe node, including the fringe nodes that those donors add.
     fn assign_donors(&mut self) -> Result<(), OverlapError> {
-        let lattices = self.eligibility.lattices;
-        let mut next = 0;
-        while let Some(&id) = self.pending.get(next) {
-            next += 1;
-            if self.connectivity.status[id] == Status::Fringe {
-                let grid = lattices.partition_point(|lattice| lattice.ids().end <= id);
-                self.assign_donor(id, (grid, lattices[grid].index(id)))?;
+        let Eligibility { lattices, coverage, .. } = self.eligibility;
+        let mut wave = 0..self.pending.len();
+        while !wave.is_empty() {
+            let candidates = coverage.share(lattices, &self.pending[wave.clone()]);
+            for next in wave.clone() {
+                let id = self.pending[next];
+                if self.connectivity.status[id] == Status::Fringe {
+                    self.assign_donor(site_of(lattices, id), candidates.of(id))?;
+                }
             }
+            wave = wave.end..self.pending.len();
         }
         let Connectivity { status, receivers, .. } = self.connectivity;
         receivers.retain(|receiver| status[receiver.id(lattices)] == Status::Fringe);
         receivers.sort_unstable_by_key(|r| (r.grid, r.node.row, r.node.column));
+        if self.eligibility.ranks().are_several() { self.fit_donors() } else { Ok(()) }
+    }
+
+    /// Finds the exact offsets of all donors at once, which several ranks cannot do one by one.
+    fn fit_donors(&mut self) -> Result<(), OverlapError> {
+        let (Eligibility { grids, lattices, .. }, receivers) =
+            (&self.eligibility, &mut self.connectivity.receivers);
+        let sites: Vec<_> = receivers.iter().map(|receiver| receiver.site(lattices)).collect();
+        let donors = receivers.iter().map(|receiver| receiver.donor);
+        let requests: Vec<_> = donors.zip(points_of(*grids, lattices, &sites)).collect();
+        let fitted = fit_all(*grids, lattices, &requests);
+        for ((receiver, donor), site) in receivers.iter_mut().zip(fitted).zip(sites) {
+            let donor =
+                donor.ok_or_else(|| self.eligibility.error(OverlapFault::ThinOverlap, site))?;
+            *receiver = Receiver::new(receiver.grid, receiver.node, donor);
+        }
         Ok(())
     }
 
     /// Gives one fringe node its cheapest donor. Ties go to the grid of highest priority.
-    fn assign_donor(&mut self, id: usize, site: Site<D>) -> Result<(), OverlapError> {
-        let Eligibility { grids, lattices, coverage, .. } = self.eligibility;
-        let options = coverage.candidates(id).iter().filter_map(|candidate| {
+    fn assign_donor(
+        &mut self,
+        site: Site<D>,
+        candidates: &[Candidate<D>],
+    ) -> Result<(), OverlapError> {
+        let Eligibility { grids, lattices, .. } = self.eligibility;
+        let options = candidates.iter().filter_map(|candidate| {
             let stencil =
                 lattices[candidate.grid].best_stencil(candidate.r, INTERPOLATION_REACH, |id| {
                     self.can_be_interior(id)
@@ -160,7 +194,12 @@ impl<const D: usize> Minimiser<'_, D> {
         let cheapest = options.rev().min_by(|a, b| a.0.total_cmp(&b.0));
         let donor = cheapest.and_then(|(_, grid, stencil)| {
             let donor = Donor::new(grid, &lattices[grid].layout, stencil);
-            donor.fitted_to(grids(grid), &lattices[grid], self.eligibility.point(site))
+            match self.eligibility.ranks().are_several() {
+                true => Some(donor),
+                false => {
+                    donor.fitted_to(grids(grid), &lattices[grid], self.eligibility.point(site))
+                }
+            }
         });
         let donor = donor.ok_or_else(|| self.eligibility.error(OverlapFault::ThinOverlap, site))?;
         self.promote_donor(&lattices[donor.grid], donor.stencil.centre);

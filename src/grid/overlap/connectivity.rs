@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use super::donor::{Candidate, Donor, INTERPOLATION_REACH, reach};
-use super::input::Grids;
-use super::lattice::Lattice;
+use super::lattice::{Lattice, Site};
 use super::status::Status;
-use crate::grid::Node;
+use crate::grid::{Layout, Node};
 
 /// A new receiver may drift at least this many cells before it asks for a recut. The value is a
 /// convention that trades frequent recuts against slight extrapolation.
@@ -19,7 +18,28 @@ pub(crate) struct HoleSpan {
     pub columns: Range<usize>,
 }
 
-/// A fringe node and the donor from which it is interpolated.
+impl HoleSpan {
+    /// Overwrites `spans` with the holes of a block that has these `statuses`.
+    pub(super) fn list<const D: usize>(
+        block: &Layout<D>,
+        statuses: &[Status],
+        spans: &mut Vec<Self>,
+    ) {
+        spans.clear();
+        for (statuses, Node { row, mut column }) in
+            statuses.chunks(block.nodes[0]).zip(block.row_starts())
+        {
+            for span in statuses.chunk_by(|a, b| a == b) {
+                if span[0] == Status::Hole {
+                    spans.push(Self { row, columns: column..column + span.len() });
+                }
+                column += span.len();
+            }
+        }
+    }
+}
+
+/// A fringe node and the donor from which it is interpolated, both as the whole grids lay them out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Receiver<const D: usize> {
     pub grid: usize,
@@ -40,9 +60,12 @@ impl<const D: usize> Receiver<D> {
         Self { grid, node, donor, recut_reach, needs_recut: false }
     }
 
+    pub(super) fn site(&self, lattices: &[Lattice<D>]) -> Site<D> {
+        (self.grid, lattices[self.grid].layout.index(self.node))
+    }
+
     pub(super) fn id(&self, lattices: &[Lattice<D>]) -> usize {
-        let lattice = &lattices[self.grid];
-        lattice.id(lattice.layout.index(self.node))
+        lattices[self.grid].id(self.site(lattices).1)
     }
 }
 
@@ -54,7 +77,8 @@ pub(super) struct Connectivity<const D: usize> {
     pub receivers: Vec<Receiver<D>>,
     /// The holes of each grid, derived from `status`.
     pub holes: Vec<Vec<HoleSpan>>,
-    /// For overlapping grids in space, each node's share of its cell when the holes were last cut.
+    /// For overlapping grids in space, each searched node's share of its cell when the holes were last
+    /// cut, by its slot.
     pub shares: Vec<f64>,
 }
 
@@ -71,28 +95,19 @@ impl<const D: usize> Connectivity<D> {
     pub fn list_hole_spans(&mut self, lattices: &[Lattice<D>]) {
         self.holes.resize_with(lattices.len(), Vec::new);
         for (spans, lattice) in self.holes.iter_mut().zip(lattices) {
-            spans.clear();
-            let rows = self.status[lattice.ids()].chunks(lattice.layout.nodes[0]);
-            for (statuses, Node { row, mut column }) in rows.zip(lattice.layout.row_starts()) {
-                for span in statuses.chunk_by(|a, b| a == b) {
-                    if span[0] == Status::Hole {
-                        spans.push(HoleSpan { row, columns: column..column + span.len() });
-                    }
-                    column += span.len();
-                }
-            }
+            HoleSpan::list(&lattice.layout, &self.status[lattice.ids()], spans);
         }
     }
 
     /// A donor stencil without holes, within `limit` cells of a point. A stencil of interior nodes
     /// is preferred, then one that does not extrapolate, and then the grid of highest priority.
+    /// `fit` finds a stencil's exact offset, or rejects it.
     pub fn donor_without_holes(
         &self,
-        grids: Grids<D>,
         lattices: &[Lattice<D>],
         candidates: &[Candidate<D>],
-        point: [f64; D],
         limit: f64,
+        fit: impl Fn(Donor<D>) -> Option<Donor<D>>,
     ) -> Option<Donor<D>> {
         let preferences = [
             (Status::Fringe, INTERPOLATION_REACH),
@@ -104,7 +119,7 @@ impl<const D: usize> Connectivity<D> {
                 let (lattice, excluded) = (&lattices[grid], [avoided, Status::Hole]);
                 let stencil =
                     lattice.best_stencil(r, limit, |id| !excluded.contains(&self.status[id]))?;
-                Donor::new(grid, &lattice.layout, stencil).fitted_to(grids(grid), lattice, point)
+                fit(Donor::new(grid, &lattice.layout, stencil))
             })
         })
     }

@@ -1,6 +1,7 @@
 //! Donor stencils: their interpolation, and the choice of one around a fractional index.
 
-use super::lattice::{Lattice, box_steps, stepped};
+use super::input::Grids;
+use super::lattice::{Lattice, Site, box_steps, stepped};
 use crate::grid::locate::{Interpolant, SLACK, lagrange, lagrange_slope};
 use crate::grid::tensor::{add_scaled, inverse, matrix, minus, norm, times, vector};
 use crate::grid::{Field, Geometry, Layout, Node};
@@ -66,6 +67,11 @@ impl<const D: usize> Donor<D> {
         Self { grid, stencil, corner, factors: stencil.offset.map(lagrange) }
     }
 
+    /// The same, for the fields of a block or a window that holds the stencil.
+    pub(super) fn within(&self, block: &Layout<D>) -> Self {
+        Self { corner: block.node(self.stencil.centre.map(|i| i - 1)), ..*self }
+    }
+
     /// Interpolates one component of the donor grid's field, whose periodic ghosts must be filled.
     #[inline]
     pub fn value(&self, field: &Field<D>, component: usize) -> f64 {
@@ -104,6 +110,39 @@ impl<const D: usize> Donor<D> {
         });
         times(inverse(jacobian), minus(point, vector(|k| self.value(x, k))))
     }
+}
+
+/// [`Donor::fitted_to`] for many donors and their points, each on the rank that has its centre. The
+/// lists are the same on every rank.
+pub(super) fn fit_all<const D: usize>(
+    grids: Grids<D>,
+    lattices: &[Lattice<D>],
+    requests: &[(Donor<D>, [f64; D])],
+) -> Vec<Option<Donor<D>>> {
+    let offsets = lattices[0].own.ranks.table(requests.len(), |k| {
+        let (donor, point) = requests[k];
+        let (grid, lattice) = (grids(donor.grid), &lattices[donor.grid]);
+        lattice.own.find(donor.stencil.centre)?;
+        let fitted = donor.within(&grid.layout).fitted_to(grid, lattice, point);
+        Some(fitted.map_or([f64::NAN; D], |fitted| fitted.stencil.offset))
+    });
+    let fitted = |((donor, _), offset): (&(Donor<D>, _), [f64; D])| {
+        let stencil = Interpolant { offset, ..donor.stencil };
+        (!offset[0].is_nan()).then(|| Donor::new(donor.grid, &lattices[donor.grid].layout, stencil))
+    };
+    requests.iter().zip(offsets).map(fitted).collect()
+}
+
+/// Where the nodes at these sites lie, on every rank.
+pub(super) fn points_of<const D: usize>(
+    grids: Grids<D>,
+    lattices: &[Lattice<D>],
+    sites: &[Site<D>],
+) -> Vec<[f64; D]> {
+    lattices[0].own.ranks.table(sites.len(), |k| {
+        let (grid, index) = sites[k];
+        lattices[grid].own.find(index).map(|_| grids(grid).point(index))
+    })
 }
 
 impl<const D: usize> Lattice<D> {

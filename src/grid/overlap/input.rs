@@ -40,3 +40,10 @@ impl<const D: usize> AsRef<Self> for Geometry<D> {
 
 /// Gives the geometry of the grid with this index, however the solver stores its grids.
 pub(super) type Grids<'a, const D: usize> = &'a dyn Fn(usize) -> &'a Geometry<D>;
+
+/// The coordinates that a rank searches: its own block in space, and the whole grid in the plane. All
+/// ranks must ask for the grids in the same order.
+#[inline]
+pub(super) fn searched<const D: usize>(grid: &Geometry<D>) -> &Geometry<D> {
+    if D == 2 { grid.whole() } else { grid }
+}

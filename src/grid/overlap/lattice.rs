@@ -1,7 +1,7 @@
 //! The index space of one component grid: its sides, and the neighbours that its stencils read.
 //!
 //! The nodes of all the grids are numbered consecutively, grid after grid. That number is a node's
-//! id. A strip is a body-fitted grid that runs all the way round a closed wall.
+//! id. The nodes that this rank searches for donors are numbered likewise, by their slots. A strip is a body-fitted grid that runs all the way round a closed wall.
 
 use std::ops::Range;
 
@@ -17,12 +17,17 @@ pub(super) type Site<const D: usize> = (usize, [isize; D]);
 
 pub(super) struct Lattice<const D: usize> {
     pub member: Member,
+    /// The whole grid, and this rank's block of it.
     pub layout: Layout<D>,
+    pub own: Layout<D>,
+    /// The nodes that this rank searches: its own in space, and all of them in the plane.
+    pub searched: Layout<D>,
     /// If the grid is a strip, its wall: a closed physical side whose opposite is an overlap side.
     pub wall: Option<Side>,
     /// The translations under which the domain is periodic. They are at right angles to each other.
     pub periods: Vec<[f64; D]>,
     first_id: usize,
+    first_slot: usize,
     /// The offsets of the nodes that an interior node reads, as an index and as an id. The 3^D
     /// nearest come first.
     stencil_steps: Vec<([isize; D], isize)>,
@@ -39,14 +44,32 @@ pub(super) fn stepped<const D: usize>(index: [isize; D], step: [isize; D]) -> [i
     std::array::from_fn(|axis| index[axis] + step[axis])
 }
 
+/// The index of every node of a block, with axis 0 running fastest.
+fn indices<const D: usize>(block: Layout<D>) -> impl Iterator<Item = [isize; D]> {
+    let mut next = block.first;
+    (0..block.count()).map(move |_| {
+        let index = next;
+        for axis in 0..D {
+            next[axis] += 1;
+            if next[axis] < block.lines(axis).end {
+                break;
+            }
+            next[axis] = block.first[axis];
+        }
+        index
+    })
+}
+
+/// The grid and the index of the node with this id.
+pub(super) fn site_of<const D: usize>(lattices: &[Lattice<D>], id: usize) -> Site<D> {
+    let grid = lattices.partition_point(|lattice| lattice.ids().end <= id);
+    (grid, lattices[grid].index(id))
+}
+
 /// The shift of the coordinates over one period of an axis. It is `None` if the axis is not
 /// periodic, or closes on itself as in an O-grid.
 pub(super) fn translation<const D: usize>(grid: &Geometry<D>, axis: usize) -> Option<[f64; D]> {
-    let Geometry { layout, x, .. } = grid;
-    let first = layout.node([0; D]);
-    let beyond = layout.shift(first, axis, layout.nodes[axis] as isize);
-    (layout.periodic[axis] && !grid.closed_axes()[axis])
-        .then(|| minus(x.vector(beyond), x.vector(first)))
+    (grid.layout.periodic[axis] && !grid.closed_axes()[axis]).then(|| grid.period(axis))
 }
 
 impl<const D: usize> Lattice<D> {
@@ -58,8 +81,9 @@ impl<const D: usize> Lattice<D> {
             .unwrap_or_default();
         let mut lattices: Vec<Self> = Vec::new();
         for (grid, member) in members.into_iter().enumerate() {
-            let first_id = lattices.last().map_or(0, |last| last.ids().end);
-            lattices.push(Self::new(grids(grid), member, fringe_kind, first_id, periods.clone()));
+            let ends = |last: &Self| [last.ids().end, last.first_slot + last.searched.count()];
+            let firsts = lattices.last().map_or([0; 2], ends);
+            lattices.push(Self::new(grids(grid), member, fringe_kind, firsts, periods.clone()));
         }
         lattices
     }
@@ -68,10 +92,11 @@ impl<const D: usize> Lattice<D> {
         grid: &Geometry<D>,
         member: Member,
         fringe_kind: Fringe,
-        first_id: usize,
+        [first_id, first_slot]: [usize; 2],
         periods: Vec<[f64; D]>,
     ) -> Self {
-        let layout = grid.layout;
+        let (layout, own) = (grid.layout.of_whole_grid(), grid.layout);
+        let searched = if D == 2 { layout } else { own };
         let wall = Side::all::<D>().find(|side| {
             member.sides[side.index()] == SideRole::Physical
                 && member.sides[side.index() ^ 1] == SideRole::Overlap
@@ -85,7 +110,18 @@ impl<const D: usize> Lattice<D> {
             (0..D).rev().fold(0, |total, axis| total * layout.nodes[axis] as isize + step[axis])
         };
         let stencil_steps = box_steps().chain(far).map(|step| (step, id_step(step))).collect();
-        Self { member, layout, wall, periods, first_id, stencil_steps, stencil_radius }
+        Self {
+            member,
+            layout,
+            own,
+            searched,
+            wall,
+            periods,
+            first_id,
+            first_slot,
+            stencil_steps,
+            stencil_radius,
+        }
     }
 
     pub fn ids(&self) -> Range<usize> {
@@ -108,18 +144,28 @@ impl<const D: usize> Lattice<D> {
 
     /// The id and the index of every node.
     pub fn nodes(&self) -> impl Iterator<Item = (usize, [isize; D])> + use<D> {
-        let (counts, mut next) = (self.layout.nodes, [0; D]);
-        self.ids().map(move |id| {
-            let index = next;
-            for axis in 0..D {
-                next[axis] += 1;
-                if next[axis] < counts[axis] as isize {
-                    break;
-                }
-                next[axis] = 0;
-            }
-            (id, index)
-        })
+        self.ids().zip(indices(self.layout))
+    }
+
+    /// The slot, the id and the index of every node that this rank searches.
+    pub fn searched_nodes(&self) -> impl Iterator<Item = (usize, usize, [isize; D])> {
+        let is_part = self.searched.ranks.are_several();
+        let nodes = (self.first_slot..).zip(indices(self.searched));
+        nodes.map(move |(slot, index)| (slot, if is_part { self.id(index) } else { slot }, index))
+    }
+
+    /// `None` if another rank searches the node. Periodic axes wrap.
+    #[inline]
+    pub fn slot(&self, index: [isize; D]) -> Option<usize> {
+        if !self.searched.ranks.are_several() {
+            return Some(self.id(index));
+        }
+        let index = self.wrapped(index);
+        self.searched.find(index).map(|_| self.first_slot + self.searched.ordinal(index))
+    }
+
+    pub fn wrapped(&self, index: [isize; D]) -> [isize; D] {
+        std::array::from_fn(|axis| index[axis].rem_euclid(self.layout.nodes[axis] as isize))
     }
 
     fn contains(&self, index: [isize; D]) -> bool {
@@ -138,7 +184,7 @@ impl<const D: usize> Lattice<D> {
 
     /// The index of the grid line on which a side lies.
     pub fn line(&self, side: Side) -> isize {
-        if side.high { self.layout.nodes[side.axis] as isize - 1 } else { 0 }
+        self.layout.line_of(side)
     }
 
     /// A side with this role on which the node lies, if there is one.
@@ -190,12 +236,12 @@ impl<const D: usize> Lattice<D> {
     }
 
     /// The distance from a strip's wall to a point at the fractional index `r`. It is `None` if the
-    /// grid is not a strip.
+    /// grid is not a strip. `grid` must hold the wall.
     pub fn depth(&self, grid: &Geometry<D>, point: [f64; D], r: [f64; D]) -> Option<f64> {
         let wall = self.wall?;
         let mut foot = r.map(|r| r.round() as isize);
         foot[wall.axis] = self.line(wall);
-        Some(norm(minus(point, grid.x.vector(self.layout.node(foot)))))
+        Some(norm(minus(point, grid.point(foot))))
     }
 
     /// The periodic image of a point that is nearest to `target`.

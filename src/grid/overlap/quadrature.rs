@@ -8,7 +8,7 @@
 use super::Overlap;
 use super::bins::Bounds;
 use super::clip::{Clipper, Quad, area};
-use super::input::{Grids, SideRole};
+use super::input::{Grids, SideRole, searched};
 use super::lattice::Lattice;
 use super::search::{InverseMap, Patch};
 use super::status::Status;
@@ -21,17 +21,21 @@ use crate::grid::{Field, Geometry, Node, Side};
 const SAME_WALL_DISTANCE: f64 = 0.1;
 
 impl<const D: usize> Overlap<D> {
-    /// Each node's weight in an integral over the medium; zero in holes.
+    /// The weight of each of this rank's nodes in an integral over the medium; zero in holes.
     pub fn volume_weights(&self, grids: &[impl AsRef<Geometry<D>>]) -> Vec<Field<D>> {
-        let grids: Grids<D> = &|grid| grids[grid].as_ref();
-        let mut weights: Vec<_> = self.lattices.iter().map(|l| Field::new(l.layout, 1)).collect();
         if self.is_trivial() || D == 3 {
-            for (grid, field) in weights.iter_mut().enumerate() {
-                let weight = |node| self.share(grid, node) * grids(grid).volume_weight(node);
-                field.layout.all().for_each(|node| field.set(node, 0, weight(node)));
-            }
-        } else {
-            self.share_cells(grids, &mut weights);
+            let on_grid = |(grid, geometry): (usize, &Geometry<D>)| {
+                let mut field = Field::new(geometry.layout, 1);
+                let weight = |node| self.share(grid, node) * geometry.volume_weight(node);
+                geometry.layout.all().for_each(|node| field.set(node, 0, weight(node)));
+                field
+            };
+            return grids.iter().map(AsRef::as_ref).enumerate().map(on_grid).collect();
+        }
+        let mut weights: Vec<_> = self.lattices.iter().map(|l| Field::new(l.layout, 1)).collect();
+        self.share_cells(&|grid| searched(grids[grid].as_ref()), &mut weights);
+        if self.ranks().are_several() {
+            weights.iter_mut().zip(&*self.lattices).for_each(|(w, l)| *w = w.restricted(l.own));
         }
         weights
     }
@@ -41,7 +45,9 @@ impl<const D: usize> Overlap<D> {
         maps.iter_mut().enumerate().for_each(|(grid, map)| map.build(grids(grid)));
         let mut clipper = Clipper::default();
         for (grid, field) in weights.iter_mut().enumerate() {
-            for (index, patch) in maps[grid].patches.iter().enumerate() {
+            let patches = maps[grid].patches.iter().enumerate();
+            for (index, patch) in patches.filter(|patch| patch.1.touches(&self.lattices[grid].own))
+            {
                 let mut cells = self.used_cells(grids, grid, patch).peekable();
                 if cells.peek().is_some() {
                     self.gather_covering_cells(grids, &maps, (grid, index), &mut clipper.covering);
@@ -62,7 +68,7 @@ impl<const D: usize> Overlap<D> {
         patch: &Patch<D>,
     ) -> impl Iterator<Item = ([Node; 4], Quad)> {
         let (layout, x) = (self.lattices[grid].layout, grids(grid).x.view());
-        let (status, origin) = (self.statuses(grid), layout.node([0; D]));
+        let (status, origin) = (self.whole_statuses(grid), layout.node([0; D]));
         let [columns, rows] =
             [0, 1].map(|a| patch.first[a] as usize..patch.first[a] as usize + patch.cells[a]);
         let node = move |i, j| Node { row: origin.row + j, column: origin.column + i };
@@ -121,7 +127,7 @@ impl<const D: usize> Overlap<D> {
         }
     }
 
-    /// Each node's weight in an integral over a physical side, in the order of `Layout::side`.
+    /// The weight of each of this rank's nodes in an integral over a physical side, in the order of `Layout::side`.
     /// A part that a grid of higher priority also covers is left to that grid.
     pub fn side_weights(
         &self,
@@ -129,12 +135,14 @@ impl<const D: usize> Overlap<D> {
         grid: usize,
         side: Side,
     ) -> Vec<f64> {
-        let grids: Grids<D> = &|grid| grids[grid].as_ref();
-        let (geometry, layout) = (grids(grid), self.lattices[grid].layout);
-        if D == 3 || layout.side(side).all(|node| self.status(grid, node) == Status::Interior) {
-            let weight = |node| self.share(grid, node) * geometry.area_weight(node, side);
-            return layout.side(side).map(weight).collect();
+        let (geometry, layout) = (grids[grid].as_ref(), self.lattices[grid].layout);
+        let own = geometry.layout.side(side);
+        if D == 3 || self.is_solved_along(grid, side) {
+            return own
+                .map(|node| self.share(grid, node) * geometry.area_weight(node, side))
+                .collect();
         }
+        let grids: Grids<D> = &|grid| searched(grids[grid].as_ref());
         let covering: Vec<_> = self
             .later_walls(grid)
             .flat_map(|(other, side)| self.used_edges(grids, other, side).map(|(_, ends)| ends))
@@ -146,12 +154,19 @@ impl<const D: usize> Overlap<D> {
             weights[index] += share;
             weights[(index + 1) % layout.nodes[1 - side.axis]] += share;
         }
-        weights
+        own.map(|node| weights[layout.side_ordinal(side, geometry.layout.index(node))]).collect()
     }
 
-    /// Calls `visit` for each used edge of a physical side, with its index along the side, its
+    #[inline]
+    fn is_solved_along(&self, grid: usize, side: Side) -> bool {
+        let layout = &self.lattices[grid].layout;
+        let is_solved = |node| self.status_at(grid, layout.index(node)) == Status::Interior;
+        self.is_trivial() || layout.side(side).all(is_solved)
+    }
+
+    /// Calls `visit` on every rank for each used edge of a physical side, with its index along the side, its
     /// vector and its uncovered fraction. An edge can be covered by the sides of grids of higher
-    /// priority for which `takes_precedence` holds. Nothing is allocated.
+    /// priority for which `takes_precedence` holds. On one rank nothing is allocated.
     #[inline]
     pub fn for_each_edge(
         &self,
@@ -160,14 +175,13 @@ impl<const D: usize> Overlap<D> {
         takes_precedence: impl Fn(usize, Side) -> bool,
         mut visit: impl FnMut(usize, Point, f64),
     ) {
-        let geometry = grids[grid].as_ref();
-        let is_solved = |node| self.status(grid, node) == Status::Interior;
-        if self.is_trivial() || geometry.layout.side(side).all(is_solved) {
-            return edges(geometry, side).enumerate().for_each(|(index, [a, b])| {
+        if self.is_solved_along(grid, side) {
+            let geometry = grids[grid].as_ref().skin(side);
+            return edges(&geometry, side).enumerate().for_each(|(index, [a, b])| {
                 visit(index, planar(minus(geometry.x.vector(b), geometry.x.vector(a))), 1.0);
             });
         }
-        let grids: Grids<D> = &|grid| grids[grid].as_ref();
+        let grids: Grids<D> = &|grid| searched(grids[grid].as_ref());
         for (index, edge) in self.used_edges(grids, grid, side) {
             let sides =
                 self.later_walls(grid).filter(|&(other, side)| takes_precedence(other, side));
@@ -194,7 +208,8 @@ impl<const D: usize> Overlap<D> {
         edges(geometry, side)
             .enumerate()
             .filter(move |(_, ends)| {
-                ends.iter().all(|&node| self.status(grid, node) != Status::Hole)
+                ends.iter()
+                    .all(|&node| self.status_at(grid, geometry.layout.index(node)) != Status::Hole)
             })
             .map(|(index, ends)| (index, ends.map(|node| planar(geometry.x.vector(node)))))
     }

@@ -8,6 +8,7 @@ use super::bins::{Bins, Bounds};
 use super::donor::{Candidate, Donor, INTERPOLATION_REACH, MAX_NEWTON_STEPS, reach};
 use super::input::Grids;
 use super::lattice::Lattice;
+use crate::grid::locate::TIE_BREAK;
 use crate::grid::tensor::{add_scaled, norm, vector};
 use crate::grid::{Geometry, Layout};
 
@@ -33,6 +34,10 @@ const ABANDON_REACH: f64 = 3.0;
 /// the stencil, since [`Donor::fitted_to`] then finds the exact offset.
 const WALK_TOLERANCE: f64 = 0.05;
 
+/// A window reaches this many cells beyond the patches that may hold a point, which lets a walk
+/// overshoot by two whole steps.
+const WINDOW_MARGIN: isize = 4;
+
 /// A block of cells.
 #[derive(Clone, Copy)]
 pub(super) struct Patch<const D: usize> {
@@ -44,7 +49,7 @@ impl<const D: usize> Patch<D> {
     /// The patches that together make up a grid.
     fn tiling(layout: &Layout<D>) -> impl Iterator<Item = Self> + use<D> {
         let cells: [usize; D] =
-            std::array::from_fn(|axis| layout.nodes[axis] - usize::from(!layout.periodic[axis]));
+            std::array::from_fn(|axis| layout.whole[axis] - usize::from(!layout.periodic[axis]));
         let counts = cells.map(|cells| cells.div_ceil(PATCH_CELLS));
         (0..counts.iter().product()).map(move |mut code: usize| {
             let mut patch = Self { first: [0; D], cells };
@@ -58,11 +63,28 @@ impl<const D: usize> Patch<D> {
         })
     }
 
-    /// The padded bounding box of the patch's nodes.
+    /// The bounding box of those of the patch's nodes that this rank has, or has as ghosts.
     fn bounds(&self, grid: &Geometry<D>) -> Bounds<D> {
-        let nodes = grid.layout.block(self.first, self.cells.map(|cells| cells + 1));
+        let layout = &grid.layout;
+        let first: [isize; D] = std::array::from_fn(|a| self.first[a].max(layout.first[a]));
+        let counts: [usize; D] = std::array::from_fn(|a| {
+            let last = (self.first[a] + self.cells[a] as isize).min(layout.lines(a).end);
+            (last + 1 - first[a]).max(0) as usize
+        });
+        if layout.is_empty() || counts.contains(&0) {
+            return Bounds::default();
+        }
         let x = grid.x.view();
-        Bounds::around(nodes.map(|node| x.vector(node))).padded(PATCH_PADDING)
+        Bounds::around(layout.block(first, counts).map(|node| x.vector(node)))
+    }
+
+    /// Whether a corner of one of its cells is a node of this block.
+    pub fn touches(&self, block: &Layout<D>) -> bool {
+        (0..D).all(|axis| {
+            let (lines, last) = (block.lines(axis), self.first[axis] + self.cells[axis] as isize);
+            let wraps = last == block.whole[axis] as isize && lines.start == 0;
+            wraps || (self.first[axis] < lines.end && last >= lines.start)
+        })
     }
 
     /// The fractional index of the patch's centre.
@@ -84,7 +106,43 @@ impl<const D: usize> InverseMap<D> {
         self.patches.extend(Patch::tiling(&grid.layout));
         self.bins.boxes.clear();
         self.bins.boxes.extend(self.patches.iter().map(|patch| patch.bounds(grid)));
+        if grid.layout.ranks.are_several() {
+            let boxes = self.bins.boxes.iter();
+            let mut reaches: Vec<_> = boxes.map(|own| [own.low.map(|x| -x), own.high]).collect();
+            grid.layout.ranks.max_each(reaches.as_flattened_mut().as_flattened_mut());
+            for (own, [below, high]) in self.bins.boxes.iter_mut().zip(reaches) {
+                *own = Bounds { low: below.map(|x| -x), high };
+            }
+        }
+        self.bins.boxes.iter_mut().for_each(|own| *own = own.padded(PATCH_PADDING));
         self.bins.sort();
+    }
+
+    /// The window of its grid that a search for these points needs.
+    pub fn window_around(
+        &self,
+        lattice: &Lattice<D>,
+        points: impl Iterator<Item = [f64; D]>,
+    ) -> Layout<D> {
+        let (whole, mut low, mut high) = (lattice.layout, [isize::MAX; D], [isize::MIN; D]);
+        let images = points.flat_map(|point| lattice.images(point, self.bins.bounds.centre()));
+        for patch in images.flat_map(|image| self.bins.holding(image)) {
+            let Patch { first, cells } = self.patches[patch];
+            low = std::array::from_fn(|a| low[a].min(first[a] - WINDOW_MARGIN));
+            high =
+                std::array::from_fn(|a| high[a].max(first[a] + cells[a] as isize + WINDOW_MARGIN));
+        }
+        if low[0] > high[0] {
+            return whole.empty();
+        }
+        let lines: [_; D] = std::array::from_fn(|axis| {
+            let count = whole.nodes[axis] as isize;
+            match whole.periodic[axis] && (low[axis] < 0 || high[axis] >= count) {
+                true => 0..count,
+                false => low[axis].max(0)..count.min(high[axis] + 1),
+            }
+        });
+        whole.window(lines.each_ref().map(|own| own.start), lines.each_ref().map(|own| own.len()))
     }
 }
 
@@ -104,8 +162,9 @@ impl<const D: usize> Lattice<D> {
     fn stencil_walk(&self, grid: &Geometry<D>, point: [f64; D], r: [f64; D]) -> Option<[f64; D]> {
         let mut stencil = self.centred_stencil(r);
         for _ in 0..MAX_NEWTON_STEPS {
-            let image = self.image_near(point, grid.x.vector(self.layout.node(stencil.centre)));
-            let step = Donor::new(0, &self.layout, stencil).newton_step(&grid.x, image);
+            stencil.is_held_by(&grid.layout).then_some(())?;
+            let image = self.image_near(point, grid.point(stencil.centre));
+            let step = Donor::new(0, &grid.layout, stencil).newton_step(&grid.x, image);
             let length = norm(step);
             stencil.offset = add_scaled(stencil.offset, (MAX_WALK_STEP / length).min(1.0), step);
             let centred = self.centred_stencil(stencil.position());
@@ -188,6 +247,14 @@ pub(super) fn candidates_for_point<const D: usize>(
     point: [f64; D],
 ) -> Vec<Candidate<D>> {
     let mut candidates = Vec::new();
+    if lattices[0].searched.ranks.are_several() {
+        for (grid, lattice) in lattices.iter().enumerate() {
+            let centre = (grids(grid).spec.mapping)([0.5; D]);
+            let stencil = grids(grid).locate(lattice.image_near(point, centre));
+            candidates.extend(stencil.map(|stencil| Candidate { grid, r: stencil.position() }));
+        }
+        return off_ties(candidates);
+    }
     let mut search = Search::new(point, None, &mut candidates);
     for (grid, lattice) in lattices.iter().enumerate() {
         let geometry = grids(grid);
@@ -203,6 +270,14 @@ pub(super) fn candidates_for_point<const D: usize>(
                 search.start_at(geometry, lattice, Candidate { grid, r: patch.middle() });
             }
         }
+    }
+    if D == 3 { off_ties(candidates) } else { candidates }
+}
+
+/// Moves indices that lie midway between nodes, so that every way of finding them takes the same stencil.
+fn off_ties<const D: usize>(mut candidates: Vec<Candidate<D>>) -> Vec<Candidate<D>> {
+    for r in candidates.iter_mut().flat_map(|candidate| &mut candidate.r) {
+        *r += if (*r - r.floor() - 0.5).abs() < TIE_BREAK { TIE_BREAK } else { 0.0 };
     }
     candidates
 }

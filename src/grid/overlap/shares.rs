@@ -16,7 +16,7 @@ use crate::grid::tensor::{add_scaled, dot, inverse, matrix, norm, times};
 /// The rule leaves a few thousandths, and one patch alone has over a third.
 const OPENNESS: f64 = 0.02;
 
-/// Overwrites `shares` with one for each node id.
+/// Overwrites `shares` with one for each slot.
 pub(super) fn find<const D: usize>(
     (grids, lattices): (Grids<D>, &[Lattice<D>]),
     coverage: &Coverage<D>,
@@ -25,8 +25,8 @@ pub(super) fn find<const D: usize>(
 ) {
     shares.clear();
     for (grid, lattice) in lattices.iter().enumerate() {
-        shares.extend(lattice.ids().map(|id| {
-            let higher = coverage.candidates(id).iter().filter(|other| other.grid > grid);
+        shares.extend(lattice.searched_nodes().map(|(slot, id, _)| {
+            let higher = coverage.candidates(slot).iter().filter(|other| other.grid > grid);
             let left =
                 |other: &Candidate<D>| 1.0 - presence(&lattices[other.grid], status, other.r);
             if status[id] == Status::Interior { higher.map(left).product() } else { 0.0 }
@@ -62,9 +62,13 @@ fn close_walls<const D: usize>((grids, lattices): (Grids<D>, &[Lattice<D>]), sha
     };
     let nodes = |grid: usize, side: Side| {
         let (geometry, lattice) = (grids(grid), &lattices[grid]);
-        lattice.layout.side(side).map(move |node| {
+        geometry.layout.side(side).filter_map(move |node| {
             let normal = geometry.metric(node).outward_normal(side);
-            (lattice.id(lattice.layout.index(node)), normal, geometry.area_weight(node, side))
+            Some((
+                lattice.slot(geometry.layout.index(node))?,
+                normal,
+                geometry.area_weight(node, side),
+            ))
         })
     };
     let mut first = 0;
@@ -76,14 +80,16 @@ fn close_walls<const D: usize>((grids, lattices): (Grids<D>, &[Lattice<D>]), sha
         let wall =
             || (first..=last).filter_map(|k| Some(nodes(k, wall_of(&lattices[k])?))).flatten();
         let (mut area, mut net, mut spread) = (0.0, [0.0; D], [[0.0; D]; D]);
-        for (id, normal, own) in wall() {
-            let own = own * shares[id];
+        for (slot, normal, own) in wall() {
+            let own = own * shares[slot];
             (area, net) = (area + own, add_scaled(net, own, normal));
             spread = matrix(|i, j| spread[i][j] + own * normal[i] * normal[j]);
         }
+        let sums = net.iter_mut().chain(spread.as_flattened_mut()).chain([&mut area]);
+        lattices[0].searched.ranks.add_up(sums);
         if norm(net) < OPENNESS * area {
             let lambda = times(inverse(spread), net);
-            wall().for_each(|(id, normal, _)| shares[id] *= 1.0 - dot(lambda, normal));
+            wall().for_each(|(slot, normal, _)| shares[slot] *= 1.0 - dot(lambda, normal));
             first = last + 1;
         }
     }

@@ -5,10 +5,11 @@
 use super::Overlap;
 use super::connectivity::{Connectivity, Receiver};
 use super::donor::Donor;
+use super::lattice::site_of;
 use super::status::Status;
+use crate::grid::Field;
 use crate::grid::locate::Interpolant;
 use crate::grid::tensor::vector;
-use crate::grid::{Field, Node};
 
 /// The components of a saved field. All but the status are zero except at fringe nodes.
 const STATUS: usize = 0;
@@ -16,8 +17,6 @@ const DONOR_ID: usize = 1;
 /// Stored with a minus sign if the receiver needs a recut.
 const RECUT_REACH: usize = 2;
 const OFFSET: usize = 3;
-
-const STATUSES: [Status; 3] = [Status::Interior, Status::Fringe, Status::Hole];
 
 impl<const D: usize> Overlap<D> {
     /// In space, the node's share of its cell follows the offset.
@@ -28,15 +27,17 @@ impl<const D: usize> Overlap<D> {
     pub fn save(&self) -> Vec<Field<D>> {
         let mut fields = Vec::new();
         for (grid, lattice) in self.lattices.iter().enumerate() {
-            let mut field = Field::new(lattice.layout, Self::SAVED);
-            for (node, &status) in lattice.layout.all().zip(self.statuses(grid)) {
+            let mut field = Field::new(lattice.own, Self::SAVED);
+            for (node, &status) in lattice.own.all().zip(self.statuses(grid)) {
                 field.set(node, STATUS, f64::from(status as u8));
                 (OFFSET + D..Self::SAVED).for_each(|k| field.set(node, k, self.share(grid, node)));
             }
             fields.push(field);
         }
         for &Receiver { grid, node, donor, recut_reach, needs_recut } in self.receivers() {
-            let field = &mut fields[grid];
+            let (field, Some(node)) = (&mut fields[grid], self.own_node(grid, node)) else {
+                continue;
+            };
             field.set(node, DONOR_ID, self.lattices[donor.grid].id(donor.stencil.centre) as f64);
             field.set(node, RECUT_REACH, if needs_recut { -recut_reach } else { recut_reach });
             (0..D).for_each(|axis| field.set(node, OFFSET + axis, donor.stencil.offset[axis]));
@@ -48,45 +49,55 @@ impl<const D: usize> Overlap<D> {
     /// nothing and returns false.
     #[must_use]
     pub fn restore(&mut self, fields: &[Field<D>]) -> bool {
-        self.read(fields).map(|connectivity| self.connectivity = connectivity).is_some()
+        let Some(connectivity) = self.read(fields) else { return false };
+        self.connectivity = connectivity;
+        self.localise();
+        true
     }
 
     fn read(&self, fields: &[Field<D>]) -> Option<Connectivity<D>> {
+        let (lattices, ranks) = (&*self.lattices, self.ranks());
         let shapes = fields.iter().map(|field| (field.layout, field.components()));
-        shapes
-            .eq(self.lattices.iter().map(|lattice| (lattice.layout, Self::SAVED)))
-            .then_some(())?;
-        let mut connectivity = Connectivity::default();
-        for (grid, field) in fields.iter().enumerate() {
+        shapes.eq(lattices.iter().map(|lattice| (lattice.own, Self::SAVED))).then_some(())?;
+        let status = vec![Status::Interior; lattices[lattices.len() - 1].ids().end];
+        let mut connectivity = Connectivity { status, ..Connectivity::default() };
+        // For each fringe node, its id in place of its status, and its other components.
+        let (mut rows, mut is_sound) = (Vec::new(), true);
+        for (lattice, field) in lattices.iter().zip(fields) {
             for node in field.layout.all() {
-                let code = field.get(node, STATUS);
+                let (id, code) = (lattice.id(field.layout.index(node)), field.get(node, STATUS));
                 let status =
-                    STATUSES.into_iter().find(|&status| f64::from(status as u8) == code)?;
-                connectivity.status.push(status);
+                    Status::ALL.into_iter().find(|&status| f64::from(status as u8) == code);
+                is_sound &= status.is_some();
+                connectivity.status[id] = status.unwrap_or(Status::Hole);
                 connectivity.shares.extend((OFFSET + D..Self::SAVED).map(|k| field.get(node, k)));
-                if status == Status::Fringe {
-                    connectivity.receivers.push(self.read_receiver(field, grid, node)?);
+                if status == Some(Status::Fringe) {
+                    rows.push(id as f64);
+                    rows.extend((DONOR_ID..OFFSET + D).map(|k| field.get(node, k)));
                 }
             }
         }
-        connectivity.list_hole_spans(&self.lattices);
+        ranks.all(is_sound).then_some(())?;
+        Status::agree(ranks, &mut connectivity.status);
+        let rows = ranks.gather_uneven(rows);
+        let receivers = rows.chunks(OFFSET + D).map(|row| self.read_receiver(row));
+        connectivity.receivers = receivers.collect::<Option<_>>()?;
+        connectivity.receivers.sort_by_key(|receiver| receiver.id(lattices));
+        connectivity.list_hole_spans(lattices);
         Some(connectivity)
     }
 
-    fn read_receiver(&self, field: &Field<D>, grid: usize, node: Node) -> Option<Receiver<D>> {
-        let (id, recut_reach) = (field.get(node, DONOR_ID) as usize, field.get(node, RECUT_REACH));
-        let donor_grid = self.lattices.iter().position(|lattice| lattice.ids().contains(&id))?;
-        let lattice = &self.lattices[donor_grid];
-        let offset = vector(|axis| field.get(node, OFFSET + axis));
-        let donor = Donor::new(
-            donor_grid,
-            &lattice.layout,
-            Interpolant { centre: lattice.index(id), offset },
-        );
+    fn read_receiver(&self, row: &[f64]) -> Option<Receiver<D>> {
+        let (lattices, id, recut_reach) =
+            (&*self.lattices, row[DONOR_ID] as usize, row[RECUT_REACH]);
+        (id < lattices[lattices.len() - 1].ids().end).then_some(())?;
+        let ((grid, index), (host, centre)) =
+            (site_of(lattices, row[0] as usize), site_of(lattices, id));
+        let stencil = Interpolant { centre, offset: vector(|axis| row[OFFSET + axis]) };
         Some(Receiver {
             grid,
-            node,
-            donor,
+            node: lattices[grid].layout.node(index),
+            donor: Donor::new(host, &lattices[host].layout, stencil),
             recut_reach: recut_reach.abs(),
             needs_recut: recut_reach < 0.0,
         })

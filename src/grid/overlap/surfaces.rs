@@ -8,7 +8,7 @@ use super::bins::{Bins, Bounds};
 use super::input::SideRole;
 use super::lattice::Lattice;
 use crate::grid::tensor::{dot, minus, norm};
-use crate::grid::{Geometry, Node, Side};
+use crate::grid::{Geometry, Metric, Side};
 
 /// A point must lie this share of the wall's spacing behind it. That spares the nodes of another
 /// patch of the same wall, and a node that it wrongly spares has no donor, and is blanked later.
@@ -17,7 +17,9 @@ const LEAST_DEPTH: f64 = 0.1;
 /// The nodes on the physical sides of one grid.
 #[derive(Default)]
 pub(super) struct Surfaces<const D: usize> {
-    nodes: Vec<Node>,
+    nodes: Vec<(Side, [isize; D])>,
+    /// On several ranks, the coordinates along each of those sides.
+    skins: Vec<(Side, Geometry<D>)>,
     bins: Bins<D>,
     /// The radius at which a search starts: about the distance between two nodes.
     first_radius: f64,
@@ -27,18 +29,27 @@ impl<const D: usize> Surfaces<D> {
     /// Takes the walls from the grid's current coordinates.
     pub fn trace(&mut self, grid: &Geometry<D>, lattice: &Lattice<D>) {
         self.nodes.clear();
-        self.nodes
-            .extend(lattice.sides(SideRole::Physical).flat_map(|side| grid.layout.side(side)));
+        self.skins.clear();
         self.bins.boxes.clear();
-        self.bins
-            .boxes
-            .extend(self.nodes.iter().map(|&node| Bounds::around([grid.x.vector(node)])));
+        for side in lattice.sides(SideRole::Physical) {
+            let skin = grid.skin(side);
+            for index in lattice.layout.side(side).map(|node| lattice.layout.index(node)) {
+                self.nodes.push((side, index));
+                self.bins.boxes.push(Bounds::around([skin.point(index)]));
+            }
+            self.skins.extend(grid.layout.ranks.are_several().then(|| (side, skin.into_owned())));
+        }
         self.bins.sort();
         let Bounds { low, high } = self.bins.bounds;
         self.first_radius = norm(minus(high, low)) / (self.nodes.len() as f64).sqrt();
     }
 
-    fn nearest(&self, point: [f64; D]) -> Option<Node> {
+    /// What holds the coordinates along a whole physical side of the `grid`.
+    pub fn along<'a>(&'a self, side: Side, grid: &'a Geometry<D>) -> &'a Geometry<D> {
+        self.skins.iter().find(|skin| skin.0 == side).map_or(grid, |skin| &skin.1)
+    }
+
+    fn nearest(&self, point: [f64; D]) -> Option<(Side, [isize; D])> {
         let distance = |item: usize| norm(minus(self.bins.boxes[item].low, point));
         let mut radius = self.first_radius;
         while radius.is_normal() && !self.nodes.is_empty() {
@@ -56,12 +67,13 @@ impl<const D: usize> Surfaces<D> {
     /// Whether a point that lies outside the grid is behind one of its walls.
     pub fn cut(&self, grid: &Geometry<D>, lattice: &Lattice<D>, point: [f64; D]) -> bool {
         let point = lattice.image_near(point, self.bins.bounds.centre());
-        let Some(node) = self.nearest(point) else { return false };
-        let (index, offset) = (grid.layout.index(node), minus(point, grid.x.vector(node)));
+        let Some((side, index)) = self.nearest(point) else { return false };
+        let grid = self.along(side, grid);
+        let (node, offset) = (grid.layout.node(index), minus(point, grid.point(index)));
         let inward = |side: Side| grid.layout.shift(node, side.axis, -side.outward());
         let edge = |side: Side| minus(grid.x.vector(node), grid.x.vector(inward(side)));
         let on = |role| lattice.sides(role).filter(|&side| index[side.axis] == lattice.line(side));
-        let metric = grid.metric(node);
+        let metric = Metric::<f64, D>::from_coordinates(grid.x.view(), node);
         let is_behind = |side: Side| {
             let tangents = (0..D).filter(|&axis| axis != side.axis);
             let spacing = tangents.map(|axis| metric.spacing(axis)).fold(f64::INFINITY, f64::min);

@@ -23,13 +23,13 @@ pub(super) fn planar<const D: usize>(point: [f64; D]) -> Point {
     [point[0], point[1]]
 }
 
-/// The two end nodes of each cell edge along a side.
+/// The two end nodes of each cell edge along a side, which the grid must hold whole.
 pub(super) fn edges<const D: usize>(
     grid: &Geometry<D>,
     side: Side,
 ) -> impl Iterator<Item = [Node; 2]> + use<D> {
     let (layout, axis) = (grid.layout, 1 - side.axis);
-    let count = layout.nodes[axis] - usize::from(!layout.periodic[axis]);
+    let count = layout.whole[axis] - usize::from(!layout.periodic[axis]);
     layout.side(side).take(count).map(move |node| [node, layout.shift(node, axis, 1)])
 }
 

@@ -80,6 +80,10 @@ impl Multigrid {
             dominance,
             slots,
         } = workspace;
+        // A rank may have no rows.
+        if matrix.rows() == 0 {
+            return self.depth = 0;
+        }
         let mut expected = matrix.rows();
         for level in &mut self.levels {
             level.reserve(expected);
@@ -134,7 +138,9 @@ impl Preconditioner<f32> for Multigrid {
     }
 
     fn apply(&mut self) {
-        level::cycle(&mut self.levels[..self.depth]);
+        if self.depth > 0 {
+            level::cycle(&mut self.levels[..self.depth]);
+        }
     }
 
     fn output(&self) -> &[f32] {

@@ -6,6 +6,7 @@ use super::state::{State, displacement_component};
 use crate::grid::stored::{StateRole, Stored};
 use crate::grid::tensor::{add_scaled, times, vector};
 use crate::grid::{Layout, Node, Side};
+use crate::parallel::Places;
 use crate::problem::{SolidSide, SolidSpec, SurfaceLoad};
 use crate::snapshot::Block;
 use crate::solid::{
@@ -39,7 +40,7 @@ impl<const D: usize> Solid<D> for ExplicitSolid<D> {
     }
 
     fn nodes(&self) -> usize {
-        self.grids.iter().map(|grid| grid.layout.count()).sum()
+        self.grids.iter().map(|grid| grid.layout.of_whole_grid().count()).sum()
     }
 
     fn limiting_rate(&self) -> f64 {
@@ -71,23 +72,36 @@ impl<const D: usize> Solid<D> for ExplicitSolid<D> {
         };
         let (geometry, conditions) = (&self.grids[grid], &self.spec.grids[grid].sides);
         let layout = geometry.layout;
-        let point = |&node: &Node| {
+        let is_held_and_mass = |&node: &Node| {
             let ends = layout.ends(layout.index(node));
             let mut sides = Side::all::<D>().filter(|side| ends[side.axis] == side.outward());
             let volumes = impelled_nodes(layout, side, node)
                 .map(|(node, share)| share * geometry.volume_weight(node));
-            SurfacePoint {
-                position: geometry.x.vector(node),
-                normal: geometry.metric(node).outward_normal(side),
-                is_held: sides
-                    .any(|side| matches!(conditions[side.index()], SolidSide::Displacement(_))),
-                mass: self.spec.material.density * volumes.sum::<f64>()
+            [
+                sides
+                    .any(|side| matches!(conditions[side.index()], SolidSide::Displacement(_)))
+                    .into(),
+                self.spec.material.density * volumes.sum::<f64>()
                     / geometry.area_weight(node, side),
-            }
+            ]
         };
-        let nodes: Vec<_> = layout.side(side).collect();
-        let points = nodes.iter().map(point).collect();
-        self.wetted.push(WetSide { grid, side, nodes, points });
+        let (nodes, whole) = (Vec::from_iter(layout.side(side)), layout.of_whole_grid());
+        let own = nodes.iter().map(|&node| whole.side_ordinal(side, layout.index(node))).collect();
+        let places = Places { ranks: layout.ranks, own, count: whole.side(side).count() };
+        let positions = places.table(nodes.iter().map(|&node| geometry.x.vector(node)));
+        let normals =
+            places.table(nodes.iter().map(|&node| geometry.metric(node).outward_normal(side)));
+        let rows = positions
+            .into_iter()
+            .zip(normals)
+            .zip(places.table(nodes.iter().map(is_held_and_mass)));
+        let point = |((position, normal), [is_held, mass]): (_, [f64; 2])| SurfacePoint {
+            position,
+            normal,
+            is_held: is_held > 0.0,
+            mass,
+        };
+        self.wetted.push(WetSide { grid, side, nodes, places, points: rows.map(point).collect() });
         self.wetted.len() - 1
     }
 
@@ -96,13 +110,22 @@ impl<const D: usize> Solid<D> for ExplicitSolid<D> {
     }
 
     fn trace(&self, surface: usize, level: Level, out: &mut [SurfaceTrace<D>]) {
-        let WetSide { grid, nodes, points, .. } = &self.wetted[surface];
+        let side @ WetSide { grid, places, .. } = &self.wetted[surface];
         let field = if level == Level::Now { &self.now[*grid] } else { &self.next[*grid] };
-        for ((out, &node), point) in out.iter_mut().zip(nodes).zip(points) {
+        let own = side.own(&side.points).map(|(node, point, _)| {
             let State { velocity, stress } = State::from_components(|c| field.get(node, c));
             let displacement = vector(|k| field.get(node, displacement_component::<D>(k)));
-            *out = SurfaceTrace { displacement, velocity, traction: times(stress, point.normal) };
+            [displacement, velocity, times(stress, point.normal)]
+        });
+        let set =
+            |(out, [displacement, velocity, traction]): (&mut SurfaceTrace<D>, [[f64; D]; 3])| {
+                *out = SurfaceTrace { displacement, velocity, traction }
+            };
+        if !places.ranks.are_several() {
+            return out.iter_mut().zip(own).for_each(set);
         }
+        let all = places.gather(own.flatten().flatten(), 3 * D);
+        out.iter_mut().zip(all.as_chunks::<D>().0.as_chunks().0.iter().copied()).for_each(set);
     }
 
     fn response(&self, _: usize) -> Option<Response> {
@@ -115,8 +138,8 @@ impl<const D: usize> Solid<D> for ExplicitSolid<D> {
     }
 
     fn accept(&mut self, surface: usize, changes: &[SurfaceChange<D>]) {
-        let WetSide { grid, nodes, points, .. } = &self.wetted[surface];
-        for ((change, &node), point) in changes.iter().zip(nodes).zip(points) {
+        let wet @ WetSide { grid, .. } = &self.wetted[surface];
+        for (node, point, change) in wet.own(changes) {
             let mut at = SideNode {
                 field: &mut self.next[*grid],
                 waves: self.waves,
@@ -128,20 +151,16 @@ impl<const D: usize> Solid<D> for ExplicitSolid<D> {
     }
 
     fn integrate_velocity(&mut self, surface: usize, earlier: &[[f64; D]], age: f64, dt: f64) {
-        let WetSide { grid, nodes, points, .. } = &self.wetted[surface];
-        for ((&earlier, &node), _) in
-            earlier.iter().zip(nodes).zip(points).filter(|pair| !pair.1.is_held)
-        {
+        let wet @ WetSide { grid, .. } = &self.wetted[surface];
+        for (node, _, &earlier) in wet.own(earlier).filter(|own| !own.1.is_held) {
             integrate_velocity(&self.now[*grid], &mut self.next[*grid], node, earlier, [age, dt]);
         }
     }
 
     fn take_impulse(&mut self, surface: usize, changes: &[[f64; D]]) {
-        let WetSide { grid, side, nodes, points } = &self.wetted[surface];
+        let wet @ WetSide { grid, side, .. } = &self.wetted[surface];
         let field = &mut self.now[*grid];
-        for ((&change, &node), _) in
-            changes.iter().zip(nodes).zip(points).filter(|pair| !pair.1.is_held)
-        {
+        for (node, _, &change) in wet.own(changes).filter(|own| !own.1.is_held) {
             for (node, share) in impelled_nodes(field.layout, *side, node) {
                 field.set_vector(node, add_scaled(field.vector(node), share, change));
             }

@@ -7,6 +7,7 @@ use super::state::{State, Waves, displacement_component};
 use crate::grid::overlap::{Fringe, Overlap, OverlapError};
 use crate::grid::tensor::{matrix, norm, sum, vector};
 use crate::grid::{Extrapolation, Field, Geometry, Node, Side, sweep};
+use crate::parallel::Places;
 use crate::problem::{Material, SolidSpec, VectorData};
 use crate::solid::SurfacePoint;
 
@@ -14,8 +15,21 @@ use crate::solid::SurfacePoint;
 pub(super) struct WetSide<const D: usize> {
     pub grid: usize,
     pub side: Side,
+    /// This rank's nodes, and their places among the points of the whole side.
     pub nodes: Vec<Node>,
+    pub places: Places,
     pub points: Vec<SurfacePoint<D>>,
+}
+
+impl<const D: usize> WetSide<D> {
+    /// This rank's nodes, each with its point and its entry in a list of the whole side.
+    #[inline]
+    pub fn own<'a, T>(
+        &'a self,
+        list: &'a [T],
+    ) -> impl Iterator<Item = (Node, &'a SurfacePoint<D>, &'a T)> {
+        self.nodes.iter().zip(&self.places.own).map(|(&node, &k)| (node, &self.points[k], &list[k]))
+    }
 }
 
 pub(crate) struct ExplicitSolid<const D: usize> {
@@ -48,6 +62,7 @@ impl<const D: usize> ExplicitSolid<D> {
             let lines = |node| sum::<f64, D>(|a| norm(grid.metric(node).grad_r[a]));
             lines_per_length = grid.layout.all().map(lines).fold(lines_per_length, f64::max);
         }
+        let lines_per_length = overlap.ranks().max(lines_per_length);
         let fields =
             |components| grids.iter().map(|grid| Field::new(grid.layout, components)).collect();
         let (Material { density, lambda, mu }, stiffening) = (spec.material, spec.stiffening);
@@ -65,7 +80,7 @@ impl<const D: usize> ExplicitSolid<D> {
             now: fields(displacement_component::<D>(D)),
             next: fields(displacement_component::<D>(D)),
             half: fields(displacement_component::<D>(0)),
-            relaxation: relaxation::shares(&spec),
+            relaxation: relaxation::shares(&spec, &grids),
             force: grids
                 .iter()
                 .map(|grid| spec.force.as_ref().map(|_| Field::new(grid.layout, D)))
@@ -110,13 +125,12 @@ impl<const D: usize> ExplicitSolid<D> {
     /// Adds `noise()` to each velocity component, and z_p `noise()` to each stress component.
     pub fn perturb(&mut self, noise: &mut dyn FnMut() -> f64) {
         for field in &mut self.now {
-            for (node, c) in field
-                .layout
-                .all()
-                .flat_map(|node| (0..displacement_component::<D>(0)).map(move |c| (node, c)))
+            let nodes = field.layout.among_all();
+            for (node, c) in
+                nodes.flat_map(|node| (0..displacement_component::<D>(0)).map(move |c| (node, c)))
             {
-                let scale = if c < D { 1.0 } else { self.spec.material.p_impedance() };
-                field.set(node, c, field.get(node, c) + scale * noise());
+                let change = noise() * if c < D { 1.0 } else { self.spec.material.p_impedance() };
+                node.into_iter().for_each(|node| field.set(node, c, field.get(node, c) + change));
             }
         }
     }
@@ -178,7 +192,7 @@ impl<const D: usize> ExplicitSolid<D> {
     /// Fills the current level's periodic ghosts, fringes and holes.
     pub fn fill_level(&mut self) {
         self.overlap.set_holes(&mut self.now, 0.0);
-        self.overlap.fill(&mut self.now);
+        self.overlap.fill_nodes(&mut self.now);
         self.now.iter_mut().for_each(Field::wrap);
     }
 
@@ -195,7 +209,7 @@ impl<const D: usize> ExplicitSolid<D> {
     /// A place where the next level's velocity is not finite, or is above `limit`.
     pub fn find_speed_above(&self, limit: f64) -> Option<[f64; D]> {
         let is_sound = |value: &f64| value.abs() <= limit;
-        self.grids.iter().zip(&self.next).find_map(|(grid, field)| {
+        self.overlap.ranks().first(self.grids.iter().zip(&self.next).find_map(|(grid, field)| {
             // Counting has no early exit, so it vectorises.
             let faults = |start| {
                 (0..D)
@@ -207,6 +221,6 @@ impl<const D: usize> ExplicitSolid<D> {
                 .all()
                 .find(|&node| !field.vector(node).iter().all(is_sound))
                 .map(|node| grid.x.vector(node))
-        })
+        }))
     }
 }

@@ -1,8 +1,8 @@
-//! What can be read off the explicit solid's current level.
+//! What can be read off the explicit solid's current level. What is added to a sum is this rank's share.
 
 use super::levels::ExplicitSolid;
-use super::state::State;
-use crate::grid::overlap::{Donor, Status};
+use super::state::{State, displacement_component};
+use crate::grid::overlap::Status;
 use crate::grid::tensor::{add_scaled, dot, times, vector};
 use crate::grid::{Node, Side};
 use crate::problem::SurfaceLoad;
@@ -16,9 +16,15 @@ impl<const D: usize> ExplicitSolid<D> {
     }
 
     pub(super) fn interpolate(&self, x: [f64; D]) -> Option<SolidSample> {
-        let Donor { grid, stencil, .. } = self.overlap.locate(&self.grids, x)?;
-        let (state, displacement) =
-            self.read(grid, |field, component| stencil.value(field, component));
+        let values: [f64; displacement_component::<3>(3)] =
+            self.overlap.sample(&self.grids, x, |grid, stencil| {
+                let field = &self.now[grid];
+                std::array::from_fn(|c| {
+                    if c < field.components() { stencil.value(field, c) } else { 0.0 }
+                })
+            })?;
+        let state = State::<f64, D>::from_components(|c| values[c]);
+        let displacement: [f64; D] = vector(|k| values[displacement_component::<D>(k)]);
         Some(SolidSample {
             displacement: displacement.into(),
             velocity: state.velocity.into(),
@@ -28,7 +34,7 @@ impl<const D: usize> ExplicitSolid<D> {
 
     pub(super) fn block(&self, body: usize, grid: usize) -> Block {
         let (x, at) = (&self.grids[grid].x, |node| self.at(grid, node));
-        let gather = Gather::new(x.layout, self.overlap.statuses(grid));
+        let gather = Gather::new(x.layout, &self.overlap, grid);
         Block {
             name: self.spec.grids[grid].grid.name.clone(),
             reference: gather.points(|node| x.vector(node)),
@@ -42,6 +48,7 @@ impl<const D: usize> ExplicitSolid<D> {
                     .values(D * (D + 1) / 2, |node| Components::of_symmetric(at(node).0.stress)),
             },
             cells: gather.cells,
+            piece: gather.piece,
         }
     }
 
@@ -115,6 +122,6 @@ impl<const D: usize> ExplicitSolid<D> {
                 deformation.add(geometry.x.vector(node), volume, std::array::from_fn(row));
             });
         }
-        deformation
+        deformation.of_all(self.overlap.ranks())
     }
 }

@@ -10,7 +10,7 @@
 //! of steps. Its small holes and rounded corners, where kh is large, need that. At a sharp corner
 //! the stress is singular, so kh ≈ 1 on every grid, and β is raised there.
 
-use crate::grid::{Field, Layout, Side};
+use crate::grid::{Field, Geometry, Layout, Side};
 use crate::problem::{Material, SolidGrid, SolidSide, SolidSpec};
 
 /// β N². It keeps the error of a stress that varies over the body's thickness at π⁴/4N².
@@ -23,7 +23,7 @@ const CORNER_SHARE: f64 = 0.15;
 const CORNER_REACH: f64 = 4.0;
 
 /// β at every node of each grid, for a step at the stability limit.
-pub(super) fn shares<const D: usize>(spec: &SolidSpec<D>) -> Vec<Field<D>> {
+pub(super) fn shares<const D: usize>(spec: &SolidSpec<D>, grids: &[Geometry<D>]) -> Vec<Field<D>> {
     // In space, a body between two planes of symmetry has no thickness across them.
     let is_thick = |part: &SolidGrid<D>, axis: usize| {
         let is_mirrored =
@@ -39,8 +39,7 @@ pub(super) fn shares<const D: usize>(spec: &SolidSpec<D>) -> Vec<Field<D>> {
     // The relaxation multiplies the truncation error of ∇·u by λ. Unless β falls as μ/λ, a nearly
     // incompressible body locks, or bends the wrong way. The 3 leaves β as it is at λ = μ.
     let compressibility = (3.0 * mu / material.p_modulus()).min(1.0);
-    let on_grid = |part: &SolidGrid<D>| {
-        let layout = Layout::new(part.grid.nodes(), part.grid.periodic);
+    let on_grid = |(part, &Geometry { layout, .. }): (&SolidGrid<D>, &Geometry<D>)| {
         let mut shares = Field::new(layout, 1);
         for node in layout.all() {
             let cells = cells_to_corner(&layout, &part.sides, layout.index(node));
@@ -49,7 +48,7 @@ pub(super) fn shares<const D: usize>(spec: &SolidSpec<D>) -> Vec<Field<D>> {
         }
         shares
     };
-    spec.grids.iter().map(on_grid).collect()
+    spec.grids.iter().zip(grids).map(on_grid).collect()
 }
 
 /// The distance in the index to the nearest place where two true boundaries meet.

@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::peak::{Peak, ratio};
+use crate::parallel::Ranks;
 use crate::snapshot::Components;
 use crate::solver::signals::GOLDEN;
 use crate::solver::{Diagnostics, Moment};
@@ -60,6 +61,18 @@ impl Budget {
     pub fn of(diagnostics: Diagnostics) -> Self {
         let solid_energy = diagnostics.solid_kinetic + diagnostics.solid_elastic;
         Self { fluid_energy: diagnostics.fluid_kinetic, solid_energy, ..Self::default() }
+    }
+
+    /// From each rank's share.
+    pub fn of_all(mut self, ranks: Ranks) -> Self {
+        ranks.add_up([
+            &mut self.fluid_energy,
+            &mut self.solid_energy,
+            &mut self.power,
+            &mut self.gross_power,
+        ]);
+        let [speed, pressure] = ranks.maxima([self.speed, self.pressure]);
+        Self { speed, pressure, densest: Components::of_greatest(ranks, self.densest), ..self }
     }
 
     pub fn add_power(&mut self, power: f64) {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::peak::{Peak, ratio};
 use crate::grid::tensor::dot;
+use crate::parallel::Ranks;
 use crate::snapshot::Components;
 
 /// The drag of an aerofoil is wrong by about 2% at a share of 0.2, and by 6% at this one;
@@ -61,6 +62,16 @@ pub(crate) struct WallSums {
 }
 
 impl WallSums {
+    /// From each rank's share.
+    pub fn of_all(mut self, ranks: Ranks) -> Self {
+        let Self { length, spacing, shear, slip, sensitivity, turn, greatest } = &mut self;
+        ranks.add_up([length, spacing, shear, slip, sensitivity, turn]);
+        for Peak { value, place, .. } in greatest {
+            (*value, *place) = Components::of_greatest(ranks, (*value, *place));
+        }
+        self
+    }
+
     pub fn add(&mut self, point: WallPoint) {
         let shear = point.length * point.shear_rate;
         if !shear.is_finite() {

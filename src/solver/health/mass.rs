@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::energy::Budget;
 use super::peak::{Peak, ratio};
 use crate::grid::tensor::{add_scaled, dot, minus, norm, scaled, sum};
+use crate::parallel::Ranks;
 use crate::snapshot::Components;
 
 /// The limit of |Q − dV/dt| over the flow, and of |ΔV − ∫ Q dt| over the volume that has moved.
@@ -37,6 +38,12 @@ pub(crate) struct Flows {
 }
 
 impl Flows {
+    /// From each rank's share.
+    pub fn of_all(mut self, ranks: Ranks) -> Self {
+        ranks.add_up(self.inflow.iter_mut().chain(&mut self.expansion).chain([&mut self.power]));
+        Self { speeds: ranks.maxima(self.speeds), ..self }
+    }
+
     #[inline]
     pub fn add_inflow(&mut self, flow: f64) {
         self.inflow = add_scaled(self.inflow, 1.0, [flow, flow.abs()]);
@@ -60,6 +67,12 @@ pub(crate) struct Swept {
 }
 
 impl Swept {
+    /// From each rank's share.
+    pub fn of_all(self, ranks: Ranks) -> Self {
+        let [volume, gross] = ranks.sums([self.volume, self.gross]);
+        Self { volume, gross }
+    }
+
     /// A part of an interface, with the mean of its undeformed and its present `area`.
     pub fn add<const D: usize>(&mut self, displacement: [f64; D], area: [f64; D]) {
         self.volume += dot(displacement, area);

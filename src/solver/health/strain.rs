@@ -6,6 +6,7 @@
 
 use super::peak::{Peak, ratio};
 use crate::grid::tensor::{dot, sum};
+use crate::parallel::Ranks;
 use crate::snapshot::Components;
 
 /// An error of 5%, as from a rotation of 0.1 rad or a strain of 10% throughout the body.
@@ -32,6 +33,14 @@ impl Deformation {
         if size > self.greatest.0 {
             self.greatest = (size, place.into());
         }
+    }
+
+    /// From each rank's share.
+    pub fn of_all(self, ranks: Ranks) -> Self {
+        let [linear, quadratic] = ranks.sums([self.linear, self.quadratic]);
+        let (size, place) =
+            Components::of_greatest(ranks, (self.greatest.0, Some(self.greatest.1)));
+        Self { linear, quadratic, greatest: (size, place.unwrap_or_default()) }
     }
 
     pub(super) fn update_peak(&self, peak: &mut Peak, time: f64) {
