@@ -130,7 +130,7 @@ impl ScalarPreconditioner {
         if ranks.are_several() {
             let (own, matrix) = (Numbering::new(grids).own(), &mut workspace.matrix);
             if ranks.any(reaches_out(matrix, &own)) {
-                self.across_ranks = BoomerAmg::new(ranks, own.start, matrix, D);
+                self.across_ranks = BoomerAmg::new(ranks, own.start, matrix);
             }
             if self.across_ranks.is_some() {
                 return self.multigrid = Multigrid::new(D);

@@ -22,6 +22,8 @@ type Setter = unsafe extern "C" fn(Handle, c_int) -> c_int;
 
 /// hypre's code for its compressed-row storage.
 const PARCSR: c_int = 5555;
+/// The share of a row's largest entry that makes a neighbour strong. It is hypre's default.
+const STRONG: f64 = 0.25;
 
 #[link(name = "HYPRE")]
 unsafe extern "C" {
@@ -84,11 +86,6 @@ unsafe extern "C" {
     fn HYPRE_BoomerAMGSetCoarsenType(solver: Handle, kind: c_int) -> c_int;
     fn HYPRE_BoomerAMGSetInterpType(solver: Handle, kind: c_int) -> c_int;
     fn HYPRE_BoomerAMGSetPMaxElmts(solver: Handle, entries: c_int) -> c_int;
-    fn HYPRE_BoomerAMGSetAggNumLevels(solver: Handle, levels: c_int) -> c_int;
-    fn HYPRE_BoomerAMGSetRelaxType(solver: Handle, kind: c_int) -> c_int;
-    fn HYPRE_BoomerAMGSetRelaxOrder(solver: Handle, kind: c_int) -> c_int;
-    fn HYPRE_BoomerAMGSetNumSweeps(solver: Handle, kind: c_int) -> c_int;
-    fn HYPRE_BoomerAMGSetAggInterpType(solver: Handle, kind: c_int) -> c_int;
     fn HYPRE_BoomerAMGSetKeepTranspose(solver: Handle, keeps: c_int) -> c_int;
     fn HYPRE_BoomerAMGSetup(solver: Handle, matrix: Handle, rhs: Handle, solution: Handle)
     -> c_int;
@@ -136,7 +133,7 @@ pub(crate) struct BoomerAmg {
 impl BoomerAmg {
     /// For this rank's `rows`, which start at the row `first` of the whole matrix. Their columns are
     /// those of the whole. It is `None` on every rank if hypre fails on any.
-    pub fn new(ranks: Ranks, first: usize, rows: &Sparse, dimension: usize) -> Option<Self> {
+    pub fn new(ranks: Ranks, first: usize, rows: &Sparse) -> Option<Self> {
         let count = rows.rows();
         let range = [first as c_int, (first + count) as c_int - 1];
         let diagonal =
@@ -149,26 +146,14 @@ impl BoomerAmg {
             values: vec![0.0; count],
             room: vec![0.0; count],
         };
-        let e = |name: &str, usual: f64| std::env::var(name).map_or(usual, |v| v.parse().unwrap());
-        // HMIS coarsening, extended interpolation and hybrid symmetric Gauss-Seidel.
-        let settings: [(Setter, c_int); 10] = [
-            (HYPRE_BoomerAMGSetMaxIter, e("H_IT", 1.0) as c_int),
-            (HYPRE_BoomerAMGSetCoarsenType, e("H_CO", 10.0) as c_int),
-            (HYPRE_BoomerAMGSetInterpType, e("H_IN", 6.0) as c_int),
-            (HYPRE_BoomerAMGSetPMaxElmts, e("H_PM", 4.0) as c_int),
-            (HYPRE_BoomerAMGSetAggNumLevels, e("H_AG", 0.0 * dimension as f64) as c_int),
-            (HYPRE_BoomerAMGSetAggInterpType, e("H_AI", 4.0) as c_int),
-            (HYPRE_BoomerAMGSetRelaxOrder, e("H_OR", 0.0) as c_int),
-            (HYPRE_BoomerAMGSetNumSweeps, e("H_SW", 1.0) as c_int),
+        // HMIS coarsening and extended interpolation with four entries a row, as hypre's manual advises.
+        // The hierarchy serves many steps, so aggressive coarsening would not repay its extra iterations.
+        let settings: [(Setter, c_int); 5] = [
+            (HYPRE_BoomerAMGSetMaxIter, 1),
+            (HYPRE_BoomerAMGSetCoarsenType, 10),
+            (HYPRE_BoomerAMGSetInterpType, 6),
+            (HYPRE_BoomerAMGSetPMaxElmts, 4),
             (HYPRE_BoomerAMGSetKeepTranspose, 1),
-            (
-                if e("H_RE", -1.0) < 0.0 {
-                    HYPRE_BoomerAMGSetKeepTranspose
-                } else {
-                    HYPRE_BoomerAMGSetRelaxType
-                },
-                e("H_RE", 1.0) as c_int,
-            ),
         ];
         let error = unsafe {
             HYPRE_IJMatrixGetObject(own.objects[0], &mut own.stores[0]);
@@ -181,7 +166,7 @@ impl BoomerAmg {
             HYPRE_BoomerAMGCreate(&mut own.solver);
             settings.into_iter().for_each(|(set, value)| _ = set(own.solver, value));
             HYPRE_BoomerAMGSetTol(own.solver, 0.0);
-            HYPRE_BoomerAMGSetStrongThreshold(own.solver, e("H_ST", 0.25));
+            HYPRE_BoomerAMGSetStrongThreshold(own.solver, STRONG);
             let [matrix, rhs, solution] = own.stores;
             HYPRE_BoomerAMGSetup(own.solver, matrix, rhs, solution);
             let error = HYPRE_GetError();

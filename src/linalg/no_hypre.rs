@@ -10,7 +10,7 @@ pub(crate) fn has_expected_indices(_: Ranks) -> bool {
 }
 
 impl BoomerAmg {
-    pub fn new(_: Ranks, _: usize, _: &Sparse, _: usize) -> Option<Self> {
+    pub fn new(_: Ranks, _: usize, _: &Sparse) -> Option<Self> {
         None
     }
 }

@@ -7,7 +7,6 @@ mod command_line;
 mod commands;
 mod failures;
 mod galerkin_faults;
-
 mod health;
 mod implicit_solid;
 mod joined;
@@ -23,6 +22,8 @@ mod papers;
 mod physics;
 mod piston_scan;
 mod pistons;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod real_spectrum;
 mod restart;
 mod results;

@@ -124,6 +124,7 @@ fn a_tube_gives_the_same_bytes_on_any_threads_and_after_a_restart() {
     assert!(velocity.iter().any(|&value| value.abs() > 1e-4));
 }
 
+#[cfg(not(feature = "mpi"))]
 #[test]
 fn copies_under_an_mpi_launcher_stop_with_one_message() {
     let sandbox = Sandbox::new();
