@@ -175,7 +175,9 @@ impl<const D: usize> Geometry<D> {
             let damping = (MAX_STEP / length).min(1.0);
             stencil.offset = vector(|axis| stencil.offset[axis] + damping * step[axis]);
             let centre = stencil.centre;
-            let is_off_centre = stencil.offset.iter().any(|offset| offset.abs() > RECENTRE_REACH);
+            // On a coarse stretched grid, two stencils can each put the point nearer to the other.
+            let allowed = if iteration < 2 * RECENTRING_ITERATIONS { RECENTRE_REACH } else { 1.0 };
+            let is_off_centre = stencil.offset.iter().any(|offset| offset.abs() > allowed);
             if iteration < RECENTRING_ITERATIONS || is_off_centre {
                 stencil = Interpolant::nearest(&self.layout, closed, stencil.position());
             }
