@@ -4,6 +4,7 @@ import doctest
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import nbclient
 import nbformat
@@ -11,6 +12,10 @@ import numpy as np
 import pytest
 
 import ampfsi
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES_WITH_CODE = [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")]
 
 
 def numbers(text):
@@ -49,10 +54,12 @@ def test_the_own_coupling_is_stable_and_of_second_order(root, folder):
     assert (folder / "own_coupling.png").exists()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_manuals_code_runs(page, root):
-    blocks = re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.DOTALL)
+@pytest.mark.parametrize("page", PAGES_WITH_CODE, ids=lambda page: page.name)
+def test_the_manuals_code_runs(page, command):
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
     assert blocks
+    # docs/output.md reads the results of this run.
+    assert command("run longitudinal-piston")["status"] == "ok"
     subprocess.run([sys.executable, "-W", "error::UserWarning", "-c", "".join(blocks)], check=True)
 
 
