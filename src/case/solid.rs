@@ -179,7 +179,7 @@ impl SolidTable {
         } else if !takes_elements {
             let remedy = "describe the solid by one `grid` or by an `outline`, or remove this key";
             return Err(key.at(name).fault(
-                "needs an implicit solid, which takes no listed grids with open sides",
+                "needs an implicit solid, which can lie on listed grids only if each of its boundaries is a closed ring",
                 remedy,
             ));
         }

@@ -34,7 +34,8 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     let seconds = expected_seconds(&case, dt);
     let geometry = case.mesh().map_or_else(|| survey.table(), super::mesh::table);
 
-    context.say(format_args!("{}: {}", case.name(), case.description()));
+    let colon = if case.description().is_empty() { "" } else { ": " };
+    context.say(format_args!("{}{colon}{}", case.name(), case.description()));
     let read = || case.readings().iter().map(|(file, reading)| (file, &reading.summary));
     read().for_each(|(file, summary)| context.say(format_args!("read {file}: {summary}")));
     context.say(format_args!(
@@ -162,7 +163,9 @@ fn duration(seconds: f64) -> String {
     let units = [("days", 86_400.0), ("hours", 3600.0), ("minutes", 60.0)];
     let (unit, size) =
         units.into_iter().find(|unit| seconds >= 2.0 * unit.1).unwrap_or(("seconds", 1.0));
-    format!("roughly {} {unit} on this machine, without output", brief(rounded(seconds / size, 1)))
+    let count = brief(rounded(seconds / size, 1)).to_string();
+    let unit = if count == "1" { "second" } else { unit };
+    format!("roughly {count} {unit} on this machine, without output")
 }
 
 fn impedances(case: &Case, interfaces: &[InterfaceNumbers]) -> String {

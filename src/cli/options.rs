@@ -11,7 +11,7 @@ pub(super) struct Common {
     /// Print one JSON object on standard output, and nothing else there
     #[arg(long, global = true)]
     pub json: bool,
-    /// How many threads to use [default: all cores]
+    /// How many threads to use [default: all cores, or 1 on each of several MPI ranks]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 }

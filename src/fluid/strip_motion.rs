@@ -160,8 +160,12 @@ impl<const D: usize> StripMotion<D> {
 
     /// The real parts of the fit's weights sum to one, and so blend a scalar too. The `section` has this
     /// rank's nodes of the wall in one plane, each with its ordinal there.
-    fn spread_along_z(&self, section: impl Iterator<Item = (usize, Node)>, field: &mut Field<D>) {
-        let mut fitted = self.fit.as_ref().map(|fit| fit.motions(&self.side_lift));
+    fn spread_along_z(
+        &mut self,
+        section: impl Iterator<Item = (usize, Node)>,
+        field: &mut Field<D>,
+    ) {
+        let mut fitted = self.fit.as_mut().map(|fit| fit.motions(&self.side_lift));
         for (ordinal, first) in section {
             for node in line(field.layout, self.side, first) {
                 let own = fitted.as_mut().filter(|_| node != first).and_then(Iterator::next);
@@ -180,7 +184,8 @@ impl<const D: usize> StripMotion<D> {
             (0..self.turns.len()).for_each(|ordinal| self.turns[ordinal] = self.turn(ordinal));
         }
         let glide = self.glide.as_ref().and_then(|glide| Some((glide, glide.weights(self.time)?)));
-        let mut fitted = self.fit.as_ref().map(|fit| fit.motions(&self.side_motion));
+        let mut fit = self.fit.take();
+        let mut fitted = fit.as_mut().map(|fit| fit.motions(&self.side_motion));
         for (ordinal, first) in section {
             let origin = complex(reference.vector(first));
             let turn = match kind {
@@ -206,6 +211,8 @@ impl<const D: usize> StripMotion<D> {
                 field.set(node, 1, field.get(node, 1) + change.im);
             }
         }
+        drop(fitted);
+        self.fit = fit;
     }
 
     fn turn(&self, ordinal: usize) -> Complex64 {

@@ -1,4 +1,4 @@
-//! Stencils in AVX2 registers, with no bounds checks. This is the crate's only unsafe code.
+//! Stencils in AVX2 registers, with no bounds checks.
 //!
 //! The compiler does not keep the long stencils of three dimensions in vector registers by itself, and
 //! their bounds checks outnumber their arithmetic. With this module a step in space takes half the time.

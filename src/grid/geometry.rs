@@ -163,6 +163,15 @@ impl<const D: usize> Geometry<D> {
         self.is_orthogonal
     }
 
+    /// Whether each axis runs along its own coordinate, however it is stretched.
+    pub fn is_cartesian(&self) -> bool {
+        let is_aligned = |Metric { grad_r, .. }: Metric<f64, D>| {
+            let is_small = |a: usize, k: usize| grad_r[a][k].abs() < ROUNDING * grad_r[a][a].abs();
+            (0..D).all(|a| (0..D).all(|k| k == a || is_small(a, k)))
+        };
+        self.layout.ranks.all(self.layout.all().all(|node| is_aligned(self.metric(node))))
+    }
+
     /// The metrics of every node, for [`Metric::load`].
     #[inline]
     pub fn metrics(&self) -> View<'_, D> {

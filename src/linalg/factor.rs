@@ -2,12 +2,20 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::solvers::SolveCore;
-use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, factorize_symbolic_cholesky};
+use faer::sparse::linalg::cholesky::{
+    CholeskySymbolicParams, LdltRef, SymbolicCholesky, SymbolicCholeskyRaw,
+    factorize_symbolic_cholesky,
+};
 use faer::sparse::linalg::solvers::Lu;
+use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
 use faer::sparse::{SparseColMat, SymbolicSparseColMat};
 use faer::{Conj, MatMut, Par, Side};
 
-use super::{Preconditioner, Sparse};
+use super::{Preconditioner, Sparse, supernodes};
+
+/// Supernodes merge into one of up to so many columns while less than this share of it is zeros. These are
+/// faer's values, but for 0.2 in place of 0.8, since each factorisation serves many solves.
+const MERGED_SUPERNODES: [(usize, f64); 4] = [(4, 1.0), (16, 0.2), (48, 0.1), (usize::MAX, 0.05)];
 
 /// A matrix that cannot be factorised, with faer's reason.
 #[derive(Clone, Debug)]
@@ -17,6 +25,7 @@ pub(crate) struct Factor {
     factors: Factors,
     /// The right-hand side, and then the solution.
     values: Vec<f64>,
+    room: Vec<f64>,
 }
 
 enum Factors {
@@ -47,8 +56,13 @@ impl Factor {
                 last
             }
             _ => {
-                let (method, tuning) = Default::default();
-                let pattern = factorize_symbolic_cholesky(own, Side::Upper, method, tuning);
+                let tuning = CholeskySymbolicParams {
+                    supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
+                    supernodal_params: SymbolicSupernodalParams { relax: Some(&MERGED_SUPERNODES) },
+                    ..Default::default()
+                };
+                let pattern =
+                    factorize_symbolic_cholesky(own, Side::Upper, Default::default(), tuning);
                 let of = own.to_owned().map_err(failed)?;
                 Box::new(Ordering { of, pattern: pattern.map_err(failed)? })
             }
@@ -67,13 +81,17 @@ impl Factor {
                 Default::default(),
             )
             .map_err(failed)?;
-        Ok(Self { factors: Factors::Ldlt(ordering, values), values: vec![0.0; matrix.nrows()] })
+        Ok(Self::of(Factors::Ldlt(ordering, values), matrix.nrows()))
     }
 
     /// L U with partial pivoting.
     pub fn general(matrix: &Sparse) -> Result<Self, Singular> {
         let factors = Factors::Lu(Box::new(by_columns(matrix).sp_lu().map_err(failed)?));
-        Ok(Self { factors, values: vec![0.0; matrix.rows()] })
+        Ok(Self::of(factors, matrix.rows()))
+    }
+
+    fn of(factors: Factors, size: usize) -> Self {
+        Self { factors, values: vec![0.0; size], room: vec![0.0; size] }
     }
 }
 
@@ -83,6 +101,18 @@ impl Preconditioner<f64> for Factor {
     }
 
     fn apply(&mut self) {
+        if let Factors::Ldlt(ordering, values) = &self.factors
+            && let SymbolicCholeskyRaw::Supernodal(pattern) = ordering.pattern.raw()
+            && let Some((order, places)) = ordering.pattern.perm().map(|order| order.arrays())
+        {
+            self.room.iter_mut().zip(order).for_each(|(own, &row)| *own = self.values[row]);
+            supernodes::solve(pattern, values, &mut self.room, &mut self.values);
+            return self
+                .values
+                .iter_mut()
+                .zip(places)
+                .for_each(|(own, &row)| *own = self.room[row]);
+        }
         let size = self.values.len();
         let column = MatMut::from_column_major_slice_mut(&mut self.values, size, 1);
         match &self.factors {

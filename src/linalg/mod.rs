@@ -22,6 +22,7 @@ mod separable;
 mod slabs;
 mod sliced;
 mod sparse;
+mod supernodes;
 mod unknowns;
 pub(crate) mod vectors;
 

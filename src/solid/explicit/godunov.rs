@@ -8,6 +8,8 @@
 //!
 //! where [·] is the difference between a node's two faces. A_a takes the node's own metric, so a
 //! uniform state stays uniform on any grid. u′ = u + Δt m_v is the Lax-Wendroff formula.
+//!
+//! The `CARTESIAN` kernels are for a grid whose axes are the coordinates', stretched or not.
 
 use super::state::{State, Waves, displacement_component};
 use crate::grid::tensor::{add_scaled, matrix, scaled, vector};
@@ -49,9 +51,9 @@ impl<const D: usize> Inputs<'_, D> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct HalfStep<'a, const D: usize>(pub Inputs<'a, D>);
+pub(super) struct HalfStep<'a, const D: usize, const CARTESIAN: bool>(pub Inputs<'a, D>);
 
-impl<const D: usize> Kernel for HalfStep<'_, D> {
+impl<const D: usize, const CARTESIAN: bool> Kernel for HalfStep<'_, D, CARTESIAN> {
     #[inline(always)]
     fn apply<T: Real>(&self, node: Node, out: &mut Row) {
         let Inputs { waves, dt, metrics, state, .. } = self.0;
@@ -66,7 +68,11 @@ impl<const D: usize> Kernel for HalfStep<'_, D> {
                     #[inline(always)]
                     |q| q.first(a),
                 );
-                half = half.plus(0.5 * dt, waves.rate(metric.grad_r[a], slope));
+                if CARTESIAN {
+                    waves.add_along((a, metric.grad_r[a][a]), 0.5 * dt, (slope, None), &mut half);
+                } else {
+                    half = half.plus(0.5 * dt, waves.rate(metric.grad_r[a], slope));
+                }
             },
         );
         half.store(
@@ -77,7 +83,7 @@ impl<const D: usize> Kernel for HalfStep<'_, D> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct FullStep<'a, const D: usize> {
+pub(super) struct FullStep<'a, const D: usize, const CARTESIAN: bool> {
     pub inputs: Inputs<'a, D>,
     pub half: View<'a, D>,
     /// The share of [`super::relaxation`], and the step over the longest stable one.
@@ -88,7 +94,7 @@ pub(super) struct FullStep<'a, const D: usize> {
     pub prestress: Option<View<'a, D>>,
 }
 
-impl<const D: usize> FullStep<'_, D> {
+impl<const D: usize, const CARTESIAN: bool> FullStep<'_, D, CARTESIAN> {
     /// stress + β (σ₀ + C:∇u − σ), from the old level.
     #[inline(always)]
     fn relaxed<T: Real>(
@@ -100,8 +106,14 @@ impl<const D: usize> FullStep<'_, D> {
         let Inputs { waves, state, .. } = self.inputs;
         let mut gradient = [[T::ZERO; D]; D];
         for i in 0..D {
-            gradient[i] =
-                metric.gradient(state.around(node, displacement_component::<D>(i)).firsts());
+            let firsts = state.around::<T>(node, displacement_component::<D>(i)).firsts();
+            gradient[i] = match CARTESIAN {
+                true => vector(
+                    #[inline(always)]
+                    |a| firsts[a] * metric.grad_r[a][a],
+                ),
+                false => metric.gradient(firsts),
+            };
         }
         let (hooke, mut old) = (waves.hooke(gradient), State::<T, D>::load(state, node));
         if let Some(prestress) = self.prestress {
@@ -115,7 +127,7 @@ impl<const D: usize> FullStep<'_, D> {
     }
 }
 
-impl<const D: usize> Kernel for FullStep<'_, D> {
+impl<const D: usize, const CARTESIAN: bool> Kernel for FullStep<'_, D, CARTESIAN> {
     #[inline(always)]
     fn apply<T: Real>(&self, node: Node, out: &mut Row) {
         let Inputs { waves, dt, metrics, state, .. } = self.inputs;
@@ -144,8 +156,12 @@ impl<const D: usize> Kernel for FullStep<'_, D> {
                                 * 0.25
                     },
                 );
-                next = next.plus(dt, waves.rate(metric.grad_r[a], mean));
-                next = next.plus(0.5 * dt, waves.upwinding(metric.grad_r[a], jump));
+                if CARTESIAN {
+                    waves.add_along((a, metric.grad_r[a][a]), dt, (mean, Some(jump)), &mut next);
+                } else {
+                    next = next.plus(dt, waves.rate(metric.grad_r[a], mean));
+                    next = next.plus(0.5 * dt, waves.upwinding(metric.grad_r[a], jump));
+                }
             },
         );
         next.stress = self.relaxed(node, &metric, next.stress);

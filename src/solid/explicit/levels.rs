@@ -43,6 +43,8 @@ pub(crate) struct ExplicitSolid<const D: usize> {
     pub(super) now: Vec<Field<D>>,
     pub(super) next: Vec<Field<D>>,
     pub(super) wetted: Vec<WetSide<D>>,
+    /// Whether each grid takes the cheaper kernels.
+    pub(super) is_cartesian: Vec<bool>,
     half: Vec<Field<D>>,
     relaxation: Vec<Field<D>>,
     force: Vec<Option<Field<D>>>,
@@ -70,6 +72,7 @@ impl<const D: usize> ExplicitSolid<D> {
         Ok(Self {
             overlap,
             wetted: Vec::new(),
+            is_cartesian: grids.iter().map(Geometry::is_cartesian).collect(),
             instantaneous,
             waves: Waves::new(&instantaneous),
             prestress: if spec.prestressed {
@@ -137,36 +140,44 @@ impl<const D: usize> ExplicitSolid<D> {
 
     /// Computes the next level from the current one, which is at `time`.
     pub fn advance(&mut self, time: f64, dt: f64) {
-        for (index, grid) in self.grids.iter().enumerate() {
-            self.now[index].fill_ghosts(Extrapolation::QUADRATIC);
-            if let (Some(field), Some(force)) = (&mut self.force[index], &self.spec.force) {
-                grid.evaluate(field, &|x| force(x, time + 0.5 * dt));
-                field.fill_ghosts(Extrapolation::QUADRATIC);
+        for index in 0..self.grids.len() {
+            match self.is_cartesian[index] {
+                true => self.advance_interior::<true>(index, time, dt),
+                false => self.advance_interior::<false>(index, time, dt),
             }
-            let inputs = Inputs {
-                waves: self.waves,
-                spring: self.spec.spring,
-                dt,
-                metrics: grid.metrics(),
-                state: self.now[index].view(),
-                force: self.force[index].as_ref().map(Field::view),
-            };
-            sweep(HalfStep(inputs), &mut self.half[index], 1);
-            sweep(
-                FullStep {
-                    inputs,
-                    half: self.half[index].view(),
-                    relaxation: self.relaxation[index].view(),
-                    courant: (dt * self.wave_rate).min(1.0),
-                    softening: 1.0 / self.spec.stiffening,
-                    prestress: self.prestress.get(index).map(Field::view),
-                },
-                &mut self.next[index],
-                0,
-            );
         }
         self.on_sides(time + dt, dt, |sides, now, next| sides.impose(now, next));
         self.overlap.set_holes(&mut self.next, 0.0);
+    }
+
+    fn advance_interior<const CARTESIAN: bool>(&mut self, index: usize, time: f64, dt: f64) {
+        let grid = &self.grids[index];
+        self.now[index].fill_ghosts(Extrapolation::QUADRATIC);
+        if let (Some(field), Some(force)) = (&mut self.force[index], &self.spec.force) {
+            grid.evaluate(field, &|x| force(x, time + 0.5 * dt));
+            field.fill_ghosts(Extrapolation::QUADRATIC);
+        }
+        let inputs = Inputs {
+            waves: self.waves,
+            spring: self.spec.spring,
+            dt,
+            metrics: grid.metrics(),
+            state: self.now[index].view(),
+            force: self.force[index].as_ref().map(Field::view),
+        };
+        sweep(HalfStep::<D, CARTESIAN>(inputs), &mut self.half[index], 1);
+        sweep(
+            FullStep::<D, CARTESIAN> {
+                inputs,
+                half: self.half[index].view(),
+                relaxation: self.relaxation[index].view(),
+                courant: (dt * self.wave_rate).min(1.0),
+                softening: 1.0 / self.spec.stiffening,
+                prestress: self.prestress.get(index).map(Field::view),
+            },
+            &mut self.next[index],
+            0,
+        );
     }
 
     /// Calls `work` with each grid's sides at `time`, and its current and next level.

@@ -2,7 +2,7 @@
 //!
 //! ρ v_t = ∇·σ,   σ_t = λ (∇·v) I + μ (∇v + ∇vᵀ).                                        (2.2)
 
-use crate::grid::tensor::{add_scaled, dot, matrix, norm, scaled, times, vector};
+use crate::grid::tensor::{add_scaled, dot, matrix, norm, scaled, times, unrolled, vector};
 use crate::grid::{Node, Real, Stencil, View};
 use crate::problem::Material;
 
@@ -146,6 +146,37 @@ impl Waves {
             velocity: self.times_speed(normal, scaled(jump.velocity, length)),
             stress: self.wave_stress(normal, self.times_speed(normal, times(jump.stress, grad_r))),
         }
+    }
+
+    /// Adds `weight` (A mean + ½|A| jump) for the grid axis `a`, which runs along that coordinate with
+    /// ∂r/∂x = `lines`. It is [`Waves::rate`] and [`Waves::upwinding`] without their zeros.
+    #[inline(always)]
+    pub fn add_along<T: Real, const D: usize>(
+        &self,
+        (a, lines): (usize, T),
+        weight: f64,
+        (mean, jump): (State<T, D>, Option<State<T, D>>),
+        to: &mut State<T, D>,
+    ) {
+        let (step, spread) = (lines * weight, lines.abs() * (0.5 * weight));
+        unrolled! { for i in 0..D {
+            let (stretch, push) = (mean.velocity[i] * step, mean.stress[i][a] * step);
+            let modulus = if i == a { self.lambda + 2.0 * self.mu } else { self.mu };
+            let (mut velocity, mut traction) = (push * self.inverse_density, stretch * modulus);
+            if let Some(jump) = jump {
+                let speed = spread * if i == a { self.p_speed } else { self.s_speed };
+                velocity = velocity + jump.velocity[i] * speed;
+                traction = traction + jump.stress[i][a] * speed;
+            }
+            to.velocity[i] = to.velocity[i] + velocity;
+            to.stress[i][a] = to.stress[i][a] + traction;
+            to.stress[a][i] = to.stress[i][a];
+            unrolled! { for b in 0..D {
+                if i == a && b != a {
+                    to.stress[b][b] = to.stress[b][b] + traction * self.lateral;
+                }
+            } }
+        } }
     }
 
     /// c_p on the normal part and c_s on the rest. Times ρ, it is the impedance.

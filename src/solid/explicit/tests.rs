@@ -128,3 +128,24 @@ fn noise_does_not_grow_with_any_two_sides_at_a_corner() {
         );
     }
 }
+
+/// On a grid that is stretched along every axis, and runs backward along the first.
+fn cartesian_kernels_agree<const D: usize>() {
+    let stretch = |r: f64| r + 0.05 * (TAU * r).sin();
+    let mapping = move |r: [f64; D]| vector(|k| stretch(if k == 0 { 1.0 - r[k] } else { r[k] }));
+    let grid = GridSpec { mapping: Arc::new(mapping), ..wavy(9, [true; D], 0.0) };
+    let [general, cartesian] = [false, true].map(|is_cartesian| {
+        let mut solid = solid(grid.clone(), vec![SolidSide::Periodic; 2 * D]);
+        assert!(std::mem::replace(&mut solid.is_cartesian[0], is_cartesian));
+        run(&mut solid, 0.1);
+        solid.now.remove(0)
+    });
+    let differences = general.data().iter().zip(cartesian.data()).map(|(a, b)| (a - b).abs());
+    assert!(differences.fold(0.0, larger) < 1e-11);
+}
+
+#[test]
+fn the_cartesian_kernels_give_what_the_general_ones_do() {
+    cartesian_kernels_agree::<2>();
+    cartesian_kernels_agree::<3>();
+}
