@@ -103,6 +103,25 @@ def check_line(blocks):
     assert np.any([probe(block, line)[1] for block in blocks], axis=0).all()
 
 
+def check_pieces(pieces, arrays):
+    """The pieces that ranks wrote must cover every cell of their grid once, with its values."""
+    cover = np.zeros([length - 1 for length in arrays["used"].shape], dtype=int)
+    for piece in pieces:
+        starts = np.argwhere((arrays["position"] == piece.GetPoint(0)[: cover.ndim]).all(axis=-1))
+        ranges = list(zip(starts[0], piece.GetExtent()[1::2][: cover.ndim][::-1], strict=True))
+        cover[tuple(slice(first, first + cells) for first, cells in ranges)] += 1
+        nodes = tuple(slice(first, first + cells + 1) for first, cells in ranges)
+        own = {name: values[nodes] for name, values in arrays.items()}
+        check_probes(piece, check_block(piece, own))
+    assert (cover == 1).all()
+
+
+def pieces_of(block):
+    if block.IsA("vtkDataSet"):
+        return [block]
+    return [block.GetPiece(index) for index in range(block.GetNumberOfPieces())]
+
+
 def check_frame(path, time):
     reader = vtkXMLMultiBlockDataReader()
     reader.SetFileName(str(path))
@@ -110,11 +129,14 @@ def check_frame(path, time):
     blocks, frame = reader.GetOutput(), np.load(path.with_suffix(".npz"))
     prefixes = [key.removesuffix("used") for key in frame if key.endswith("/used")]
     assert frame["time"] == time and blocks.GetNumberOfBlocks() == len(prefixes)
-    check_line([blocks.GetBlock(index) for index in range(len(prefixes))])
+    check_line([piece for k in range(len(prefixes)) for piece in pieces_of(blocks.GetBlock(k))])
     for index, prefix in enumerate(prefixes):
         arrays = {key.removeprefix(prefix): frame[key] for key in frame if key.startswith(prefix)}
         block = blocks.GetBlock(index)
-        check_probes(block, check_block(block, arrays))
+        if block.IsA("vtkDataSet"):
+            check_probes(block, check_block(block, arrays))
+        else:
+            check_pieces(pieces_of(block), arrays)
         name = blocks.GetMetaData(index).Get(vtkCompositeDataSet.NAME())
         print(f"t = {time}: {name} agrees, as a {block.GetClassName()}")
 

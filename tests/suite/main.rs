@@ -12,6 +12,7 @@ mod implicit_solid;
 mod joined;
 mod library;
 mod local_stability;
+mod manual;
 mod meshes;
 mod model_problem;
 mod model_stepping;
@@ -22,8 +23,6 @@ mod papers;
 mod physics;
 mod piston_scan;
 mod pistons;
-#[cfg(feature = "mpi")]
-mod ranks;
 mod real_spectrum;
 mod restart;
 mod results;

@@ -1,7 +1,14 @@
 //! Runs on several MPI ranks, beside the serial run. They need `--features mpi`, and Open MPI's `mpirun`.
+//!
+//! They have a program of their own and take turns, since ranks that wait for a busy core are a hundred times slower.
+
+#[expect(dead_code)]
+#[path = "suite/support.rs"]
+mod support;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use serde_json::Value;
@@ -11,31 +18,23 @@ use crate::support::{
 };
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_ampfsi");
-/// Shared memory and loopback only, with more ranks than cores, and as any user.
-const OPEN_MPI: [(&str, &str); 10] = [
-    ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
-    ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
-    ("OPENBLAS_NUM_THREADS", "1"),
-    ("OMPI_MCA_pml", "ob1"),
-    ("OMPI_MCA_btl", "self,vader"),
-    ("OMPI_MCA_plm", "isolated"),
-    ("OMPI_MCA_oob_tcp_if_include", "lo"),
-    ("OMPI_MCA_btl_tcp_if_include", "lo"),
-    ("OMPI_MCA_mpi_yield_when_idle", "1"),
-    // A hang fails its test with a status of its own.
-    ("MPIEXEC_TIMEOUT", "600"),
-];
+const OPEN_MPI: &str = include_str!("open-mpi.env");
 /// The linear solves stop here, so that what differs by more is a fault.
 const TIGHT: &str = "--set solver.tolerance=1e-11";
 /// A solve's error is its tolerance times the condition of its system, and the steps add theirs up.
 const AGREEMENT: f64 = 1e-7;
 
+/// A sandbox with `channel.toml`, once no other test is running.
+fn take_turn() -> (Sandbox, MutexGuard<'static, ()>) {
+    static TURN: Mutex<()> = Mutex::new(());
+    (with_channel(), TURN.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
 /// `mpirun` with this many ranks of whatever is added as arguments.
 fn launcher(sandbox: &Sandbox, ranks: usize) -> Command {
     let mut command = Command::new("mpirun");
     command.args(["-q", "--oversubscribe", "--bind-to", "none", "-n", &ranks.to_string()]);
-    // Launchers that start together can race for one folder of Open MPI's.
-    command.envs(OPEN_MPI).env("OMPI_MCA_orte_tmpdir_base", sandbox.path(""));
+    command.envs(OPEN_MPI.lines().filter_map(|line| line.split_once('=')));
     command.current_dir(sandbox.path("")).stdin(Stdio::null());
     command
 }
@@ -117,35 +116,35 @@ fn assert_agrees(sandbox: &Sandbox, case: &str, counts: &[usize]) {
 
 #[test]
 fn the_piston_agrees_on_one_to_four_ranks() {
-    assert_agrees(&Sandbox::new(), "longitudinal-piston --set n=24", &[1, 2, 3, 4]);
+    assert_agrees(&take_turn().0, "longitudinal-piston --set n=24", &[1, 2, 3, 4]);
 }
 
 #[test]
 fn the_ring_in_a_channel_agrees_on_one_to_four_ranks() {
-    assert_agrees(&Sandbox::new(), "ring-in-channel --set time.end=0.1", &[1, 2, 3, 4]);
+    assert_agrees(&take_turn().0, "ring-in-channel --set time.end=0.1", &[1, 2, 3, 4]);
 }
 
 #[test]
 fn the_flap_agrees_on_one_to_four_ranks() {
-    assert_agrees(&Sandbox::new(), "perpendicular-flap --set time.end=0.01", &[1, 2, 3, 4]);
+    assert_agrees(&take_turn().0, "perpendicular-flap --set time.end=0.01", &[1, 2, 3, 4]);
 }
 
 #[test]
 fn the_tube_agrees_on_one_to_four_ranks() {
     let tube = "elastic-tube-3d --set n=16 --set time.end=1e-4";
-    assert_agrees(&Sandbox::new(), tube, &[1, 2, 3, 4]);
+    assert_agrees(&take_turn().0, tube, &[1, 2, 3, 4]);
 }
 
 #[test]
 fn holes_are_cut_anew_across_ranks() {
-    let sandbox = Sandbox::new();
+    let (sandbox, _turn) = take_turn();
     sandbox.write("sphere.toml", include_str!("../data/space/thrown-sphere.toml"));
     assert_agrees(&sandbox, "sphere.toml", &[3]);
 }
 
 #[test]
 fn threads_within_ranks_change_no_byte() {
-    let sandbox = with_channel();
+    let (sandbox, _turn) = take_turn();
     for threads in [1, 2] {
         let run = "run channel.toml --set n=96 --set time.end=0.02";
         run_on(&sandbox, 2, &format!("{run} --threads {threads} --out {threads}")).expect(0, &[]);
@@ -164,7 +163,7 @@ fn gentle_channel(end: f64, out: &str) -> String {
 
 /// Starts an endless run on three ranks, and sends them a signal once it has checkpoints.
 fn signalled(sandbox: &Sandbox, signal: &str) -> Outcome {
-    let record = format!("echo $$ >> ranks.txt; exec \"$0\" {}", gentle_channel(1e6, "cut"));
+    let record = format!("echo $$ >> ranks.txt; exec \"$0\" {}", gentle_channel(1e4, "cut"));
     let mut command = launcher(sandbox, 3);
     command.args(["sh", "-c", &record.replace('(', "\\(").replace(')', "\\)"), PROGRAM]);
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -185,7 +184,7 @@ fn reached(sandbox: &Sandbox) -> f64 {
 
 #[test]
 fn a_run_killed_on_three_ranks_resumes_on_two_and_serially() {
-    let sandbox = with_channel();
+    let (sandbox, _turn) = take_turn();
     assert_ne!(signalled(&sandbox, "KILL").status, Some(0));
     let [later, end] = [1.0, 2.0].map(|more| reached(&sandbox) + more);
     run_on(&sandbox, 2, &(gentle_channel(later, "cut") + " --resume")).expect(0, &["Resuming"]);
@@ -198,7 +197,7 @@ fn a_run_killed_on_three_ranks_resumes_on_two_and_serially() {
 
 #[test]
 fn a_signal_to_one_rank_saves_the_run() {
-    let sandbox = with_channel();
+    let (sandbox, _turn) = take_turn();
     let report = told_once(signalled(&sandbox, "USR1"), 130, "--resume").json();
     let resume = gentle_channel(reached(&sandbox) + 1.0, "cut") + " --resume --timings";
     let resumed = sandbox.run(&resume).expect(0, &[]).json();
@@ -214,7 +213,8 @@ fn told_once(outcome: Outcome, status: i32, phrase: &str) -> Outcome {
 
 #[test]
 fn bad_input_is_told_once() {
-    let sandbox = with_channel();
+    let (sandbox, _turn) = take_turn();
+    let folded = "grid.map=['if(x<1.8,x,3.6-x)','y']";
     for (arguments, phrase) in [
         ("run nowhere.toml", "nowhere.toml"),
         ("run channel.toml --treads 2", "unexpected argument"),
@@ -222,7 +222,7 @@ fn bad_input_is_told_once() {
         ("run channel.toml --set coupling.scheme=monolithic", "error"),
         ("check channel.toml", "only `ampfsi run`"),
         // Only the rank with the right end of the grid finds this fold.
-        ("run channel.toml --set fluid.grid.map=['if(x<1.8,x,3.6-x)','y']", "folds"),
+        (&format!("run channel.toml --set fluid.{folded} --set solid.{folded}"), "folds"),
     ] {
         told_once(run_on(&sandbox, 3, arguments), 2, phrase);
     }
@@ -231,7 +231,7 @@ fn bad_input_is_told_once() {
 
 #[test]
 fn a_fold_on_one_rank_leaves_the_serial_runs_last_good_state() {
-    let sandbox = with_channel();
+    let (sandbox, _turn) = take_turn();
     let run = |out: &str| {
         format!("run channel.toml --set fluid.left.pressure=-400*t {TIGHT} --json --out {out}")
     };
@@ -247,7 +247,7 @@ fn a_fold_on_one_rank_leaves_the_serial_runs_last_good_state() {
 /// A limit on the size of files stands in for a disk that is full for one rank alone.
 #[test]
 fn a_full_disk_under_one_rank_loses_nothing() {
-    let sandbox = with_channel();
+    let (sandbox, _turn) = take_turn();
     let run = gentle_channel(1.0, "full");
     // Open MPI keeps its shared memory in files, which would meet the limit first.
     let limited = "[ $OMPI_COMM_WORLD_RANK = 2 ] && ulimit -f 4; exec \"$0\" \"$@\"";
@@ -271,14 +271,14 @@ fn a_panic_on_one_rank_stops_them_all() {
             }
             assert!(rank != "2", "a deliberate fault");
         });
-        let command = format!("ampfsi {}", gentle_channel(1e6, "cut"));
+        let command = format!("ampfsi {}", gentle_channel(1e4, "cut"));
         ampfsi::cli::main_with(command.split_whitespace().map(Into::into).collect());
         return;
     }
-    let sandbox = with_channel();
+    let (sandbox, _turn) = take_turn();
     let mut command = launcher(&sandbox, 3);
     command.arg(std::env::current_exe().unwrap());
-    command.args(["--nocapture", "--exact", "ranks::a_panic_on_one_rank_stops_them_all"]);
+    command.args(["--nocapture", "--exact", "a_panic_on_one_rank_stops_them_all"]);
     told_once(command.output().unwrap().into(), 101, "a deliberate fault");
     let resume = gentle_channel(reached(&sandbox) + 1.0, "cut") + " --resume";
     sandbox.run(&resume).expect(0, &["Resuming"]);
