@@ -20,7 +20,7 @@ const ROWS: [[&str; 4]; 13] = [
     ["piston-3d", "86", "2", "45"],
     ["driven-cavity-3d", "64", "2", "90"],
     ["driven-cavity-3d", "138", "2", "45"],
-    ["elastic-tube-3d", "24", "2", "150"],
+    ["elastic-tube-3d", "32", "2", "30"],
     ["sphere", "10", "2", "150"],
     ["sphere", "22", "2", "45"],
 ];

@@ -107,8 +107,8 @@ fn what_has_no_form_in_space_is_refused_with_a_remedy() {
 #[test]
 fn a_tube_gives_the_same_bytes_on_any_threads_and_after_a_restart() {
     let sandbox = Sandbox::new();
-    let run = "run elastic-tube-3d --set n=16 --set L=0.02 --set time.end=2e-4 --set output.interval=1e-4 \
-               --set checkpoint.interval=1e-4 --set output.npz=true";
+    let run = "run elastic-tube-3d --set n=16 --set solid.method=explicit --set time.dt=5e-6 \
+               --set time.end=1e-4 --set output.interval=5e-5 --set checkpoint.interval=5e-5 --set output.npz=true";
     sandbox.json(&format!("{run} --threads 1 --out one"));
     sandbox.json(&format!("{run} --threads 3 --out three"));
     let expected = files_under(&sandbox.path("one"));
@@ -120,7 +120,7 @@ fn a_tube_gives_the_same_bytes_on_any_threads_and_after_a_restart() {
     assert!(files_under(&sandbox.path("three")) == expected);
 
     let velocity = sandbox.array("one/fields/000002.npz", "solid/velocity");
-    assert_eq!(velocity.shape(), [49, 5, 17, 3]);
+    assert_eq!(velocity.shape(), [65, 5, 17, 3]);
     assert!(velocity.iter().any(|&value| value.abs() > 1e-4));
 }
 
