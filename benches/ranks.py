@@ -1,4 +1,4 @@
-"""Measures runs on several MPI ranks of one machine, and extends their counts by a model.
+"""Measures runs on several MPI ranks of one machine.
 
     python3 benches/ranks.py [speed] [memory] [traffic]
 
@@ -7,7 +7,6 @@ It builds with the feature `mpi`. docs/clusters.md explains the results.
 
 import argparse
 import json
-import math
 import os
 import re
 import subprocess
@@ -36,8 +35,6 @@ class Work(NamedTuple):
 # A million nodes each. The piston's solves take transforms, and the sphere's pressure takes hypre.
 LARGE = [Work("piston-3d", 86, 1e-3), Work("sphere", 20, 5e-3)]
 COUNTED = [Work("piston-3d", 40, 2e-3), Work("sphere", 10, 1e-2)]
-# The model's network: seconds for a message, and for a byte.
-LATENCY, BYTE = 2e-6, 1e-10
 
 
 def run(program: Path, work: Work, ranks: int, steps: int, *, writes: bool, counts: bool) -> Any:
@@ -80,7 +77,9 @@ def speed(program: Path) -> None:
             [run(program, work, ranks, 12, writes=False, counts=False) for ranks in (1, 2)]
             for _ in range(3)
         ]
-        one, two = (median(pair[k]["timings"]["ns_per_node_step"] for pair in rounds) for k in (0, 1))
+        one, two = (
+            median(pair[k]["timings"]["ns_per_node_step"] for pair in rounds) for k in (0, 1)
+        )
         print(
             f"{work.case}, {rounds[0][0]['nodes']} nodes: {one:.0f} ns a node and step on one rank,"
             f" {two:.0f} on two, {one / two:.2f} times as fast",
@@ -109,7 +108,8 @@ def traffic(program: Path) -> None:
         for ranks in 2, 4, 8, 16, 32:
             short, long = (run(program, work, ranks, k, writes=False, counts=True) for k in (4, 8))
             messages, size, reductions = (
-                (late - early) / 4 for early, late in zip(short["traffic"], long["traffic"], strict=True)
+                (late - early) / 4
+                for early, late in zip(short["traffic"], long["traffic"], strict=True)
             )
             print(
                 f"{work.case}, {ranks} ranks: {messages:.0f} messages, {size / 1e6:.2f} MB and"

@@ -131,14 +131,20 @@ fn the_flap_agrees_on_one_to_four_ranks() {
 
 #[test]
 fn the_tube_agrees_on_one_to_four_ranks() {
-    let tube = "elastic-tube-3d --set n=16 --set time.end=1e-4";
+    let tube = "elastic-tube-3d --set n=16 --set time.end=1.2e-4";
     assert_agrees(&take_turn().0, tube, &[1, 2, 3, 4]);
+}
+
+#[test]
+fn the_tube_with_an_explicit_wall_agrees_on_three_ranks() {
+    let tube = "elastic-tube-3d --set n=16 --set solid.method=explicit --set time.dt=5e-6";
+    assert_agrees(&take_turn().0, &format!("{tube} --set time.end=3e-5"), &[3]);
 }
 
 #[test]
 fn holes_are_cut_anew_across_ranks() {
     let (sandbox, _turn) = take_turn();
-    sandbox.write("sphere.toml", include_str!("../data/space/thrown-sphere.toml"));
+    sandbox.write("sphere.toml", include_str!("data/space/thrown-sphere.toml"));
     assert_agrees(&sandbox, "sphere.toml", &[3]);
 }
 

@@ -27,16 +27,23 @@ SCRATCH = ROOT / "target/peers"
 PYTHON = SCRATCH / ("Scripts" if os.name == "nt" else "bin") / "python"
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
-# The cheapest settings found that bring the wall's displacement within 1%. tp-iterated takes AMP's.
-WAVE = "n=20 fluid.grid.cluster.top=10 fluid.grid.cells.1=20 time.dt=3e-5"
-WAVE_MONOLITHIC = "coupling.scheme=monolithic n=9"
-NGSOLVE_CELLS_AND_STEPS = ["12", "120"]
+# The cheapest settings found that bring the wall's displacement within 0.5%.
+WAVE = (
+    "n=32 fluid.grid.cells.1=28 fluid.grid.cluster.top=12 solid.elements=[48,1] time.dt=3e-5"
+    " solver.tolerance=1e-5"
+)
+WAVE_MONOLITHIC = "coupling.scheme=monolithic n=11 time.dt=5e-5"
+NGSOLVE_CELLS_AND_STEPS = ["12", "150"]
+# The same for 1% on the moving tube. tp-iterated needs the explicit solid.
 MOVING = {
-    "amp": "n=64 time.cfl=1",
-    "monolithic": "n=10 time.dt=6e-5",
-    "tp-iterated": "n=64 time.cfl=1",
+    "amp": "n=24 fluid.grid.cells.1=16 fluid.grid.cluster.top=10 solid.method=implicit"
+    " solid.elements=[48,1] time.dt=3e-5 solver.tolerance=1e-4",
+    "monolithic": "n=10 fluid.grid.cells.1=4 time.dt=6e-5",
 }
+ITERATED = dict.fromkeys(["amp", "tp-iterated"], "n=64 time.cfl=1")
 MOVING_REFERENCE = "coupling.scheme=monolithic n=25"
+# The same for 3% in the amplitude and the frequency of the flag's tip, and both programs' end time.
+FLAG, FLAG_END = "n=72 time.cfl=1 solver.tolerance=1e-4", "7.5"
 
 Figures = dict[str, float]
 Trial = Callable[[], Figures]
@@ -106,17 +113,6 @@ def step_trial(case: str, n: int, threads: int, steps: int) -> Trial:
     return trial
 
 
-def shipped_trial(case: str, figures: Callable[[Any], Figures]) -> Trial:
-    """A whole run of a built-in case on two threads, with its output."""
-
-    def trial() -> Figures:
-        options = ["--json", "--threads=2", f"--out={SCRATCH / case}"]
-        report = process(PROGRAM, "run", case, *options)
-        return {"seconds": report["process"]} | figures(report)
-
-    return trial
-
-
 def kernel(name: str) -> Any:
     return json.loads(bench("kernels", name))[name]
 
@@ -138,28 +134,52 @@ def wave() -> dict[str, Trial]:
     }
 
 
-def moving(rival: str) -> dict[str, Trial]:
+def moving(schemes: dict[str, str]) -> dict[str, Trial]:
     case = "pressure-wave-moving"
     _, reference = wall(case, MOVING_REFERENCE)
     return {
-        scheme: tube_trial(case, f"coupling.scheme={scheme} {MOVING[scheme]}", reference)
-        for scheme in ["amp", rival]
+        scheme: tube_trial(case, f"coupling.scheme={scheme} {settings}", reference)
+        for scheme, settings in schemes.items()
     }
 
 
-def flag() -> dict[str, Trial]:
-    def swing(report: Any) -> Figures:
-        uy = report["periodic"]["tip"]["uy"]
-        return {"mm": 1e3 * uy["amplitude"], "Hz": uy["frequency"]}
+def swing(tip: list[list[float]]) -> Figures:
+    """The amplitude and the frequency over the last five periods of a series of (t, u_y)."""
+    rising = zip(tip, tip[1:], strict=False)
+    zeros = [a[0] + (b[0] - a[0]) * a[1] / (a[1] - b[1]) for a, b in rising if a[1] < 0 <= b[1]]
+    last = [uy for t, uy in tip if zeros[-6] <= t <= zeros[-1]]
+    return {"mm": 500 * (max(last) - min(last)), "Hz": 5 / (zeros[-1] - zeros[-6])}
 
-    return {"two threads": shipped_trial("turek-hron-fsi3", swing)}
+
+def flag() -> dict[str, Trial]:
+    install("ngsolve")
+
+    def ours() -> Figures:
+        folder, settings = SCRATCH / "flag", [f"time.end={FLAG_END}", *FLAG.split()]
+        options = ["--json", "--threads=1", "--overwrite", f"--out={folder}"]
+        options += [f"--set={setting}" for setting in ["output.pictures=false", *settings]]
+        seconds = process(PROGRAM, "run", "turek-hron-fsi3", *options)["process"]
+        rows = csv.DictReader((folder / "probes/tip.csv").read_text().splitlines())
+        return {"seconds": seconds} | swing(
+            [[float(row["time"]), float(row["uy"])] for row in rows]
+        )
+
+    def ngsolve() -> Figures:
+        report = peer("flag.py", FLAG_END)
+        return {"seconds": report["process"]} | swing(report["tip"])
+
+    return {"amp": ours, "NGSolve": ngsolve}
 
 
 def flap() -> dict[str, Trial]:
-    def steps(report: Any) -> Figures:
-        return {"steps": report["steps"]}
+    options = ["--json", "--threads=2", "--overwrite", f"--out={SCRATCH / 'flap'}"]
+    command = [str(PROGRAM), "run", "perpendicular-flap", *options]
+    return {"two threads": lambda: {"seconds": process(*command)["process"]}}
 
-    return {"two threads": shipped_trial("perpendicular-flap", steps)}
+
+def overlapping() -> dict[str, Trial]:
+    levels = {"longitudinal-piston": 160, "radial-piston": 100, "five-bodies": 40}
+    return {case: step_trial(case, n, 1, 300) for case, n in levels.items()}
 
 
 def pressure(grid: str) -> dict[str, Trial]:
@@ -218,21 +238,26 @@ def python(settings: str) -> dict[str, Trial]:
 
 WORKS: dict[str, Callable[[], dict[str, Trial]]] = {
     "wave": wave,
-    "moving": lambda: moving("monolithic"),
-    "iterated": lambda: moving("tp-iterated"),
+    "moving": lambda: moving(MOVING),
     "flag": flag,
+    "overlapping": overlapping,
+    "solid": solid,
+    "threads-20": lambda: threads(20, 1000),
+    "threads-160": lambda: threads(160, 1000),
+    "threads-640": lambda: threads(640, 90),
+    "piston-size": lambda: sizes("longitudinal-piston", (160, 1000), (506, 150)),
+    "bodies-size": lambda: sizes("five-bodies", (40, 300), (126, 60)),
+    "box-size": lambda: sizes("piston-3d", (40, 90), (86, 24)),
+    "sphere-size": lambda: sizes("sphere", (10, 45), (22, 15)),
+    "iterated": lambda: moving(ITERATED),
     "flap": flap,
     "cartesian": lambda: pressure("cartesian"),
     "curvilinear": lambda: pressure("curvilinear"),
-    "solid": solid,
     "sweep": sweep,
     "python": lambda: python("n=120"),
-    "threads-20": lambda: threads(20, 1000),
-    "threads-160": lambda: threads(160, 1000),
-    "threads-640": lambda: threads(640, 200),
-    "piston-size": lambda: sizes("longitudinal-piston", (160, 1000), (506, 200)),
-    "bodies-size": lambda: sizes("five-bodies", (40, 500), (126, 150)),
 }
+# These take a quarter of an hour each, and are run once.
+LONG = {"flag", "iterated"}
 
 
 def report(work: str, repeats: int) -> None:
@@ -258,7 +283,7 @@ def main() -> None:
         parser.error("--repeats must be 1 or more")
     subprocess.check_call(["cargo", "build", "--release", "--locked"], cwd=ROOT)
     for work in options.works or WORKS:
-        report(work, options.repeats)
+        report(work, 1 if work in LONG else options.repeats)
 
 
 main()

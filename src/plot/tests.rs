@@ -59,9 +59,9 @@ fn composite() -> Snapshot {
 #[test]
 fn vtk_hides_unused_points_and_their_cells() {
     let mut square = block([2, 1], false, |x, y| [x, y]);
-    assert!(!vtk::dataset(&square, 0.0).0.contains("vtkGhostType"));
+    assert!(!vtk::dataset(&square, 0.0).contains("vtkGhostType"));
     square.used[5] = false;
-    let text = vtk::dataset(&square, 0.0).0;
+    let text = vtk::dataset(&square, 0.0);
     for flags in [&[0, 0, 0, 0, 0, 2][..], &[0, 32]] {
         let data = base64(&[&(flags.len() as u64).to_le_bytes(), flags].concat());
         assert!(text.contains(&format!(r#"Name="vtkGhostType" format="binary">{data}<"#)));
@@ -75,7 +75,7 @@ fn vtk_gives_coincident_nodes_one_point_with_their_mean() {
     twins.cells = Cells::Simplices(ndarray::array![[0, 1, 2], [5, 4, 3]]);
     let Medium::Fluid { pressure, .. } = &mut twins.medium else { unreachable!() };
     *pressure = ndarray::array![1.0, 1.0, 1.0, 3.0, 3.0, 3.0];
-    let text = vtk::dataset(&twins, 0.0).0;
+    let text = vtk::dataset(&twins, 0.0);
     assert!(text.contains(r#"NumberOfPoints="3""#));
     let corners = [0_i64, 1, 2, 2, 1, 0].map(i64::to_le_bytes).concat();
     for bytes in [corners, 2.0_f64.to_le_bytes().repeat(3)] {

@@ -7,6 +7,7 @@ use crate::coupling::Amp;
 use crate::grid::samples::{larger, order};
 use crate::grid::tensor::{add_scaled, dot, matrix, minus, norm, scaled, times, vector};
 use crate::grid::{GridSpec, Side};
+use crate::parallel::Ranks;
 use crate::problem::{
     FluidGrid, FluidSide, FluidSpec, InterfaceSpec, Material, Problem, SolidGrid, SolidSide,
     SolidSpec, Stepper, TimeSpec,
@@ -218,7 +219,7 @@ fn an_oblique_piston_converges_at_second_order_in_three_dimensions() {
     for (delta, levels) in [(1e-3, [40, 80]), (1.0, [40, 80]), (1e3, [80, 160])] {
         let [coarse, fine] = levels.map(|cells| {
             let piston = piston(delta);
-            let mut solver = Partitioned::new(piston.problem(cells)).unwrap();
+            let mut solver = Partitioned::new(piston.problem(cells), Ranks::ONE).unwrap();
             finish(&mut solver);
             assert_eq!(solver.watch().health(&solver.advice()).warnings, [""; 0]);
             piston.errors(&solver)
@@ -231,7 +232,8 @@ fn an_oblique_piston_converges_at_second_order_in_three_dimensions() {
 
 #[test]
 fn samples_have_three_components_and_a_saved_state_resumes_to_the_bit() {
-    let (piston, start) = (piston(1.0), || Partitioned::new(piston(1.0).problem(16)).unwrap());
+    let (piston, start) =
+        (piston(1.0), || Partitioned::new(piston(1.0).problem(16), Ranks::ONE).unwrap());
     let (mut whole, mut resumed, mut without_cache) = (start(), start(), start());
     (0..7).for_each(|_| whole.step().unwrap());
     let mut state = whole.save();
