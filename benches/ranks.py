@@ -74,7 +74,7 @@ def counted(profile: str) -> tuple[int, int, int]:
 def speed(program: Path) -> None:
     for work in LARGE:
         rounds = [
-            [run(program, work, ranks, 12, writes=False, counts=False) for ranks in (1, 2)]
+            [run(program, work, ranks, 8, writes=False, counts=False) for ranks in (1, 2)]
             for _ in range(3)
         ]
         one, two = (

@@ -242,7 +242,7 @@ WORKS: dict[str, Callable[[], dict[str, Trial]]] = {
     "flag": flag,
     "overlapping": overlapping,
     "solid": solid,
-    "threads-20": lambda: threads(20, 1000),
+    "threads-20": lambda: threads(20, 75),
     "threads-160": lambda: threads(160, 1000),
     "threads-640": lambda: threads(640, 90),
     "piston-size": lambda: sizes("longitudinal-piston", (160, 1000), (506, 150)),

@@ -22,6 +22,7 @@ fn carry(
         let (old, exact, mut fields) = (overlap.clone(), scene.fields(wave), scene.fields(wave));
         overlap.set_holes(&mut fields, f64::NAN);
         overlap.recut(&scene.grids).unwrap();
+        fields.iter_mut().for_each(|field| field.wrap());
         interpolate(overlap.exposed(), &mut fields);
         recuts += 1;
         scene.check(&overlap, 1.03);
