@@ -9,8 +9,8 @@ use super::scope::Scope;
 use crate::message::brief;
 use crate::parallel::share_of_machine;
 
-/// An estimate of what a run stores for each node. Measured runs take from 360 bytes on one grid to
-/// 1,021 on small overlapping ones, where the program's own few megabytes count. It is a
+/// An estimate of what a run stores for each node. Measured runs take from 520 bytes on one grid to
+/// 1,050 on small overlapping ones, where the program's own few megabytes count. It is a
 /// round figure near the top of that range, and not a bound.
 pub(crate) const BYTES_PER_NODE: f64 = 1000.0;
 

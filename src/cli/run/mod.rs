@@ -40,7 +40,9 @@ pub(super) fn execute(args: Args, context: &Context) -> Result<Value, Error> {
     run.warnings().iter().for_each(|warning| context.warn(warning));
     let stop = context.defer_signals();
     record(&mut run, &args, context)?;
-    let set_up = start.elapsed().as_secs_f64();
+    // The solves of the start are already counted in their stages.
+    let stages = run.simulation().timings().into_iter().flat_map(|timings| timings.stages());
+    let set_up = start.elapsed().as_secs_f64() - stages.map(|stage| stage.1).sum::<f64>();
 
     let (progress, first) = (context.progress(case.name()), run.progress().time);
     let traffic = Traffic::so_far();
