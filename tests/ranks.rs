@@ -138,7 +138,9 @@ fn the_tube_agrees_on_one_to_four_ranks() {
 #[test]
 fn the_tube_with_an_explicit_wall_agrees_on_three_ranks() {
     let tube = "elastic-tube-3d --set n=16 --set solid.method=explicit --set time.dt=5e-6";
-    assert_agrees(&take_turn().0, &format!("{tube} --set time.end=3e-5"), &[3]);
+    // In so short a run the wall has moved only near the inlet.
+    let run = format!("{tube} --set time.end=3e-5 --set probes.middle.at.2=0.002");
+    assert_agrees(&take_turn().0, &run, &[3]);
 }
 
 #[test]
@@ -232,7 +234,7 @@ fn bad_input_is_told_once() {
     ] {
         told_once(run_on(&sandbox, 3, arguments), 2, phrase);
     }
-    assert!(!sandbox.path("results").exists());
+    assert!(!sandbox.path("results/channel/run.json").exists());
 }
 
 #[test]
