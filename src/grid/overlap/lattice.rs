@@ -1,7 +1,8 @@
 //! The index space of one component grid: its sides, and the neighbours that its stencils read.
 //!
 //! The nodes of all the grids are numbered consecutively, grid after grid. That number is a node's
-//! id. The nodes that this rank searches for donors are numbered likewise, by their slots. A strip is a body-fitted grid that runs all the way round a closed wall.
+//! id. The nodes that this rank searches for donors are numbered likewise, by their slots.
+//! A strip is a body-fitted grid that runs all the way round a closed wall.
 
 use std::ops::Range;
 

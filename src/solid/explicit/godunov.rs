@@ -95,7 +95,7 @@ pub(super) struct FullStep<'a, const D: usize, const CARTESIAN: bool> {
 }
 
 impl<const D: usize, const CARTESIAN: bool> FullStep<'_, D, CARTESIAN> {
-    /// stress + β (σ₀ + C:∇u − σ), from the old level.
+    /// stress + γ (σ₀ + C:∇u − σ), from the old level.
     #[inline(always)]
     fn relaxed<T: Real>(
         &self,

@@ -1,19 +1,19 @@
 //! How strongly the stress is drawn toward Hooke's law of the displacement.
 //!
 //! The first-order system only keeps σ_t = C:∇v. Upwinding wears down a steady stress, by about
-//! (kh)⁴/8 a step, and the solid creeps to restore it. Removing a share β of σ − σ₀ − C:∇u each
-//! step turns that endless creep into a bounded error of (kh)⁴/8β.
+//! (kh)⁴/8 a step, and the solid creeps to restore it. Removing a share γ of σ − σ₀ − C:∇u each
+//! step turns that endless creep into a bounded error of (kh)⁴/8γ.
 //!
-//! β = 1/2N², where N is the least count of cells across any of the body's grids. On a single grid
+//! γ = 1/2M², where M is the least count of cells across any of the body's grids. On a single grid
 //! that is O(h²), so waves keep the accuracy of the upwind scheme. A body made from an outline has
-//! strips of a fixed count, so its β stays, and σ − C:∇u, itself O(h²), is removed in a fixed number
+//! strips of a fixed count, so its γ stays, and σ − C:∇u, itself O(h²), is removed in a fixed number
 //! of steps. Its small holes and rounded corners, where kh is large, need that. At a sharp corner
-//! the stress is singular, so kh ≈ 1 on every grid, and β is raised there.
+//! the stress is singular, so kh ≈ 1 on every grid, and γ is raised there.
 
 use crate::grid::{Field, Geometry, Layout, Side};
 use crate::problem::{Material, SolidGrid, SolidSide, SolidSpec};
 
-/// β N². It keeps the error of a stress that varies over the body's thickness at π⁴/4N².
+/// γ M². It keeps the error of a stress that varies over the body's thickness at π⁴/4M².
 const THIN_BODY_SHARE: f64 = 0.5;
 /// Added at a corner. With it, the sag of cantilevers 4 to 6 cells thick is within 5% of beam theory
 /// for cell aspects from 1 to 2.5 and λ/μ up to 500. With less the clamp creeps further, and with 0.4
@@ -22,7 +22,7 @@ const CORNER_SHARE: f64 = 0.15;
 /// The cells over which a corner's share fades: twice the reach of the upwind stencil.
 const CORNER_REACH: f64 = 4.0;
 
-/// β at every node of each grid, for a step at the stability limit.
+/// γ at every node of each grid, for a step at the stability limit.
 pub(super) fn shares<const D: usize>(spec: &SolidSpec<D>, grids: &[Geometry<D>]) -> Vec<Field<D>> {
     // In space, a body between two planes of symmetry has no thickness across them.
     let is_thick = |part: &SolidGrid<D>, axis: usize| {
@@ -36,8 +36,8 @@ pub(super) fn shares<const D: usize>(spec: &SolidSpec<D>, grids: &[Geometry<D>])
         .flat_map(|part| (0..D).filter(|&a| is_thick(part, a)).map(|a| part.grid.cells[a]));
     let everywhere = counts.min().map_or(0.0, |cells| THIN_BODY_SHARE / (cells * cells) as f64);
     let material @ Material { mu, .. } = spec.material;
-    // The relaxation multiplies the truncation error of ∇·u by λ. Unless β falls as μ/λ, a nearly
-    // incompressible body locks, or bends the wrong way. The 3 leaves β as it is at λ = μ.
+    // The relaxation multiplies the truncation error of ∇·u by λ. Unless γ falls as μ/λ, a nearly
+    // incompressible body locks, or bends the wrong way. The 3 leaves γ as it is at λ = μ.
     let compressibility = (3.0 * mu / material.p_modulus()).min(1.0);
     let on_grid = |(part, &Geometry { layout, .. }): (&SolidGrid<D>, &Geometry<D>)| {
         let mut shares = Field::new(layout, 1);
