@@ -121,17 +121,21 @@ fn stages(report: &Value) -> String {
         let share = 100.0 * number(seconds) / number(&report["seconds"]);
         vec![stage.clone(), format!("{:.3}", number(seconds)), format!("{share:.1}")]
     };
-    let per_step = |key: &str| number(&timings[key]) / number(&timings["steps"]).max(1.0);
+    let per_step = |count: &Value| number(count) / number(&timings["steps"]).max(1.0);
     let traffic = timings.get("traffic").map_or(String::new(), |traffic| {
-        let [messages, reductions] = ["messages", "reductions"].map(|key| number(&traffic[key]) / number(&timings["steps"]).max(1.0));
-        format!("\n{} ranks; each takes up to {messages:.0} messages and {reductions:.0} reductions a step, besides hypre's", traffic["ranks"])
+        format!(
+            "\n{} ranks; each takes up to {:.0} messages and {:.0} reductions a step, besides hypre's",
+            traffic["ranks"],
+            per_step(&traffic["messages"]),
+            per_step(&traffic["reductions"]),
+        )
     });
     format!(
         "{}\n\n{} ns per node and step; {:.1} velocity and {:.1} pressure iterations a step{traffic}",
         table(&["stage", "seconds", "%"], entries(&timings["seconds"]).map(row)),
         shown(&timings["ns_per_node_step"]),
-        per_step("velocity_iterations"),
-        per_step("pressure_iterations"),
+        per_step(&timings["velocity_iterations"]),
+        per_step(&timings["pressure_iterations"]),
     )
 }
 
